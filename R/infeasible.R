@@ -1,0 +1,56 @@
+# Names the constraints that conflict.
+
+explain_infeasible <- function(raw, problem) {
+  certificate <- raw$multipliers
+  if (raw$projection == "dual_newton") {
+    certificate <- reduce_certificate(certificate, problem)
+  }
+  names(certificate$A) <- names(problem$b)
+  names(certificate$Aeq) <- names(problem$beq)
+  conflict <- constraint_labels(lapply(certificate, `!=`, 0), problem)
+  list(conflict = conflict, certificate = certificate, message = paste0(
+    "No point meets the constraints: ", listing(conflict, most = 10L),
+    if (length(conflict) == 1L) " can never hold" else " cannot hold together",
+    ". Correct or relax one of them."
+  ))
+}
+
+# The sparse solver's proof may mix many conflicts. Its rows are dealt into
+# parts, and a part is dropped whenever the others still conflict.
+reduce_certificate <- function(certificate, problem, parts = 4L) {
+  part <- 1L
+  while (part <= parts) {
+    keep <- c(certificate$A, certificate$Aeq) != 0
+    dropped <- ceiling(parts * cumsum(keep) / sum(keep)) == part & keep
+    smaller <- if (any(dropped)) prove_empty(problem, keep & !dropped)
+    if (is.null(smaller)) {
+      part <- part + 1L
+    } else {
+      certificate <- smaller
+      part <- 1L
+    }
+  }
+  certificate
+}
+
+# A certificate that uses only the kept rows of A and Aeq, or NULL.
+prove_empty <- function(problem, keep) {
+  in_a <- seq_along(keep) <= length(problem$b)
+  kept <- list(A = keep[in_a], Aeq = keep[!in_a])
+  for (kind in names(kept)[lengths(kept) > 0L]) {
+    problem[[kind]] <- keep_rows(problem[[kind]], kept[[kind]])
+  }
+  problem$b <- problem$b[kept$A]
+  problem$sense <- problem$sense[kept$A]
+  problem$beq <- problem$beq[kept$Aeq]
+  raw <- project_problem(problem, "auto")
+  if (raw$outcome != "infeasible") {
+    return(NULL)
+  }
+  certificate <- raw$multipliers
+  for (kind in names(kept)) {
+    certificate[[kind]] <-
+      replace(numeric(length(kept[[kind]])), kept[[kind]], certificate[[kind]])
+  }
+  certificate
+}

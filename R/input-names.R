@@ -1,0 +1,107 @@
+# Matching by name. The entries go by position when the names cannot mean
+# anything else, and it is an error when they could be read both ways.
+
+# The place in `target` of each of the `given` names, or NULL for positions.
+# `size` is the number of places, since `target` may be NULL.
+match_names <- function(given, target, size, arg, owner) {
+  if (is.null(given) || is.null(target) || identical(given, target)) {
+    return(NULL)
+  }
+  blank <- is.na(given) | given == ""
+  at <- locate_names(given, target)
+  at[blank] <- NA
+  unknown <- is.na(at) & !blank
+  if (length(given) == size && in_position(at, given, target, unknown)) {
+    return(NULL)
+  }
+  if (anyNA(at)) {
+    stop_half_matched(given, target, unknown, arg, owner)
+  }
+  repeated <- duplicated(at) | target[at] %in% target[duplicated(target)]
+  if (any(repeated)) {
+    stop_input(
+      "The name ", quoted(given[repeated][1L]), " occurs more than once in ",
+      code(arg), " or ", owner, ". Make the names distinct, or remove them ",
+      "to match by position."
+    )
+  }
+  at
+}
+
+# read.csv() turns "net return" into "net.return", and files add spaces and
+# byte-order marks.
+locate_names <- function(given, target) {
+  at <- match(given, target)
+  if (anyNA(at)) {
+    tidy <- function(x) {
+      x <- make.names(trimws(sub("^\ufeff", "", x), whitespace = "[\\h\\v]"))
+      sub("^(X\\.U\\.FEFF\\.|X\\.\\.\\.|\u00ef\\.\\.)", "", x)
+    }
+    known <- tidy(target)
+    known[known %in% known[duplicated(known)]] <- NA
+    at[is.na(at)] <- match(tidy(given[is.na(at)]), known)
+  }
+  at
+}
+
+# True of unrelated names, and of right names with gaps between them.
+in_position <- function(at, given, target, unknown) {
+  if (all(is.na(at))) {
+    return(!any(tolower(given[unknown]) %in% tolower(target)))
+  }
+  !any(unknown) && all(at == seq_along(at), na.rm = TRUE)
+}
+
+stop_half_matched <- function(given, target, unknown, arg, owner) {
+  if (!any(unknown)) {
+    stop_input(
+      "Only some entries of ", code(arg), " are named. Name them all as in ",
+      owner, ", or give every entry in order."
+    )
+  }
+  stop_input(
+    "The names in ", code(arg), " do not all match those of ", owner, ": ",
+    listing(quoted(given[unknown])), " not among ", listing(quoted(target)),
+    ". Did you mean ", quoted(nearest_name(given[unknown][1L], target)),
+    "? Correct the names, or remove them to match by position."
+  )
+}
+
+# One value for each parameter. Those not named get `default`.
+as_by_parameter <- function(x, par, arg, default) {
+  n <- length(par)
+  if (length(x) == 0L) {
+    return(rep.int(default, n))
+  }
+  x <- as_numbers(x, arg)
+  if (!is.null(names(x))) {
+    at <- match_names(names(x), names(par), n, arg, "`par`")
+    if (!is.null(at)) {
+      return(replace(rep.int(default, n), at, x))
+    }
+    if (length(x) != n) {
+      stop_input(
+        code(arg), " names ", listing(quoted(names(x))), ", but `par` has no ",
+        "names. Name `par`, or remove the names from ", code(arg), "."
+      )
+    }
+    names(x) <- NULL
+  }
+  if (length(x) == n) {
+    return(x)
+  }
+  if (length(x) != 1L) {
+    stop_input(
+      code(arg), " has ", length(x), " entries but `par` has ", n,
+      ". Give one value, one for each parameter, or named values."
+    )
+  }
+  rep.int(x, n)
+}
+
+# Puts one value for each row into the order of the rows.
+order_by_row <- function(x, row_names, arg, matrix_arg) {
+  owner <- paste0("the rows of `", matrix_arg, "`")
+  at <- match_names(names(x), row_names, length(x), arg, owner)
+  if (is.null(at)) x else x[order(at)]
+}

@@ -1,0 +1,147 @@
+# Constraint matrices, with their right-hand sides and directions.
+
+# A list of the matrix, with one column for each parameter, and of the
+# right-hand side, which carries the names of the rows. NULL for no rows.
+as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
+  if (is.null(matrix)) {
+    if (length(rhs) > 0L) {
+      stop_input(code(rhs_arg), " needs ", code(arg), ". Give both or neither.")
+    }
+    return(NULL)
+  }
+  rhs <- if (length(rhs) > 0L) as_numbers(rhs, rhs_arg)
+  if (!is.double(matrix) || !is.matrix(matrix) || is.object(matrix)) {
+    matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
+  }
+  size <- matrix_dim(matrix)
+  if (size[1L] == 0L && is.null(rhs)) {
+    return(NULL)
+  }
+  names <- matrix_dimnames(matrix)
+  check_entries(matrix, names, arg)
+  at <- match_names(names[[2L]], names(par), length(par), arg, "`par`")
+  check_size(size, !is.null(at), length(par), length(rhs), arg, rhs_arg)
+  if (!is.null(at)) {
+    matrix <- spread_columns(matrix, at, length(par))
+  }
+  if (!is.null(names[[1L]])) {
+    rhs <- order_by_row(rhs, names[[1L]], rhs_arg, arg)
+    names(rhs) <- names[[1L]]
+  }
+  list(matrix = matrix, rhs = rhs)
+}
+
+as_matrix <- function(x, arg, as_column) {
+  if (inherits(x, "simple_triplet_matrix")) {
+    return(triplets(x$i, x$j, x$v, c(x$nrow, x$ncol), x$dimnames))
+  }
+  if (isS4(x) && methods::is(x, "Matrix")) {
+    return(matrix_package_to_triplets(x))
+  }
+  if (is.data.frame(x)) {
+    return(data_frame_to_matrix(x, arg))
+  }
+  if (!is_numbers(x)) {
+    stop_not_numbers(x, arg)
+  }
+  if (is.matrix(x)) {
+    return(matrix(as.double(x), nrow(x), ncol(x), dimnames = dimnames(x)))
+  }
+  x <- flatten_numbers(x, arg)
+  if (as_column || length(x) == 0L) {
+    matrix(x, ncol = 1L)
+  } else {
+    matrix(x, nrow = 1L, dimnames = list(NULL, names(x)))
+  }
+}
+
+matrix_package_to_triplets <- function(x) {
+  if (!inherits(x, "dgCMatrix")) {
+    for (class in c("CsparseMatrix", "dMatrix", "generalMatrix")) {
+      x <- methods::as(x, class)
+    }
+  }
+  column <- rep.int(seq_len(x@Dim[2L]), diff(x@p))
+  triplets(x@i + 1L, column, x@x, x@Dim, x@Dimnames)
+}
+
+check_entries <- function(matrix, names, arg) {
+  values <- if (is.list(matrix)) matrix$v else matrix
+  # The sum finds a bad entry without a copy of the matrix.
+  if (is.finite(sum(values)) || all(is.finite(values))) {
+    return(invisible())
+  }
+  k <- which(!is.finite(values))[1L]
+  at <- if (is.list(matrix)) {
+    c(matrix$i[k], matrix$j[k])
+  } else {
+    arrayInd(k, dim(matrix))
+  }
+  index <- function(side) {
+    if (is.null(names[[side]])) at[side] else quoted(names[[side]][at[side]])
+  }
+  stop_input(
+    code(paste0(arg, "[", index(1L), ", ", index(2L), "]")), " is ", values[k],
+    ". Replace it with a finite number, or 0 if the row omits that parameter."
+  )
+}
+
+check_size <- function(size, by_name, n, m, arg, rhs_arg) {
+  columns_fit <- by_name || size[2L] == n
+  if (columns_fit && size[1L] == m) {
+    return(invisible())
+  }
+  hint <- if (size[1L] == n && (size[2L] == m || !columns_fit)) {
+    paste0(" It looks transposed: try `t(", arg, ")`.")
+  }
+  if (!columns_fit) {
+    stop_input(
+      code(arg), " has ", counted(size[2L], "column"), " but `par` has ",
+      counted(n, "entry", "entries"), ". Give one column for each parameter ",
+      "and one row for each constraint.", hint
+    )
+  }
+  stop_input(
+    code(arg), " has ", counted(size[1L], "row"), " but ", code(rhs_arg),
+    " has ", counted(m, "entry", "entries"), ". Give one entry for each row.",
+    hint
+  )
+}
+
+# The sign of each direction: 1 for <=, -1 for >= and 0 for ==.
+as_sense <- function(dir, rhs) {
+  m <- length(rhs)
+  if (identical(dir, "<=")) {
+    return(rep.int(1L, m))
+  }
+  if (is.data.frame(dir)) {
+    dir <- drop(as.matrix(dir))
+  }
+  if (length(dir) == 0L || m %% length(dir) != 0L) {
+    stop_input(
+      "`dir` has ", counted(length(dir), "entry", "entries"), " but `A` has ",
+      counted(m, "row"), ". Give one direction, or one for each row."
+    )
+  }
+  if (length(dir) == m) {
+    dir <- order_by_row(dir, names(rhs), "dir", "A")
+  } else if (any(names(dir) %in% names(rhs))) {
+    stop_input("`dir` names only some rows of `A`. Give one for each row.")
+  }
+  rep_len(read_directions(dir), m)
+}
+
+read_directions <- function(dir) {
+  text <- if (is.character(dir) || is.factor(dir)) as.character(dir)
+  spelling <- c("<=", ">=", "==", "=", "\u2264", "\u2265")
+  at <- match(trimws(text, whitespace = "[\\h\\v]"), spelling)
+  if (is.null(text) || anyNA(at)) {
+    bad <- c(which(is.na(at)), 1L)[1L]
+    stop_input(
+      entry_of("dir", names(dir), bad), " is ",
+      if (is.null(text)) describe(dir) else quoted(text[bad]),
+      ". Use \"<=\", \">=\" or \"==\"."
+    )
+  }
+  c(1L, -1L, 0L, 0L, 1L, -1L)[at]
+}

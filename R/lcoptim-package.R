@@ -1,0 +1,20 @@
+#' lcoptim: minimise a smooth function under linear constraints
+#'
+#' [lcoptim()] is the solver. It calls your function only at feasible points,
+#' and reports success only at a verified Kuhn-Tucker point. Start with
+#' `vignette("lcoptim")`.
+#'
+#' @section Other ways in:
+#' * [constr_optim()] replaces [stats::constrOptim()].
+#' * [lc_optimizer()] brings constraints to `mle()`, bbmle, lme4 and glmmTMB.
+#' * [lc_multistart()] searches a nonconvex problem from many starts.
+#' * [lcoptim-roi] and [lcoptim-c-api] serve ROI and compiled code.
+#'
+#' @references Bouzaher, A. (1983). *Linearly Constrained Nonlinear
+#'   Programming: A Conjugate Directions Approach*. PhD thesis, Georgia
+#'   Institute of Technology.
+#' @examples
+#' lcoptim(c(0, 0), function(x) sum((x - 1:2)^2), A = c(1, 1), b = 1)
+#' @useDynLib lcoptim, .registration = TRUE
+#' @keywords internal
+"_PACKAGE"

@@ -1,0 +1,64 @@
+# What is shown, and what the callback sees, while a run goes on.
+
+# Seconds before a run that shows nothing else shows a progress line.
+progress_delay <- function() {
+  delay <- getOption("lcoptim.progress")
+  if (is.numeric(delay)) delay else if (interactive()) 3 else Inf
+}
+
+# NULL if there is nothing to do. Otherwise C calls `observe` at each iterate,
+# from `delay` seconds on, and stops if it returns TRUE.
+new_monitor <- function(settings) {
+  trace <- settings$trace
+  callback <- settings$callback
+  delay <- progress_delay()
+  if (trace == 0 && is.null(callback) && delay == Inf) {
+    return(NULL)
+  }
+  line <- new_progress_line(if (trace > 0) Inf else delay)
+  list(
+    delay = if (trace > 0 || !is.null(callback)) 0 else delay,
+    observe = function(state) {
+      if (trace > 0 && state$iteration %% trace == 0) print_trace(state)
+      line$show(paste0(
+        "iteration ", state$iteration, ", value ",
+        format(state$value, digits = 8L), ", residual ",
+        format(state$stationarity, digits = 2L)
+      ))
+      state$gradient <- state$gradient * settings$fnscale
+      !is.null(callback) && isTRUE(callback(state))
+    },
+    finish = line$clear
+  )
+}
+
+print_trace <- function(state) {
+  if (state$iteration == 0L) {
+    cat(sprintf("%6s %18s %10s %8s\n", "iter", "value", "residual", "binding"))
+  }
+  cat(sprintf(
+    "%6d %18.10g %10.2e %8d%s\n", state$iteration, state$value,
+    state$stationarity, state$binding, if (state$restart) "  restart" else ""
+  ))
+}
+
+# One line of the console, rewritten at most four times a second. `text` is not
+# evaluated unless it is shown.
+new_progress_line <- function(delay) {
+  due <- proc.time()[[3L]] + delay
+  width <- 0L
+  rewrite <- function(text, end = "") {
+    message("\r", formatC(text, width = -width), end, appendLF = FALSE)
+    width <<- nchar(text)
+  }
+  list(
+    show = function(text) {
+      now <- proc.time()[[3L]]
+      if (now >= due) {
+        due <<- now + 0.25
+        rewrite(paste("lcoptim:", text))
+      }
+    },
+    clear = function() if (width > 0L) rewrite("", end = "\r")
+  )
+}

@@ -1,0 +1,74 @@
+# Completes the list that C returns into an object of class "lcoptim".
+
+# The version of the layout of `problem` in a result. Methods must keep reading
+# every earlier one, since users store results.
+result_format <- 1L
+
+new_result <- function(raw, problem, settings, frame) {
+  if (raw$outcome == "undefined_start") {
+    stop_undefined_start(raw)
+  }
+  n <- length(problem$par)
+  status <- outcome_status[[raw$outcome]]
+  names(raw$counts) <- c("function", "gradient")
+  names(raw$kkt) <- c("stationarity", "feasibility", "complementarity")
+  problem$format <- result_format
+  problem$fnscale <- settings$fnscale
+  if (n == 2L) {
+    problem$fn <- bound_fn(frame)
+  }
+  result <- list(
+    par = raw$par,
+    value = raw$value,
+    counts = raw$counts,
+    convergence = status_codes[[status]],
+    message = "Converged to a verified Kuhn-Tucker point.",
+    status = status,
+    multipliers = raw$multipliers,
+    gradient = raw$gradient,
+    slack = raw$slack,
+    binding = raw$binding,
+    kkt = raw$kkt,
+    history = raw$history,
+    path = if (!is.null(raw$path)) by_rows(raw$path, NULL, problem$par),
+    statistics = raw$statistics,
+    method = settings$method,
+    projection = raw$projection,
+    problem = problem
+  )
+  if (!is.null(raw$hessian)) {
+    result$hessian <- by_rows(raw$hessian, names(problem$par), problem$par)
+  }
+  if (status != "optimal") {
+    result <- explain(result, raw, settings)
+  }
+  class(result) <- "lcoptim"
+  result
+}
+
+by_rows <- function(values, row_names, par) {
+  matrix(values,
+    ncol = length(par), byrow = TRUE,
+    dimnames = if (!is.null(names(par))) list(row_names, names(par))
+  )
+}
+
+parameter_labels <- function(par, at = seq_along(par)) {
+  entry_labels(names(par), at, "par")
+}
+
+# The names of the constraints at which a list like `binding` is TRUE.
+constraint_labels <- function(chosen, problem) {
+  bound_labels <- function(side) {
+    at <- which(chosen[[side]])
+    labels <- entry_labels(names(problem$par), at, side)
+    named <- labels != entry_labels(NULL, at, side)
+    replace(labels, named, sprintf("%s[%s]", side, labels[named]))
+  }
+  c(
+    entry_labels(names(problem$b), which(chosen$A), "A"),
+    entry_labels(names(problem$beq), which(chosen$Aeq), "Aeq"),
+    bound_labels("lower"),
+    bound_labels("upper")
+  )
+}

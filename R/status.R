@@ -1,0 +1,171 @@
+#' What each status means, and what to do
+#'
+#' Every result of [lcoptim()] has a `status`, a matching `convergence` code and
+#' a `message`. `par` is the best feasible point seen, if there is one. Any
+#' status but `"optimal"` and `"stopped"` also raises a warning of classes
+#' `lcoptim_<status>` and `lcoptim_warning`, whose field `result` is the result.
+#'
+#' @section "optimal" (0):
+#' `par` is a Kuhn-Tucker point. The multipliers have the right signs, only
+#' binding constraints carry any, and what is left of each entry of the gradient
+#' would vanish within a move of `tol` times the size of that parameter, at a
+#' curvature measured on the spot. So the test has no units, and owes nothing to
+#' the start. Once the rounding or noise of `fn` hides all further progress, 100
+#' times `tol` is accepted, as is any residual that could lower `fn` by no more
+#' than that noise. `method = "basic"` stops by the thesis's thresholds, and is
+#' then held to 1,000 times `tol`.
+#'
+#' A few probes also found no way down in directions that the run had not
+#' explored, or off constraints with zero multipliers. That catches most saddles
+#' but proves nothing. If the problem is not convex, use [lc_multistart()].
+#'
+#' @section "limit" (1):
+#' `maxit`, `max_calls` or `max_time` ran out. Raise it, or start again from
+#' `par`.
+#'
+#' @section "stalled" (2):
+#' No step lowers `fn`, yet the test above fails. The usual causes are a kink
+#' (`abs()`, `max()`), a region where `fn` is undefined that no constraint
+#' describes, or nearly dependent rows. Rewrite a kink with extra variables and
+#' rows, state the limits of `fn` as constraints, or supply `gr`.
+#'
+#' @section "stopped" (3):
+#' Your `callback` returned `TRUE`.
+#'
+#' @section "infeasible" (4):
+#' No point meets the constraints, and `fn` was not called. `par` is the start.
+#' `conflict` names a few constraints that cannot hold together: correct or relax
+#' one. `certificate` is the proof, a list `y` like `multipliers` for which
+#' `t(A) %*% y$A + t(Aeq) %*% y$Aeq - y$lower + y$upper` is zero, while the same
+#' combination of `b`, `beq`, `lower` and `upper` is negative.
+#'
+#' @section "unbounded" (5):
+#' `fn` kept falling along the feasible direction `ray` until the parameters were
+#' 1e13 times their scale, or `fn` was below -1e100. Look for a missing
+#' constraint or a wrong sign; to maximise, set `fnscale = -1`.
+#'
+#' @section "bad_gradient" (6):
+#' `gr` is not the gradient of `fn`. `gradient_check` is a list of the point
+#' `par` where they were compared and a data frame `entries` of those that
+#' disagree. Correct them, or drop `gr`. An error that lies wholly across the
+#' equalities cannot be seen, and changes only their multipliers.
+#'
+#' @section Errors:
+#' The package's errors have class `lcoptim_error` and one of:
+#' * `lcoptim_bad_input`: an argument is wrong. Nothing was run.
+#' * `lcoptim_too_large`: the request is beyond a limit in [lcoptim()].
+#' * `lcoptim_bad_return`: `fn` or `gr` returned the wrong type or length.
+#' * `lcoptim_undefined_start`: `fn` or `gr` is not finite at the feasible point
+#'   nearest the start, nor a little inside the region from there.
+#' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser from
+#'   [lc_optimizer()] found no feasible point.
+#' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs `hessian = TRUE`.
+#'
+#' An error raised inside `fn`, `gr` or `callback` keeps its own class and
+#' message. It, or an interrupt, gains the field `lcoptim_best`: a list of the
+#' best `par` and `value` so far.
+#' @examples
+#' fit <- suppressWarnings(lcoptim(
+#'   c(x = 0, y = 0), function(p) sum(p^2),
+#'   A = rbind(demand = c(1, 1)), b = 5, dir = ">=", upper = 2
+#' ))
+#' fit$conflict
+#'
+#' fragile <- function(x) if (x < 2) (x - 3)^2 else stop("out of range")
+#' tryCatch(lcoptim(1, fragile), error = function(e) e$lcoptim_best)
+#' @name lcoptim-status
+NULL
+
+status_codes <- c(
+  optimal = 0L, limit = 1L, stalled = 2L, stopped = 3L, infeasible = 4L,
+  unbounded = 5L, bad_gradient = 6L
+)
+
+# The C core tells apart some outcomes that share a status.
+outcome_status <- c(
+  optimal = "optimal", maxit = "limit", max_calls = "limit",
+  max_time = "limit", stalled = "stalled", projection_failed = "stalled",
+  stopped = "stopped", infeasible = "infeasible", unbounded = "unbounded",
+  bad_gradient = "bad_gradient"
+)
+
+announce <- function(result) {
+  if (result$convergence != 0L && result$status != "stopped") {
+    warn(paste0("lcoptim_", result$status), result$message, result = result)
+  }
+  result
+}
+
+# Adds the message, and the evidence, for any outcome but "optimal".
+explain <- function(result, raw, settings) {
+  if (is.na(result$value)) {
+    result$multipliers <- lapply(result$multipliers, `*`, NA_real_)
+  }
+  found <- switch(raw$outcome,
+    infeasible = explain_infeasible(raw, result$problem),
+    unbounded = explain_unbounded(raw$ray, settings$fnscale),
+    bad_gradient = explain_gradient(raw$faults, result$par),
+    stalled = list(message = stalled_message(result)),
+    projection_failed = list(message = projection_message),
+    stopped = list(message = "The callback stopped the run."),
+    list(message = paste0(
+      "Reached `", raw$outcome, " = ", format(settings[[raw$outcome]]),
+      "` before converging. Raise it in `control`, or go on from `par`."
+    ))
+  )
+  result[names(found)] <- found
+  result
+}
+
+projection_message <- paste(
+  "The constraints could not be met to within rounding. Look for rows that",
+  "are nearly, but not exactly, combinations of others."
+)
+
+stalled_message <- function(result) {
+  paste0(
+    "No step improves `fn`, but the point does not pass the Kuhn-Tucker test ",
+    "(largest residual ", format(result$kkt[["stationarity"]], digits = 2L),
+    "). Is `fn` smooth and defined all around `par`?",
+    if (result$counts[["gradient"]] == 0L) " Supplying `gr` may help.",
+    if (result$method == "basic") " The default `method` is more robust."
+  )
+}
+
+explain_unbounded <- function(ray, fnscale) {
+  ray <- ray / max(abs(ray))
+  moving <- order(-abs(ray))[seq_len(sum(abs(ray) > 1e-6))]
+  list(ray = ray, message = paste0(
+    "`fn` ", if (fnscale > 0) "falls" else "rises", " without limit along ",
+    "`ray`, which moves ", listing(parameter_labels(ray, moving)),
+    ". Is a constraint missing, or a sign wrong?"
+  ))
+}
+
+explain_gradient <- function(faults, par) {
+  wrong <- which(faults$error != 0)
+  par[] <- faults$par
+  entries <- data.frame(
+    index = wrong,
+    parameter = parameter_labels(par, wrong),
+    given = faults$given[wrong],
+    measured = faults$given[wrong] - faults$error[wrong]
+  )
+  list(gradient_check = list(par = par, entries = entries), message = paste0(
+    "`gr` disagrees with `fn` in ", listing(entries$parameter), ". For ",
+    entries$parameter[1L], " it gives ", format(entries$given[1L], digits = 5L),
+    " where differences give ", format(entries$measured[1L], digits = 5L),
+    ". Correct `gr`, or leave it out."
+  ))
+}
+
+stop_undefined_start <- function(raw) {
+  abort(
+    "lcoptim_undefined_start",
+    if (is.na(raw$value)) "`fn`" else "The gradient", " is not finite at the ",
+    "feasible point nearest to `par`, (", listing(format(raw$par), last = "and"),
+    "), nor just inside the region from there. Start where it is finite, or ",
+    "add constraints that describe where that is.",
+    data = list(par = raw$par)
+  )
+}

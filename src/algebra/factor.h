@@ -1,0 +1,46 @@
+/* The factors that a dual active-set method updates, for a metric B and the
+ * normals N of `count` working constraints:
+ *
+ *   J J' = inverse of B,    J' N = [R; 0],    R upper triangular.
+ *
+ * The first `count` columns of J, called J1, move onto the constraints, and the
+ * others, J2, move along them. Every change costs O(n^2). */
+#ifndef LC_FACTOR_H
+#define LC_FACTOR_H
+
+typedef struct {
+  int n, count;
+  double *J, *R; /* n by n, column-major */
+  double *work;  /* n */
+} lc_factor;
+
+lc_factor lc_factor_new(int n);
+
+/* B = diag(1 / weight), with no working constraints. */
+void lc_factor_reset(lc_factor *factor, const double *weight);
+
+/* out[k] = J_k'v for the columns k in [first, last). */
+void lc_factor_coordinates(const lc_factor *factor, int first, int last,
+                           const double *v, double *out);
+
+/* out += a sum w[k] J_k over the columns k in [first, last). */
+void lc_factor_combine(const lc_factor *factor, int first, int last, double a,
+                       const double *w, double *out);
+
+/* Overwrite v with R^-1 v, and with R^-T v. */
+void lc_factor_solve(const lc_factor *factor, double *v);
+void lc_factor_solve_transposed(const lc_factor *factor, double *v);
+
+/* Appends the normal a, given w = J'a with J2'a not zero. Destroys w. */
+void lc_factor_add(lc_factor *factor, double *w);
+
+/* Removes the normal at `position`. */
+void lc_factor_drop(lc_factor *factor, int position);
+
+/* J *= a */
+void lc_factor_scale(lc_factor *factor, double a);
+
+/* J += (J w) v'. Destroys v. */
+void lc_factor_update(lc_factor *factor, const double *w, double *v);
+
+#endif

@@ -1,0 +1,34 @@
+/* Zeroed work space. R owns it and reclaims it when the .Call ends, however it
+ * ends, so nothing is freed here and nothing leaks on an error or interrupt. */
+#ifndef LC_MEMORY_H
+#define LC_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+#include <R_ext/Memory.h>
+
+static inline void *lc_allocate(size_t count, size_t size) {
+  const size_t bytes = count > 0 ? count * size : size;
+  return memset(R_alloc(bytes, 1), 0, bytes);
+}
+
+static inline double *lc_doubles(size_t count) {
+  return lc_allocate(count, sizeof(double));
+}
+
+static inline int *lc_ints(size_t count) {
+  return lc_allocate(count, sizeof(int));
+}
+
+static inline bool *lc_flags(size_t count) {
+  return lc_allocate(count, sizeof(bool));
+}
+
+static inline void *lc_clone(const void *from, size_t count, size_t size) {
+  void *to = lc_allocate(count, size);
+  return count > 0 ? memcpy(to, from, count * size) : to;
+}
+
+#endif

@@ -1,0 +1,62 @@
+/* A matrix stored by compressed rows. Dense input is stored this way too. */
+#ifndef LC_ROWS_H
+#define LC_ROWS_H
+
+typedef struct {
+  int m, n;
+  int *start; /* m + 1: row i holds entries start[i] to start[i + 1] - 1 */
+  int *index; /* the column of each entry, increasing within a row */
+  double *value;
+} lc_rows;
+
+lc_rows lc_rows_new(int m, int n, int entries);
+
+/* The nonzeros of a column-major m by n matrix. */
+lc_rows lc_rows_from_dense(int m, int n, const double *dense);
+
+/* Entries in any order, with rows and columns counted from `base`. */
+typedef struct {
+  int count, base;
+  const int *row, *column;
+  const double *value;
+} lc_triplets;
+
+/* Entries at the same place are summed. */
+lc_rows lc_rows_from_triplets(int m, int n, lc_triplets triplets);
+
+/* The transpose, without explicit zeros. */
+lc_rows lc_rows_transpose(const lc_rows *rows);
+
+/* The rows of `top`, then those of `bottom`. */
+lc_rows lc_rows_stack(const lc_rows *top, const lc_rows *bottom);
+
+/* x += A'u */
+void lc_rows_add_combination(const lc_rows *rows, const double *u, double *x);
+
+/* x += |A|'|u|: the size of the terms of A'u. */
+void lc_rows_add_terms(const lc_rows *rows, const double *u, double *x);
+
+/* sum |a_ij x_j|: the size of the terms of a_i'x. */
+double lc_row_terms(const lc_rows *rows, int i, const double *x);
+
+static inline int lc_row_length(const lc_rows *rows, int i) {
+  return rows->start[i + 1] - rows->start[i];
+}
+
+static inline double lc_row_dot(const lc_rows *rows, int i, const double *x) {
+  double sum = 0;
+  for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+    sum += rows->value[k] * x[rows->index[k]];
+  }
+  return sum;
+}
+
+/* x += a a_i */
+static inline void lc_row_axpy(const lc_rows *rows, int i, double a,
+                               double *x) {
+  for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+    x[rows->index[k]] += a * rows->value[k];
+  }
+}
+
+#endif

@@ -1,0 +1,146 @@
+#include "bridge/api.h"
+
+#include "bridge/cholesky.h"
+#include "bridge/clock.h"
+#include "driver/solve.h"
+
+/* As in lc_control(). */
+static const double DEFAULT_TOL = 1e-6, DEFAULT_MAXIT = 10000;
+
+static const char *fault_in_rows(const lcoptim_problem *p) {
+  if (p->m < 0 || p->entries < 0) return "m and entries must not be negative";
+  if (p->m == 0) return NULL;
+  if (p->A == NULL || p->rhs == NULL) return "m > 0 needs both A and rhs";
+  if ((p->row == NULL) != (p->column == NULL)) {
+    return "row and column must be given together";
+  }
+  const size_t count = p->row ? (size_t)p->entries : (size_t)p->m * p->n;
+  for (size_t k = 0; k < count; k++) {
+    if (!isfinite(p->A[k])) return "A must be finite";
+    if (p->row == NULL) continue;
+    if (p->row[k] < 0 || p->row[k] >= p->m || p->column[k] < 0 ||
+        p->column[k] >= p->n) {
+      return "row and column must lie within the m by n matrix";
+    }
+  }
+  for (int i = 0; i < p->m; i++) {
+    if (isnan(p->rhs[i])) return "rhs must not be NaN";
+    if (p->sense != NULL && (p->sense[i] < -1 || p->sense[i] > 1)) {
+      return "sense must be LCOPTIM_LE, LCOPTIM_GE or LCOPTIM_EQ";
+    }
+  }
+  return NULL;
+}
+
+static const char *fault_in(const lcoptim_problem *p, const double *x) {
+  if (p == NULL || x == NULL || p->fn == NULL || p->n < 1) {
+    return "a problem needs fn, x and n >= 1";
+  }
+  if (!(p->tol >= 0 && p->tol < 1) || p->maxit < 0) {
+    return "tol must be in [0, 1) and maxit must not be negative";
+  }
+  if (!lc_all_finite(p->n, x)) return "x must be finite";
+  for (int j = 0; j < p->n; j++) {
+    const double lower = p->lower ? p->lower[j] : -INFINITY;
+    const double upper = p->upper ? p->upper[j] : INFINITY;
+    if (!(lower <= upper && lower < INFINITY && upper > -INFINITY)) {
+      return "lower and upper must leave each variable a finite value";
+    }
+  }
+  return fault_in_rows(p);
+}
+
+static const double *bound_or(const double *given, int n, double otherwise) {
+  if (given != NULL) return given;
+  double *bound = lc_doubles(n);
+  lc_fill(n, otherwise, bound);
+  return bound;
+}
+
+static lc_problem translate(const lcoptim_problem *p, const double *x) {
+  const lc_triplets triplets = {p->m > 0 ? p->entries : 0, 0, p->row, p->column,
+                                p->A};
+  int *sense = lc_ints(p->m);
+  for (int i = 0; i < p->m; i++) sense[i] = p->sense ? p->sense[i] : LCOPTIM_LE;
+  return (lc_problem){.rows = p->row ? lc_rows_from_triplets(p->m, p->n, triplets)
+                                     : lc_rows_from_dense(p->m, p->n, p->A),
+                      .rhs = p->rhs,
+                      .sense = sense,
+                      .lower = bound_or(p->lower, p->n, -INFINITY),
+                      .upper = bound_or(p->upper, p->n, INFINITY),
+                      .start = x};
+}
+
+static double value(void *data, const double *x) {
+  const lcoptim_problem *p = data;
+  return p->fn(p->n, x, p->data);
+}
+
+static bool gradient(void *data, const double *x, double *g) {
+  const lcoptim_problem *p = data;
+  if (p->gr != NULL) p->gr(p->n, x, g, p->data);
+  return p->gr != NULL;
+}
+
+static lcoptim_status announce(lc_status status, const char **message) {
+  static const struct {
+    lcoptim_status code;
+    const char *message;
+  } table[] = {
+      [LC_OPTIMAL] = {LCOPTIM_OPTIMAL, "a verified Kuhn-Tucker point"},
+      [LC_ITERATION_LIMIT] = {LCOPTIM_LIMIT, "maxit was reached"},
+      [LC_STALLED] = {LCOPTIM_STALLED, "no step lowers fn any further"},
+      [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED, "the rows are ill-conditioned"},
+      [LC_INFEASIBLE] = {LCOPTIM_INFEASIBLE, "the constraints conflict"},
+      [LC_UNBOUNDED] = {LCOPTIM_UNBOUNDED, "fn falls without limit"},
+      [LC_BAD_GRADIENT] = {LCOPTIM_BAD_GRADIENT, "gr disagrees with fn"},
+      [LC_UNDEFINED_START] = {LCOPTIM_UNDEFINED_START,
+                              "fn or gr is not finite at the start"}};
+  *message = table[status].message;
+  return table[status].code;
+}
+
+static void copy_if_wanted(int n, const double *from, double *to) {
+  if (to != NULL) lc_copy(n, from, to);
+}
+
+lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
+                            double *x, lcoptim_result *result) {
+  lcoptim_result unwanted = {0};
+  if (result == NULL) result = &unwanted;
+  result->message = version > LCOPTIM_API_VERSION
+                        ? "the client was built for a newer lcoptim"
+                        : fault_in(problem, x);
+  if (result->message != NULL) return LCOPTIM_BAD_INPUT;
+
+  /* A client may solve many problems within one .Call. */
+  const void *watermark = vmaxget();
+  lcoptim_problem given = *problem;
+  const lc_problem translated = translate(&given, x);
+  const lc_settings settings = {
+      .method = LC_ACCELERATED,
+      .projection = lc_choose_projection(&translated.rows, LC_ACCELERATED),
+      .tol = given.tol > 0 ? given.tol : DEFAULT_TOL,
+      .fnscale = 1,
+      .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,
+      .most_calls = INFINITY,
+      .most_seconds = INFINITY};
+  SEXP keeper = PROTECT(Rf_cons(R_NilValue, R_NilValue));
+  const lc_host host = {.function = {value, gradient, NULL, &given},
+                        .cholesky = lc_matrix_cholesky(keeper),
+                        .clock = lc_seconds,
+                        .best = lc_doubles((size_t)given.n + 1)};
+  const lc_result solved = lc_solve(&translated, &settings, &host);
+  UNPROTECT(1);
+
+  lc_copy(given.n, solved.x, x);
+  copy_if_wanted(given.m, solved.multiplier.row, result->row_multipliers);
+  copy_if_wanted(given.n, solved.multiplier.lower, result->lower_multipliers);
+  copy_if_wanted(given.n, solved.multiplier.upper, result->upper_multipliers);
+  result->value = solved.value;
+  result->iterations = solved.iterations;
+  result->fn_calls = solved.value_calls;
+  result->gr_calls = solved.gradient_calls;
+  vmaxset(watermark);
+  return announce(solved.status, &result->message);
+}

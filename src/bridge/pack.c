@@ -1,0 +1,195 @@
+#include "bridge/pack.h"
+
+#include "bridge/unpack.h"
+
+/* A named list under construction. Each value is stored as soon as it is made,
+ * so only the list itself needs protection. */
+typedef struct {
+  SEXP list, names;
+  int count;
+} builder;
+
+/* The four kinds of constraint: rows of A, rows of Aeq, lower and upper. */
+typedef struct {
+  int length[4];
+  SEXP names[4];
+} layout;
+
+/* The caller must protect the list. */
+static builder builder_new(int length) {
+  SEXP list = PROTECT(Rf_allocVector(VECSXP, length));
+  Rf_setAttrib(list, R_NamesSymbol, Rf_allocVector(STRSXP, length));
+  UNPROTECT(1);
+  return (builder){list, Rf_getAttrib(list, R_NamesSymbol), 0};
+}
+
+static SEXP put(builder *out, const char *name, SEXP value) {
+  SET_VECTOR_ELT(out->list, out->count, value);
+  SET_STRING_ELT(out->names, out->count++, Rf_mkChar(name));
+  return value;
+}
+
+static SEXP named(SEXP x, SEXP names) {
+  if (Rf_isNull(names)) return x;
+  PROTECT(x);
+  Rf_setAttrib(x, R_NamesSymbol, names);
+  UNPROTECT(1);
+  return x;
+}
+
+/* What is unknown is NaN in C and NA in R. */
+static SEXP numbers(R_xlen_t n, const double *x) {
+  if (x == NULL) return R_NilValue;
+  SEXP out = Rf_allocVector(REALSXP, n);
+  double *to = REAL(out);
+  for (R_xlen_t j = 0; j < n; j++) to[j] = isnan(x[j]) ? NA_REAL : x[j];
+  return out;
+}
+
+static SEXP flags(int n, const int *x) {
+  SEXP out = Rf_allocVector(LGLSXP, n);
+  if (n > 0) memcpy(LOGICAL(out), x, n * sizeof(int));
+  return out;
+}
+
+static const char *const KINDS[] = {"A", "Aeq", "lower", "upper"};
+
+static SEXP by_kind(const layout *shape, const lc_by_constraint *x) {
+  const double *part[] = {x->row, x->row + shape->length[0], x->lower, x->upper};
+  builder out = builder_new(4);
+  PROTECT(out.list);
+  for (int k = 0; k < 4; k++) {
+    named(put(&out, KINDS[k], numbers(shape->length[k], part[k])),
+          shape->names[k]);
+  }
+  UNPROTECT(1);
+  return out.list;
+}
+
+static SEXP flags_by_kind(const layout *shape, const int *x) {
+  builder out = builder_new(4);
+  PROTECT(out.list);
+  for (int k = 0; k < 4; x += shape->length[k++]) {
+    named(put(&out, KINDS[k], flags(shape->length[k], x)), shape->names[k]);
+  }
+  UNPROTECT(1);
+  return out.list;
+}
+
+static SEXP history(const lc_result *result) {
+  const int rows = result->history_length;
+  builder out = builder_new(11);
+  PROTECT(out.list);
+  int *iteration = INTEGER(put(&out, "iteration", Rf_allocVector(INTSXP, rows)));
+  double *value = REAL(put(&out, "value", Rf_allocVector(REALSXP, rows)));
+  double *kkt = REAL(put(&out, "stationarity", Rf_allocVector(REALSXP, rows)));
+  double *step = REAL(put(&out, "step", Rf_allocVector(REALSXP, rows)));
+  double *distance = REAL(put(&out, "distance", Rf_allocVector(REALSXP, rows)));
+  int *halvings = INTEGER(put(&out, "halvings", Rf_allocVector(INTSXP, rows)));
+  int *pivots = INTEGER(put(&out, "pivots", Rf_allocVector(INTSXP, rows)));
+  int *binding = INTEGER(put(&out, "binding", Rf_allocVector(INTSXP, rows)));
+  int *fn = INTEGER(put(&out, "fn_calls", Rf_allocVector(INTSXP, rows)));
+  int *gr = INTEGER(put(&out, "gr_calls", Rf_allocVector(INTSXP, rows)));
+  int *restart = LOGICAL(put(&out, "restart", Rf_allocVector(LGLSXP, rows)));
+  for (int k = 0; k < rows; k++) {
+    const lc_record *record = &result->history[k];
+    iteration[k] = record->iteration;
+    value[k] = record->value;
+    kkt[k] = record->stationarity;
+    step[k] = k > 0 ? record->length : NA_REAL;
+    distance[k] = k > 0 ? record->distance : NA_REAL;
+    halvings[k] = k > 0 ? record->halvings : NA_INTEGER;
+    pivots[k] = record->pivots;
+    binding[k] = record->binding;
+    fn[k] = record->value_calls;
+    gr[k] = record->gradient_calls;
+    restart[k] = record->restart;
+  }
+  const int automatic[] = {NA_INTEGER, -rows};
+  Rf_setAttrib(out.list, R_RowNamesSymbol, lc_integer(rows > 0 ? 2 : 0, automatic));
+  Rf_setAttrib(out.list, R_ClassSymbol, Rf_mkString("data.frame"));
+  UNPROTECT(1);
+  return out.list;
+}
+
+static void put_range(builder *out, const char *fewest, const char *most,
+                      lc_range range) {
+  put(out, fewest, Rf_ScalarInteger(range.seen ? range.fewest : NA_INTEGER));
+  put(out, most, Rf_ScalarInteger(range.seen ? range.most : NA_INTEGER));
+}
+
+static SEXP statistics(const lc_result *result) {
+  builder out = builder_new(10);
+  PROTECT(out.list);
+  put(&out, "iterations", Rf_ScalarInteger(result->iterations));
+  put(&out, "restarts", Rf_ScalarInteger(result->restarts));
+  put_range(&out, "fewest_directions", "most_directions", result->directions);
+  put_range(&out, "fewest_halvings", "most_halvings", result->halvings);
+  put_range(&out, "fewest_pivots", "most_pivots", result->pivots);
+  put(&out, "binding", Rf_ScalarInteger(result->binding_count));
+  put(&out, "seconds", Rf_ScalarReal(result->seconds));
+  UNPROTECT(1);
+  return out.list;
+}
+
+static SEXP faults(const lc_gradient_faults *found, int n) {
+  if (found->count == 0) return R_NilValue;
+  builder out = builder_new(3);
+  PROTECT(out.list);
+  put(&out, "par", numbers(n, found->x));
+  put(&out, "given", numbers(n, found->given));
+  put(&out, "error", numbers(n, found->error));
+  UNPROTECT(1);
+  return out.list;
+}
+
+static const char *status_name(lc_status status) {
+  static const char *const names[] = {
+      [LC_OPTIMAL] = "optimal",
+      [LC_ITERATION_LIMIT] = "maxit",
+      [LC_CALL_LIMIT] = "max_calls",
+      [LC_TIME_LIMIT] = "max_time",
+      [LC_STALLED] = "stalled",
+      [LC_PROJECTION_FAILED] = "projection_failed",
+      [LC_STOPPED] = "stopped",
+      [LC_INFEASIBLE] = "infeasible",
+      [LC_UNBOUNDED] = "unbounded",
+      [LC_BAD_GRADIENT] = "bad_gradient",
+      [LC_UNDEFINED_START] = "undefined_start"};
+  return names[status];
+}
+
+SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
+                    SEXP problem) {
+  const int n = solved->rows.n;
+  SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
+  SEXP names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol);
+  const layout shape = {{Rf_length(b), Rf_length(beq), n, n},
+                        {Rf_getAttrib(b, R_NamesSymbol),
+                         Rf_getAttrib(beq, R_NamesSymbol), names, names}};
+  const int counts[] = {result->value_calls, result->gradient_calls};
+  const double kkt[] = {result->stationarity, result->infeasibility,
+                        result->complementarity};
+
+  builder out = builder_new(16);
+  PROTECT(out.list);
+  put(&out, "outcome", Rf_mkString(status_name(result->status)));
+  named(put(&out, "par", numbers(n, result->x)), names);
+  put(&out, "value", numbers(1, &result->value));
+  put(&out, "counts", lc_integer(2, counts));
+  put(&out, "multipliers", by_kind(&shape, &result->multiplier));
+  named(put(&out, "gradient", numbers(n, result->gradient)), names);
+  put(&out, "slack", by_kind(&shape, &result->slack));
+  put(&out, "binding", flags_by_kind(&shape, result->binding));
+  put(&out, "kkt", numbers(3, kkt));
+  put(&out, "history", history(result));
+  put(&out, "path", numbers((R_xlen_t)n * result->history_length, result->path));
+  put(&out, "statistics", statistics(result));
+  put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
+  put(&out, "hessian", numbers((R_xlen_t)n * n, result->hessian));
+  named(put(&out, "ray", numbers(result->ray ? n : 0, result->ray)),
+        result->ray ? names : R_NilValue);
+  put(&out, "faults", faults(&result->faults, n));
+  UNPROTECT(1);
+  return out.list;
+}

@@ -1,0 +1,12 @@
+/* Copies a result into an R list, which R/result.R completes. */
+#ifndef LC_PACK_H
+#define LC_PACK_H
+
+#include "bridge/sexp.h"
+#include "driver/problem.h"
+
+/* `problem` is the R list that was solved. It supplies the names. */
+SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
+                    SEXP problem);
+
+#endif

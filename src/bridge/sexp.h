@@ -1,0 +1,46 @@
+/* R's API, and the few helpers that the bridge shares. */
+#ifndef LC_SEXP_H
+#define LC_SEXP_H
+
+#define R_NO_REMAP
+#define STRICT_R_HEADERS
+#include <Rinternals.h>
+
+#include "algebra/memory.h"
+#include "algebra/vector.h"
+
+/* The element of a named list, or NULL. */
+static inline SEXP lc_element(SEXP list, const char *name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t k = 0, count = Rf_xlength(names); k < count; k++) {
+    if (strcmp(CHAR(STRING_ELT(names, k)), name) == 0) {
+      return VECTOR_ELT(list, k);
+    }
+  }
+  return R_NilValue;
+}
+
+static inline SEXP lc_numeric(R_xlen_t n, const double *x) {
+  SEXP out = Rf_allocVector(REALSXP, n);
+  if (n > 0) memcpy(REAL(out), x, n * sizeof(double));
+  return out;
+}
+
+static inline SEXP lc_integer(R_xlen_t n, const int *x) {
+  SEXP out = Rf_allocVector(INTSXP, n);
+  if (n > 0) memcpy(INTEGER(out), x, n * sizeof(int));
+  return out;
+}
+
+/* Evaluates a call, which need not be protected, among the package's own R
+ * functions. */
+static inline SEXP lc_call_package(SEXP call) {
+  PROTECT(call);
+  SEXP name = PROTECT(Rf_mkString("lcoptim"));
+  SEXP package = PROTECT(R_FindNamespace(name));
+  SEXP out = Rf_eval(call, package);
+  UNPROTECT(3);
+  return out;
+}
+
+#endif

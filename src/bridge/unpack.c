@@ -1,0 +1,82 @@
+#include "bridge/unpack.h"
+
+#include "driver/solve.h"
+
+static lc_rows unpack_rows(SEXP matrix, int n) {
+  if (TYPEOF(matrix) == REALSXP) {
+    return lc_rows_from_dense(Rf_nrows(matrix), n, REAL(matrix));
+  }
+  if (Rf_isNull(matrix)) return lc_rows_new(0, n, 0);
+  SEXP values = lc_element(matrix, "v");
+  const lc_triplets triplets = {.count = Rf_length(values),
+                                .base = 1,
+                                .row = INTEGER(lc_element(matrix, "i")),
+                                .column = INTEGER(lc_element(matrix, "j")),
+                                .value = REAL(values)};
+  return lc_rows_from_triplets(Rf_asInteger(lc_element(matrix, "nrow")), n,
+                               triplets);
+}
+
+lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
+  SEXP par = lc_element(problem, "par");
+  const int n = Rf_length(par);
+  const lc_rows top = unpack_rows(lc_element(problem, "A"), n);
+  const lc_rows bottom = unpack_rows(lc_element(problem, "Aeq"), n);
+  double *rhs = lc_doubles((size_t)top.m + bottom.m);
+  int *sense = lc_ints((size_t)top.m + bottom.m);
+  if (top.m > 0) {
+    lc_copy(top.m, REAL(lc_element(problem, "b")), rhs);
+    memcpy(sense, INTEGER(lc_element(problem, "sense")), top.m * sizeof(int));
+  }
+  if (bottom.m > 0) {
+    lc_copy(bottom.m, REAL(lc_element(problem, "beq")), rhs + top.m);
+  }
+  return (lc_problem){.rows = lc_rows_stack(&top, &bottom),
+                      .rhs = rhs,
+                      .sense = sense,
+                      .lower = REAL(lc_element(problem, "lower")),
+                      .upper = REAL(lc_element(problem, "upper")),
+                      .start = REAL(par),
+                      .scale = Rf_isNull(scale) ? NULL : REAL(scale)};
+}
+
+static double number(SEXP control, const char *name) {
+  return Rf_asReal(lc_element(control, name));
+}
+
+static bool is(SEXP control, const char *name, const char *choice) {
+  return strcmp(CHAR(STRING_ELT(lc_element(control, name), 0)), choice) == 0;
+}
+
+const char *lc_solver_name(lc_solver_kind kind) {
+  return kind == LC_ACTIVE_SET ? "active_set"
+         : kind == LC_LEMKE    ? "lemke"
+                               : "dual_newton";
+}
+
+lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem) {
+  lc_settings settings = {
+      .method = is(control, "method", "basic")       ? LC_BASIC
+                : is(control, "method", "conjugate") ? LC_CONJUGATE
+                                                     : LC_ACCELERATED,
+      .tol = number(control, "tol"),
+      .fnscale = number(control, "fnscale"),
+      .most_iterations = number(control, "maxit"),
+      .most_calls = number(control, "max_calls"),
+      .most_seconds = number(control, "max_time"),
+      .thesis = {.alpha = number(control, "alpha"),
+                 .beta = number(control, "beta"),
+                 .sigma = number(control, "sigma"),
+                 .epsilon = number(control, "epsilon"),
+                 .restart_tol = number(control, "restart_tol"),
+                 .stop_tol = number(control, "stop_tol")},
+      .check_gradient = number(control, "check_gradient") != 0,
+      .hessian = number(control, "hessian") != 0};
+  settings.projection = lc_choose_projection(&problem->rows, settings.method);
+  for (lc_solver_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
+    if (!is(control, "projection", lc_solver_name(kind))) continue;
+    settings.projection = kind;
+    settings.projection_is_forced = true;
+  }
+  return settings;
+}

@@ -1,0 +1,73 @@
+#include "driver/diagnose.h"
+
+#include "algebra/memory.h"
+
+/* On a step shorter than this many sizes f should be nearly quadratic... */
+static const double SHORT_STEP = 1e-2;
+/* ...so that the trapezoid rule gives its change to within this share. */
+static const double TRAPEZOID_ERROR = 0.1;
+
+bool lc_gradient_fails_in_full(lc_run *run, const lc_iterate *at) {
+  if (run->model.differences != NULL) return false;
+  run->result->faults = lc_find_gradient_faults(&run->model, at);
+  return run->result->faults.count > 0;
+}
+
+bool lc_gradient_fails(lc_run *run, const lc_iterate *at,
+                       const double *curvature) {
+  return run->model.differences == NULL &&
+         lc_gradient_is_suspect(&run->model, at, curvature) &&
+         lc_gradient_fails_in_full(run, at);
+}
+
+bool lc_step_exposes_gradient(lc_run *run) {
+  const lc_iterate *to = &run->at, *from = &run->next;
+  const int n = run->model.n;
+  if (!run->step.resolved || run->model.differences != NULL) return false;
+  const double bend = lc_dot(n, run->y, run->s);
+  const double predicted = lc_dot(n, to->g, run->s) - bend / 2;
+  const double change = to->f - from->f;
+  if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
+    run->gradient_vouched = true;
+    return false;
+  }
+  if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(bend) ||
+      lc_relative_norm(n, run->s, to->size) > SHORT_STEP) {
+    return false;
+  }
+  /* Checks thin out, as a singular f gives cause again and again. */
+  if (++run->suspicions < run->next_check) return false;
+  run->next_check = 4 * run->suspicions;
+  return lc_gradient_fails(run, from, NULL);
+}
+
+/* The directions that can be followed for ever. */
+static lc_region recession_cone(const lc_region *region) {
+  lc_region cone = lc_region_clone(region);
+  lc_fill(cone.m, 0, cone.rhs);
+  for (int j = 0; j < cone.n; j++) {
+    if (isfinite(cone.lower[j])) cone.lower[j] = 0;
+    if (isfinite(cone.upper[j])) cone.upper[j] = 0;
+  }
+  return cone;
+}
+
+bool lc_step_diverges(lc_run *run) {
+  const lc_region *region = run->model.region;
+  const int n = region->n;
+  if (run->at.f > -LC_OVERFLOWING &&
+      lc_relative_norm(n, run->at.x, region->scale) < LC_DIVERGED) {
+    return false;
+  }
+  double *ray = run->weight;
+  lc_subtract(n, run->at.x, run->start.x, ray);
+  lc_scale(n, 1 / lc_relative_norm(n, ray, region->scale), ray);
+  const lc_region cone = recession_cone(region);
+  lc_projector *helper = run->model.helper;
+  if (lc_project_afresh(helper, &cone, ray) != LC_PROJECTED ||
+      lc_relative_norm(n, helper->point, region->scale) < 0.5) {
+    return false;
+  }
+  run->result->ray = lc_clone(helper->point, n, sizeof(double));
+  return true;
+}

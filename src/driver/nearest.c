@@ -1,0 +1,55 @@
+/* Projection on its own, and the choice of the solver for it. */
+#include "algebra/memory.h"
+#include "driver/report.h"
+#include "driver/solve.h"
+#include "driver/start.h"
+
+/* Below the first size the dense metric always repays its n^2 work. Below the
+ * second it does if the rows alone cost as much. */
+enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
+
+lc_solver_kind lc_choose_projection(const lc_rows *rows, lc_method method) {
+  const double n = rows->n, entries = rows->start[rows->m];
+  if (method == LC_BASIC) return LC_LEMKE;
+  const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
+  return method == LC_CONJUGATE || n <= ALWAYS_DENSE || full ? LC_ACTIVE_SET
+                                                             : LC_DUAL_NEWTON;
+}
+
+/* Lemke's pivots leave rounding to mend, and prove nothing when they fail. */
+static lc_status project_by_lemke(const lc_presolve *presolve,
+                                  const double *unit, lc_projector **projector,
+                                  const lc_settings *settings,
+                                  lc_result *result) {
+  const lc_region *region = &presolve->region;
+  lc_status status = lc_enter_region(presolve, unit, settings, projector, result);
+  lc_projector *exact = lc_projector_new(LC_ACTIVE_SET, region, NULL);
+  if (status == LC_RUNNING &&
+      lc_project_afresh(exact, region, result->x) == LC_PROJECTED) {
+    lc_copy(region->n, exact->point, result->x);
+    return status;
+  }
+  result->projection = LC_ACTIVE_SET;
+  *projector = exact;
+  return lc_enter_region(presolve, unit, settings, projector, result);
+}
+
+lc_result lc_nearest_point(const lc_problem *problem,
+                           const lc_settings *settings,
+                           const lc_cholesky *cholesky) {
+  lc_result result = lc_result_new(problem, settings);
+  const lc_presolve *presolve = lc_presolve_new(problem, &result.multiplier);
+  if (presolve != NULL) {
+    double *unit = lc_doubles(problem->rows.n);
+    lc_fill(problem->rows.n, 1, unit);
+    lc_projector *projector =
+        lc_projector_new(settings->projection, &presolve->region, cholesky);
+    result.status =
+        settings->projection == LC_LEMKE
+            ? project_by_lemke(presolve, unit, &projector, settings, &result)
+            : lc_enter_region(presolve, unit, settings, &projector, &result);
+    if (result.status == LC_RUNNING) result.status = LC_OPTIMAL;
+  }
+  lc_report_constraints(problem, result.x, &result);
+  return result;
+}

@@ -1,0 +1,93 @@
+/* What the solver is given and what it returns, in the user's own terms. */
+#ifndef LC_PROBLEM_H
+#define LC_PROBLEM_H
+
+#include "steps/gradient_check.h"
+#include "steps/rule.h"
+
+/* minimise f(x) subject to the rows and lower <= x <= upper. */
+typedef struct {
+  lc_rows rows;
+  const double *rhs;
+  const int *sense; /* m: 1 for <=, -1 for >=, 0 for = */
+  const double *lower, *upper, *start;
+  const double *scale; /* typical sizes of the variables, or NULL to guess */
+} lc_problem;
+
+typedef enum { LC_ACCELERATED, LC_CONJUGATE, LC_BASIC } lc_method;
+
+typedef struct {
+  lc_method method;
+  lc_solver_kind projection;
+  bool projection_is_forced;
+  double tol, fnscale;
+  double most_iterations, most_calls, most_seconds;
+  lc_thesis_settings thesis;
+  bool check_gradient, hessian;
+} lc_settings;
+
+/* One row of the history. */
+typedef struct {
+  int iteration;
+  double value, stationarity;
+  double length, distance; /* of the step that led here: lambda, and |s| */
+  int halvings, pivots, binding, value_calls, gradient_calls;
+  bool restart; /* the next direction starts afresh */
+} lc_record;
+
+typedef struct {
+  lc_function function;
+  lc_cholesky cholesky;
+  double (*clock)(void); /* in seconds */
+  /* Optional. Sees each iterate, and returns true to stop the run. */
+  bool (*observe)(void *data, const lc_record *record, const lc_iterate *at);
+  double *best; /* n + 1: always the best value and point so far */
+} lc_host;
+
+typedef enum {
+  LC_OPTIMAL,
+  LC_ITERATION_LIMIT,
+  LC_CALL_LIMIT,
+  LC_TIME_LIMIT,
+  LC_STALLED,
+  LC_PROJECTION_FAILED,
+  LC_STOPPED,
+  LC_INFEASIBLE,
+  LC_UNBOUNDED,
+  LC_BAD_GRADIENT,
+  LC_UNDEFINED_START,
+  LC_RUNNING
+} lc_status;
+
+/* A number for each row, lower bound and upper bound. */
+typedef struct {
+  double *row, *lower, *upper;
+} lc_by_constraint;
+
+typedef struct {
+  bool seen;
+  int fewest, most;
+} lc_range;
+
+typedef struct {
+  lc_status status;
+  lc_solver_kind projection;
+  double *x, value, *gradient;
+  /* For an infeasible problem these are the certificate. */
+  lc_by_constraint multiplier;
+  lc_by_constraint slack;
+  int *binding;  /* m + 2 n: rows, lower bounds, upper bounds */
+  double stationarity, infeasibility, complementarity;
+
+  int iterations, restarts, value_calls, gradient_calls, binding_count;
+  lc_range directions, halvings, pivots;
+  double seconds;
+  lc_record *history;
+  double *path; /* n by history_length, for small n, else NULL */
+  int history_length;
+
+  double *ray, *hessian; /* or NULL */
+  lc_gradient_faults faults;
+} lc_result;
+
+#endif

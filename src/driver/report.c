@@ -1,0 +1,211 @@
+#include "driver/report.h"
+
+#include "algebra/memory.h"
+#include "steps/differences.h"
+#include "steps/hessian.h"
+
+/* The iterates themselves are kept for at most this many variables. */
+enum { WIDEST_PATH = 20, FIRST_CAPACITY = 32 };
+
+lc_result lc_result_new(const lc_problem *problem, const lc_settings *settings) {
+  const int n = problem->rows.n, m = problem->rows.m;
+  const lc_result result = {
+      .status = LC_INFEASIBLE,
+      .projection = settings->projection,
+      .x = lc_clone(problem->start, n, sizeof(double)),
+      .value = NAN,
+      .gradient = lc_doubles(n),
+      .multiplier = lc_by_constraint_new(problem),
+      .slack = lc_by_constraint_new(problem),
+      .binding = lc_ints(m + 2 * (size_t)n),
+      .stationarity = NAN};
+  lc_fill(n, NAN, result.gradient);
+  return result;
+}
+
+static void grow_history(lc_run *run) {
+  lc_result *result = run->result;
+  const size_t n = run->model.n, old = run->history_capacity;
+  run->history_capacity = old == 0 ? FIRST_CAPACITY : 2 * run->history_capacity;
+  lc_record *history = lc_allocate(run->history_capacity, sizeof *history);
+  for (size_t k = 0; k < old; k++) history[k] = result->history[k];
+  result->history = history;
+  if (n > WIDEST_PATH) return;
+  double *path = lc_doubles(n * run->history_capacity);
+  lc_copy((int)(n * old), result->path, path);
+  result->path = path;
+}
+
+static void widen(lc_range *range, int count) {
+  if (!range->seen || count < range->fewest) range->fewest = count;
+  if (!range->seen || count > range->most) range->most = count;
+  range->seen = true;
+}
+
+/* Ends a sequence of directions between restarts. */
+static void count_directions(lc_run *run) {
+  lc_result *result = run->result;
+  const int count = result->iterations - run->restarted_at;
+  if (count > 0) widen(&result->directions, count);
+  run->restarted_at = result->iterations;
+}
+
+bool lc_record_iterate(lc_run *run) {
+  lc_result *result = run->result;
+  const int k = result->iterations, n = run->model.n;
+  const double fnscale = run->settings->fnscale;
+  const bool is_new = k == result->history_length;
+  if (is_new && result->history_length++ == run->history_capacity) {
+    grow_history(run);
+  }
+  lc_record *record = &result->history[k];
+  if (run->rule->restarts > run->counted_restarts) {
+    run->counted_restarts = run->rule->restarts;
+    result->restarts += !record->restart;
+    record->restart = true;
+    count_directions(run);
+  }
+  record->stationarity = run->kkt.stationarity * fabs(fnscale);
+  record->pivots += run->direction.pivots;
+  if (!is_new) return false;
+
+  record->iteration = k;
+  record->value = run->at.f * fnscale;
+  record->length = run->step.length;
+  record->distance = lc_norm(n, run->s);
+  record->halvings = run->step.halvings;
+  record->binding = run->binding_count;
+  record->value_calls = run->objective.value_calls;
+  record->gradient_calls = run->objective.gradient_calls;
+  if (result->path != NULL) lc_copy(n, run->at.x, result->path + (size_t)n * k);
+  const lc_host *host = run->host;
+  return host->observe != NULL &&
+         host->observe(host->function.data, record, &run->at);
+}
+
+/* A trial point may have been better than the last iterate. Its gradient is
+ * taken to be the iterate's if they are a probe apart, and is else computed. */
+static void move_to_best(lc_run *run) {
+  lc_model *model = &run->model;
+  lc_iterate *at = &run->at;
+  const double *best = run->objective.best;
+  const double f = best[0] / run->settings->fnscale;
+  if (f >= at->f) return;
+  lc_subtract(model->n, best + 1, at->x, run->s);
+  const bool near = lc_relative_norm(model->n, run->s, at->extent) <= LC_PROBE;
+  at->f = f;
+  lc_copy(model->n, best + 1, at->x);
+  lc_model_measure(model, at);
+  if (model->differences == NULL) {
+    lc_gradient(model, at);
+  } else if (!near) {
+    lc_fill(model->n, NAN, at->g);
+  }
+}
+
+/* Differences cannot see across an equality, whether stated or implied. */
+static void hide_unknown_multipliers(lc_run *run) {
+  const lc_region *hull = &run->model.differences->stencil->interior->hull;
+  for (int i = 0; i < hull->m; i++) {
+    if (hull->is_equality[i]) run->kkt.row[i] = NAN;
+  }
+  for (int j = 0; j < hull->n; j++) {
+    if (lc_is_fixed(hull, j)) run->kkt.bound[j] = run->result->gradient[j] = NAN;
+  }
+}
+
+static void report_multipliers(lc_run *run) {
+  lc_result *result = run->result;
+  lc_model *model = &run->model;
+  const double fnscale = run->settings->fnscale;
+  if (!lc_all_finite(model->n, run->at.g)) {
+    lc_fill(model->m, NAN, run->kkt.row);
+    lc_fill(model->n, NAN, run->kkt.bound);
+  } else {
+    if (result->status != LC_OPTIMAL) {
+      lc_kkt_measure(&run->kkt, model, &run->at, run->direction.multiplier,
+                     run->settings->tol);
+    }
+    result->stationarity = run->kkt.stationarity * fabs(fnscale);
+    for (int j = 0; j < model->n; j++) {
+      result->gradient[j] = run->at.g[j] * fnscale;
+    }
+    if (model->differences != NULL) hide_unknown_multipliers(run);
+  }
+  lc_presolve_expand(run->presolve, run->kkt.row, run->kkt.bound, fnscale,
+                     &result->multiplier);
+}
+
+static void report_hessian(lc_run *run) {
+  const int n = run->model.n;
+  double *H = run->result->hessian = lc_doubles((size_t)n * n);
+  run->objective.most_calls = run->objective.deadline = INFINITY;
+  run->objective.budget = LC_WITHIN_LIMITS;
+  if (run->model.differences != NULL) run->model.differences->precise = true;
+  if (run->result->status != LC_OPTIMAL) lc_gradient(&run->model, &run->at);
+  lc_hessian(&run->model, &run->at, H);
+  lc_scale(n * n, run->settings->fnscale, H);
+}
+
+void lc_report_run(lc_run *run) {
+  lc_result *result = run->result;
+  const int n = run->model.n;
+  const bool has_point = !isnan(run->objective.best[0]);
+  if (has_point) {
+    if (result->status != LC_OPTIMAL) move_to_best(run);
+    lc_copy(n, run->at.x, result->x);
+    result->value = run->at.f * run->settings->fnscale;
+    report_multipliers(run);
+  }
+  count_directions(run);
+  for (int k = 0; k < result->history_length; k++) {
+    if (k > 0) widen(&result->halvings, result->history[k].halvings);
+    widen(&result->pivots, result->history[k].pivots);
+  }
+  result->value_calls = run->objective.value_calls;
+  result->gradient_calls = run->objective.gradient_calls;
+  if (result->faults.count > 0) {
+    lc_scale(n, run->settings->fnscale, result->faults.given);
+    lc_scale(n, run->settings->fnscale, result->faults.error);
+  }
+  if (has_point && run->settings->hessian &&
+      result->status != LC_UNDEFINED_START) {
+    report_hessian(run);
+  }
+}
+
+/* Takes in one constraint, and returns whether it binds. */
+static bool account(lc_result *result, double slack, double terms,
+                    double multiplier) {
+  const bool loaded = fabs(multiplier) > 0 && result->status != LC_INFEASIBLE;
+  result->infeasibility = lc_max(-slack, result->infeasibility);
+  if (loaded) {
+    result->complementarity =
+        lc_max(fabs(multiplier * slack), result->complementarity);
+  }
+  const bool binds = loaded || fabs(slack) <= LC_NEGLIGIBLE * terms;
+  result->binding_count += binds;
+  return binds;
+}
+
+void lc_report_constraints(const lc_problem *problem, const double *size,
+                           lc_result *result) {
+  const lc_rows *rows = &problem->rows;
+  const lc_by_constraint *u = &result->multiplier, *slack = &result->slack;
+  const double *x = result->x;
+  for (int i = 0; i < rows->m; i++) {
+    const int sense = problem->sense[i];
+    const double under = problem->rhs[i] - lc_row_dot(rows, i, x);
+    slack->row[i] = sense < 0 ? -under : under;
+    result->binding[i] =
+        account(result, sense == 0 ? -fabs(under) : slack->row[i],
+                lc_row_terms(rows, i, size), u->row[i]);
+  }
+  int *at_lower = result->binding + rows->m, *at_upper = at_lower + rows->n;
+  for (int j = 0; j < rows->n; j++) {
+    slack->lower[j] = x[j] - problem->lower[j];
+    slack->upper[j] = problem->upper[j] - x[j];
+    at_lower[j] = account(result, slack->lower[j], 0, u->lower[j]);
+    at_upper[j] = account(result, slack->upper[j], 0, u->upper[j]);
+  }
+}

@@ -1,0 +1,18 @@
+/* The entry points of the C core. */
+#ifndef LC_SOLVE_H
+#define LC_SOLVE_H
+
+#include "driver/problem.h"
+
+lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
+                   const lc_host *host);
+
+/* The feasible point nearest to the problem's start. */
+lc_result lc_nearest_point(const lc_problem *problem,
+                           const lc_settings *settings,
+                           const lc_cholesky *cholesky);
+
+/* The solver that suits the size and structure of the rows. */
+lc_solver_kind lc_choose_projection(const lc_rows *rows, lc_method method);
+
+#endif

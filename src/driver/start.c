@@ -1,0 +1,86 @@
+#include "driver/start.h"
+
+#include "algebra/memory.h"
+#include "steps/differences.h"
+
+/* Up to here the dense solver's n^3 work takes seconds. */
+enum { LARGEST_RESCUE = 1000, INWARD_MOVES = 3 };
+
+bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
+                       int n) {
+  return result->projection == LC_DUAL_NEWTON &&
+         !settings->projection_is_forced && n <= LARGEST_RESCUE;
+}
+
+static void write_certificate(const lc_presolve *presolve, const double *y,
+                              lc_result *result) {
+  const int n = presolve->region.n;
+  double *bound = lc_doubles(n), terms = 0;
+  lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
+  lc_presolve_expand(presolve, y, bound, 1, &result->multiplier);
+}
+
+lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
+                          const lc_settings *settings, lc_projector **projector,
+                          lc_result *result) {
+  const lc_region *region = &presolve->region;
+  const double *start = presolve->problem->start;
+  const int n = region->n;
+  if (unit != NULL) lc_projector_use_sizes(*projector, n, unit, lc_doubles(n));
+  lc_outcome outcome = lc_project_afresh(*projector, region, start);
+
+  /* The dense solver is the surer one, and its certificates are minimal. */
+  if (outcome != LC_PROJECTED && lc_may_turn_dense(settings, result, n)) {
+    result->projection = LC_ACTIVE_SET;
+    *projector = lc_projector_new(LC_ACTIVE_SET, region, NULL);
+    return lc_enter_region(presolve, unit, settings, projector, result);
+  }
+  if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;
+  if (outcome == LC_EMPTY) {
+    write_certificate(presolve, (*projector)->multiplier, result);
+    return LC_INFEASIBLE;
+  }
+  lc_copy(n, (*projector)->point, result->x);
+  return LC_RUNNING;
+}
+
+static bool move_inside(lc_run *run) {
+  lc_model *model = &run->model;
+  lc_iterate *at = &run->at, *boundary = &run->next;
+  lc_interior *interior = lc_interior_new(model->region, model->helper);
+  lc_iterate_copy(model->n, at, boundary);
+  double depth = LC_DEPTH;
+  for (int move = 0; move < INWARD_MOVES; move++, depth *= 10) {
+    if (!lc_interior_find(interior, boundary->x, boundary->extent, depth)) break;
+    if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0) continue;
+    lc_copy(model->n, interior->centre, at->x);
+    if (lc_evaluate(model, at, true)) return true;
+  }
+  return false;
+}
+
+lc_status lc_start(lc_run *run) {
+  lc_model *model = &run->model;
+  const double *unit = NULL;
+  if (run->settings->method == LC_BASIC && run->presolve->problem->scale == NULL) {
+    lc_fill(model->n, 1, run->s);
+    unit = run->s;
+  }
+  const lc_status status = lc_enter_region(run->presolve, unit, run->settings,
+                                           &model->helper, run->result);
+  if (status != LC_RUNNING) return status;
+  if (run->result->projection == LC_ACTIVE_SET && model->m > 0) {
+    model->kind = LC_ACTIVE_SET;
+  }
+  if (unit != NULL) {
+    lc_projector_use_sizes(model->helper, model->n, model->region->scale, run->s);
+  }
+  lc_copy(model->n, run->result->x, run->at.x);
+  lc_fill(model->n, 0, run->s);
+  if (!lc_evaluate(model, &run->at, true) && !move_inside(run)) {
+    return LC_UNDEFINED_START;
+  }
+  lc_iterate_copy(model->n, &run->at, &run->start);
+  lc_update_binding(model, run->at.x, run->binding, &run->binding_count);
+  return LC_RUNNING;
+}

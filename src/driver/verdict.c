@@ -1,0 +1,143 @@
+#include "driver/verdict.h"
+
+#include "driver/diagnose.h"
+#include "driver/stopping.h"
+#include "steps/differences.h"
+#include "steps/noise.h"
+
+/* The rule's metric is wrong if the measured one asks for this much more. */
+static const double MISJUDGED = 1e3;
+/* Curvature still holds this many sizes from where it was measured. */
+static const double NEARBY = 1e-2;
+
+enum { RESTARTS_BEFORE_STALL = 2, STEPS_BETWEEN_RESCALES = 3 };
+
+static const lc_verdict FOLLOW = {LC_RUNNING, LC_FOLLOW_DIRECTION};
+static const lc_verdict AGAIN = {LC_RUNNING, LC_NEW_DIRECTION};
+
+static lc_verdict end(lc_status status) {
+  return (lc_verdict){status, LC_NEW_DIRECTION};
+}
+
+static void refresh_gradient(lc_run *run) {
+  lc_iterate_copy(run->model.n, &run->at, &run->next);
+  if (lc_gradient(&run->model, &run->next)) {
+    lc_copy(run->model.n, run->next.g, run->at.g);
+  }
+}
+
+/* No verdict rests on first-order differences. */
+static bool sharpen_differences(lc_run *run) {
+  lc_differences *differences = run->model.differences;
+  if (differences == NULL || differences->precise) return false;
+  differences->precise = true;
+  lc_measure_noise(&run->model, &run->at);
+  refresh_gradient(run);
+  return true;
+}
+
+static double probe_here(lc_run *run, double *reach) {
+  lc_probe_curvature(run->probe, &run->at, &run->kkt);
+  lc_copy(run->model.n, run->at.x, run->probed_x);
+  run->probed_ratio = lc_residual_ratio(run, run->settings->tol, false, reach);
+  return run->probed_ratio;
+}
+
+static bool probed_nearby(lc_run *run) {
+  if (isinf(run->probed_ratio)) return false;
+  lc_subtract(run->model.n, run->at.x, run->probed_x, run->weight);
+  return lc_relative_norm(run->model.n, run->weight, run->at.size) <= NEARBY;
+}
+
+static lc_verdict restart_as_measured(lc_run *run) {
+  run->rule->restart(run->rule, lc_measured_weights(run));
+  run->rescaled_at = run->result->iterations;
+  return AGAIN;
+}
+
+/* The Kuhn-Tucker conditions hold for this gradient. It remains to doubt the
+ * gradient, and to look for a way down from a saddle. */
+static lc_verdict conclude(lc_run *run) {
+  const bool untested = !run->gradient_vouched && run->result->iterations > 0;
+  if (lc_gradient_fails(run, &run->at, run->probe->curvature) ||
+      (untested && lc_gradient_fails(run, &run->start, NULL))) {
+    return end(LC_BAD_GRADIENT);
+  }
+  if (lc_probe_escape(run->probe, &run->at, &run->kkt,
+                      LC_ABOVE_NOISE * lc_negligible_fall(run), &run->next)) {
+    return (lc_verdict){LC_RUNNING, LC_TAKE_NEXT};
+  }
+  return end(LC_OPTIMAL);
+}
+
+/* The last test, for a run that can go no further. */
+static lc_verdict conclude_loosely(lc_run *run, double latitude) {
+  const double tol = latitude * run->settings->tol;
+  double reach = 0;
+  lc_kkt_measure(&run->kkt, &run->model, &run->at, run->direction.multiplier,
+                 sqrt(tol));
+  if (lc_residual_ratio(run, tol, true, &reach) <= 1) return conclude(run);
+  return end(lc_gradient_fails(run, &run->at, NULL) ? LC_BAD_GRADIENT
+                                                    : LC_STALLED);
+}
+
+lc_verdict lc_verify(lc_run *run) {
+  if (sharpen_differences(run)) return AGAIN;
+  double reach = 0, ratio = 0;
+  if (run->rule->has_own_test) {
+    probe_here(run, &reach);
+    return conclude_loosely(run, LC_LOOSE_THESIS);
+  }
+
+  /* Old curvature can reject a point. It can accept one only if the residual
+   * was already small where it was measured: across a log's singularity, a
+   * short way changes it beyond recognition. */
+  const bool reusable = probed_nearby(run);
+  if (reusable) ratio = lc_residual_ratio(run, run->settings->tol, false, &reach);
+  if (!reusable || (ratio <= 1 && run->probed_ratio > LC_LOOSE)) {
+    ratio = probe_here(run, &reach);
+  }
+  if (ratio <= 1) return conclude(run);
+
+  const double planned =
+      lc_relative_norm(run->model.n, run->direction.d, run->at.size);
+  if (reach > MISJUDGED * planned &&
+      run->result->iterations >= run->rescaled_at + STEPS_BETWEEN_RESCALES) {
+    if (reusable) probe_here(run, &reach);
+    return restart_as_measured(run);
+  }
+  return FOLLOW;
+}
+
+/* Whether f is much noisier than the failed step assumed. */
+static bool discover_noise(lc_run *run) {
+  const double assumed = lc_model_noise(&run->model, &run->at);
+  lc_measure_noise(&run->model, &run->at);
+  if (lc_model_noise(&run->model, &run->at) <= 2 * assumed) return false;
+  if (run->model.differences != NULL) refresh_gradient(run);
+  return true;
+}
+
+lc_verdict lc_recover(lc_run *run) {
+  run->idle = 0;
+  if (!run->has_direction) {
+    if (run->rule->memory == 0 && run->failures++ > RESTARTS_BEFORE_STALL) {
+      return end(LC_PROJECTION_FAILED);
+    }
+    run->rule->restart(run->rule, NULL);
+    return AGAIN;
+  }
+  if (sharpen_differences(run)) return AGAIN;
+
+  double reach = 0;
+  if (probe_here(run, &reach) <= 1) return conclude(run);
+  if (run->failures++ == 0) {
+    const bool noisier = discover_noise(run);
+    if (lc_gradient_fails(run, &run->at, run->probe->curvature)) {
+      return end(LC_BAD_GRADIENT);
+    }
+    if (noisier) return AGAIN;
+  }
+  if (run->failures <= RESTARTS_BEFORE_STALL) return restart_as_measured(run);
+  return conclude_loosely(run, LC_LOOSE);
+}

@@ -1,0 +1,23 @@
+/* Registers the routines that R and other packages may call. */
+#include "bridge/ffi.h"
+
+#include <R_ext/Visibility.h>
+
+#include "bridge/api.h"
+
+/* Casting through this type is C's sanctioned way to change a signature. */
+typedef void (*any_function)(void);
+
+void attribute_visible R_init_lcoptim(DllInfo *dll);
+
+void attribute_visible R_init_lcoptim(DllInfo *dll) {
+  static const R_CallMethodDef routines[] = {
+      {"ffi_solve", (DL_FUNC)(any_function)ffi_solve, 4},
+      {"ffi_project", (DL_FUNC)(any_function)ffi_project, 2},
+      {NULL, NULL, 0}};
+  R_registerRoutines(dll, NULL, routines, NULL, NULL);
+  R_useDynamicSymbols(dll, FALSE);
+  R_forceSymbols(dll, TRUE);
+  R_RegisterCCallable("lcoptim", "lcoptim_solve",
+                      (DL_FUNC)(any_function)lc_api_solve);
+}

@@ -1,0 +1,27 @@
+/* The relative interior of a region, and the subspace in which it lies. */
+#ifndef LC_INTERIOR_H
+#define LC_INTERIOR_H
+
+#include "projection/projector.h"
+
+typedef struct {
+  /* The region, with the inequalities and bounds found to have no slack
+   * anywhere, such as opposed rows, turned into equalities. */
+  lc_region hull;
+  double *centre; /* n: strictly inside all the others */
+
+  lc_region shrunk;
+  double *depth; /* m + n: the share of the wanted depth that there is room for */
+  double *bound, *work;
+  lc_projector *projector;
+} lc_interior;
+
+/* `projector` is for the interior's own use. */
+lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector);
+
+/* Finds a centre near the feasible point x, up to `depth` times `size` inside.
+ * The first call also completes the hull. */
+bool lc_interior_find(lc_interior *interior, const double *x,
+                      const double *size, double depth);
+
+#endif

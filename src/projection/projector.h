@@ -1,0 +1,53 @@
+/* The interface of the projection solvers. Each finds the point z that
+ *
+ *   minimises  g'(z - x) + (z - x)' B (z - x) / 2  over a region,
+ *
+ * which for B = I is the projection of x - g. */
+#ifndef LC_PROJECTOR_H
+#define LC_PROJECTOR_H
+
+#include "algebra/normal.h"
+#include "projection/region.h"
+
+typedef enum { LC_ACTIVE_SET, LC_DUAL_NEWTON, LC_LEMKE } lc_solver_kind;
+
+typedef enum {
+  LC_PROJECTED,
+  LC_EMPTY, /* the multipliers hold a combination of rows that proves it */
+  LC_BREAKDOWN
+} lc_outcome;
+
+typedef struct lc_projector lc_projector;
+
+/* The first member of each solver's own struct. */
+struct lc_projector {
+  /* B = diag(1 / weight). */
+  void (*set_metric)(lc_projector *self, const double *weight);
+  /* `region` may differ between calls in its limits, but not in its rows.
+   * g may be NULL for zero. */
+  lc_outcome (*project)(lc_projector *self, const lc_region *region,
+                        const double *x, const double *g);
+  /* Add the row y'(z - x) = 0, false if that fails, and remove all such rows.
+   * NULL in the dual Newton solver. */
+  bool (*add_conjugacy)(lc_projector *self, const double *y);
+  void (*clear_conjugacy)(lc_projector *self);
+
+  double *point;      /* n: z */
+  double *multiplier; /* m: u, with g + B (z - x) + A'u = 0 off the bounds */
+  int pivots;         /* pivots or Newton steps of the last projection */
+};
+
+/* A solver with the metric of the region's scales: weight = scale^2. */
+lc_projector *lc_projector_new(lc_solver_kind kind, const lc_region *region,
+                               const lc_cholesky *cholesky);
+
+/* weight = size^2, so that each variable is measured in units of its size.
+ * `work` has length n. */
+void lc_projector_use_sizes(lc_projector *projector, int n, const double *size,
+                            double *work);
+
+/* Projects x with no use of earlier multipliers. */
+lc_outcome lc_project_afresh(lc_projector *projector, const lc_region *region,
+                             const double *x);
+
+#endif

@@ -1,0 +1,118 @@
+#include "projection/region.h"
+
+#include "algebra/memory.h"
+
+void lc_region_set_scale(lc_region *region, const double *scale) {
+  double *span = lc_doubles(region->m), *unit = lc_doubles(region->m);
+  for (int i = 0; i < region->m; i++) {
+    span[i] = lc_row_terms(region->rows, i, scale);
+    unit[i] = DBL_EPSILON * (1 + sqrt(lc_row_length(region->rows, i))) / 2;
+  }
+  region->scale = scale;
+  region->row_span = span;
+  region->row_unit = unit;
+}
+
+lc_region lc_region_clone(const lc_region *region) {
+  lc_region clone = *region;
+  clone.rhs = lc_clone(region->rhs, region->m, sizeof(double));
+  clone.is_equality = lc_clone(region->is_equality, region->m, sizeof(bool));
+  clone.lower = lc_clone(region->lower, region->n, sizeof(double));
+  clone.upper = lc_clone(region->upper, region->n, sizeof(double));
+  return clone;
+}
+
+void lc_region_copy_limits(const lc_region *from, lc_region *to) {
+  lc_copy(from->m, from->rhs, to->rhs);
+  for (int i = 0; i < from->m; i++) to->is_equality[i] = from->is_equality[i];
+  lc_copy(from->n, from->lower, to->lower);
+  lc_copy(from->n, from->upper, to->upper);
+}
+
+double lc_region_floor(const lc_region *region, const double *x) {
+  double share = LC_SCALE_SHRINK;
+  for (int j = 0; j < region->n && share < 1; j++) {
+    if (fabs(x[j]) > share * region->scale[j]) {
+      share = fabs(x[j]) / region->scale[j];
+    }
+  }
+  return LC_SIZE_FLOOR * lc_min(share, 1);
+}
+
+void lc_region_clip(const lc_region *region, double *x) {
+  for (int j = 0; j < region->n; j++) {
+    x[j] = lc_clamp(x[j], region->lower[j], region->upper[j]);
+  }
+}
+
+bool lc_region_rows_hold(const lc_region *region, const double *x,
+                         double roundings) {
+  if (region->m == 0) return true;
+  const double floor_share = lc_region_floor(region, x);
+  for (int i = 0; i < region->m; i++) {
+    const lc_row_state row = lc_row_at(region, i, x, floor_share);
+    const double miss = region->is_equality[i] ? fabs(row.excess) : row.excess;
+    if (!(miss <= roundings * row.rounding)) return false;
+  }
+  return true;
+}
+
+double lc_region_room(const lc_region *region, const double *x,
+                      const double *d) {
+  double room = INFINITY;
+  for (int j = 0; j < region->n; j++) {
+    if (d[j] == 0) continue;
+    const double bound = d[j] > 0 ? region->upper[j] : region->lower[j];
+    room = lc_min((bound - x[j]) / d[j], room);
+  }
+  const double floor_share = lc_region_floor(region, x);
+  for (int i = 0; i < region->m; i++) {
+    if (region->is_equality[i]) continue;
+    const double rate = lc_row_dot(region->rows, i, d);
+    if (rate <= 0) continue;
+    const lc_row_state row = lc_row_at(region, i, x, floor_share);
+    const double doubt =
+        row.rounding + region->row_unit[i] * lc_row_terms(region->rows, i, d);
+    if (rate <= LC_ROW_EXACT * doubt) continue;
+    room = lc_min(-(row.excess + row.margin) / rate, room);
+  }
+  return lc_max(room, 0);
+}
+
+void lc_region_move(const lc_region *region, const double *x, double t,
+                    const double *d, double *out) {
+  for (int j = 0; j < region->n; j++) {
+    const double step = t * d[j], slop = 2 * DBL_EPSILON * fabs(step);
+    double moved = x[j] + step;
+    if (moved - slop <= region->lower[j]) moved = region->lower[j];
+    if (moved + slop >= region->upper[j]) moved = region->upper[j];
+    out[j] = moved;
+  }
+}
+
+double lc_region_gap(const lc_region *region, const double *y, double *bound,
+                     double *terms, double *work) {
+  lc_fill(region->n, 0, bound);
+  lc_fill(region->n, 0, work);
+  lc_rows_add_combination(region->rows, y, bound);
+  lc_rows_add_terms(region->rows, y, work);
+  const double largest = lc_weighted_norm(region->n, work, region->scale);
+  double gap = 0;
+  *terms = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (y[i] == 0) continue;
+    gap += y[i] * region->rhs[i];
+    *terms += fabs(y[i] * region->rhs[i]);
+  }
+  for (int j = 0; j < region->n; j++) {
+    const bool cancels =
+        fabs(bound[j]) * region->scale[j] <= LC_NEGLIGIBLE * largest;
+    bound[j] = cancels ? 0 : -bound[j];
+    if (cancels) continue;
+    const double term =
+        bound[j] * (bound[j] > 0 ? region->upper[j] : region->lower[j]);
+    gap += term;
+    *terms += fabs(term);
+  }
+  return gap;
+}

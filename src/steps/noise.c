@@ -1,0 +1,47 @@
+/* High-order differences of closely spaced values hold nothing but their noise
+ * (Hamming's difference table, as used by More and Wild). */
+#include "steps/noise.h"
+
+#include "algebra/memory.h"
+
+enum { SAMPLES = 10, ORDER = 6, SPACINGS = 6 };
+
+/* choose(2 ORDER, ORDER): the variance of a difference of unit noises. */
+static const double DIFFERENCE_VARIANCE = 924;
+/* The line is this many extents long. */
+static const double REACH = 0.3;
+/* Samples start this far along it, clear of any singularity at the boundary. */
+static const double OFFSET = 100 * LC_NOISE_SPACING;
+
+static double deviation(double *table) {
+  for (int order = 1; order <= ORDER; order++) {
+    for (int k = 0; k < SAMPLES - order; k++) table[k] = table[k + 1] - table[k];
+  }
+  double sum = 0;
+  for (int k = 0; k < SAMPLES - ORDER; k++) sum = hypot(sum, table[k]);
+  return sum / sqrt((SAMPLES - ORDER) * DIFFERENCE_VARIANCE);
+}
+
+void lc_measure_noise(lc_model *model, const lc_iterate *at) {
+  double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
+  model->noise = 0;
+  model->noise_f = at->f;
+  if (!lc_model_random_step(model, at, REACH, line)) return;
+
+  /* Equal values mean that f is rounded more coarsely than the spacing. */
+  double spacing = LC_NOISE_SPACING;
+  for (int round = 1; round <= SPACINGS; round++, spacing *= 30) {
+    double table[SAMPLES];
+    int k = 0;
+    for (; k < SAMPLES; k++) {
+      lc_region_move(model->region, at->x, OFFSET + k * spacing, line, x);
+      table[k] = lc_objective_value(model->objective, x);
+      if (isnan(table[k])) return;
+      if (k == 2 && round < SPACINGS && table[0] == table[2]) break;
+    }
+    if (k == SAMPLES) {
+      model->noise = 3 * deviation(table);
+      return;
+    }
+  }
+}

@@ -1,0 +1,10 @@
+/* Measures how many digits of f can be trusted. */
+#ifndef LC_NOISE_H
+#define LC_NOISE_H
+
+#include "steps/model.h"
+
+/* Sets the model's noise, for about ten calls of fn. */
+void lc_measure_noise(lc_model *model, const lc_iterate *at);
+
+#endif

@@ -1,0 +1,10 @@
+/* A first guess at the typical size of each variable. */
+#ifndef LC_SCALING_H
+#define LC_SCALING_H
+
+#include "projection/region.h"
+
+/* Reads the start, the bounds and the rows. The region needs no scale yet. */
+double *lc_guess_scale(const lc_region *region, const double *start);
+
+#endif

@@ -1,0 +1,104 @@
+/* Every tolerance of the solver, with its reason. All are pure numbers, so
+ * none depends on the units of f, of a row or of a variable. */
+#ifndef LC_TOLERANCES_H
+#define LC_TOLERANCES_H
+
+#include <float.h>
+
+/* Rows, in units of the rounding error of their own sum. */
+
+/* Projections aim this far inside an inequality, so that the user's way of
+ * summing the row also finds it satisfied. */
+#define LC_ROW_MARGIN 2.0
+/* A projection is exact. Exceeds two margins, so opposed rows can both hold. */
+#define LC_ROW_EXACT 16.0
+/* The furthest outside that fn is ever called: room for a dependent row, which
+ * inherits the rounding of all the rows that imply it. */
+#define LC_ROW_FEASIBLE 8192.0
+
+/* Sizes of variables. */
+
+/* A variable below this share of its scale is treated as being at zero. */
+#define LC_SIZE_FLOOR 1e-2
+/* Scales shrink with the whole point, after a far start, down to this share. */
+#define LC_SCALE_SHRINK 1e-4
+/* A start this far below its neighbours stands for zero, not for a unit. */
+#define LC_TOKEN_START 1e-8
+/* A bound this large stands for infinity and says nothing about scale. */
+#define LC_TOKEN_BOUND 1e15
+/* Growth beyond this many scales, with f still falling, is unboundedness:
+ * little more is possible before the start is lost in rounding. */
+#define LC_DIVERGED 1e13
+/* So is a value of f below minus this, as overflow would come first. */
+#define LC_OVERFLOWING 1e100
+
+/* Linear algebra. */
+
+/* A normal is dependent when only this share of it is outside the others. */
+#define LC_DEPENDENT 2e-13
+/* A weight this small beside the largest in a combination is rounding. */
+#define LC_NEGLIGIBLE 1e-11
+/* The thesis rebuilds its projector when y'Py falls to this share of y'y. */
+#define LC_PROJECTOR_REBUILD 1e-10
+/* The smallest pivot, and the width of a tie, in Lemke's scaled tableau. */
+#define LC_PIVOT 1e-11
+/* Ridges on a normal matrix with unit diagonal. The least keeps dependent rows
+ * factorable; more is needed before Woodbury's formula cancels 1 / ridge. */
+#define LC_RIDGE_LEAST 1e-13
+#define LC_RIDGE_WOODBURY 1e-9
+#define LC_RIDGE_MOST 1e-3
+/* An update that worsens the metric's condition by more forces a restart. */
+#define LC_METRIC_CONDITION 1e14
+
+/* Steps. */
+
+/* Share of the predicted decrease that a quasi-Newton step must deliver. */
+#define LC_ARMIJO 1e-4
+/* Share of the gap that is kept to a bound at which fn is not finite... */
+#define LC_FENCE 1e-2
+/* ...until the gap is this many scales, well short of overflow in 1 / gap. */
+#define LC_FENCE_LEAST 1e-100
+/* Rounding error of fn, relative to its terms, before any is measured. */
+#define LC_VALUE_ROUNDING (4 * DBL_EPSILON)
+/* A change in f is real when it exceeds this many times the noise. */
+#define LC_ABOVE_NOISE 10.0
+
+/* The stopping test, as multiples of the user's tolerance `tol`. */
+
+/* The decrease still predicted, over tol^2 times the scale of f. */
+#define LC_DECREASE 100.0
+/* A step or residual that is negligible whatever the scale of f, which is
+ * unknown when the minimum is zero or the start is optimal. */
+#define LC_STRICT 1e-4
+/* The residual accepted once no step can lower f any more. */
+#define LC_LOOSE 100.0
+/* The residual that goes with the thesis's absolute thresholds on |d|. */
+#define LC_LOOSE_THESIS 1000.0
+
+/* Probes, as shares of the size of each variable. */
+
+/* Curvature: short enough to be local, long enough to outweigh `tol`. */
+#define LC_PROBE 1e-4
+/* A multiplier below this share of the gradient may really be zero. */
+#define LC_WEAK 1e-6
+/* A step explores a direction when this share of it is new. */
+#define LC_EXPLORED 1e-3
+/* How far inside each inequality an interior point is sought. */
+#define LC_DEPTH 1e-2
+/* A variable on its bound keeps this weight in difference directions, so that
+ * the equalities stay solvable. */
+#define LC_WEIGHT_FLOOR 1e-5
+/* The segment on which gr is compared with fn. An error that would move the
+ * minimum by less is not reported. */
+#define LC_CHECK_STEP 1e-5
+/* Relative disagreement that a correct gradient entry may show. */
+#define LC_CHECK_AGREE 1e-4
+/* Differences of gr for the Hessian: about the cube root of rounding. */
+#define LC_HESSIAN_STEP 1e-5
+/* The first spacing at which noise is sampled: smooth terms vanish there. */
+#define LC_NOISE_SPACING 1e-9
+/* The shortest difference step, beside the variable and beside its scale. */
+#define LC_STEP_LEAST 1e-8
+#define LC_STEP_LEAST_AT_ZERO 1e-14
+
+#endif
