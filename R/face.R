@@ -1,0 +1,98 @@
+# Linear algebra on the face of the binding constraints.
+
+# Below this, a pivot of the equilibrated rows is rounding.
+rank_tolerance <- 1e-10
+
+# The least eigenvalue, at unit diagonal, that differences can tell from zero.
+definite_tolerance <- 1e-7
+
+# The chosen constraints, a list like `binding`, as rows of a dense matrix.
+normals <- function(problem, chosen) {
+  at <- which(chosen$lower | chosen$upper)
+  axes <- matrix(0, length(at), length(problem$par))
+  axes[cbind(seq_along(at), at)] <- 1
+  rows <- function(kind) {
+    if (any(chosen[[kind]])) as_dense(keep_rows(problem[[kind]], chosen[[kind]]))
+  }
+  rbind(axes, rows("A"), rows("Aeq"))
+}
+
+equalities <- function(problem) {
+  fixed <- problem$lower == problem$upper
+  list(
+    A = problem$sense == 0L, Aeq = rep(TRUE, length(problem$beq)),
+    lower = fixed, upper = fixed
+  )
+}
+
+# A basis of the null space, by eliminating variables. Unlike an orthogonal one
+# it does not mix variables of different units needlessly.
+null_basis <- function(rows) {
+  n <- ncol(rows)
+  used <- rowSums(rows != 0)
+  free <- colSums(rows[used == 1L, , drop = FALSE] != 0) == 0L
+  rows <- rows[, free, drop = FALSE]
+  rows <- rows[rowSums(rows != 0) > 0L, , drop = FALSE]
+  basis <- diag(n)[, free, drop = FALSE]
+  if (nrow(rows) == 0L) {
+    return(basis)
+  }
+  unit <- 1
+  for (pass in 1:3) {
+    rows <- rows / sqrt(rowSums(rows^2))
+    size <- sqrt(colSums(rows^2))
+    size[size == 0] <- 1
+    rows <- sweep(rows, 2L, size, "/")
+    unit <- unit / size
+  }
+  decomposed <- qr(rows, LAPACK = TRUE)
+  triangle <- qr.R(decomposed)
+  basic <- which(abs(diag(triangle)) > rank_tolerance)
+  other <- setdiff(seq_len(ncol(rows)), basic)
+  reduced <- rbind(
+    -backsolve(triangle, triangle[basic, other, drop = FALSE], length(basic)),
+    diag(length(other))
+  )
+  basis %*% (unit * reduced[order(decomposed$pivot), , drop = FALSE])
+}
+
+# The inverse of a symmetric matrix, or NULL unless it is positive definite.
+definite_inverse <- function(x) {
+  if (nrow(x) == 0L) {
+    return(x)
+  }
+  if (!all(is.finite(x)) || any(diag(x) <= 0)) {
+    return(NULL)
+  }
+  unit <- tcrossprod(sqrt(diag(x)))
+  least <- min(eigen(x / unit, symmetric = TRUE, only.values = TRUE)$values)
+  if (least > definite_tolerance) chol2inv(chol(x / unit)) / unit
+}
+
+# Z (Z'H Z)^-1 Z' for a basis Z of the chosen constraints' null space, or NULL.
+inverse_on_face <- function(fit, chosen) {
+  basis <- null_basis(normals(fit$problem, chosen))
+  moving <- rowSums(basis != 0) > 0L
+  along <- basis[moving, , drop = FALSE]
+  hessian <- sign(fit$problem$fnscale) * fit$hessian[moving, moving]
+  inverse <- definite_inverse(crossprod(along, hessian %*% along))
+  if (!is.null(inverse)) basis %*% tcrossprod(inverse, basis)
+}
+
+face_covariance <- function(fit) {
+  inverse <- inverse_on_face(fit, fit$binding)
+  n <- length(fit$par)
+  covariance <- matrix(if (is.null(inverse)) NA_real_ else inverse, n, n)
+  dimnames(covariance) <- dimnames(fit$hessian)
+  (covariance + t(covariance)) / 2
+}
+
+# A binding constraint with no multiplier could be left at no cost, so the
+# curvature must be positive off it too.
+second_order_holds <- function(fit) {
+  held <- Map(
+    function(binding, u, equal) equal | (binding & (is.na(u) | u != 0)),
+    fit$binding, fit$multipliers, equalities(fit$problem)
+  )
+  !is.null(inverse_on_face(fit, held))
+}

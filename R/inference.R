@@ -1,0 +1,89 @@
+#' Estimates, covariance and confidence intervals
+#'
+#' These treat `fn` as a negative log-likelihood, or as a log-likelihood if it
+#' was maximised. The covariance is the inverse of the Hessian on the face of the
+#' binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z} span
+#' the directions that keep them binding. The intervals are Wald's.
+#'
+#' @section What this does not cover:
+#' Every binding inequality is taken as an equality that was known in advance. A
+#' parameter on its bound so gets a standard error of 0, and the doubt about
+#' which constraints bind is ignored. If the truth is on or near a boundary, the
+#' estimates are not normal, and the intervals can be too short or can leave the
+#' region. Profile the likelihood (see [lc_optimizer()]), or simulate. A sum of
+#' squares or a deviance is not a negative log-likelihood until it is rescaled.
+#'
+#' @param object A result of [lcoptim()]. `vcov()` and `confint()` need
+#'   `hessian = TRUE`.
+#' @param parm Character or numeric vector: the parameters, by default all.
+#' @param level Number: the confidence level.
+#' @param ... Ignored.
+#' @return `coef()` returns `par`, `vcov()` a matrix, and `confint()` a matrix
+#'   with a row for each parameter. If the Hessian is not definite on the face,
+#'   the matrices are `NA`, with a warning of class `lcoptim_not_definite`.
+#' @examples
+#' # Multinomial shares of eye colour.
+#' eyes <- margin.table(HairEyeColor, "Eye")
+#' fit <- lcoptim(
+#'   setNames(rep(0.25, 4), names(eyes)), function(p) -sum(eyes * log(p)),
+#'   Aeq = rep(1, 4), beq = 1, lower = 0, hessian = TRUE
+#' )
+#' coef(fit)
+#' vcov(fit)
+#' confint(fit)
+#' @importFrom stats vcov
+#' @export
+vcov.lcoptim <- function(object, ...) {
+  if (is.null(object$hessian)) {
+    abort(
+      "lcoptim_no_hessian",
+      if (is.na(object$value)) {
+        "The run found no feasible point, so there is no Hessian."
+      } else {
+        "The result has no Hessian. Solve again with `hessian = TRUE`."
+      }
+    )
+  }
+  if (object$convergence != 0L) {
+    warn(paste0("lcoptim_", object$status), paste0(
+      "The status is ", quoted(object$status), ", so this covariance is not ",
+      "that of a verified optimum."
+    ), result = object)
+  }
+  covariance <- face_covariance(object)
+  if (anyNA(covariance)) {
+    warn("lcoptim_not_definite", paste(
+      "The Hessian is not definite along the binding constraints, so there is",
+      "no covariance. Are all the parameters identified?"
+    ))
+  }
+  covariance
+}
+
+#' @rdname vcov.lcoptim
+#' @importFrom stats coef
+#' @export
+coef.lcoptim <- function(object, ...) {
+  object$par
+}
+
+#' @rdname vcov.lcoptim
+#' @importFrom stats confint
+#' @export
+confint.lcoptim <- function(object, parm, level = 0.95, ...) {
+  tail <- (1 - as_fraction(level, "level")) / 2
+  probability <- c(tail, 1 - tail)
+  labels <- parameter_labels(object$par)
+  at <- seq_along(labels)
+  if (!missing(parm)) {
+    at <- if (is.character(parm)) match(parm, labels) else at[parm]
+  }
+  if (anyNA(at)) {
+    stop_input("`parm` must be among the parameters: ", listing(labels), ".")
+  }
+  error <- sqrt(diag(vcov(object)))
+  intervals <- object$par + outer(error, stats::qnorm(probability))
+  percent <- format(100 * probability, trim = TRUE, scientific = FALSE)
+  dimnames(intervals) <- list(labels, paste(percent, "%"))
+  intervals[at, , drop = FALSE]
+}

@@ -1,0 +1,165 @@
+#' Search a nonconvex problem from many starts
+#'
+#' Runs [lcoptim()] from `par` and from starts spread through the feasible
+#' region, and returns the best result with a table of the distinct minima. A
+#' start that fails is recorded and skipped. No finite search proves that the
+#' best minimum is global.
+#'
+#' The starts are a Latin hypercube in the bounds, projected onto the region and
+#' then moved at random along the line from their centre to its boundary. A
+#' missing bound is taken to lie 3 times `parscale`, or else `max(abs(par), 1)`,
+#' from `par`.
+#'
+#' @inheritParams lcoptim
+#' @param starts Number of starts, counting `par`.
+#' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Its workers
+#'   need lcoptim. Pass data to `fn` through `...`, or export it to them.
+#' @param seed Number, or `NULL` to draw on R's random numbers. The same seed
+#'   gives the same result with any cluster or none.
+#' @param progress Logical: show the count of finished starts.
+#' @return The best result of [lcoptim()], with two more data frames. `minima`
+#'   has a row for each distinct verified minimum, best first: its `value`, the
+#'   `count` of starts that reached it, and `par` as a matrix. `starts` has each
+#'   start's `status` (`"error"` if it failed), `value`, `message`, row of
+#'   `minima` as `minimum`, and `par`. If every start fails, the first error is
+#'   raised.
+#' @examples
+#' # Three-fold ripples over a triangle.
+#' ripples <- function(x) sum(sin(3 * x)) + sum(x) / 10
+#' fit <- lc_multistart(c(1, 1), ripples, A = c(1, 1), b = 6, lower = 0, seed = 1)
+#' fit$minima
+#' @export
+lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
+                          dir = "<=", Aeq = NULL, beq = NULL, lower = -Inf,
+                          upper = Inf,
+                          method = c("accelerated", "conjugate", "basic"),
+                          control = list(), hessian = FALSE, starts = 20,
+                          cl = NULL, seed = NULL, progress = interactive()) {
+  check_given(missing(par), missing(fn))
+  check_functions(
+    fn, gr, names_of_dots(...), typed_names(sys.call(), parent.frame())
+  )
+  problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
+  method <- match_choice(method, method_names, "method")
+  settings <- as_settings(control, method, hessian, problem)
+  count <- as_number(
+    starts, "starts", "a whole number from 1 to 1,000,000",
+    function(x) x >= 1 && x <= 1e6 && x == floor(x)
+  )
+  if (!is.null(as_cluster(cl, "cl"))) {
+    settings["cl"] <- list(NULL)
+  }
+  if (!is.null(seed)) {
+    seed <- as_number(seed, "seed", "a whole number", function(x) abs(x) < 2^31)
+  }
+  line <- new_progress_line(if (as_flag(progress, "progress")) 0 else Inf)
+  on.exit(line$clear())
+
+  list(...) # The workers need the values, not promises to find them.
+  frame <- objective(...)(fn, gr)
+  jobs <- with_seed(seed, plan_starts(problem, settings, count))
+  runs <- run_starts(jobs, problem, settings, frame, cl, line)
+  announce(best_run(runs, jobs, settings))
+}
+
+# Evaluates `code` from a seed, and leaves R's random numbers as they were.
+with_seed <- function(seed, code) {
+  if (is.null(seed)) {
+    return(code)
+  }
+  state <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  on.exit(if (is.null(state)) {
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
+  })
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  code
+}
+
+# Each start has its own seed, in case fn draws random numbers.
+plan_starts <- function(problem, settings, count) {
+  points <- spread_starts(problem, settings, count)
+  seeds <- sample.int(.Machine$integer.max, length(points))
+  Map(function(par, seed) list(par = par, seed = seed), points, seeds)
+}
+
+run_start <- function(job, problem, settings, frame) {
+  problem$par <- job$par
+  tryCatch(
+    with_seed(job$seed, solve_problem(problem, settings, frame)),
+    error = identity
+  )
+}
+
+# A cluster takes the starts in rounds, so that progress can be shown.
+run_starts <- function(jobs, problem, settings, frame, cl, line) {
+  size <- if (is.null(cl)) 1L else 4L * length(cl)
+  runs <- list()
+  for (round in split(jobs, (seq_along(jobs) - 1L) %/% size)) {
+    line$show(paste(length(runs), "of", length(jobs), "starts done"))
+    runs[length(runs) + seq_along(round)] <- if (is.null(cl)) {
+      lapply(round, run_start, problem, settings, frame)
+    } else {
+      parallel::clusterApplyLB(cl, round, run_start, problem, settings, frame)
+    }
+  }
+  runs
+}
+
+best_run <- function(runs, jobs, settings) {
+  failed <- vapply(runs, inherits, logical(1L), "error")
+  if (all(failed)) {
+    stop(runs[[1L]])
+  }
+  field <- function(name, otherwise) {
+    vapply(runs, function(run) {
+      if (inherits(run, "error")) otherwise else run[[name]]
+    }, otherwise)
+  }
+  starts <- data.frame(
+    status = field("status", "error"), value = field("value", NA_real_),
+    message = vapply(runs, function(run) paste(run$message, collapse = ""), "")
+  )
+  rank <- sign(settings$fnscale) * starts$value
+  starts$minimum <- group_minima(runs, starts$status == "optimal", rank, jobs)
+  starts$par <- do.call(rbind, lapply(jobs, `[[`, "par"))
+
+  # A verified minimum wins, unless another run went clearly lower.
+  verified <- starts$status == "optimal"
+  best <- runs[[order(failed, rank - verified * same_value * abs(rank))[1L]]]
+  by_rank <- order(rank)
+  first <- by_rank[match(sort(unique(starts$minimum)), starts$minimum[by_rank])]
+  best$minima <- data.frame(
+    value = starts$value[first],
+    count = tabulate(starts$minimum, length(first))
+  )
+  best$minima$par <- by_rows(
+    as.double(unlist(lapply(runs[first], `[[`, "par"))), NULL, best$par
+  )
+  best$starts <- starts
+  best
+}
+
+# Relative differences within which two runs count as having the same value,
+# and the same point. Both are well above what the default `tol` leaves.
+same_value <- 1e-8
+same_point <- 1e-3
+
+# Numbers the distinct minima, best first.
+group_minima <- function(runs, verified, rank, jobs) {
+  group <- rep(NA_integer_, length(runs))
+  spread <- Reduce(pmax, lapply(jobs, function(job) abs(job$par)))
+  found <- list()
+  for (k in intersect(order(rank), which(verified))) {
+    par <- runs[[k]]$par
+    reach <- same_point * pmax(abs(par), spread / 10)
+    at <- Position(function(known) all(abs(par - known) <= reach), found)
+    if (is.na(at)) {
+      found <- c(found, list(par))
+      at <- length(found)
+    }
+    group[k] <- at
+  }
+  group
+}

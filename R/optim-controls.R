@@ -1,0 +1,28 @@
+# Controls written for optim(), as wrappers and host packages pass them on.
+
+# These tune optim's own methods, and mean nothing here. Its `alpha` and `beta`
+# belong to Nelder-Mead.
+optim_only_controls <- c(
+  "ndeps", "abstol", "reltol", "alpha", "beta", "gamma", "REPORT",
+  "warn.1d.NelderMead", "type", "lmm", "factr", "pgtol", "temp", "tmax"
+)
+
+without_optim_controls <- function(control) {
+  if (inherits(control, "lc_control")) {
+    return(unclass(control))
+  }
+  control <- as.list(control)
+  control[names(control) %in% optim_only_controls] <- NULL
+  control
+}
+
+optim_methods <- c("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Brent")
+
+# One of our methods. Any of optim's stands for `otherwise`.
+translate_method <- function(method, otherwise = method_names[1L]) {
+  if (is.null(method)) {
+    return(otherwise)
+  }
+  method <- match_choice(method, c(optim_methods, method_names), "method")
+  if (method %in% method_names) method else otherwise
+}

@@ -1,0 +1,100 @@
+# The region, the contours and the iterates of a problem in two variables.
+
+plot_path <- function(fit, xlim, ylim, extra) {
+  if (length(fit$par) != 2L) {
+    stop_input(
+      "`which = \"path\"` needs 2 parameters, and `x` has ", length(fit$par), "."
+    )
+  }
+  planes <- half_planes(fit$problem)
+  start <- fit$problem$par
+  window <- path_window(rbind(start, fit$path), planes)
+  labels <- parameter_labels(fit$par)
+  open_plot(extra,
+    x = if (is.null(xlim)) window[, 1L] else xlim,
+    y = if (is.null(ylim)) window[, 2L] else ylim,
+    type = "n", xlab = labels[1L], ylab = labels[2L]
+  )
+  window <- matrix(graphics::par("usr"), 2L)
+  graphics::polygon(clip_box(window, planes),
+    col = ink[["fill"]], border = ink[["line"]]
+  )
+  draw_contours(fit$problem$fn, start, window, planes)
+  graphics::lines(rbind(start, fit$path[1L, ]), lty = 3, col = ink[["mark"]])
+  graphics::lines(fit$path, type = "o", pch = 20, col = ink[["mark"]])
+  graphics::points(rbind(start, fit$par),
+    pch = c(1, 8), cex = 1.6, col = ink[["mark"]]
+  )
+  graphics::legend("bottom", c("start", "end"),
+    pch = c(1, 8), col = ink[["mark"]], bty = "n", horiz = TRUE, xpd = NA,
+    inset = 1
+  )
+}
+
+# Rows (a1, a2, b), each meaning a1 x1 + a2 x2 <= b.
+half_planes <- function(problem) {
+  rows <- cbind(
+    rbind(as_dense(problem$A), as_dense(problem$Aeq), diag(2L), diag(2L)),
+    c(problem$b, problem$beq, problem$lower, problem$upper)
+  )
+  sense <- c(problem$sense, rep(0L, length(problem$beq)), -1L, -1L, 1L, 1L)
+  planes <- rbind(
+    rows[sense >= 0L, , drop = FALSE], -rows[sense <= 0L, , drop = FALSE]
+  )
+  planes[is.finite(planes[, 3L]), , drop = FALSE]
+}
+
+# The iterates, and the whole region too unless it would dwarf them.
+path_window <- function(points, planes) {
+  window <- apply(points, 2L, range)
+  reach <- window[2L, ] - window[1L, ]
+  reach[reach == 0] <- pmax(abs(window[1L, reach == 0]), 1)
+  far <- window + 3 * rbind(-reach, reach)
+  near <- window + 0.3 * rbind(-reach, reach)
+  region <- apply(rbind(points, clip_box(far, planes)), 2L, range)
+  open <- abs(region - far) <= rbind(reach, reach) / 100
+  ifelse(open, near, region + 0.05 * rbind(-reach, reach))
+}
+
+# The corners of the part of a box that lies in every half-plane.
+clip_box <- function(box, planes) {
+  corners <- cbind(box[c(1L, 2L, 2L, 1L), 1L], box[c(1L, 1L, 2L, 2L), 2L])
+  for (i in seq_len(nrow(planes))) {
+    normal <- planes[i, 1:2]
+    # A hair of slack keeps the line between two opposed half-planes.
+    hair <- sqrt(.Machine$double.eps) * sum(abs(normal * diff(box)))
+    excess <- drop(corners %*% normal) - planes[i, 3L] - hair
+    after <- c(seq_along(excess)[-1L], 1L)
+    share <- excess / (excess - excess[after])
+    crossing <- corners + share * (corners[after, , drop = FALSE] - corners)
+    keep <- c(excess <= 0, excess * excess[after] < 0)
+    turn <- order(rep(seq_along(excess), 2L))
+    corners <- rbind(corners, crossing)[turn[keep[turn]], , drop = FALSE]
+    if (nrow(corners) == 0L) break
+  }
+  corners
+}
+
+draw_contours <- function(fn, par, window, planes, points = 101L) {
+  x <- seq(min(window[, 1L]), max(window[, 1L]), length.out = points)
+  y <- seq(min(window[, 2L]), max(window[, 2L]), length.out = points)
+  grid <- cbind(rep(x, points), rep(y, each = points))
+  inside <- rep(TRUE, nrow(grid))
+  for (i in seq_len(nrow(planes))) {
+    inside <- inside & drop(grid %*% planes[i, 1:2]) <= planes[i, 3L]
+  }
+  z <- matrix(NA_real_, points, points)
+  z[inside] <- vapply(which(inside), function(k) {
+    as_returned(list(fn(replace(par, 1:2, grid[k, ])), "fn", 1L))
+  }, numeric(1L))
+  z[!is.finite(z)] <- NA
+  if (length(unique(z[!is.na(z)])) < 2L) {
+    return(invisible())
+  }
+  # Levels at quantiles spread the lines evenly, however steep fn is.
+  levels <- stats::quantile(z, c(0.01, 0.04, 1:9 / 10), na.rm = TRUE)
+  graphics::contour(x, y, z,
+    levels = levels, labels = format(levels, digits = 3L, trim = TRUE),
+    col = ink[["faint"]], add = TRUE
+  )
+}

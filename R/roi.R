@@ -1,0 +1,104 @@
+#' lcoptim as a solver for ROI
+#'
+#' When both packages are loaded, in either order, `ROI::ROI_solve()` knows the
+#' solver `"lcoptim"`. It takes linear, quadratic and general objectives under
+#' linear constraints and bounds, with continuous variables.
+#'
+#' The controls are `start` (by default zeros), `method`, and those of
+#' [lc_control()]. ROI's `max_iter`, `tol` and `verbose` are understood, and
+#' `max_time` is in ROI's milliseconds. `solution(x, "dual")` gives, for each
+#' constraint, the change in the optimum for a unit rise in its right-hand side.
+#' `solution(x, "msg")` is the whole result of [lcoptim()].
+#'
+#' ROI's default bounds are 0 and `Inf`, and ROI itself calls a general objective
+#' at zero when it is made. A general objective without `G` is differenced at
+#' feasible points, so the duals of its equalities are `NA`.
+#'
+#' @examples
+#' if (requireNamespace("ROI", quietly = TRUE)) {
+#'   model <- ROI::OP(
+#'     ROI::Q_objective(diag(2), c(-3, -2)),
+#'     ROI::L_constraint(c(1, 1), "<=", 2)
+#'   )
+#'   found <- ROI::ROI_solve(model, solver = "lcoptim")
+#'   print(ROI::solution(found))
+#'   print(ROI::solution(found, "dual"))
+#' }
+#' @name lcoptim-roi
+NULL
+
+register_roi <- function(...) {
+  solver <- "lcoptim"
+  if (solver %in% names(ROI::ROI_registered_solvers())) {
+    return(invisible())
+  }
+  signatures <- ROI::ROI_plugin_make_signature(
+    objective = c("L", "Q", "F"), constraints = c("X", "L"), types = "C",
+    bounds = c("X", "V"), cones = "X", maximum = c(TRUE, FALSE)
+  )
+  ROI::ROI_plugin_register_solver_method(signatures, solver, solve_roi)
+  for (status in names(status_codes)) {
+    ROI::ROI_plugin_add_status_code_to_db(
+      solver, status_codes[[status]], status,
+      paste0("See \"", status, "\" in help(\"lcoptim-status\")."),
+      roi_code = as.integer(status != "optimal")
+    )
+  }
+  shared <- c(
+    start = "start", method = "method", maxit = "max_iter", tol = "tol",
+    trace = "verbose", max_time = "max_time"
+  )
+  for (name in union(names(shared), names(control_checks))) {
+    ROI::ROI_plugin_register_solver_control(
+      solver, name, if (name %in% names(shared)) shared[[name]] else "X"
+    )
+  }
+}
+
+solve_roi <- function(x, control = list()) {
+  goal <- ROI::objective(x)
+  n <- length(goal)
+  rows <- ROI::constraints(x)
+  has_rows <- length(rows$rhs) > 0L
+  bound <- function(side, default) {
+    given <- ROI::bounds(x)[[side]]
+    replace(rep(default, n), given$ind, given$val)
+  }
+  start <- if (is.null(control[["start"]])) numeric(n) else control[["start"]]
+  problem <- as_problem(
+    unname(start), if (has_rows) rows$L, if (has_rows) rows$rhs, rows$dir,
+    NULL, NULL, bound("lower", 0), bound("upper", Inf)
+  )
+  method <- translate_method(control[["method"]])
+  control[c("start", "method")] <- NULL
+  settings <- as_settings(control, method, FALSE, problem)
+  settings$max_time <- settings$max_time / 1000
+  settings$fnscale <- abs(settings$fnscale) * if (ROI::maximum(x)) -1 else 1
+  fit <- solve_problem(problem, settings, roi_objective(goal, n))
+  ROI::ROI_plugin_canonicalize_solution(
+    fit$par, fit$value, fit$convergence, "lcoptim",
+    message = fit
+  )
+}
+
+# ROI's own gradient of a general objective would step outside the region.
+roi_objective <- function(goal, n) {
+  if (inherits(goal, "F_objective")) {
+    return(objective()(as.function(goal), goal[["G"]]))
+  }
+  terms <- stats::terms(goal)
+  linear <- if (is.null(terms$L)) numeric(n) else as.vector(as.matrix(terms$L))
+  q <- terms$Q
+  half <- triplets(c(q$i, q$j), c(q$j, q$i), rep(q$v, 2L) / 4, c(n, n))
+  objective()(
+    function(x) sum(x * (linear + matrix_times(half, x))),
+    function(x) linear + 2 * matrix_times(half, x)
+  )
+}
+
+roi_dual <- function(x) {
+  -x$message$multipliers$A
+}
+
+#' @rawNamespace S3method(ROI::ROI_plugin_solution_dual, lcoptim_solution, roi_dual)
+NULL

@@ -1,0 +1,42 @@
+#' Tidy a result
+#'
+#' Methods for `tidy()` and `glance()` from the generics and broom packages,
+#' with the columns that broom gives for [optim()].
+#'
+#' @param x A result of [lcoptim()].
+#' @param ... Ignored.
+#' @return A data frame. From `tidy()`: `parameter`, `value` and, after
+#'   `hessian = TRUE`, `std.error`. From `glance()`, in one row: `value`,
+#'   `function.count`, `gradient.count`, `convergence`, `status` and
+#'   `iterations`.
+#' @examples
+#' fit <- do.call(lcoptim, lc_problem("p01"))
+#' if (requireNamespace("generics", quietly = TRUE)) {
+#'   print(generics::tidy(fit))
+#'   print(generics::glance(fit))
+#' }
+#' @exportS3Method generics::tidy
+tidy.lcoptim <- function(x, ...) { # nolint: object_name_linter.
+  parameter <- names(x$par)
+  if (is.null(parameter)) {
+    parameter <- paste0("parameter", seq_along(x$par))
+  }
+  table <- data.frame(parameter = parameter, value = unname(x$par))
+  if (!is.null(x$hessian)) {
+    table[["std.error"]] <- unname(sqrt(diag(vcov(x))))
+  }
+  table
+}
+
+#' @rdname tidy.lcoptim
+#' @exportS3Method generics::glance
+glance.lcoptim <- function(x, ...) { # nolint: object_name_linter.
+  data.frame(
+    value = x$value,
+    function.count = x$counts[["function"]],
+    gradient.count = x$counts[["gradient"]],
+    convergence = x$convergence,
+    status = x$status,
+    iterations = x$statistics$iterations
+  )
+}
