@@ -1,31 +1,34 @@
-# Factors C C' + ridge I with Matrix's CHOLMOD, for matrices C of one pattern.
-# The ordering is found once. Called from C, with C's columns compressed and
-# counted from 0.
-sparse_cholesky <- function(start, index, order) {
+# Factors C C' with Matrix's CHOLMOD, for matrices C within one pattern, whose
+# ordering is found once. Called from C, which gives the slots of a dgCMatrix.
+sparse_cholesky <- function(pattern) {
   if (!requireNamespace("Matrix", quietly = TRUE)) {
     abort(
       "lcoptim_too_large",
       "A problem with this many rows needs the Matrix package. Install it."
     )
   }
-  root <- methods::new(
-    methods::getClass("dgCMatrix", where = asNamespace("Matrix")),
-    p = start, i = index, x = rep.int(1, length(index)),
-    Dim = c(order, length(start) - 1L)
+  empty <- methods::new(
+    methods::getClass("dgCMatrix", where = asNamespace("Matrix"))
   )
+  as_sparse <- function(slots) {
+    for (name in names(slots)) {
+      methods::slot(empty, name, check = FALSE) <- slots[[name]]
+    }
+    empty
+  }
+  pattern$x[] <- 1
   cholesky <- Matrix::Cholesky(
-    Matrix::tcrossprod(root),
-    perm = TRUE, LDL = FALSE, super = FALSE, Imult = 1
+    Matrix::tcrossprod(as_sparse(pattern)),
+    perm = TRUE, LDL = FALSE, super = getOption("sup", FALSE), Imult = 1
   )
   list(
     # CHOLMOD signals a matrix that is not positive definite by a warning, an
     # error or both, in words that differ between versions.
-    factor = function(values, ridge) {
-      methods::slot(root, "x", check = FALSE) <- values
+    factor = function(slots) {
       failed <- FALSE
       updated <- withCallingHandlers(
         tryCatch(
-          Matrix::.updateCHMfactor(cholesky, root, ridge),
+          Matrix::.updateCHMfactor(cholesky, as_sparse(slots), 0),
           error = function(e) if (failed) NULL else stop(e)
         ),
         warning = function(w) {

@@ -47,6 +47,9 @@
 #define LC_RIDGE_LEAST 1e-13
 #define LC_RIDGE_WOODBURY 1e-9
 #define LC_RIDGE_MOST 1e-3
+/* The interior-point method only has to tell binding constraints from slack
+ * ones, to this share of the move. Much less would exhaust its factors. */
+#define LC_BARRIER_ACCURACY 1e-7
 /* An update that worsens the metric's condition by more forces a restart. */
 #define LC_METRIC_CONDITION 1e14
 

@@ -18,7 +18,8 @@ struct lc_normal {
   lc_rows columns; /* A', with the long columns empty */
   const lc_cholesky *cholesky;
   void *handle;
-  double *values; /* the entries of S A W^(1/2), for the handle */
+  lc_rows root;   /* [S A W^(1/2), shift^(1/2)]', for the handle */
+  double *shift; /* m: E + ridge I */
 
   bool banded;
   int order, bandwidth;
@@ -66,6 +67,7 @@ lc_normal *lc_normal_new(const lc_rows *rows, const lc_cholesky *cholesky) {
   normal->m = rows->m;
   normal->n = rows->n;
   normal->cholesky = cholesky;
+  normal->shift = lc_doubles(rows->m);
   normal->place = lc_ints(rows->m);
   normal->packed = lc_doubles(lc_max(rows->m, MOST_LONG_COLUMNS));
   normal->all_columns = lc_rows_transpose(rows);
@@ -105,16 +107,20 @@ static void measure_band(lc_normal *normal, const double *row_scale,
 
 /* The lower band, stored by columns as LAPACK expects. */
 static void assemble_band(lc_normal *normal, const double *row_scale,
-                          const double *weight, double ridge) {
+                          const double *weight) {
   const lc_rows *columns = &normal->columns;
   const size_t height = (size_t)normal->bandwidth + 1;
   const size_t size = height * normal->order;
-  if (size > normal->band_capacity) {
-    normal->band_capacity = 2 * size;
+  const size_t needed = normal->bandwidth == 1 ? 2 * size : size;
+  if (needed > normal->band_capacity) {
+    normal->band_capacity = needed + needed / 2;
     normal->band = lc_doubles(normal->band_capacity);
   }
   memset(normal->band, 0, size * sizeof(double));
-  for (int i = 0; i < normal->order; i++) normal->band[height * i] = ridge;
+  for (int i = 0; i < normal->m; i++) {
+    if (normal->place[i] < 0) continue;
+    normal->band[height * normal->place[i]] = normal->shift[i];
+  }
   for (int j = 0; j < normal->n; j++) {
     if (weight[j] == 0) continue;
     for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
@@ -134,7 +140,7 @@ static void assemble_band(lc_normal *normal, const double *row_scale,
 
 /* A tridiagonal matrix has faster routines, which want its two diagonals
  * apart. They follow the band in the same buffer. */
-static double *diagonal(const lc_normal *normal, int which) {
+static double *tridiagonal(const lc_normal *normal, int which) {
   return normal->band + (size_t)(2 + which) * normal->order;
 }
 
@@ -142,7 +148,7 @@ static bool factor_band(lc_normal *normal) {
   const int height = normal->bandwidth + 1;
   int info = 0;
   if (normal->bandwidth == 1) {
-    double *main_diagonal = diagonal(normal, 0), *below = diagonal(normal, 1);
+    double *main_diagonal = tridiagonal(normal, 0), *below = tridiagonal(normal, 1);
     for (int i = 0; i < normal->order; i++) {
       main_diagonal[i] = normal->band[2 * (size_t)i];
       below[i] = normal->band[2 * (size_t)i + 1];
@@ -164,7 +170,7 @@ static void solve_band(const lc_normal *normal, double *v) {
   }
   if (normal->bandwidth == 1) {
     F77_CALL(dpttrs)
-    (&normal->order, &one, diagonal(normal, 0), diagonal(normal, 1),
+    (&normal->order, &one, tridiagonal(normal, 0), tridiagonal(normal, 1),
      normal->packed, &normal->order, &info);
   } else {
     F77_CALL(dpbtrs)
@@ -176,22 +182,38 @@ static void solve_band(const lc_normal *normal, double *v) {
   }
 }
 
-/* What is left out stays as explicit zeros, so one ordering serves always. */
+static void open_sparse(lc_normal *normal) {
+  const lc_rows identity = lc_rows_new(normal->m, normal->m, normal->m);
+  for (int i = 0; i < normal->m; i++) {
+    identity.start[i + 1] = i + 1;
+    identity.index[i] = i;
+  }
+  normal->root = lc_rows_stack(&normal->columns, &identity);
+  normal->handle = normal->cholesky->open(normal->cholesky->host, &normal->root);
+}
+
+/* Every matrix lies within the first pattern, so one ordering serves always. */
 static bool factor_sparse(lc_normal *normal, const double *row_scale,
-                          const double *weight, double ridge) {
+                          const double *weight) {
   const lc_rows *columns = &normal->columns;
-  if (normal->handle == NULL) {
-    normal->values = lc_doubles(columns->start[normal->n]);
-    normal->handle = normal->cholesky->open(normal->cholesky->host, columns);
-  }
+  if (normal->handle == NULL) open_sparse(normal);
+  lc_rows *root = &normal->root;
+  int next = 0;
   for (int j = 0; j < normal->n; j++) {
-    const double root = sqrt(weight[j]);
+    const double factor = sqrt(weight[j]);
     for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
-      normal->values[k] =
-          row_scale[columns->index[k]] * columns->value[k] * root;
+      root->index[next] = columns->index[k];
+      root->value[next] = row_scale[columns->index[k]] * columns->value[k] * factor;
+      next += root->value[next] != 0;
     }
+    root->start[j + 1] = next;
   }
-  return normal->cholesky->factor(normal->handle, normal->values, ridge);
+  for (int i = 0; i < normal->m; i++) {
+    root->index[next] = i;
+    root->value[next++] = sqrt(normal->shift[i]);
+    root->start[normal->n + i + 1] = next;
+  }
+  return normal->cholesky->factor(normal->handle, root);
 }
 
 static void solve_without_long_columns(const lc_normal *normal, double *v) {
@@ -223,16 +245,27 @@ static bool factor_capacitance(lc_normal *normal, const double *row_scale,
   return info == 0;
 }
 
-bool lc_normal_factor(lc_normal *normal, const double *row_scale,
-                      const double *weight, double ridge) {
-  measure_band(normal, row_scale, weight);
-  if (normal->order == 0) return true;
-  if (normal->banded) assemble_band(normal, row_scale, weight, ridge);
+static bool factor(lc_normal *normal, const double *row_scale,
+                   const double *weight) {
+  if (normal->banded) assemble_band(normal, row_scale, weight);
   const bool factored = normal->banded
                             ? factor_band(normal)
-                            : factor_sparse(normal, row_scale, weight, ridge);
+                            : factor_sparse(normal, row_scale, weight);
   return factored && (normal->long_count == 0 ||
                       factor_capacitance(normal, row_scale, weight));
+}
+
+bool lc_normal_factor(lc_normal *normal, const double *row_scale,
+                      const double *weight, const double *diagonal,
+                      double *ridge) {
+  measure_band(normal, row_scale, weight);
+  if (normal->order == 0) return true;
+  for (;; *ridge *= 100) {
+    lc_fill(normal->m, *ridge, normal->shift);
+    if (diagonal != NULL) lc_axpy(normal->m, 1, diagonal, normal->shift);
+    if (factor(normal, row_scale, weight)) return true;
+    if (*ridge >= LC_RIDGE_MOST) return false;
+  }
 }
 
 void lc_normal_solve(lc_normal *normal, double *v) {

@@ -51,6 +51,16 @@ static inline double lc_row_dot(const lc_rows *rows, int i, const double *x) {
   return sum;
 }
 
+/* sum a_ij^2 weight_j */
+static inline double lc_row_square(const lc_rows *rows, int i,
+                                   const double *weight) {
+  double sum = 0;
+  for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+    sum += rows->value[k] * rows->value[k] * weight[rows->index[k]];
+  }
+  return sum;
+}
+
 /* x += a a_i */
 static inline void lc_row_axpy(const lc_rows *rows, int i, double a,
                                double *x) {

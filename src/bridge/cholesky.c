@@ -2,32 +2,35 @@
 
 typedef struct {
   SEXP solver; /* an R list of the functions `factor` and `solve` */
-  int order, entries;
+  int order;
 } handle;
+
+/* The slots of a dgCMatrix. */
+static SEXP slots(const lc_rows *columns) {
+  const int entries = columns->start[columns->m], dim[] = {columns->n, columns->m};
+  const char *names[] = {"p", "i", "x", "Dim", ""};
+  SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
+  SET_VECTOR_ELT(out, 0, lc_integer(columns->m + 1, columns->start));
+  SET_VECTOR_ELT(out, 1, lc_integer(entries, columns->index));
+  SET_VECTOR_ELT(out, 2, lc_numeric(entries, columns->value));
+  SET_VECTOR_ELT(out, 3, lc_integer(2, dim));
+  UNPROTECT(1);
+  return out;
+}
 
 static void *open_solver(void *host, const lc_rows *columns) {
   handle *self = lc_allocate(1, sizeof *self);
+  SEXP keeper = host, function = Rf_install("sparse_cholesky");
   self->order = columns->n;
-  self->entries = columns->start[columns->m];
-  SEXP start = PROTECT(lc_integer(columns->m + 1, columns->start));
-  SEXP index = PROTECT(lc_integer(self->entries, columns->index));
-  SEXP order = PROTECT(Rf_ScalarInteger(self->order));
-  self->solver = lc_call_package(
-      Rf_lang4(Rf_install("sparse_cholesky"), start, index, order));
-  SEXP keeper = host;
+  self->solver = lc_call_package(Rf_lang2(function, slots(columns)));
   SETCDR(keeper, Rf_cons(self->solver, CDR(keeper)));
-  UNPROTECT(3);
   return self;
 }
 
-static bool factor(void *data, const double *values, double ridge) {
+static bool factor(void *data, const lc_rows *columns) {
   const handle *self = data;
-  SEXP entries = PROTECT(lc_numeric(self->entries, values));
-  SEXP shift = PROTECT(Rf_ScalarReal(ridge));
-  const int factored = Rf_asLogical(lc_call_package(
-      Rf_lang3(lc_element(self->solver, "factor"), entries, shift)));
-  UNPROTECT(2);
-  return factored == 1;
+  SEXP function = lc_element(self->solver, "factor");
+  return Rf_asLogical(lc_call_package(Rf_lang2(function, slots(columns)))) == 1;
 }
 
 static void solve(void *data, double *v) {

@@ -3,7 +3,9 @@
 #include <R_ext/Utils.h>
 
 #include "algebra/memory.h"
+#include "projection/barrier.h"
 #include "projection/dual_search.h"
+#include "tune.h"
 
 typedef struct {
   lc_projector base;
@@ -14,10 +16,12 @@ typedef struct {
   double *free_weight; /* n: W, with zeros where v is clipped */
   double *gradient;    /* m: of the dual; zero outside the working rows */
   double *delta;       /* m: the Newton step */
+  double *damping;     /* m */
   double *ranking;     /* m */
   bool *working;       /* m: equalities, positive multipliers, violated rows */
   double *work, *more_work; /* n */
   lc_dual_search *search;
+  lc_barrier *barrier; /* NULL until it is needed */
 
   /* The factor, and what it was made from, so that it can be reused. */
   lc_normal *normal;
@@ -25,9 +29,10 @@ typedef struct {
   bool *factored_rows;
   double *factored_weight;
   double ridge, factored_ridge;
+  double attainable; /* the miss, in roundings, that dependent rows allow */
 } dual_newton;
 
-enum { MOST_STEPS = 2000, IDLE_STEPS = 3 };
+enum { FIRST_PATIENCE = 6, LAST_PATIENCE = 100, IDLE_STEPS = 3, TALL = 8, FEW_ROWS = 200 };
 
 static void clip(dual_newton *dual) {
   const double *lower = dual->region->lower, *upper = dual->region->upper;
@@ -111,24 +116,16 @@ static bool factor(dual_newton *dual) {
   if (factor_is_current(dual)) return true;
   const lc_rows *rows = dual->region->rows;
   for (int i = 0; i < dual->m; i++) {
-    double norm = 0;
-    for (int k = rows->start[i]; dual->working[i] && k < rows->start[i + 1];
-         k++) {
-      norm +=
-          rows->value[k] * rows->value[k] * dual->free_weight[rows->index[k]];
-    }
+    const double norm =
+        dual->working[i] ? lc_row_square(rows, i, dual->free_weight) : 0;
     dual->row_scale[i] = norm > 0 ? 1 / sqrt(norm) : 0;
     dual->factored_rows[i] = dual->working[i];
   }
   lc_copy(dual->n, dual->free_weight, dual->factored_weight);
-  dual->factored_ridge = 0;
-  while (!lc_normal_factor(dual->normal, dual->row_scale, dual->free_weight,
-                           dual->ridge)) {
-    if (dual->ridge >= LC_RIDGE_MOST) return false;
-    dual->ridge *= 100;
-  }
-  dual->factored_ridge = dual->ridge;
-  return true;
+  const bool factored = lc_normal_factor(dual->normal, dual->row_scale,
+                                         dual->free_weight, NULL, &dual->ridge);
+  dual->factored_ridge = factored ? dual->ridge : 0;
+  return factored;
 }
 
 /* Overwrites r with (A W A')^-1 r on the working rows. */
@@ -143,8 +140,11 @@ static void find_newton_step(dual_newton *dual) {
   lc_copy(dual->m, dual->gradient, dual->delta);
   solve(dual, dual->delta);
   const double floor_share = lc_region_floor(region, dual->base.point);
+  const double least = lc_normal_least_ridge(dual->normal);
   for (int i = 0; i < dual->m; i++) {
-    if (dual->gradient[i] != 0 && dual->row_scale[i] == 0) {
+    const double scale = dual->row_scale[i];
+    dual->damping[i] = scale == 0 ? 0 : least / (scale * scale);
+    if (dual->gradient[i] != 0 && scale == 0) {
       const lc_row_state row =
           lc_row_at(region, i, dual->base.point, floor_share);
       if (fabs(dual->gradient[i]) > LC_ROW_EXACT * row.rounding) {
@@ -161,7 +161,7 @@ static void find_newton_step(dual_newton *dual) {
  * the region is empty. If so, the proof replaces the multipliers. */
 static bool step_proves_empty(dual_newton *dual) {
   const lc_region *region = dual->region;
-  double *y = dual->ranking, terms = 0;
+  double *y = dual->ranking;
 
   /* One round of inverse iteration leaves only the step's null part. */
   for (int i = 0; i < dual->m; i++) {
@@ -172,16 +172,10 @@ static bool step_proves_empty(dual_newton *dual) {
   for (int i = 0; i < dual->m; i++) {
     if (dual->row_scale[i] == 0) y[i] = dual->delta[i];
   }
-  const double least =
-      LC_NEGLIGIBLE * lc_weighted_norm(dual->m, y, region->row_span);
-  for (int i = 0; i < dual->m; i++) {
-    const double part = y[i] * region->row_span[i];
-    if ((region->is_equality[i] ? fabs(part) : part) <= least) y[i] = 0;
+  if (!lc_region_is_refuted(region, y, dual->base.point, dual->work,
+                            dual->more_work)) {
+    return false;
   }
-  const double gap =
-      lc_region_gap(region, y, dual->work, &terms, dual->more_work);
-  terms += lc_dot_terms(dual->n, dual->more_work, dual->base.point);
-  if (!(gap < -LC_NEGLIGIBLE * terms)) return false;
   lc_copy(dual->m, y, dual->base.multiplier);
   return true;
 }
@@ -208,37 +202,59 @@ static void start(dual_newton *dual, const double *x, const double *g) {
   }
   lc_rows_add_combination(region->rows, u, v);
   for (int j = 0; j < dual->n; j++) v[j] = x[j] - dual->weight[j] * v[j];
-  dual->base.pivots = 0;
+  if (dual->m > 0) dual->ridge = lc_normal_least_ridge(dual->normal);
 }
 
-static lc_outcome project(lc_projector *self, const lc_region *region,
-                          const double *x, const double *g) {
-  dual_newton *dual = (dual_newton *)self;
-  dual->region = region;
-  start(dual, x, g);
-  if (dual->m > 0) dual->ridge = lc_normal_least_ridge(dual->normal);
+/* Newton steps, until `patience` full steps' worth have been wasted. */
+static lc_outcome iterate(dual_newton *dual, double patience) {
   double best = INFINITY;
-  for (int idle = 0; self->pivots < MOST_STEPS; self->pivots++) {
+  for (int idle = 0; patience > 0; dual->base.pivots++) {
     if (!lc_all_finite(dual->n, dual->v)) break;
     clip(dual);
     if (dual->m == 0) return LC_PROJECTED;
     const double worst = measure(dual);
     idle = worst < best / 2 ? 0 : idle + 1;
     best = lc_min(worst, best);
-    if (worst <= (idle < IDLE_STEPS ? LC_ROW_EXACT : LC_ROW_FEASIBLE / 2)) {
-      return LC_PROJECTED;
+    if (idle >= IDLE_STEPS && worst <= LC_ROW_FEASIBLE / 4) {
+      dual->attainable = lc_min(2 * worst, LC_ROW_FEASIBLE / 4);
     }
+    if (worst <= lc_max(dual->attainable, LC_ROW_EXACT)) return LC_PROJECTED;
+
     R_CheckUserInterrupt();
     if (!factor(dual)) break;
     find_newton_step(dual);
-    const double t =
-        lc_dual_search_run(dual->search, region, dual->weight, dual->gradient,
-                           dual->delta, self->multiplier, dual->v);
-    if (t >= LC_DUAL_HORIZON && step_proves_empty(dual)) return LC_EMPTY;
+    const lc_dual_step step = {dual->gradient, dual->delta, dual->damping};
+    const double t = lc_dual_search_run(dual->search, dual->region, dual->weight,
+                                        &step, dual->base.multiplier, dual->v);
+    if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
+    if (DBG) printf("  dn %d worst %.3g t %.3g ridge %g\n", dual->base.pivots, worst, t, dual->ridge);
     adapt_ridge(dual, t);
+    if (idle > 0) patience -= lc_max(1 - t, 0.25);
   }
-  lc_fill(dual->m, 0, self->multiplier);
   return LC_BREAKDOWN;
+}
+
+static lc_outcome project(lc_projector *self, const lc_region *region,
+                          const double *x, const double *g) {
+  dual_newton *dual = (dual_newton *)self;
+  /* The barrier factors all the rows at once, and Newton only the working ones. */
+  const bool may_restart = dual->m > 0 && dual->m <= TALL * (double)dual->n + FEW_ROWS;
+  dual->region = region;
+  self->pivots = 0;
+  start(dual, x, g);
+  lc_outcome outcome = iterate(dual, may_restart ? TUNE(44,FIRST_PATIENCE) : LAST_PATIENCE);
+  if (outcome == LC_BREAKDOWN && may_restart) {
+    if (dual->barrier == NULL) dual->barrier = lc_barrier_new(region, dual->normal);
+    dual->factored_ridge = 0;
+    if (lc_barrier_run(dual->barrier, region, dual->weight, x, g, self->multiplier)) {
+      return LC_EMPTY;
+    }
+    start(dual, x, g);
+    outcome = iterate(dual, LAST_PATIENCE);
+  }
+  if (DBG1 && outcome == LC_BREAKDOWN) printf("  BREAKDOWN\n");
+  if (outcome == LC_BREAKDOWN) lc_fill(dual->m, 0, self->multiplier);
+  return outcome;
 }
 
 static void set_metric(lc_projector *self, const double *weight) {
@@ -264,6 +280,7 @@ lc_projector *lc_dual_newton_new(const lc_region *region,
   dual->factored_weight = lc_doubles(n);
   dual->gradient = lc_doubles(m);
   dual->delta = lc_doubles(m);
+  dual->damping = lc_doubles(m);
   dual->ranking = lc_doubles(m);
   dual->row_scale = lc_doubles(m);
   dual->working = lc_flags(m);

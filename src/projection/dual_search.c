@@ -127,8 +127,9 @@ static double stop_row(lc_dual_search *search, int i, double delta,
 }
 
 double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
-                          const double *weight, const double *gradient,
-                          const double *delta, double *u, double *v) {
+                          const double *weight, const lc_dual_step *step,
+                          double *u, double *v) {
+  const double *gradient = step->gradient, *delta = step->delta;
   const int n = region->n, m = region->m;
   search->region = region;
   search->weight = weight;
@@ -144,6 +145,7 @@ double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
     if (delta[i] == 0) continue;
     lc_row_axpy(region->rows, i, delta[i], search->pull);
     slope += delta[i] * gradient[i];
+    search->curvature += step->damping[i] * delta[i] * delta[i];
     if (delta[i] < 0 && !region->is_equality[i]) {
       push(search, -u[i] / delta[i], i);
     }
@@ -164,7 +166,10 @@ double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
       if (search->due[next.id - m] == t) meet_bound(search, next.id - m, t);
     } else if (next.id >= 0) {
       const int i = next.id;
-      slope -= delta[i] * (gradient[i] + stop_row(search, i, delta[i], t));
+      const double damped = step->damping[i] * delta[i];
+      slope -= delta[i] *
+               (gradient[i] - t * damped + stop_row(search, i, delta[i], t));
+      search->curvature -= damped * delta[i];
     }
   }
 

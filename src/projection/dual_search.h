@@ -16,9 +16,18 @@ typedef struct lc_dual_search lc_dual_search;
 
 lc_dual_search *lc_dual_search_new(const lc_region *region);
 
-/* `gradient` is that of the dual at t = 0. Advances u and v, and returns t. */
+/* A step in the multipliers. All have length m. */
+typedef struct {
+  double *gradient; /* of the dual at t = 0 */
+  double *delta;
+  /* Curvature added to each row's. Dependent rows conflict by their rounding,
+   * and without it the search would chase that conflict. */
+  double *damping;
+} lc_dual_step;
+
+/* Advances u and v, and returns t. */
 double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
-                          const double *weight, const double *gradient,
-                          const double *delta, double *u, double *v);
+                          const double *weight, const lc_dual_step *step,
+                          double *u, double *v);
 
 #endif

@@ -79,4 +79,10 @@ void lc_region_move(const lc_region *region, const double *x, double t,
 double lc_region_gap(const lc_region *region, const double *y, double *bound,
                      double *terms, double *work);
 
+/* Whether the combination y of the rows, once cleared of its negligible and
+ * wrongly signed entries, proves the region empty by more than the rounding at
+ * x. `bound` and `work` have length n. */
+bool lc_region_is_refuted(const lc_region *region, double *y, const double *x,
+                          double *bound, double *work);
+
 #endif

@@ -1,0 +1,116 @@
+# Each solver as a function from a problem to a point. `prepare_problem()` does
+# beforehand whatever conversion a solver's user would do once.
+
+prepare_problem <- function(p, dense) {
+  n <- length(p$par)
+  if (dense) {
+    for (kind in c("A", "Aeq")) {
+      if (!is.null(p[[kind]])) p[[kind]] <- as.matrix(p[[kind]])
+    }
+  }
+  p$lower <- rep_len(as.double(p$lower), n)
+  p$upper <- rep_len(as.double(p$upper), n)
+  p$inside <- pmin(pmax(p$par, p$lower), p$upper)
+  rows <- rbind(Matrix::Matrix(0, 0L, n, sparse = TRUE), p[["A"]], p$Aeq)
+  p$entries <- Matrix::mat2triplet(methods::as(rows, "generalMatrix"))
+  p
+}
+
+solve_lcoptim <- function(p) {
+  lcoptim::lcoptim(p$par, p$fn, p$gr,
+    A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
+    lower = p$lower, upper = p$upper
+  )$par
+}
+
+solve_slsqp <- function(p) {
+  linear <- function(rows, rhs) {
+    if (length(rhs) > 0L) {
+      function(x) list(constraints = drop(rows %*% x) - rhs, jacobian = rows)
+    }
+  }
+  nloptr::nloptr(p$inside, p$fn, p$gr,
+    lb = p$lower, ub = p$upper,
+    eval_g_ineq = linear(p[["A"]], p[["b"]]), eval_g_eq = linear(p$Aeq, p$beq),
+    opts = list(
+      algorithm = "NLOPT_LD_SLSQP", xtol_rel = 1e-8, maxeval = 5000,
+      maxtime = time_limit
+    )
+  )$solution
+}
+
+solve_rsolnp <- function(p) {
+  m <- length(p[["b"]])
+  far <- 1e6
+  Rsolnp::solnp(p$inside, p$fn,
+    eqfun = if (length(p$beq) > 0L) function(x) drop(p$Aeq %*% x), eqB = p$beq,
+    ineqfun = if (m > 0L) function(x) drop(p$A %*% x),
+    ineqLB = if (m > 0L) p$b - far, ineqUB = p[["b"]],
+    LB = pmax(p$lower, -far), UB = pmin(p$upper, far), control = list(trace = 0)
+  )$pars
+}
+
+# constrOptim takes no equalities and needs a start strictly inside. It is given
+# one, outside the timing, by `interior_start()`.
+solve_constroptim <- function(p) {
+  stopifnot(length(p$beq) == 0L)
+  axes <- diag(length(p$par))
+  ci <- c(-as.double(p[["b"]]), p$lower, -p$upper)
+  ui <- rbind(if (length(p[["b"]]) > 0L) -p$A, axes, -axes)
+  stats::constrOptim(p$interior, p$fn, p$gr,
+    ui = ui[is.finite(ci), , drop = FALSE], ci = ci[is.finite(ci)]
+  )$par
+}
+
+interior_start <- function(p, margin = 1e-3) {
+  lcoptim::lc_project(p$par,
+    A = p[["A"]], b = p[["b"]] - margin,
+    lower = p$lower + margin, upper = p$upper - margin
+  )
+}
+
+solve_lbfgsb <- function(p) {
+  stopifnot(length(p[["b"]]) + length(p$beq) == 0L)
+  stats::optim(p$inside, p$fn, p$gr,
+    method = "L-BFGS-B", lower = p$lower, upper = p$upper,
+    control = list(factr = 1e5, maxit = 1e5)
+  )$par
+}
+
+solve_ipopt <- function(p) {
+  .Call("run_ipopt",
+    as.double(p$par), p$fn, p$gr, p$lower, p$upper,
+    p$entries$i, p$entries$j, as.double(p$entries$x),
+    c(rep(-Inf, length(p[["b"]])), p$beq), as.double(c(p[["b"]], p$beq)),
+    1e-6, time_limit,
+    PACKAGE = "ipopt"
+  )
+}
+
+# Compiles and loads the shim. FALSE if Ipopt is not installed.
+load_ipopt <- function(folder) {
+  ask <- function(what) {
+    suppressWarnings(system2("pkg-config", c(what, "ipopt"), TRUE, FALSE))
+  }
+  if (!nzchar(Sys.which("pkg-config")) || length(ask("--libs")) == 0L) {
+    return(FALSE)
+  }
+  source <- file.path(tempdir(), "ipopt.c")
+  file.copy(file.path(folder, "ipopt.c"), source, overwrite = TRUE)
+  Sys.setenv(PKG_CPPFLAGS = ask("--cflags"), PKG_LIBS = "-lipopt")
+  r <- file.path(R.home("bin"), "R")
+  if (system2(r, c("CMD", "SHLIB", shQuote(source)), FALSE, FALSE) != 0L) {
+    return(FALSE)
+  }
+  dyn.load(sub("\\.c$", .Platform$dynlib.ext, source))
+  TRUE
+}
+
+# Seconds after which a peer is stopped.
+time_limit <- 60
+
+solvers <- list(
+  lcoptim = solve_lcoptim, SLSQP = solve_slsqp, Rsolnp = solve_rsolnp,
+  constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
+  Ipopt = solve_ipopt
+)
