@@ -87,7 +87,8 @@ static void measure_band(lc_normal *normal, const double *row_scale,
   for (int i = 0; i < normal->m; i++) {
     normal->place[i] = row_scale[i] != 0 ? normal->order++ : -1;
   }
-  int bandwidth = 0, longest = 0;
+  int bandwidth = 0;
+  double pairs = 0;
   for (int j = 0; j < normal->n; j++) {
     if (weight[j] == 0) continue;
     int first = 0, length = 0;
@@ -97,10 +98,10 @@ static void measure_band(lc_normal *normal, const double *row_scale,
       if (length++ == 0) first = place;
       if (place - first > bandwidth) bandwidth = place - first;
     }
-    if (length > longest) longest = length;
+    pairs += length * (length - 1.0);
   }
   normal->bandwidth = bandwidth;
-  const bool band_is_full = 2 * longest > bandwidth;
+  const bool band_is_full = 3 * pairs > (double)normal->order * bandwidth;
   normal->banded =
       normal->order <= SMALL_ORDER || bandwidth <= NARROW_BAND || band_is_full;
 }

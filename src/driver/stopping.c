@@ -72,7 +72,7 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
     /* A Newton step r / c must be short, and must gain little: r^2 / c. */
     const double change = c * at->size[j];
     const double allowed =
-        lc_clamp(tol * sqrt(scale_of_f * c), strict * change, tol * change) +
+        lc_clamp(tol * sqrt(scale_of_f * c), strict * change, TUNE(34, 10) * tol * change) +
         strict * (run->terms[j] + largest / at->extent[j]) + sqrt(blur * c) +
         blur / at->extent[j];
     ratio = lc_max(r / allowed, ratio);

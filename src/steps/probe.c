@@ -145,17 +145,22 @@ void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
   lc_fill(model->n, 0, probe->curvature);
   find_face(probe, at, kkt);
 
-  /* Downhill in each variable, where a root of the gradient would have to be. */
-  for (int j = 0; j < model->n; j++) {
-    const double draw = 2 * lc_uniform(&model->random) - 1;
-    const double r = kkt->residual[j];
-    probe->p[j] = copysign(probe->length[j] * (0.2 + 0.8 * fabs(draw)),
-                           r != 0 ? -r : draw);
-  }
-  if (!aim(probe, at) || !fire(probe, at)) return;
-  for (int j = 0; j < model->n; j++) {
-    probe->curvature[j] =
-        fabs(probe->y[j]) / lc_max(probe->length[j], fabs(probe->p[j]));
+  /* An entry of the gradient may change little by chance. With many entries
+   * some will, so more variables call for more probes. */
+  for (double left = model->n; left >= 1; left /= TUNE(21, 30)) {
+    /* Downhill, where a root of the gradient would have to be. */
+    for (int j = 0; j < model->n; j++) {
+      const double draw = 2 * lc_uniform(&model->random) - 1;
+      const double r = left == model->n ? kkt->residual[j] : 0;
+      probe->p[j] = copysign(probe->length[j] * (0.2 + 0.8 * fabs(draw)),
+                             r != 0 ? -r : draw);
+    }
+    if (!aim(probe, at) || !fire(probe, at)) return;
+    for (int j = 0; j < model->n; j++) {
+      const double rate =
+          fabs(probe->y[j]) / lc_max(probe->length[j], fabs(probe->p[j]));
+      probe->curvature[j] = lc_max(rate, probe->curvature[j]);
+    }
   }
 }
 

@@ -39,18 +39,17 @@ void lc_rule_adopt(const lc_rule *rule, const lc_iterate *at,
 void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
                            double *weight) {
   const lc_region *region = rule->model->region;
+  const bool at_origin = lc_relative_norm(region->n, at->x, region->scale) < LC_SCALE_SHRINK;
+  const double *extent = at_origin ? region->scale : at->extent;
   double steepest = 0;
   for (int j = 0; j < region->n; j++) {
     const double stop = at->g[j] > 0 ? region->lower[j] : region->upper[j];
     if (at->x[j] == stop) continue;
-    steepest = lc_max(fabs(at->g[j]) * at->extent[j], steepest);
+    steepest = lc_max(fabs(at->g[j]) * extent[j], steepest);
   }
-  const double least =
-      LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, at->extent);
+  const double least = LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, extent);
   steepest = lc_max(lc_max(steepest, least), 1 / LC_OVERFLOWING);
-  for (int j = 0; j < region->n; j++) {
-    weight[j] = at->extent[j] * at->extent[j] / steepest;
-  }
+  for (int j = 0; j < region->n; j++) weight[j] = extent[j] * extent[j] / steepest;
 }
 
 lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,

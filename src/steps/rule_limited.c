@@ -4,17 +4,22 @@
 #include "algebra/memory.h"
 #include "projection/dual_newton.h"
 #include "steps/rule.h"
-#include "tune.h"
 
 enum { PAIRS = 8 };
+
+/* The sums remember about 1 / (1 - FADE) steps, and start with as many. */
+static const double FADE = 0.9, SEED_STEPS = 10;
+/* The pairs are dropped unless they keep this share of the plain descent. */
+static const double USEFUL_DESCENT = 1e-3;
 
 typedef struct {
   lc_rule base;
   lc_projector *projector;
-  /* The inverse metric is gamma diag(weight). Changing gamma alone keeps the
-   * projector's factor. */
-  double *weight, gamma; /* gamma is 0 until the metric is set */
-  double *diagonal;      /* the rival model of a separable f */
+  /* The inverse metric is gamma diag(weight), and gamma is 0 until it is set. */
+  double *weight, gamma;
+  /* Fading sums of s_j^2 / s'y and y_j^2 / s'y. The root of their ratio is the
+   * inverse curvature of variable j, in whatever units it has. */
+  double *ss, *yy;
 
   /* The pairs, newest first, with zeros where variables have since been held
    * at a bound. */
@@ -26,20 +31,14 @@ typedef struct {
   double *pull, *q, *r;
 } limited_rule;
 
-static void use_weights(limited_rule *self, const double *weight) {
-  lc_copy(self->base.model->n, weight, self->weight);
-  self->projector->set_metric(self->projector, weight);
-  self->gamma = 1;
-  self->pairs = 0;
-}
-
 static void restart(lc_rule *base, const double *weight) {
   limited_rule *self = (limited_rule *)base;
   lc_rule_forget(base);
-  self->gamma = 0;
+  self->pairs = 0;
+  self->gamma = weight != NULL;
   if (weight == NULL) return;
-  lc_copy(base->model->n, weight, self->diagonal);
-  use_weights(self, weight);
+  lc_copy(base->model->n, weight, self->weight);
+  self->projector->set_metric(self->projector, weight);
 }
 
 /* Restricts the pairs to the variables that are free now. */
@@ -103,7 +102,7 @@ static bool improve_on_face(limited_rule *self, const lc_iterate *at,
   self->candidate.region = first->region;
   self->candidate.pivots = first->pivots;
   lc_rule_adopt(&self->base, at, self->projector, self->gamma, &self->candidate);
-  return self->candidate.slope < TUNE(10, 1e-3) * first->slope;
+  return self->candidate.slope < USEFUL_DESCENT * first->slope;
 }
 
 static void swap(double **a, double **b) {
@@ -159,29 +158,61 @@ static void remember(limited_rule *self, const lc_move *move, double sy) {
   self->sy[0] = sy;
 }
 
+/* The first weights, sized by the first step, count as some earlier steps. */
+static void seed_sums(limited_rule *self, const lc_move *move) {
+  const int n = self->base.model->n;
+  double ss = 0, yy = 0;
+  for (int j = 0; j < n; j++) {
+    if (move->s[j] == 0) continue;
+    ss += move->s[j] * move->s[j] / self->weight[j];
+    yy += move->y[j] * move->y[j] * self->weight[j];
+  }
+  const double size = sqrt(ss / yy), credit = SEED_STEPS / n;
+  for (int j = 0; j < n; j++) {
+    self->ss[j] = credit * size * self->weight[j];
+    self->yy[j] = credit / (size * self->weight[j]);
+  }
+}
+
+/* Returns the sum of the negative terms of s'y. */
+static double add_to_sums(limited_rule *self, const lc_move *move, double sy) {
+  const double share = 1 / sy;
+  double contrary = 0;
+  for (int j = 0; j < self->base.model->n; j++) {
+    const double s = move->s[j], y = move->y[j];
+    if (s == 0) continue;
+    self->ss[j] = FADE * self->ss[j] + share * s * s;
+    self->yy[j] = FADE * self->yy[j] + share * y * y;
+    contrary += lc_min(s * y, 0);
+  }
+  return contrary;
+}
+
 static void update(lc_rule *base, const lc_move *move) {
   limited_rule *self = (limited_rule *)base;
   const int n = base->model->n;
-  double misfit = 0;
-  const double contrary = lc_fit_diagonal(n, move, self->diagonal, &misfit);
-  base->memory++;
-  if (contrary <= TUNE(11, 0) && misfit <= TUNE(12, 1e300)) {
-    use_weights(self, self->diagonal);
-    return;
-  }
-
-  const double sy = lc_dot(n, move->s, move->y);
+  const double *s = move->s, *y = move->y, sy = lc_dot(n, s, y);
   if (sy <= 0) {
     self->gamma *= 4 * move->length;
     self->pairs = 0;
     return;
   }
-  double ss = 0;
-  for (int j = 0; j < n; j++) ss += move->s[j] * move->s[j] / self->weight[j];
+  if (base->memory++ == 0) seed_sums(self, move);
+  const bool separable = add_to_sums(self, move, sy) == 0;
   double yy = 0;
-  for (int j = 0; j < n; j++) if (move->s[j] != 0) yy += move->y[j] * move->y[j] * self->weight[j];
-  self->gamma = TUNE(13, 0) ? ss / sy : sy / yy;
-  remember(self, move, sy);
+  for (int j = 0; j < n; j++) {
+    const double weight = separable ? s[j] / y[j] : sqrt(self->ss[j] / self->yy[j]);
+    if (weight > 0 && weight < LC_OVERFLOWING) self->weight[j] = weight;
+    else if (separable) self->weight[j] *= self->gamma;
+    if (s[j] != 0) yy += y[j] * y[j] * self->weight[j];
+  }
+  self->projector->set_metric(self->projector, self->weight);
+  self->gamma = sy / yy;
+  if (separable) {
+    self->pairs = 0;
+  } else {
+    remember(self, move, sy);
+  }
 }
 
 lc_rule *lc_limited_memory_rule(lc_model *model) {
@@ -193,7 +224,8 @@ lc_rule *lc_limited_memory_rule(lc_model *model) {
       lc_projector_new(LC_DUAL_NEWTON, model->region, model->cholesky);
   self->candidate = lc_direction_new(model);
   self->weight = lc_doubles(n);
-  self->diagonal = lc_doubles(n);
+  self->ss = lc_doubles(n);
+  self->yy = lc_doubles(n);
   self->was_free = lc_flags(n);
   self->pull = lc_doubles(n);
   self->q = lc_doubles(n);
