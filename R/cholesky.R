@@ -17,18 +17,21 @@ sparse_cholesky <- function(pattern) {
     empty
   }
   pattern$x[] <- 1
-  cholesky <- Matrix::Cholesky(
+  cholesky <- NULL
+  # Each update starts from the whole pattern, so that no column has to grow.
+  full <- Matrix::Cholesky(
     Matrix::tcrossprod(as_sparse(pattern)),
-    perm = TRUE, LDL = FALSE, super = getOption("sup", FALSE), Imult = 1
+    perm = TRUE, LDL = FALSE, super = NA, Imult = 1
   )
   list(
     # CHOLMOD signals a matrix that is not positive definite by a warning, an
     # error or both, in words that differ between versions.
     factor = function(slots) {
       failed <- FALSE
-      updated <- withCallingHandlers(
+      cholesky <<- NULL
+      cholesky <<- withCallingHandlers(
         tryCatch(
-          Matrix::.updateCHMfactor(cholesky, as_sparse(slots), 0),
+          Matrix::.updateCHMfactor(full, as_sparse(slots), 0),
           error = function(e) if (failed) NULL else stop(e)
         ),
         warning = function(w) {
@@ -36,7 +39,6 @@ sparse_cholesky <- function(pattern) {
           invokeRestart("muffleWarning")
         }
       )
-      if (!failed) cholesky <<- updated
       !failed
     },
     solve = function(v) as.numeric(Matrix::solve(cholesky, v, system = "A"))

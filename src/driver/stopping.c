@@ -66,6 +66,7 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
                  lc_max(fall + blur + tol * tol * largest + DBL_MIN,
                         strict * strict * (run->start.f - at->f));
   *reach = 0;
+  if (DBG1) printf("   test tol %g noise %.2g gap ratio %.2g fall %.2g slope %.2g\n", tol, noise, ratio, fall, run->direction.slope);
   for (int j = 0; j < run->model.n; j++) {
     const double r = fabs(run->kkt.residual[j]), c = run->probe->curvature[j];
     if (r == 0) continue;
@@ -75,6 +76,7 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
         lc_clamp(tol * sqrt(scale_of_f * c), strict * change, TUNE(34, 10) * tol * change) +
         strict * (run->terms[j] + largest / at->extent[j]) + sqrt(blur * c) +
         blur / at->extent[j];
+    if (DBG1) printf("     j %d x %.3g size %.2g ext %.2g g %.2g r %.2g c %.2g allowed %.2g (largest %.2g)\n", j, at->x[j], at->size[j], at->extent[j], at->g[j], r, c, allowed, strict*largest/at->extent[j]);
     ratio = lc_max(r / allowed, ratio);
     if (r > allowed) *reach = lc_max(r / lc_max(change, r), *reach);
   }

@@ -4,6 +4,7 @@
 #include "driver/stopping.h"
 #include "steps/differences.h"
 #include "steps/noise.h"
+#include "tune.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
 static const double MISJUDGED = 1e3;
@@ -120,6 +121,7 @@ static bool discover_noise(lc_run *run) {
 
 lc_verdict lc_recover(lc_run *run) {
   run->idle = 0;
+  if (DBG1) printf("   recover dir %d failures %d\n", run->has_direction, run->failures);
   if (!run->has_direction) {
     if (run->rule->memory == 0 && run->failures++ > RESTARTS_BEFORE_STALL) {
       return end(LC_PROJECTION_FAILED);

@@ -58,38 +58,85 @@ static double *find_spans(const lc_region *region) {
   return span;
 }
 
+/* Geometric scaling, in logs: term k of a row is entry[k] + level[column]. */
+typedef struct {
+  const lc_rows *rows;
+  const double *own;
+  double *entry, *sum;
+  double *target; /* m: the size that the terms of each row should have */
+  int *count;     /* n: entries in each column */
+} balance;
+
+/* Sets each target to the mean of its row. Returns the scatter about them. */
+static double average_rows(const balance *self, const double *level) {
+  const lc_rows *rows = self->rows;
+  double scatter = 0;
+  for (int i = 0; i < rows->m; i++) {
+    double sum = 0;
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      const double term = self->entry[k] + level[rows->index[k]];
+      sum += term;
+      scatter += term * term;
+    }
+    self->target[i] = sum / lc_row_length(rows, i);
+    scatter -= sum * self->target[i];
+  }
+  return scatter;
+}
+
+/* Fits to the targets the levels of the variables that start at zero. */
+static void fit_levels(const balance *self, double *level) {
+  const lc_rows *rows = self->rows;
+  lc_fill(rows->n, 0, self->sum);
+  for (int i = 0; i < rows->m; i++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      self->sum[rows->index[k]] += self->target[i] - self->entry[k];
+    }
+  }
+  for (int j = 0; j < rows->n; j++) {
+    if (self->own[j] != 0 || self->count[j] == 0) continue;
+    level[j] = self->sum[j] / self->count[j];
+  }
+}
+
+/* Odd units are usually in the rows alone or in the columns alone. The hints
+ * suit the first case. This tries the second, in which all rows are alike. */
+static void try_equal_rows(const balance *self, double *level) {
+  const int m = self->rows->m, n = self->rows->n;
+  const double scatter = average_rows(self, level);
+  double *rival = lc_clone(level, n, sizeof(double)), mean = 0;
+  for (int i = 0; i < m; i++) mean += self->target[i] / m;
+  lc_fill(m, mean, self->target);
+  fit_levels(self, rival);
+  if (average_rows(self, rival) < scatter) lc_copy(n, rival, level);
+}
+
 /* Moves the hints of the variables that start at zero so that the terms of each
- * row are alike, and like its right-hand side: geometric scaling, in logs. */
+ * row are alike, and like its right-hand side. */
 static void balance_rows(const lc_region *region, const double *own,
                          double *hint) {
   const lc_rows *rows = region->rows;
-  const int n = region->n, entries = rows->start[rows->m];
-  double *entry = lc_doubles(entries), *level = lc_doubles(n);
-  double *side = lc_doubles(region->m), *sum = lc_doubles(n);
-  int *count = lc_ints(n);
+  const int n = region->n, m = region->m, entries = rows->start[m];
+  const balance self = {rows,          own,           lc_doubles(entries),
+                        lc_doubles(n), lc_doubles(m), lc_ints(n)};
+  double *side = lc_doubles(m), *level = hint;
   for (int k = 0; k < entries; k++) {
-    entry[k] = log(fabs(rows->value[k]));
-    count[rows->index[k]]++;
+    self.entry[k] = log(fabs(rows->value[k]));
+    self.count[rows->index[k]]++;
   }
-  for (int j = 0; j < n; j++) level[j] = log(hint[j]);
-  for (int i = 0; i < region->m; i++) {
+  for (int i = 0; i < m; i++) {
     const double rhs = fabs(region->rhs[i]), terms = lc_row_terms(rows, i, hint);
     const bool token = rhs < LC_NEGLIGIBLE * terms || rhs > LC_TOKEN_BOUND * terms;
     side[i] = token ? NAN : log(rhs);
   }
+  for (int j = 0; j < n; j++) level[j] = log(hint[j]);
+  try_equal_rows(&self, level);
   for (int pass = 0; pass < BALANCING_PASSES; pass++) {
-    lc_fill(n, 0, sum);
-    for (int i = 0; i < region->m; i++) {
-      const int first = rows->start[i], last = rows->start[i + 1];
-      double mean = 0;
-      for (int k = first; k < last; k++) mean += entry[k] + level[rows->index[k]];
-      mean /= last - first;
-      if (!isnan(side[i])) mean = (mean + side[i]) / 2;
-      for (int k = first; k < last; k++) sum[rows->index[k]] += mean - entry[k];
+    average_rows(&self, level);
+    for (int i = 0; i < m; i++) {
+      if (!isnan(side[i])) self.target[i] = (self.target[i] + side[i]) / 2;
     }
-    for (int j = 0; j < n; j++) {
-      if (own[j] == 0 && count[j] > 0) level[j] = sum[j] / count[j];
-    }
+    fit_levels(&self, level);
   }
   for (int j = 0; j < n; j++) hint[j] = exp(level[j]);
 }
