@@ -84,6 +84,9 @@
 #define LC_PROBE 1e-4
 /* A multiplier below this share of the gradient may really be zero. */
 #define LC_WEAK 1e-6
+/* A variable is flat if its whole extent changes f by this share of what
+ * another's does. */
+#define LC_FLAT 1e-4
 /* A step explores a direction when this share of it is new. */
 #define LC_EXPLORED 1e-3
 /* How far inside each inequality an interior point is sought. */

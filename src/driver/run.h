@@ -3,7 +3,7 @@
 #define LC_RUN_H
 
 #include "driver/presolve.h"
-#include "steps/probe.h"
+#include "steps/saddle.h"
 
 typedef struct {
   const lc_settings *settings;
@@ -25,6 +25,7 @@ typedef struct {
 
   /* The verdict's evidence. */
   lc_probe *probe;
+  lc_explored explored;
   double *probed_x;    /* where the curvature was measured */
   double probed_ratio; /* the residual ratio there, or Inf if there is none */
   double *terms, *weight;

@@ -47,7 +47,7 @@ static void advance(lc_run *run, bool along_direction) {
   run->result->iterations++;
   lc_subtract(n, run->at.x, left.x, run->s);
   lc_subtract(n, run->at.g, left.g, run->y);
-  lc_probe_note_step(run->probe, run->s);
+  lc_explored_note(&run->explored, run->s);
   const bool new_face = lc_update_binding(&run->model, run->at.x, run->binding,
                                           &run->binding_count);
   if (along_direction) {
@@ -155,7 +155,6 @@ static void prepare(lc_run *run, double started) {
   run->next = lc_iterate_new(n);
   run->direction = lc_direction_new(&run->model);
   run->kkt = lc_kkt_new(&run->model);
-  run->probe = lc_probe_new(&run->model);
   run->binding = lc_flags((size_t)region->m + n);
   run->s = lc_doubles(n);
   run->y = lc_doubles(n);

@@ -2,6 +2,7 @@
 
 #include "algebra/memory.h"
 #include "steps/differences.h"
+#include "steps/scaling.h"
 
 /* Up to here the dense solver's n^3 work takes seconds. */
 enum { LARGEST_RESCUE = 1000, INWARD_MOVES = 3 };
@@ -12,12 +13,16 @@ bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
          !settings->projection_is_forced && n <= LARGEST_RESCUE;
 }
 
-static void write_certificate(const lc_presolve *presolve, const double *y,
-                              lc_result *result) {
+/* A conflict that is no more than rounding proves nothing. */
+static lc_status certify(const lc_presolve *presolve, const double *y,
+                         lc_result *result) {
   const int n = presolve->region.n;
   double *bound = lc_doubles(n), terms = 0;
-  lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
+  const double gap =
+      lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
+  if (!(gap < -LC_ROW_EXACT * DBL_EPSILON * terms)) return LC_PROJECTION_FAILED;
   lc_presolve_expand(presolve, y, bound, 1, &result->multiplier);
+  return LC_INFEASIBLE;
 }
 
 lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
@@ -36,10 +41,7 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
     return lc_enter_region(presolve, unit, settings, projector, result);
   }
   if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;
-  if (outcome == LC_EMPTY) {
-    write_certificate(presolve, (*projector)->multiplier, result);
-    return LC_INFEASIBLE;
-  }
+  if (outcome == LC_EMPTY) return certify(presolve, (*projector)->multiplier, result);
   lc_copy(n, (*projector)->point, result->x);
   return LC_RUNNING;
 }
@@ -59,6 +61,22 @@ static bool move_inside(lc_run *run) {
   return false;
 }
 
+/* A start that was far outside says little about the sizes inside. */
+static bool revise_scale(lc_run *run) {
+  lc_region *region = &run->presolve->region;
+  const lc_problem *problem = run->presolve->problem;
+  const double *x = run->result->x;
+  if (problem->scale != NULL || region->m == 0) return false;
+  bool far = false;
+  for (int j = 0; j < region->n; j++) {
+    const double start = problem->start[j];
+    far = far || (start != 0 && 2 * fabs(x[j] - start) > fabs(start));
+  }
+  if (!far) return false;
+  lc_region_set_scale(region, lc_guess_scale(region, x, region->scale));
+  return true;
+}
+
 lc_status lc_start(lc_run *run) {
   lc_model *model = &run->model;
   const double *unit = NULL;
@@ -72,9 +90,11 @@ lc_status lc_start(lc_run *run) {
   if (run->result->projection == LC_ACTIVE_SET && model->m > 0) {
     model->kind = LC_ACTIVE_SET;
   }
-  if (unit != NULL) {
+  if (revise_scale(run) || unit != NULL) {
     lc_projector_use_sizes(model->helper, model->n, model->region->scale, run->s);
   }
+  run->probe = lc_probe_new(model);
+  run->explored = lc_explored_new(model->region);
   lc_copy(model->n, run->result->x, run->at.x);
   lc_fill(model->n, 0, run->s);
   if (!lc_evaluate(model, &run->at, true) && !move_inside(run)) {

@@ -39,13 +39,16 @@ bool lc_is_settled(const lc_run *run) {
 }
 
 /* Sets run->terms to the size of the terms of each residual, and returns the
- * largest change in f that any variable off its bounds stands for. */
+ * largest change in f that any variable off its bounds stands for. Nearly
+ * dependent rows can have vast multipliers that cancel, and these do not count. */
 static double measure_terms(lc_run *run) {
   const lc_iterate *at = &run->at;
+  const double most = lc_weighted_norm(run->model.n, at->g, at->extent) / LC_STRICT;
   double largest = 0;
   for (int j = 0; j < run->model.n; j++) run->terms[j] = fabs(at->g[j]);
   lc_rows_add_terms(run->model.region->rows, run->kkt.row, run->terms);
   for (int j = 0; j < run->model.n; j++) {
+    run->terms[j] = lc_min(run->terms[j], most / at->extent[j]);
     const double slope = run->terms[j] + run->probe->curvature[j] * at->size[j];
     const double share = run->kkt.bound[j] == 0 ? 1 : LC_STRICT;
     largest = lc_max(share * slope * at->size[j], largest);
@@ -55,11 +58,14 @@ static double measure_terms(lc_run *run) {
 
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
   const lc_iterate *at = &run->at;
+  const bool differenced = run->model.differences != NULL;
   const double strict = TUNE(32, LC_STRICT) * tol, largest = measure_terms(run);
   const double noise = lc_model_noise(&run->model, at);
-  const double blur = blurred                           ? LC_ABOVE_NOISE * noise
-                      : run->model.differences != NULL ? noise / LC_LOOSE
-                                                        : 0;
+  const double blur = blurred       ? LC_ABOVE_NOISE * noise
+                      : differenced ? noise / LC_LOOSE
+                                    : 0;
+  /* The share of its terms to which a residual is known. */
+  const double known = blurred && differenced ? tol : strict;
   const double fall = tolerated_fall(run, tol);
   const double scale_of_f = TUNE(33, 1) * value_scale(run);
   double ratio = run->kkt.gap /
@@ -74,13 +80,31 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
     const double change = c * at->size[j];
     const double allowed =
         lc_clamp(tol * sqrt(scale_of_f * c), strict * change, TUNE(34, 10) * tol * change) +
-        strict * (run->terms[j] + largest / at->extent[j]) + sqrt(blur * c) +
-        blur / at->extent[j];
+        known * run->terms[j] + (strict * largest + blur) / at->extent[j] + sqrt(blur * c);
     if (DBG1) printf("     j %d x %.3g size %.2g ext %.2g g %.2g r %.2g c %.2g allowed %.2g (largest %.2g)\n", j, at->x[j], at->size[j], at->extent[j], at->g[j], r, c, allowed, strict*largest/at->extent[j]);
     ratio = lc_max(r / allowed, ratio);
     if (r > allowed) *reach = lc_max(r / lc_max(change, r), *reach);
   }
   return ratio;
+}
+
+const double *lc_flat_direction(lc_run *run) {
+  const lc_iterate *at = &run->at;
+  const bool differenced = run->model.differences != NULL;
+  const double flat = lc_max(LC_FLAT * measure_terms(run),
+                             LC_LOOSE * lc_model_noise(&run->model, at));
+  double *p = run->weight;
+  bool any = false;
+  for (int j = 0; j < run->model.n; j++) {
+    const double r = run->kkt.residual[j], c = run->probe->curvature[j];
+    const bool doubtful = differenced || fabs(r) > LC_PROBE * c * at->size[j];
+    p[j] = 0;
+    if (doubtful && (run->terms[j] + c * at->extent[j]) * at->extent[j] <= flat) {
+      p[j] = copysign(at->extent[j], -r);
+      any = true;
+    }
+  }
+  return any ? p : NULL;
 }
 
 const double *lc_measured_weights(lc_run *run) {

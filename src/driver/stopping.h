@@ -20,6 +20,10 @@ bool lc_is_settled(const lc_run *run);
  * for. */
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach);
 
+/* A step downhill in the variables that pass the test only by hardly changing
+ * f, as they would if their scale were far too small. NULL if there are none. */
+const double *lc_flat_direction(lc_run *run);
+
 /* An inverse diagonal metric from the probe's curvature. */
 const double *lc_measured_weights(lc_run *run);
 

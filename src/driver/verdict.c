@@ -4,6 +4,7 @@
 #include "driver/stopping.h"
 #include "steps/differences.h"
 #include "steps/noise.h"
+#include "steps/scan.h"
 #include "tune.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
@@ -15,6 +16,7 @@ enum { RESTARTS_BEFORE_STALL = 2, STEPS_BETWEEN_RESCALES = 3 };
 
 static const lc_verdict FOLLOW = {LC_RUNNING, LC_FOLLOW_DIRECTION};
 static const lc_verdict AGAIN = {LC_RUNNING, LC_NEW_DIRECTION};
+static const lc_verdict ESCAPE = {LC_RUNNING, LC_TAKE_NEXT};
 
 static lc_verdict end(lc_status status) {
   return (lc_verdict){status, LC_NEW_DIRECTION};
@@ -56,17 +58,33 @@ static lc_verdict restart_as_measured(lc_run *run) {
   return AGAIN;
 }
 
+static double least_fall(const lc_run *run) {
+  return LC_ABOVE_NOISE * lc_negligible_fall(run);
+}
+
+static bool falls_inward(lc_run *run) {
+  return run->model.differences != NULL &&
+         lc_scan_inward(&run->model, &run->at, least_fall(run), &run->next);
+}
+
+static bool falls_along_plateau(lc_run *run) {
+  const double *flat = lc_flat_direction(run);
+  return flat != NULL && lc_scan_plateau(run->probe, &run->at, &run->kkt, flat,
+                                         least_fall(run), &run->next);
+}
+
 /* The Kuhn-Tucker conditions hold for this gradient. It remains to doubt the
- * gradient, and to look for a way down from a saddle. */
+ * gradient, and to look for a way down from a plateau or a saddle. */
 static lc_verdict conclude(lc_run *run) {
   const bool untested = !run->gradient_vouched && run->result->iterations > 0;
   if (lc_gradient_fails(run, &run->at, run->probe->curvature) ||
       (untested && lc_gradient_fails(run, &run->start, NULL))) {
     return end(LC_BAD_GRADIENT);
   }
-  if (lc_probe_escape(run->probe, &run->at, &run->kkt,
-                      LC_ABOVE_NOISE * lc_negligible_fall(run), &run->next)) {
-    return (lc_verdict){LC_RUNNING, LC_TAKE_NEXT};
+  if (falls_inward(run) || falls_along_plateau(run) ||
+      lc_leave_saddle(run->probe, &run->explored, &run->at, &run->kkt,
+                      least_fall(run), &run->next)) {
+    return ESCAPE;
   }
   return end(LC_OPTIMAL);
 }
@@ -139,6 +157,7 @@ lc_verdict lc_recover(lc_run *run) {
       return end(LC_BAD_GRADIENT);
     }
     if (noisier) return AGAIN;
+    if (falls_inward(run)) return ESCAPE;
   }
   if (run->failures <= RESTARTS_BEFORE_STALL) return restart_as_measured(run);
   return conclude_loosely(run, LC_LOOSE);

@@ -27,6 +27,7 @@ typedef struct {
   const lc_region *region;
   const double *x, *g;
   double floor_share;
+  double *leeway; /* m: rounding by which a row is allowed to be missed */
   double *step, *w, *shift, *work;
 } active_set;
 
@@ -51,6 +52,7 @@ static lc_row_state state_of(const active_set *set, constraint c) {
   lc_row_state state = {0, 0, 0};
   if (c.id < set->m) {
     state = lc_row_at(set->region, c.id, z, set->floor_share);
+    state.excess -= set->leeway[c.id];
   } else if (c.id < set->m + set->n) {
     const int j = c.id - set->m;
     state.excess = z[j] - bound_of(set, c);
@@ -260,16 +262,33 @@ static void find_shift(active_set *set, constraint entering) {
   }
 }
 
-/* For a normal that is the combination `shift` of the working ones: whether
- * their rounding and margins explain its violation. */
-static bool is_rounding(const active_set *set, lc_row_state state) {
-  double inherited = state.rounding;
+/* For a normal that is the combination `shift` of the working ones. If their
+ * rounding explains its violation, that is waived, or where it is too much for
+ * this constraint, passed to the row that rounds the most. */
+static bool excuse(active_set *set, constraint c, lc_row_state state) {
+  double inherited = state.rounding, largest = 0;
+  int coarsest = -1;
   for (int k = 0; k < set->factor.count; k++) {
     if (set->shift[k] == 0) continue;
-    inherited += fabs(set->shift[k]) * state_of(set, set->working[k]).rounding;
+    const double part =
+        fabs(set->shift[k]) * state_of(set, set->working[k]).rounding;
+    inherited += part;
+    if (part > largest && set->working[k].id < set->m) {
+      largest = part;
+      coarsest = k;
+    }
   }
-  return state.excess <=
-         lc_min(LC_ROW_EXACT * inherited, LC_ROW_FEASIBLE / 4 * state.rounding);
+  if (state.excess > LC_ROW_EXACT * inherited) return false;
+  if (state.excess <= LC_ROW_FEASIBLE / 4 * state.rounding || coarsest < 0) {
+    set->status[c.id] = WAIVED;
+    return true;
+  }
+  const constraint row = set->working[coarsest];
+  set->leeway[row.id] -= row.sign * (state.excess + LC_ROW_MARGIN * inherited) /
+                         set->shift[coarsest];
+  solve_on_face(set);
+  count_pivot(set);
+  return true;
 }
 
 /* The position whose multiplier reaches zero first, or -1. */
@@ -303,10 +322,7 @@ static bool enforce(active_set *set, constraint c) {
     const double outside = transform_normal(set, c);
     const lc_row_state state = state_of(set, c);
     find_shift(set, c);
-    if (outside == 0 && multiplier == 0 && is_rounding(set, state)) {
-      set->status[c.id] = WAIVED;
-      return true;
-    }
+    if (outside == 0 && multiplier == 0 && excuse(set, c, state)) return true;
     double limit = 0;
     const int leaving = first_to_leave(set, &limit);
     if (outside == 0 && leaving < 0) {
@@ -361,6 +377,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->g = g;
   if (set->needs_equalities) add_equalities(set);
   self->pivots = 0;
+  lc_fill(set->m, 0, set->leeway);
   forget_waivers(set);
   drop_stale(set);
   release_wrong_signs(set);
@@ -419,6 +436,7 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->factor = lc_factor_new(n);
   set->working = lc_allocate(n, sizeof *set->working);
   set->status = lc_allocate(region->m + 2 * (size_t)n, sizeof *set->status);
+  set->leeway = lc_doubles(region->m);
   set->u = lc_doubles(n);
   set->step = lc_doubles(n);
   set->w = lc_doubles(n);

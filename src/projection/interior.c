@@ -66,10 +66,20 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
   }
 }
 
+static void fix_narrow_bounds(lc_region *hull, const double *x) {
+  for (int j = 0; j < hull->n; j++) {
+    const double width = hull->upper[j] - hull->lower[j];
+    if (width <= LC_ROW_FEASIBLE * DBL_EPSILON * fabs(x[j])) {
+      hull->lower[j] = hull->upper[j] = x[j];
+    }
+  }
+}
+
 bool lc_interior_find(lc_interior *interior, const double *x,
                       const double *size, double depth) {
   const int n = interior->hull.n, m = interior->hull.m;
   lc_projector *projector = interior->projector;
+  fix_narrow_bounds(&interior->hull, x);
   for (int round = 0, breakdowns = 0; round < m + n + SPARE_ROUNDS; round++) {
     shrink(interior, size, depth);
     const lc_outcome outcome =

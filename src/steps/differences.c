@@ -199,3 +199,12 @@ bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value) {
   }
   return lc_gradient(model, at);
 }
+
+bool lc_evaluate_if_below(lc_model *model, const lc_iterate *near,
+                          double ceiling, lc_iterate *to) {
+  to->f = lc_objective_value(model->objective, to->x);
+  if (!(to->f < ceiling)) return false;
+  lc_model_measure(model, to);
+  lc_copy(model->n, near->g, to->g);
+  return lc_gradient(model, to);
+}

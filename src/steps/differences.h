@@ -25,4 +25,9 @@ bool lc_gradient(lc_model *model, lc_iterate *at);
  * left alone unless `with_value`. */
 bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value);
 
+/* Sets to->f from to->x. True, with the rest of `to` set, if it is below
+ * `ceiling`. `near` is a point close by. */
+bool lc_evaluate_if_below(lc_model *model, const lc_iterate *near,
+                          double ceiling, lc_iterate *to);
+
 #endif

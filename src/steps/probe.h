@@ -1,7 +1,6 @@
-/* The second look: short trial steps from a point that seems optimal, along the
- * face of the constraints whose multipliers are clearly positive. They measure
- * the curvature, which owes nothing to the direction rule's model, and they
- * search for a way down from a saddle. */
+/* Short trial steps from a point that seems optimal, along the face of the
+ * constraints whose multipliers are clearly positive. They measure a curvature
+ * that owes nothing to the direction rule's model. */
 #ifndef LC_PROBE_H
 #define LC_PROBE_H
 
@@ -13,25 +12,28 @@ typedef struct {
   lc_region face;
   lc_iterate end;
   double *length, *p, *y; /* n: the wanted step, the step, the change in g */
-
-  /* An orthonormal basis, in units of the scales, of the directions taken. */
-  double *explored, *work;
-  int explored_count, explored_capacity;
+  double *work;
 } lc_probe;
 
 lc_probe *lc_probe_new(lc_model *model);
 
-/* Notes a step of the run: along it, descent has already been tried. */
-void lc_probe_note_step(lc_probe *probe, const double *s);
-
-/* Sets `curvature`, for one gradient. It is zero where nothing can move. */
+/* Sets `curvature`, for a gradient or a few. It is zero where nothing can move. */
 void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
                         const lc_kkt *kkt);
 
-/* Looks for negative curvature in unexplored directions and off constraints
- * with zero multipliers. True if it found a point `to` at which f is lower by
- * more than `least_fall`. Needs lc_probe_curvature() at about the same point. */
-bool lc_probe_escape(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt,
-                     double least_fall, lc_iterate *to);
+/* Sets `face` and `length`. Returns the number of constraints that are within
+ * reach of a probe but not part of the face. */
+int lc_probe_find_face(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt);
+
+/* Bends the step t p onto the face, and puts its end in x. False if next to
+ * nothing is left of it. */
+bool lc_probe_step(lc_probe *probe, const lc_iterate *at, double t,
+                   const double *p, double *x);
+
+/* Replaces p by a step of the probe's length on the face, and sets end.x. */
+bool lc_probe_aim(lc_probe *probe, const lc_iterate *at);
+
+/* Sets y, after halving p if its end is on a singular boundary. */
+bool lc_probe_fire(lc_probe *probe, const lc_iterate *at);
 
 #endif

@@ -156,13 +156,14 @@ static double *read_start(const lc_region *region, const double *start,
   return own;
 }
 
-double *lc_guess_scale(const lc_region *region, const double *start) {
+double *lc_guess_scale(const lc_region *region, const double *start, const double *fallback) {
   const int n = region->n;
   const double *span = find_spans(region), *own = read_start(region, start, span);
   double *hint = lc_doubles(n), common = typical(n, own, 1);
   int unknown = 0;
   for (int j = 0; j < n; j++) {
-    hint[j] = own[j] > 0 ? own[j] : isfinite(span[j]) ? span[j] : common;
+    const double other = fabs(fallback[j]);
+    hint[j] = own[j] > 0 ? own[j] : isfinite(span[j]) ? span[j] : other > LC_TOKEN_START * common ? other : common;
     unknown += own[j] == 0;
   }
   if (unknown > 0 && region->m > 0) balance_rows(region, own, hint);

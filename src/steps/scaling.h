@@ -4,7 +4,9 @@
 
 #include "projection/region.h"
 
-/* Reads the start, the bounds and the rows. The region needs no scale yet. */
-double *lc_guess_scale(const lc_region *region, const double *start);
+/* Reads the start, the bounds and the rows. Where the start is zero, a nonzero
+ * `fallback` gives the hint instead. The region needs no scale yet. */
+double *lc_guess_scale(const lc_region *region, const double *start,
+                       const double *fallback);
 
 #endif

@@ -24,13 +24,14 @@ static bool find_subspace(lc_stencil *stencil) {
   return any;
 }
 
-static void find_inward(lc_stencil *stencil) {
+const double *lc_stencil_inward(lc_stencil *stencil) {
   const lc_iterate *at = stencil->at;
-  if (stencil->has_inward) return;
+  if (stencil->has_inward) return stencil->inward;
   lc_interior_find(stencil->interior, at->x, at->extent, LC_DEPTH);
   lc_subtract(stencil->model->n, stencil->interior->centre, at->x,
               stencil->inward);
   stencil->has_inward = true;
+  return stencil->inward;
 }
 
 lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at) {
@@ -41,7 +42,7 @@ lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at) {
   stencil->inward = lc_doubles(model->n);
   stencil->weight = lc_doubles(model->n);
   stencil->work = lc_doubles(model->n);
-  find_inward(stencil);
+  lc_stencil_inward(stencil);
   if (find_subspace(stencil)) {
     stencil->bender = lc_model_new_projector(model);
     stencil->leveller = lc_model_new_projector(model);
@@ -106,7 +107,7 @@ static double least_tilt(const lc_stencil *stencil, const double *p) {
 static lc_plan tilted_plan(lc_stencil *stencil, double *p, double *back,
                            double h) {
   const int n = stencil->model->n;
-  find_inward(stencil);
+  lc_stencil_inward(stencil);
   const double ahead = least_tilt(stencil, p);
   const double behind = least_tilt(stencil, back);
   if (behind < ahead) lc_copy(n, back, p);

@@ -34,6 +34,9 @@ lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at);
 /* Moves the stencil to a point, which must outlive its use. */
 void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at);
 
+/* The way from the point to the interior, found when first asked for. */
+const double *lc_stencil_inward(lc_stencil *stencil);
+
 /* Sets z to direction j. False if the equalities leave none. */
 bool lc_stencil_direction(lc_stencil *stencil, int j, double *z);
 

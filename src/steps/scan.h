@@ -1,0 +1,17 @@
+/* Searches by values alone, where the gradient may mislead. Each returns true if
+ * it found a point `to` at which f is lower by more than `least_fall`. */
+#ifndef LC_SCAN_H
+#define LC_SCAN_H
+
+#include "steps/probe.h"
+
+/* Ever longer steps along p, on the probe's face, until f responds. */
+bool lc_scan_plateau(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt,
+                     const double *p, double least_fall, lc_iterate *to);
+
+/* Steps toward the interior. Differences cannot tell an infinite slope at the
+ * boundary, as of a square root, from a finite one. */
+bool lc_scan_inward(lc_model *model, const lc_iterate *at, double least_fall,
+                    lc_iterate *to);
+
+#endif
