@@ -124,9 +124,8 @@ projection_message <- paste(
 
 stalled_message <- function(result) {
   paste0(
-    "No step improves `fn`, but the point does not pass the Kuhn-Tucker test ",
-    "(largest residual ", format(result$kkt[["stationarity"]], digits = 2L),
-    "). Is `fn` smooth and defined all around `par`?",
+    "No step improves `fn`, but the point does not pass the Kuhn-Tucker test.",
+    " Is `fn` smooth and defined all around `par`?",
     if (result$counts[["gradient"]] == 0L) " Supplying `gr` may help.",
     if (result$method == "basic") " The default `method` is more robust."
   )

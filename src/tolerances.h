@@ -91,6 +91,8 @@
 #define LC_EXPLORED 1e-3
 /* How far inside each inequality an interior point is sought. */
 #define LC_DEPTH 1e-2
+/* A slab this thin, beside the terms of its rows, counts as an equality. */
+#define LC_THIN 1e-9
 /* A variable on its bound keeps this weight in difference directions, so that
  * the equalities stay solvable. */
 #define LC_WEIGHT_FLOOR 1e-5

@@ -66,6 +66,8 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
                                     : 0;
   /* The share of its terms to which a residual is known. */
   const double known = blurred && differenced ? tol : strict;
+  /* The thesis's thresholds on |d| do not tighten as a variable nears zero. */
+  const double absolute = run->rule->has_own_test ? tol : 0;
   const double fall = tolerated_fall(run, tol);
   const double scale_of_f = TUNE(33, 1) * value_scale(run);
   double ratio = run->kkt.gap /
@@ -80,7 +82,7 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
     const double change = c * at->size[j];
     const double allowed =
         lc_clamp(tol * sqrt(scale_of_f * c), strict * change, TUNE(34, 10) * tol * change) +
-        known * run->terms[j] + (strict * largest + blur) / at->extent[j] + sqrt(blur * c);
+        absolute * c * at->extent[j] + known * run->terms[j] + (strict * largest + blur) / at->extent[j] + sqrt(blur * c);
     if (DBG1) printf("     j %d x %.3g size %.2g ext %.2g g %.2g r %.2g c %.2g allowed %.2g (largest %.2g)\n", j, at->x[j], at->size[j], at->extent[j], at->g[j], r, c, allowed, strict*largest/at->extent[j]);
     ratio = lc_max(r / allowed, ratio);
     if (r > allowed) *reach = lc_max(r / lc_max(change, r), *reach);

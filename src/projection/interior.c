@@ -1,17 +1,20 @@
 #include "projection/interior.h"
 
 #include "algebra/memory.h"
+#include "tune.h"
 
 enum { SPARE_ROUNDS = 40 };
 
 lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
   lc_interior *interior = lc_allocate(1, sizeof *interior);
+  const int count = region->m + region->n;
   interior->hull = lc_region_clone(region);
   interior->shrunk = lc_region_clone(region);
   interior->centre = lc_doubles(region->n);
-  interior->depth = lc_doubles((size_t)region->m + region->n);
-  lc_fill(region->m + region->n, 1, interior->depth);
-  interior->bound = lc_doubles(region->n);
+  interior->room = lc_doubles(count);
+  interior->inset = lc_doubles(count);
+  interior->weight = lc_doubles(count);
+  lc_fill(count, INFINITY, interior->room);
   interior->work = lc_doubles(region->n);
   interior->projector = projector;
   return interior;
@@ -20,49 +23,55 @@ lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
 static void shrink(lc_interior *interior, const double *size, double depth) {
   const lc_region *hull = &interior->hull;
   lc_region *shrunk = &interior->shrunk;
+  double *inset = interior->inset;
   lc_region_copy_limits(hull, shrunk);
   for (int i = 0; i < hull->m; i++) {
-    if (hull->is_equality[i]) continue;
-    shrunk->rhs[i] -= depth * interior->depth[i] *
-                      lc_row_terms(hull->rows, i, size) /
-                      lc_row_length(hull->rows, i);
+    const double wanted = depth * lc_row_terms(hull->rows, i, size) /
+                          lc_row_length(hull->rows, i);
+    inset[i] = hull->is_equality[i] ? 0 : lc_min(wanted, interior->room[i]);
+    shrunk->rhs[i] -= inset[i];
   }
-  for (int j = 0; j < hull->n; j++) {
-    const double inset = interior->depth[hull->m + j] *
-                         lc_min(depth * size[j],
-                                (hull->upper[j] - hull->lower[j]) / 4);
-    shrunk->lower[j] += inset;
-    shrunk->upper[j] -= inset;
+  for (int j = 0, k = hull->m; j < hull->n; j++, k++) {
+    const double wanted =
+        lc_min(depth * size[j], (hull->upper[j] - hull->lower[j]) / 4);
+    inset[k] = lc_min(wanted, interior->room[k]);
+    shrunk->lower[j] += inset[k];
+    shrunk->upper[j] -= inset[k];
   }
 }
 
 /* The shrunk region is empty, and y proves it. The same combination gives the
  * total slack that its members can have in the region itself. If that is zero
- * they are all equalities; otherwise they must settle for less depth. */
+ * they are all equalities; otherwise they must share it. */
 static void learn_from_conflict(lc_interior *interior, const double *y,
                                 const double *x) {
   lc_region *hull = &interior->hull;
-  const double *bound = interior->bound;
-  double terms = 0;
-  const double shrunk_gap = lc_region_gap(&interior->shrunk, y, interior->bound,
-                                          &terms, interior->work);
-  const double gap =
-      lc_region_gap(hull, y, interior->bound, &terms, interior->work);
-  terms += lc_dot_terms(hull->n, interior->work, x) +
-           LC_SCALE_SHRINK * lc_dot(hull->n, interior->work, hull->scale);
-  const bool flat = gap <= LC_ROW_FEASIBLE / 4 * DBL_EPSILON * terms;
-  const double share = lc_min(gap / (gap - shrunk_gap), 1) / 4;
-  const double least =
-      LC_NEGLIGIBLE * lc_weighted_norm(hull->m, y, hull->row_span);
-  for (int i = 0; i < hull->m; i++) {
-    if (y[i] * hull->row_span[i] <= least) continue;
-    if (flat) hull->is_equality[i] = true;
-    interior->depth[i] *= share;
+  const int m = hull->m, n = hull->n;
+  double *weight = interior->weight, terms = 0;
+  const double gap = lc_region_gap(hull, y, weight + m, &terms, interior->work);
+  terms += lc_dot_terms(n, interior->work, x) +
+           LC_SCALE_SHRINK * lc_dot(n, interior->work, hull->scale);
+  lc_copy(m, y, weight);
+  const double demand = lc_dot_terms(m + n, weight, interior->inset);
+  int members = 0;
+  for (int k = 0; k < m + n; k++) {
+    weight[k] = fabs(weight[k]);
+    /* The rounding in the gap could hide a real slack in a lesser member. */
+    if (weight[k] * interior->inset[k] <= LC_FLAT * demand / (m + n)) weight[k] *= -1;
+    members += weight[k] > 0;
   }
-  for (int j = 0; j < hull->n; j++) {
-    if (bound[j] == 0) continue;
-    if (flat) hull->lower[j] = hull->upper[j] = x[j];
-    interior->depth[hull->m + j] *= share;
+  const bool thin = gap <= LC_THIN * terms;
+  if (DBG1) printf("  gap %g demand %g terms %g flat %d\n", gap, demand, terms, thin);
+  for (int k = 0; k < m + n; k++) {
+    if (weight[k] <= 0) continue;
+    if (!thin) {
+      interior->room[k] =
+          lc_min(gap / (TUNE(52,3) * members * weight[k]), interior->room[k]);
+    } else if (k < m) {
+      hull->is_equality[k] = true;
+    } else {
+      hull->lower[k - m] = hull->upper[k - m] = x[k - m];
+    }
   }
 }
 
@@ -84,6 +93,7 @@ bool lc_interior_find(lc_interior *interior, const double *x,
     shrink(interior, size, depth);
     const lc_outcome outcome =
         lc_project_afresh(projector, &interior->shrunk, x);
+    if (DBG1) printf("  interior round %d outcome %d\n", round, outcome);
     if (outcome == LC_PROJECTED) {
       lc_copy(n, projector->point, interior->centre);
       return true;

@@ -11,8 +11,10 @@ typedef struct {
   double *centre; /* n: strictly inside all the others */
 
   lc_region shrunk;
-  double *depth; /* m + n: the share of the wanted depth that there is room for */
-  double *bound, *work;
+  /* For the m rows and then the n pairs of bounds: how far inside there is room
+   * to go, how far `shrunk` goes, and their weights in a conflict. */
+  double *room, *inset, *weight;
+  double *work;
   lc_projector *projector;
 } lc_interior;
 

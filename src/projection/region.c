@@ -107,8 +107,12 @@ double lc_region_gap(const lc_region *region, const double *y, double *bound,
   for (int j = 0; j < region->n; j++) {
     const bool cancels =
         fabs(bound[j]) * region->scale[j] <= LC_NEGLIGIBLE * largest;
-    bound[j] = cancels ? 0 : -bound[j];
-    if (cancels) continue;
+    if (cancels) {
+      gap += fabs(bound[j]) * region->scale[j];
+      bound[j] = 0;
+      continue;
+    }
+    bound[j] = -bound[j];
     const double term =
         bound[j] * (bound[j] > 0 ? region->upper[j] : region->lower[j]);
     gap += term;

@@ -2,6 +2,7 @@
 
 #include "algebra/memory.h"
 #include "steps/noise.h"
+#include "tune.h"
 
 enum {
   MOST_ROUNDS = 8,        /* of choosing a step and trying it */
@@ -135,19 +136,49 @@ static void take_batch(lc_differences *self, lc_iterate *at, int first,
   }
 }
 
+/* The second-order quotient for a plan whose step is in self->p. */
+static double slope_along(lc_differences *self, const lc_iterate *at,
+                          lc_plan plan) {
+  const lc_stencil *stencil = self->stencil;
+  double *values = self->values;
+  if (plan.h == 0) return NAN;
+  lc_stencil_point(stencil, plan, self->p, 0, self->points);
+  lc_stencil_point(stencil, plan, self->p, 1, self->points + stencil->model->n);
+  lc_objective_values(stencil->model->objective, 2, self->points, values);
+  return lc_plan_slope(plan, at->f, values[0], values[1]) / plan.h;
+}
+
 /* Tilted quotients include some of the slope toward the interior. */
-static void remove_tilt(lc_differences *self, lc_iterate *at) {
+static bool remove_tilt(lc_differences *self, lc_iterate *at) {
   lc_stencil *stencil = self->stencil;
   const int n = stencil->model->n;
   const double largest = lc_weighted_norm(n, self->tilt, self->step);
-  if (largest == 0) return;
+  if (largest == 0) return false;
   const lc_plan plan = lc_stencil_plan_inward(stencil, largest, self->p);
-  lc_stencil_point(stencil, plan, self->p, 0, self->points);
-  lc_stencil_point(stencil, plan, self->p, 1, self->points + n);
-  lc_objective_values(stencil->model->objective, 2, self->points, self->values);
-  const double slope =
-      lc_plan_slope(plan, at->f, self->values[0], self->values[1]) / plan.h;
-  lc_axpy(n, -slope, self->tilt, at->g);
+  lc_axpy(n, -slope_along(self, at, plan), self->tilt, at->g);
+  return true;
+}
+
+/* Tilting magnifies the noise. Along the face of the binding constraints there
+ * is room without it, and that part of the gradient decides where the minimum
+ * is. Direction j is P e_j for a projection P, so adding the errors along these
+ * directions makes P'g right and leaves the rest alone. */
+static void correct_along_face(lc_differences *self, lc_iterate *at) {
+  lc_stencil *stencil = self->stencil;
+  const int n = stencil->model->n;
+  double *error = self->tilt, *reach = self->p;
+  for (int j = 0; j < n; j++) reach[j] = TUNE(53,1e-2) * self->step[j];
+  lc_stencil_keep_to_face(stencil, reach);
+  lc_fill(n, 0, error);
+  for (int j = 0; j < n; j++) {
+    if (!lc_stencil_direction(stencil, j, self->p)) continue;
+    const double expected = lc_dot(n, at->g, self->p);
+    const double h = 1 / lc_relative_norm(n, self->p, self->step);
+    const lc_plan plan = lc_stencil_plan_straight(stencil, self->p, h);
+    error[j] = slope_along(self, at, plan) - expected;
+    if (!isfinite(error[j])) return;
+  }
+  lc_axpy(n, 1, error, at->g);
 }
 
 /* On entry at->g holds a nearby gradient, or zeros: it only sizes the noise. */
@@ -176,7 +207,7 @@ static void difference(lc_model *model, lc_iterate *at) {
     waiting = again;
     order = 2;
   }
-  remove_tilt(self, at);
+  if (remove_tilt(self, at) && self->precise && TUNE(54,1)) correct_along_face(self, at);
   if (lc_all_finite(n, at->g)) lc_stencil_level(self->stencil, at->g);
 }
 

@@ -134,11 +134,11 @@ lc_gradient_faults lc_find_gradient_faults(lc_model *model,
     seen[j] = result.error;
     doubt[j] = result.doubt;
     own_share[j] = z[j];
-    if (stencil->bender == NULL && fabs(seen[j]) > doubt[j]) {
+    if (stencil->kept == NULL && fabs(seen[j]) > doubt[j]) {
       faults.error[j] = seen[j];
     }
   }
-  if (stencil->bender != NULL) {
+  if (stencil->kept != NULL) {
     apportion(stencil, seen, doubt, own_share, faults.error);
   }
   for (int j = 0; j < n; j++) {

@@ -43,18 +43,17 @@ lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at) {
   stencil->weight = lc_doubles(model->n);
   stencil->work = lc_doubles(model->n);
   lc_stencil_inward(stencil);
-  if (find_subspace(stencil)) {
-    stencil->bender = lc_model_new_projector(model);
-    stencil->leveller = lc_model_new_projector(model);
-  }
+  if (find_subspace(stencil)) stencil->leveller = lc_model_new_projector(model);
   return stencil;
 }
 
-void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at) {
+static void keep_to(lc_stencil *stencil, const lc_region *directions) {
   const lc_region *region = stencil->model->region;
-  stencil->at = at;
-  stencil->has_inward = false;
-  if (stencil->bender == NULL) return;
+  const lc_iterate *at = stencil->at;
+  stencil->kept = directions;
+  if (stencil->bender == NULL) {
+    stencil->bender = lc_model_new_projector(stencil->model);
+  }
   for (int j = 0; j < region->n; j++) {
     const double room =
         lc_min(at->x[j] - region->lower[j], region->upper[j] - at->x[j]);
@@ -65,17 +64,43 @@ void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at) {
                          stencil->work);
 }
 
+void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at) {
+  stencil->at = at;
+  stencil->has_inward = false;
+  stencil->kept = NULL;
+  if (stencil->leveller != NULL) keep_to(stencil, &stencil->subspace);
+}
+
+void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach) {
+  const lc_region *hull = &stencil->interior->hull;
+  const double *x = stencil->at->x;
+  lc_region *face = &stencil->face;
+  if (face->rows == NULL) *face = lc_region_clone(hull);
+  lc_region_copy_limits(&stencil->subspace, face);
+  for (int i = 0; i < hull->m; i++) {
+    if (-lc_row_at(hull, i, x, 0).excess > lc_row_terms(hull->rows, i, reach)) continue;
+    face->is_equality[i] = true;
+    face->rhs[i] = 0;
+  }
+  for (int j = 0; j < hull->n; j++) {
+    if (lc_min(x[j] - hull->lower[j], hull->upper[j] - x[j]) > reach[j]) continue;
+    face->lower[j] = face->upper[j] = 0;
+  }
+  keep_to(stencil, face);
+}
+
 bool lc_stencil_direction(lc_stencil *stencil, int j, double *z) {
   const int n = stencil->model->n;
   const double *extent = stencil->at->extent;
-  if (lc_is_fixed(&stencil->subspace, j)) return false;
+  const lc_region *kept = stencil->kept;
+  if (lc_is_fixed(kept != NULL ? kept : &stencil->subspace, j)) return false;
   lc_fill(n, 0, z);
-  if (stencil->bender == NULL) {
+  if (kept == NULL) {
     z[j] = 1;
     return true;
   }
   z[j] = extent[j];
-  if (lc_project_afresh(stencil->bender, &stencil->subspace, z) !=
+  if (lc_project_afresh(stencil->bender, kept, z) !=
       LC_PROJECTED) {
     lc_fill(n, NAN, z);
     return true;
@@ -104,10 +129,11 @@ static double least_tilt(const lc_stencil *stencil, const double *p) {
   return tilt / ROOM_USED;
 }
 
-static lc_plan tilted_plan(lc_stencil *stencil, double *p, double *back,
-                           double h) {
+static lc_plan tilted_plan(lc_stencil *stencil, double *p, double h) {
   const int n = stencil->model->n;
   lc_stencil_inward(stencil);
+  double *back = stencil->work;
+  for (int j = 0; j < n; j++) back[j] = -p[j];
   const double ahead = least_tilt(stencil, p);
   const double behind = least_tilt(stencil, back);
   if (behind < ahead) lc_copy(n, back, p);
@@ -120,22 +146,32 @@ static lc_plan tilted_plan(lc_stencil *stencil, double *p, double *back,
   return (lc_plan){share * (behind < ahead ? -h : h), share * tilt, false};
 }
 
-lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h) {
+/* Sets p = h z, and returns the plan that fits, without scaling p to it. */
+static lc_plan fit(lc_stencil *stencil, double *p, double h) {
   const lc_region *hull = &stencil->interior->hull;
-  double *p = z, *back = stencil->work;
+  double *back = stencil->work;
   for (int j = 0; j < hull->n; j++) {
-    p[j] = h * z[j];
+    p[j] *= h;
     back[j] = -p[j];
   }
   const double ahead = ROOM_USED * lc_region_room(hull, stencil->at->x, p);
   const double behind = ROOM_USED * lc_region_room(hull, stencil->at->x, back);
   if (lc_min(ahead, behind) >= 1) return (lc_plan){h, 0, true};
+  const double share = lc_min(lc_max(ahead, behind) / 2, 1);
+  return (lc_plan){behind > ahead ? -share * h : share * h, 0, false};
+}
 
-  double share = lc_min(lc_max(ahead, behind) / 2, 1);
-  if (share < SHORTEST_SHARE) return tilted_plan(stencil, p, back, h);
-  if (behind > ahead) share = -share;
-  lc_scale(hull->n, share, p);
-  return (lc_plan){share * h, 0, false};
+lc_plan lc_stencil_plan_straight(lc_stencil *stencil, double *z, double h) {
+  const lc_plan plan = fit(stencil, z, h);
+  lc_scale(stencil->model->n, plan.h / h, z);
+  return plan;
+}
+
+lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h) {
+  const lc_plan plan = fit(stencil, z, h);
+  if (fabs(plan.h) < SHORTEST_SHARE * h) return tilted_plan(stencil, z, h);
+  lc_scale(stencil->model->n, plan.h / h, z);
+  return plan;
 }
 
 lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,

@@ -15,10 +15,13 @@ typedef struct {
   double *inward; /* n: from x to the interior point */
   bool has_inward;
 
-  /* With equalities only, else NULL. `bender` prefers variables that have room,
-   * by `weight`, and `leveller` is orthogonal in the units of the scales. */
+  /* The directions that keep the equalities, and those that keep a face too.
+   * `kept` is the one in use, or NULL if every direction will do. */
+  lc_region subspace, face;
+  const lc_region *kept;
+  /* Each is NULL until needed. `bender` prefers variables that have room, by
+   * `weight`, and `leveller` is orthogonal in the units of the scales. */
   lc_projector *bender, *leveller;
-  lc_region subspace;
   double *weight, *work;
 } lc_stencil;
 
@@ -34,6 +37,10 @@ lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at);
 /* Moves the stencil to a point, which must outlive its use. */
 void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at);
 
+/* Turns the constraints within `reach` of the point into equalities too, until
+ * the stencil is next placed. Directions then run along that face. */
+void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach);
+
 /* The way from the point to the interior, found when first asked for. */
 const double *lc_stencil_inward(lc_stencil *stencil);
 
@@ -43,6 +50,9 @@ bool lc_stencil_direction(lc_stencil *stencil, int j, double *z);
 /* Plans a step of about h along z, which is overwritten with p. The plan has
  * h = 0 if there is no room at all. */
 lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h);
+
+/* The same, but shortening the step rather than tilting it. */
+lc_plan lc_stencil_plan_straight(lc_stencil *stencil, double *z, double h);
 
 /* The plan that measures what a tilt adds. Sets p. */
 lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,
