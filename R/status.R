@@ -123,6 +123,16 @@ projection_message <- paste(
 )
 
 stalled_message <- function(result) {
+  # Only a bound at which fn is not finite is ever approached this closely.
+  gap <- pmin(result$slack$lower, result$slack$upper)
+  singular <- which(gap > 0 & gap < 1e-30 * abs(result$problem$par))
+  if (length(singular) > 0L) {
+    return(paste0(
+      "`fn` keeps improving as ", listing(parameter_labels(result$par, singular)),
+      " nears a bound where it is not finite. It may have no optimum: move ",
+      "that bound inward."
+    ))
+  }
   paste0(
     "No step improves `fn`, but the point does not pass the Kuhn-Tucker test.",
     " Is `fn` smooth and defined all around `par`?",

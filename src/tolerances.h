@@ -22,6 +22,8 @@
 #define LC_SIZE_FLOOR 1e-2
 /* Scales shrink with the whole point, after a far start, down to this share. */
 #define LC_SCALE_SHRINK 1e-4
+/* A scale above this may only reflect a far start, so the floor ignores it. */
+#define LC_FLOOR_CAP 1e4
 /* A start this far below its neighbours stands for zero, not for a unit. */
 #define LC_TOKEN_START 1e-8
 /* A bound this large stands for infinity and says nothing about scale. */
@@ -73,6 +75,10 @@
 /* A step or residual that is negligible whatever the scale of f, which is
  * unknown when the minimum is zero or the start is optimal. */
 #define LC_STRICT 1e-4
+/* A step has met a narrow valley if s'y is below this share of its terms. */
+#define LC_NARROW 0.2
+/* So has a probe, if one curvature is below this share of another. */
+#define LC_UNEVEN 1e-3
 /* The residual accepted once no step can lower f any more. */
 #define LC_LOOSE 100.0
 /* The residual that goes with the thesis's absolute thresholds on |d|. */
@@ -82,6 +88,11 @@
 
 /* Curvature: short enough to be local, long enough to outweigh `tol`. */
 #define LC_PROBE 1e-4
+/* The shortest: a few thousand roundings of the variable. */
+#define LC_PROBE_LEAST 1e-12
+/* f is zero if it is this share of its curvature times a size squared, as it is
+ * within 1e-9 sizes of an exact fit. */
+#define LC_ZERO_VALUE 1e-18
 /* A multiplier below this share of the gradient may really be zero. */
 #define LC_WEAK 1e-6
 /* A variable is flat if its whole extent changes f by this share of what
@@ -99,14 +110,17 @@
 /* The segment on which gr is compared with fn. An error that would move the
  * minimum by less is not reported. */
 #define LC_CHECK_STEP 1e-5
+/* A segment that moves all entries at once sums their curvatures, and must be
+ * shorter for one error to show. */
+#define LC_CHECK_STEP_JOINT 1e-7
 /* Relative disagreement that a correct gradient entry may show. */
 #define LC_CHECK_AGREE 1e-4
 /* Differences of gr for the Hessian: about the cube root of rounding. */
 #define LC_HESSIAN_STEP 1e-5
 /* The first spacing at which noise is sampled: smooth terms vanish there. */
 #define LC_NOISE_SPACING 1e-9
-/* The shortest difference step, beside the variable and beside its scale. */
+/* The shortest difference step, beside the variable and beside its size. */
 #define LC_STEP_LEAST 1e-8
-#define LC_STEP_LEAST_AT_ZERO 1e-14
+#define LC_STEP_LEAST_AT_ZERO 1e-12
 
 #endif

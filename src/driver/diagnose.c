@@ -1,6 +1,7 @@
 #include "driver/diagnose.h"
 
 #include "algebra/memory.h"
+#include "steps/noise.h"
 
 /* On a step shorter than this many sizes f should be nearly quadratic... */
 static const double SHORT_STEP = 1e-2;
@@ -15,9 +16,17 @@ bool lc_gradient_fails_in_full(lc_run *run, const lc_iterate *at) {
 
 bool lc_gradient_fails(lc_run *run, const lc_iterate *at,
                        const double *curvature) {
-  return run->model.differences == NULL &&
-         lc_gradient_is_suspect(&run->model, at, curvature) &&
-         lc_gradient_fails_in_full(run, at);
+  lc_model *model = &run->model;
+  if (model->differences != NULL) return false;
+  if (!lc_gradient_is_suspect(model, at, curvature)) return false;
+  /* Noise is the likelier cause, and the cheaper to rule out. */
+  const double assumed = lc_model_noise(model, at);
+  lc_measure_noise(model, at);
+  if (lc_model_noise(model, at) > 2 * assumed &&
+      !lc_gradient_is_suspect(model, at, curvature)) {
+    return false;
+  }
+  return lc_gradient_fails_in_full(run, at);
 }
 
 bool lc_step_exposes_gradient(lc_run *run) {
@@ -31,8 +40,9 @@ bool lc_step_exposes_gradient(lc_run *run) {
     run->gradient_vouched = true;
     return false;
   }
-  if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(bend) ||
-      lc_relative_norm(n, run->s, to->size) > SHORT_STEP) {
+  /* On a long step, only a change outside what both slopes predict counts. */
+  const bool is_short = lc_relative_norm(n, run->s, to->size) <= SHORT_STEP;
+  if (fabs(predicted - change) <= (is_short ? TRAPEZOID_ERROR : 1) * fabs(bend)) {
     return false;
   }
   /* Checks thin out, as a singular f gives cause again and again. */

@@ -9,6 +9,7 @@
 #include "driver/stopping.h"
 #include "driver/verdict.h"
 #include "steps/differences.h"
+#include "tune.h"
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
  * still guide them, but a differenced one is as blurred as f. */
@@ -47,6 +48,10 @@ static void advance(lc_run *run, bool along_direction) {
   run->result->iterations++;
   lc_subtract(n, run->at.x, left.x, run->s);
   lc_subtract(n, run->at.g, left.g, run->y);
+  const double bend = lc_dot(n, run->s, run->y);
+  if (bend > 0 && run->step.resolved) {
+    run->least_cosine = lc_min(bend / lc_dot_terms(n, run->s, run->y), run->least_cosine);
+  }
   lc_explored_note(&run->explored, run->s);
   const bool new_face = lc_update_binding(&run->model, run->at.x, run->binding,
                                           &run->binding_count);
@@ -161,7 +166,7 @@ static void prepare(lc_run *run, double started) {
   run->probed_x = lc_doubles(n);
   run->terms = lc_doubles(n);
   run->weight = lc_doubles(n);
-  run->probed_ratio = run->least_stationarity = INFINITY;
+  run->revisited_f = run->probed_ratio = run->least_stationarity = run->least_cosine = INFINITY;
   run->rescaled_at = -IDLE_STEPS;
 }
 
@@ -180,6 +185,7 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
       result.status = run.objective.budget == LC_OUT_OF_TIME ? LC_TIME_LIMIT
                                                              : LC_CALL_LIMIT;
     }
+    if (TUNE(98,0)) printf("cos %.2g ", run.least_cosine);
     lc_report_run(&run);
   }
   lc_report_constraints(problem, isnan(result.value) ? result.x : run.at.size,

@@ -101,6 +101,7 @@ lc_status lc_start(lc_run *run) {
     return LC_UNDEFINED_START;
   }
   lc_iterate_copy(model->n, &run->at, &run->start);
+  run->probe->start_f = run->at.f;
   lc_update_binding(model, run->at.x, run->binding, &run->binding_count);
   return LC_RUNNING;
 }

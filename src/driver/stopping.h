@@ -20,8 +20,12 @@ bool lc_is_settled(const lc_run *run);
  * for. */
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach);
 
+/* Whether the steps, or the probe's curvatures, suggest a narrow valley. */
+bool lc_is_ill_conditioned(const lc_run *run);
+
 /* A step downhill in the variables that pass the test only by hardly changing
- * f, as they would if their scale were far too small. NULL if there are none. */
+ * f, as they would if their scale were far too small, or in all of them if the
+ * start itself passes. NULL if there are none. */
 const double *lc_flat_direction(lc_run *run);
 
 /* An inverse diagonal metric from the probe's curvature. */

@@ -5,6 +5,7 @@
 #include "steps/differences.h"
 #include "steps/noise.h"
 #include "steps/scan.h"
+#include "steps/valley.h"
 #include "tune.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
@@ -67,10 +68,32 @@ static bool falls_inward(lc_run *run) {
          lc_scan_inward(&run->model, &run->at, least_fall(run), &run->next);
 }
 
+/* Whether some trial point was clearly lower. Beside a singular row the slopes
+ * are so vast that they overstate the noise, so a share of f counts too. */
+static bool fell_elsewhere(lc_run *run) {
+  lc_model *model = &run->model;
+  const double *best = run->objective.best;
+  const double clear =
+      lc_min(least_fall(run),
+             lc_max(LC_FLAT * fabs(run->at.f), lc_negligible_fall(run)));
+  const double lowest = best[0] / run->settings->fnscale;
+  /* A point that is lower only by its rounding is not returned to twice. */
+  if (!(lowest < lc_min(run->at.f, run->revisited_f) - clear)) return false;
+  run->revisited_f = lowest;
+  lc_copy(model->n, best + 1, run->next.x);
+  return lc_evaluate_if_below(model, &run->at, run->at.f - clear, &run->next);
+}
+
 static bool falls_along_plateau(lc_run *run) {
   const double *flat = lc_flat_direction(run);
   return flat != NULL && lc_scan_plateau(run->probe, &run->at, &run->kkt, flat,
                                          least_fall(run), &run->next);
+}
+
+static bool falls_along_valley(lc_run *run) {
+  return run->model.n <= LC_LARGEST_VALLEY && lc_is_ill_conditioned(run) &&
+         lc_follow_valley(run->probe, &run->at, &run->kkt, least_fall(run),
+                          &run->next);
 }
 
 /* The Kuhn-Tucker conditions hold for this gradient. It remains to doubt the
@@ -81,7 +104,8 @@ static lc_verdict conclude(lc_run *run) {
       (untested && lc_gradient_fails(run, &run->start, NULL))) {
     return end(LC_BAD_GRADIENT);
   }
-  if (falls_inward(run) || falls_along_plateau(run) ||
+  if (fell_elsewhere(run) || falls_inward(run) || falls_along_plateau(run) || falls_along_valley(run) ||
+      lc_scan_onward(&run->model, &run->start, &run->at, least_fall(run), &run->next) ||
       lc_leave_saddle(run->probe, &run->explored, &run->at, &run->kkt,
                       least_fall(run), &run->next)) {
     return ESCAPE;
@@ -96,8 +120,8 @@ static lc_verdict conclude_loosely(lc_run *run, double latitude) {
   lc_kkt_measure(&run->kkt, &run->model, &run->at, run->direction.multiplier,
                  sqrt(tol));
   if (lc_residual_ratio(run, tol, true, &reach) <= 1) return conclude(run);
-  return end(lc_gradient_fails(run, &run->at, NULL) ? LC_BAD_GRADIENT
-                                                    : LC_STALLED);
+  return end(lc_gradient_fails_in_full(run, &run->at) ? LC_BAD_GRADIENT
+                                                      : LC_STALLED);
 }
 
 lc_verdict lc_verify(lc_run *run) {
@@ -157,7 +181,7 @@ lc_verdict lc_recover(lc_run *run) {
       return end(LC_BAD_GRADIENT);
     }
     if (noisier) return AGAIN;
-    if (falls_inward(run)) return ESCAPE;
+    if (fell_elsewhere(run) || falls_inward(run)) return ESCAPE;
   }
   if (run->failures <= RESTARTS_BEFORE_STALL) return restart_as_measured(run);
   return conclude_loosely(run, LC_LOOSE);

@@ -5,6 +5,9 @@
 
 enum { SPARE_ROUNDS = 40 };
 
+/* The centre is at most this many depths away. */
+static const double FURTHEST = 30;
+
 lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
   lc_interior *interior = lc_allocate(1, sizeof *interior);
   const int count = region->m + region->n;
@@ -60,7 +63,7 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
     if (weight[k] * interior->inset[k] <= LC_FLAT * demand / (m + n)) weight[k] *= -1;
     members += weight[k] > 0;
   }
-  const bool thin = gap <= LC_THIN * terms;
+  const bool thin = gap <= lc_min(LC_THIN * terms, LC_FLAT * demand);
   if (DBG1) printf("  gap %g demand %g terms %g flat %d\n", gap, demand, terms, thin);
   for (int k = 0; k < m + n; k++) {
     if (weight[k] <= 0) continue;
@@ -84,6 +87,16 @@ static void fix_narrow_bounds(lc_region *hull, const double *x) {
   }
 }
 
+/* Insets add up along a chain of rows, so the way there may be cut short. */
+static void set_centre(lc_interior *interior, const double *x, const double *size,
+                       double depth) {
+  const int n = interior->hull.n;
+  double *way = interior->work;
+  lc_subtract(n, interior->projector->point, x, way);
+  const double share = FURTHEST * depth / lc_relative_norm(n, way, size);
+  lc_region_move(&interior->hull, x, lc_min(share, 1), way, interior->centre);
+}
+
 bool lc_interior_find(lc_interior *interior, const double *x,
                       const double *size, double depth) {
   const int n = interior->hull.n, m = interior->hull.m;
@@ -95,7 +108,7 @@ bool lc_interior_find(lc_interior *interior, const double *x,
         lc_project_afresh(projector, &interior->shrunk, x);
     if (DBG1) printf("  interior round %d outcome %d\n", round, outcome);
     if (outcome == LC_PROJECTED) {
-      lc_copy(n, projector->point, interior->centre);
+      set_centre(interior, x, size, depth);
       return true;
     }
     if (outcome == LC_EMPTY) {

@@ -4,12 +4,16 @@
 
 void lc_region_set_scale(lc_region *region, const double *scale) {
   double *span = lc_doubles(region->m), *unit = lc_doubles(region->m);
+  double *floors = lc_doubles(region->m), *capped = lc_doubles(region->n);
+  region->scale = scale;
+  for (int j = 0; j < region->n; j++) capped[j] = lc_capped_scale(region, j);
   for (int i = 0; i < region->m; i++) {
     span[i] = lc_row_terms(region->rows, i, scale);
+    floors[i] = lc_row_terms(region->rows, i, capped);
     unit[i] = DBL_EPSILON * (1 + sqrt(lc_row_length(region->rows, i))) / 2;
   }
-  region->scale = scale;
   region->row_span = span;
+  region->row_floor = floors;
   region->row_unit = unit;
 }
 

@@ -16,6 +16,7 @@ typedef struct {
   double *lower, *upper;
   const double *scale;    /* n: the typical size of each variable */
   const double *row_span; /* m: sum |a_ij| scale_j */
+  const double *row_floor; /* m: the same, with each scale capped */
   const double *row_unit; /* m: relative rounding error of the row's sum */
 } lc_region;
 
@@ -33,8 +34,12 @@ void lc_region_set_scale(lc_region *region, const double *scale);
 lc_region lc_region_clone(const lc_region *region);
 void lc_region_copy_limits(const lc_region *from, lc_region *to);
 
-/* Near x, variable j counts as zero below this share of scale_j. */
+/* Near x, variable j counts as zero below this share of its capped scale. */
 double lc_region_floor(const lc_region *region, const double *x);
+
+static inline double lc_capped_scale(const lc_region *region, int j) {
+  return lc_min(region->scale[j], LC_FLOOR_CAP);
+}
 
 static inline lc_row_state lc_row_at(const lc_region *region, int i,
                                      const double *x, double floor_share) {
@@ -49,7 +54,7 @@ static inline lc_row_state lc_row_at(const lc_region *region, int i,
   const lc_row_state state = {
       sum - region->rhs[i],
       region->is_equality[i] ? 0 : LC_ROW_MARGIN * unit * terms,
-      unit * (terms + floor_share * region->row_span[i])};
+      unit * (terms + floor_share * region->row_floor[i])};
   return state;
 }
 

@@ -43,15 +43,19 @@ static lc_differences *differences_new(lc_model *model, const lc_iterate *at) {
   return self;
 }
 
-static double least_step(const lc_iterate *at, int j) {
+/* Near a singular bound f changes within any distance, however small. */
+static double least_step(const lc_differences *self, const lc_iterate *at, int j) {
+  const bool *singular = self->stencil->model->singular;
+  const bool fenced = singular != NULL && at->x[j] != 0 &&
+                      (singular[j] || singular[self->stencil->model->n + j]);
   return lc_max(LC_STEP_LEAST * fabs(at->x[j]),
-                LC_STEP_LEAST_AT_ZERO * at->extent[j]);
+                fenced ? 0 : LC_STEP_LEAST_AT_ZERO * at->size[j]);
 }
 
 /* The step that balances noise against truncation. The third derivative is
  * taken as the curvature over |x_j|, as for a log, and at least as large as if
  * f changed its character within the variable's extent. */
-static double ideal_step(const lc_iterate *at, int j, double slope,
+static double ideal_step(const lc_differences *self, const lc_iterate *at, int j, double slope,
                          double curvature, double noise) {
   const double extent = at->extent[j];
   if (slope == 0 && curvature == 0) return LONG_STEP * extent;
@@ -61,13 +65,13 @@ static double ideal_step(const lc_iterate *at, int j, double slope,
       lc_min(lc_max(cbrt(noise * fabs(at->x[j]) / curvature), bends),
              extent * lc_min(cbrt(noise / variation), LONG_STEP));
   const double responds = lc_min(SIGNAL * noise / slope, bends);
-  return lc_clamp(lc_max(smooth, responds), least_step(at, j),
+  return lc_clamp(lc_max(smooth, responds), least_step(self, at, j),
                   LONGEST_STEP * extent);
 }
 
 static double first_order_step(const lc_differences *self, const lc_iterate *at,
                                int j, double noise) {
-  return lc_clamp(2 * sqrt(noise / self->curvature[j]), least_step(at, j),
+  return lc_clamp(2 * sqrt(noise / self->curvature[j]), least_step(self, at, j),
                   self->step[j]);
 }
 
@@ -92,7 +96,7 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
       lc_max(noise, LC_VALUE_ROUNDING * (fabs(change) + fabs(bend)));
   self->curvature[j] = lc_max(fabs(bend), local_noise) / (h * h);
   const double ideal =
-      ideal_step(at, j, fabs(change) / h, self->curvature[j], local_noise);
+      ideal_step(self, at, j, fabs(change) / h, self->curvature[j], local_noise);
   const bool cramped = h < asked && ideal > h;
   if (cramped || (ideal < STEP_LATITUDE * h && h < STEP_LATITUDE * ideal)) {
     return true;
@@ -195,7 +199,7 @@ static void difference(lc_model *model, lc_iterate *at) {
   lc_fill(n, 0, self->tilt);
   for (int j = 0; j < n; j++) {
     self->queue[j] = j;
-    self->step[j] = lc_max(self->step[j], least_step(at, j));
+    self->step[j] = lc_max(self->step[j], least_step(self, at, j));
   }
   for (int round = 0, waiting = n; round < MOST_ROUNDS && waiting > 0; round++) {
     int again = 0;

@@ -39,7 +39,7 @@ void lc_model_measure(const lc_model *model, lc_iterate *at) {
   const double share = lc_region_floor(model->region, at->x);
   const double *scale = model->region->scale;
   for (int j = 0; j < model->n; j++) {
-    at->size[j] = lc_max(fabs(at->x[j]), share * scale[j]);
+    at->size[j] = lc_max(fabs(at->x[j]), share * lc_capped_scale(model->region, j));
     at->extent[j] = lc_max(fabs(at->x[j]), share / LC_SIZE_FLOOR * scale[j]);
   }
 }
@@ -97,33 +97,33 @@ bool lc_model_restore(lc_model *model, double *x) {
 }
 
 /* Adds to `push` the inward normal of each row that is within `length`. */
-static void push_off_rows(const lc_model *model, const lc_iterate *at,
+static void push_off_rows(const lc_model *model, const double *x, const double *unit,
                           double length, double *push) {
   const lc_region *region = model->region;
   for (int i = 0; i < model->m; i++) {
     if (region->is_equality[i]) continue;
-    const double span = lc_row_terms(region->rows, i, at->extent);
-    if (-lc_row_at(region, i, at->x, 0).excess > length * span) continue;
+    const double span = lc_row_terms(region->rows, i, unit);
+    if (-lc_row_at(region, i, x, 0).excess > length * span) continue;
     lc_row_axpy(region->rows, i, -1 / span, push);
   }
 }
 
-bool lc_model_random_step(lc_model *model, const lc_iterate *at, double length,
+bool lc_model_random_step(lc_model *model, const double *x, const double *unit, double length,
                           double *step) {
-  const lc_region *region = lc_model_step_region(model, at->x);
+  const lc_region *region = lc_model_step_region(model, x);
   lc_fill(model->n, 0, step);
-  push_off_rows(model, at, length, step);
+  push_off_rows(model, x, unit, length, step);
   for (int j = 0; j < model->n; j++) {
     const double draw = 2 * lc_uniform(&model->random) - 1;
-    double move = length * at->extent[j] * (1 + fabs(draw)) / 2;
+    double move = length * unit[j] * (1 + fabs(draw)) / 2;
     move = copysign(move, step[j] != 0 ? step[j] : draw);
-    if (at->x[j] + move < region->lower[j]) move = fabs(move);
-    if (at->x[j] + move > region->upper[j]) move = -fabs(move);
-    step[j] = at->x[j] + move;
+    if (x[j] + move < region->lower[j]) move = fabs(move);
+    if (x[j] + move > region->upper[j]) move = -fabs(move);
+    step[j] = x[j] + move;
   }
   if (lc_project_afresh(model->helper, region, step) != LC_PROJECTED) {
     return false;
   }
-  lc_subtract(model->n, model->helper->point, at->x, step);
-  return lc_relative_norm(model->n, step, at->extent) > LC_EXPLORED * length;
+  lc_subtract(model->n, model->helper->point, x, step);
+  return lc_relative_norm(model->n, step, unit) > LC_EXPLORED * length;
 }

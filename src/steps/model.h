@@ -56,9 +56,9 @@ void lc_model_mark_singular(lc_model *model, const double *x,
 /* Mends the rounding that a long step or an inexact projection left in x. */
 bool lc_model_restore(lc_model *model, double *x);
 
-/* A random feasible step from `at`, about `length` times the extent, that
+/* A random feasible step from x, about `length` times `unit`, that
  * leaves as many inequalities and bounds as it can. */
-bool lc_model_random_step(lc_model *model, const lc_iterate *at, double length,
+bool lc_model_random_step(lc_model *model, const double *x, const double *unit, double length,
                           double *step);
 
 #endif

@@ -26,7 +26,7 @@ void lc_measure_noise(lc_model *model, const lc_iterate *at) {
   double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
   model->noise = 0;
   model->noise_f = at->f;
-  if (!lc_model_random_step(model, at, REACH, line)) return;
+  if (!lc_model_random_step(model, at->x, at->extent, REACH, line)) return;
 
   /* Equal values mean that f is rounded more coarsely than the spacing. */
   double spacing = LC_NOISE_SPACING;

@@ -2,7 +2,13 @@
 
 #include "algebra/memory.h"
 #include "steps/differences.h"
-#include "tune.h"
+
+/* Each further probe allows for this many times more variables. */
+static const double VARIABLES_PER_PROBE = 30;
+/* A probe that changes f by more than this share of itself is not short. */
+static const double NOT_SHORT = 1e-2;
+
+enum { MOST_SHORTENINGS = 4 };
 
 /* A differenced gradient is compared across this many of its own steps. */
 static const double DIFFERENCE_STEPS = 10;
@@ -14,6 +20,7 @@ lc_probe *lc_probe_new(lc_model *model) {
   probe->curvature = lc_doubles(n);
   probe->face = lc_region_clone(model->region);
   probe->end = lc_iterate_new(n);
+  probe->share = lc_doubles(n);
   probe->length = lc_doubles(n);
   probe->p = lc_doubles(n);
   probe->y = lc_doubles(n);
@@ -27,7 +34,7 @@ int lc_probe_find_face(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt)
   double *slope = probe->work;
   for (int j = 0; j < model->n; j++) {
     slope[j] = fabs(at->g[j]) + probe->curvature[j] * at->size[j];
-    probe->length[j] = LC_PROBE * at->size[j];
+    probe->length[j] = probe->share[j] * at->size[j];
     if (model->differences == NULL) continue;
     probe->length[j] = lc_max(DIFFERENCE_STEPS * model->differences->step[j],
                               probe->length[j]);
@@ -94,15 +101,15 @@ bool lc_probe_fire(lc_probe *probe, const lc_iterate *at) {
   return false;
 }
 
-void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
-                        const lc_kkt *kkt) {
+static void measure_curvature(lc_probe *probe, const lc_iterate *at,
+                              const lc_kkt *kkt) {
   lc_model *model = probe->model;
   lc_fill(model->n, 0, probe->curvature);
   lc_probe_find_face(probe, at, kkt);
 
   /* An entry of the gradient may change little by chance. With many entries
    * some will, so more variables call for more probes. */
-  for (double left = model->n; left >= 1; left /= TUNE(21, 30)) {
+  for (double left = model->n; left >= 1; left /= VARIABLES_PER_PROBE) {
     /* Downhill, where a root of the gradient would have to be. */
     for (int j = 0; j < model->n; j++) {
       const double draw = 2 * lc_uniform(&model->random) - 1;
@@ -116,5 +123,42 @@ void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
           fabs(probe->y[j]) / lc_max(probe->length[j], fabs(probe->p[j]));
       probe->curvature[j] = lc_max(rate, probe->curvature[j]);
     }
+  }
+}
+
+bool lc_probe_finds_zero(const lc_probe *probe, const lc_iterate *at) {
+  if (fabs(at->f) > LC_WEAK * (probe->start_f - at->f)) return false;
+  double stiffest = 0;
+  for (int j = 0; j < probe->model->n; j++) {
+    stiffest = lc_max(probe->curvature[j] * at->size[j] * at->size[j], stiffest);
+  }
+  return fabs(at->f) <= LC_ZERO_VALUE * stiffest;
+}
+
+/* A variable can be large yet sharply determined, as a mean of dates is. Its
+ * probe then swamps the curvature of the others. False if none did. */
+static bool shorten(lc_probe *probe, const lc_iterate *at) {
+  const int n = probe->model->n;
+  double *effect = probe->work, largest = 0;
+  for (int j = 0; j < n; j++) {
+    const double length = probe->share[j] * at->size[j];
+    effect[j] = probe->curvature[j] * length * length;
+    largest = lc_max(effect[j], largest);
+  }
+  if (largest <= NOT_SHORT * fabs(at->f) || lc_probe_finds_zero(probe, at)) return false;
+  for (int j = 0; j < n; j++) {
+    if (effect[j] < NOT_SHORT * largest) continue;
+    probe->share[j] = lc_max(probe->share[j] * sqrt(LC_WEAK * fabs(at->f) / effect[j]),
+                             LC_PROBE_LEAST);
+  }
+  return true;
+}
+
+void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
+                        const lc_kkt *kkt) {
+  lc_fill(probe->model->n, LC_PROBE, probe->share);
+  measure_curvature(probe, at, kkt);
+  for (int k = 0; k < MOST_SHORTENINGS && shorten(probe, at); k++) {
+    measure_curvature(probe, at, kkt);
   }
 }

@@ -8,9 +8,11 @@
 
 typedef struct {
   lc_model *model;
+  double start_f;    /* f where the run began */
   double *curvature; /* n: how fast each entry of the gradient changed */
   lc_region face;
   lc_iterate end;
+  double *share;          /* n: the length of a probe, in sizes */
   double *length, *p, *y; /* n: the wanted step, the step, the change in g */
   double *work;
 } lc_probe;
@@ -20,6 +22,10 @@ lc_probe *lc_probe_new(lc_model *model);
 /* Sets `curvature`, for a gradient or a few. It is zero where nothing can move. */
 void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
                         const lc_kkt *kkt);
+
+/* Whether f is zero, as at an exact fit, to within a negligible move. It then
+ * has no scale against which to judge a decrease. */
+bool lc_probe_finds_zero(const lc_probe *probe, const lc_iterate *at);
 
 /* Sets `face` and `length`. Returns the number of constraints that are within
  * reach of a probe but not part of the face. */

@@ -1,4 +1,5 @@
 #include "steps/rule.h"
+#include "tune.h"
 
 void lc_rule_forget(lc_rule *rule) {
   rule->restarts += rule->memory > 0;
@@ -49,7 +50,7 @@ void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
   }
   const double least = LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, extent);
   steepest = lc_max(lc_max(steepest, least), 1 / LC_OVERFLOWING);
-  for (int j = 0; j < region->n; j++) weight[j] = extent[j] * extent[j] / steepest;
+  for (int j = 0; j < region->n; j++) weight[j] = TUNE(8,1) * extent[j] * extent[j] / steepest;
 }
 
 lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,
@@ -59,7 +60,7 @@ lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,
   return (lc_search){.first = 1,
                      .demand = -LC_ARMIJO * direction->slope,
                      .keep_from = 0,
-                     .keep_to = 4};
+                     .keep_to = TUNE(7,4)};
 }
 
 double lc_fit_diagonal(int n, const lc_move *move, double *weight,

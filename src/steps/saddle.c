@@ -1,8 +1,8 @@
 #include "steps/saddle.h"
 
 #include "algebra/memory.h"
+#include "steps/conjugates.h"
 #include "steps/differences.h"
-#include "tune.h"
 
 enum {
   MOST_EXPLORED = 64, /* directions remembered; a large problem keeps fewer */
@@ -56,8 +56,6 @@ typedef struct {
   const lc_iterate *at;
   double least_fall;
   lc_iterate *to;
-  /* Conjugate combinations q of the probes so far, H q, and q'H q. */
-  double *q[MOST_PROBES], *Hq[MOST_PROBES], qHq[MOST_PROBES];
 } hunt;
 
 /* Tries ever shorter steps both ways along a direction of negative curvature. */
@@ -78,23 +76,21 @@ static bool curves_down(int n, const double *q, const double *Hq) {
   return lc_dot(n, q, Hq) < -LC_PROBE * lc_dot_terms(n, q, Hq);
 }
 
-/* Makes probe k conjugate to the earlier ones. The Hessian is positive on their
- * span exactly when each such direction curves up. */
-static void conjugate(hunt *self, int k) {
-  const int n = self->probe->model->n;
-  if (self->q[k] == NULL) {
-    self->q[k] = lc_doubles(n);
-    self->Hq[k] = lc_doubles(n);
+/* Units in which the measured curvatures are alike, so that a few steps of
+ * Lanczos's method reach the end of the spectrum. */
+static const double *even_units(lc_probe *probe) {
+  const int n = probe->model->n;
+  const double *scale = probe->model->region->scale;
+  double *unit = probe->work, largest = 0;
+  for (int j = 0; j < n; j++) {
+    unit[j] = probe->curvature[j] * scale[j] * scale[j];
+    largest = lc_max(unit[j], largest);
   }
-  lc_copy(n, self->probe->p, self->q[k]);
-  lc_copy(n, self->probe->y, self->Hq[k]);
-  for (int l = 0; l < k; l++) {
-    if (self->qHq[l] <= 0) continue;
-    const double share = lc_dot(n, self->Hq[l], self->q[k]) / self->qHq[l];
-    lc_axpy(n, -share, self->q[l], self->q[k]);
-    lc_axpy(n, -share, self->Hq[l], self->Hq[k]);
+  for (int j = 0; j < n; j++) {
+    const double share = largest > 0 ? lc_max(unit[j] / largest, LC_FLAT) : 1;
+    unit[j] = scale[j] / sqrt(share);
   }
-  self->qHq[k] = lc_dot(n, self->q[k], self->Hq[k]);
+  return unit;
 }
 
 /* Lanczos's method on the face, away from the directions already explored. */
@@ -102,21 +98,22 @@ static bool hunt_unexplored(hunt *self, lc_explored *explored) {
   lc_probe *probe = self->probe;
   lc_model *model = probe->model;
   const double *scale = model->region->scale;
+  const double *unit = even_units(probe);
+  lc_conjugates known = {0};
   for (int j = 0; j < model->n; j++) {
-    probe->p[j] = (2 * lc_uniform(&model->random) - 1) * scale[j];
+    probe->p[j] = (2 * lc_uniform(&model->random) - 1) * unit[j];
   }
-  for (int k = 0; k < TUNE(20, MOST_PROBES); k++) {
+  for (int k = 0; k < MOST_PROBES; k++) {
     if (explored->count == model->n) break;
     if (!lc_probe_aim(probe, self->at) || !unexplored_part(explored, probe->p)) break;
     for (int j = 0; j < model->n; j++) probe->p[j] = explored->work[j] * scale[j];
     if (!lc_probe_aim(probe, self->at) || !explore(explored, probe->p)) break;
     if (!lc_probe_fire(probe, self->at)) break;
-    conjugate(self, k);
-    if (curves_down(model->n, self->q[k], self->Hq[k])) {
-      return descend(self, self->q[k]);
-    }
+    if (known.count == 0) known = lc_conjugates_new(model->n, MOST_PROBES);
+    lc_conjugates_add(&known, probe);
+    if (curves_down(model->n, probe->p, probe->y)) return descend(self, probe->p);
     for (int j = 0; j < model->n; j++) {
-      probe->p[j] = -probe->y[j] * scale[j] * scale[j];
+      probe->p[j] = -probe->y[j] * unit[j] * unit[j];
     }
   }
   return false;
@@ -130,7 +127,7 @@ static bool hunt_off_constraints(hunt *self) {
   const int n = model->n;
   const double *extent = self->at->extent;
   for (int release = 0; release < RELEASES; release++) {
-    if (!lc_model_random_step(model, self->at, LC_PROBE, probe->p)) break;
+    if (!lc_model_random_step(model, self->at->x, extent, LC_PROBE, probe->p)) break;
     for (int k = 0; k < RELEASES && lc_probe_aim(probe, self->at); k++) {
       if (!lc_probe_fire(probe, self->at)) break;
       if (curves_down(n, probe->p, probe->y)) {

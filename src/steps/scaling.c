@@ -146,7 +146,9 @@ static double *read_start(const lc_region *region, const double *start,
                           const double *span) {
   double *own = lc_doubles(region->n), largest = 0;
   for (int j = 0; j < region->n; j++) {
-    own[j] = fabs(lc_clamp(start[j], region->lower[j], region->upper[j]));
+    const double lower = region->lower[j], upper = region->upper[j];
+    own[j] = lc_min(fabs(lc_clamp(start[j], lower, upper)),
+                    fabs(lc_clamp(0, lower, upper)) + span[j]);
     largest = lc_max(own[j], largest);
   }
   for (int j = 0; j < region->n; j++) {

@@ -11,8 +11,8 @@ bool lc_scan_plateau(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt,
                      const double *p, double least_fall, lc_iterate *to) {
   lc_model *model = probe->model;
   /* A true gradient gives the way down, and the lengths at which it shows. */
-  const bool exact = model->differences == NULL;
   const double slope = lc_dot_terms(model->n, kkt->residual, p);
+  const bool exact = model->differences == NULL && slope > 0;
   lc_probe_find_face(probe, at, kkt);
   for (int sign = 1; sign >= (exact ? 1 : -1); sign -= 2) {
     for (int k = 0; k < PLATEAU_LENGTHS; k++) {
@@ -40,4 +40,15 @@ bool lc_scan_inward(lc_model *model, const lc_iterate *at, double least_fall,
     }
   }
   return false;
+}
+
+bool lc_scan_onward(lc_model *model, const lc_iterate *start,
+                    const lc_iterate *at, double least_fall, lc_iterate *to) {
+  if (lc_relative_norm(model->n, at->x, model->region->scale) < sqrt(LC_DIVERGED)) {
+    return false;
+  }
+  for (int j = 0; j < model->n; j++) to->x[j] = 2 * at->x[j] - start->x[j];
+  lc_region_clip(model->region, to->x);
+  return lc_model_restore(model, to->x) &&
+         lc_evaluate_if_below(model, at, at->f - least_fall, to);
 }

@@ -14,4 +14,9 @@ bool lc_scan_plateau(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt,
 bool lc_scan_inward(lc_model *model, const lc_iterate *at, double least_fall,
                     lc_iterate *to);
 
+/* Doubles the whole way from the start, if that is so long that rounding may be
+ * hiding the slope. */
+bool lc_scan_onward(lc_model *model, const lc_iterate *start,
+                    const lc_iterate *at, double least_fall, lc_iterate *to);
+
 #endif

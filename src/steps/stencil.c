@@ -89,24 +89,34 @@ void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach) {
   keep_to(stencil, face);
 }
 
+bool lc_stencil_bend(lc_stencil *stencil, double *z) {
+  const int n = stencil->model->n;
+  if (stencil->kept == NULL) {
+    lc_region_clip(&stencil->subspace, z);
+    return true;
+  }
+  if (lc_project_afresh(stencil->bender, stencil->kept, z) != LC_PROJECTED) {
+    return false;
+  }
+  lc_copy(n, stencil->bender->point, z);
+  return true;
+}
+
 bool lc_stencil_direction(lc_stencil *stencil, int j, double *z) {
   const int n = stencil->model->n;
   const double *extent = stencil->at->extent;
   const lc_region *kept = stencil->kept;
   if (lc_is_fixed(kept != NULL ? kept : &stencil->subspace, j)) return false;
   lc_fill(n, 0, z);
-  if (kept == NULL) {
-    z[j] = 1;
-    return true;
-  }
-  z[j] = extent[j];
-  if (lc_project_afresh(stencil->bender, kept, z) !=
-      LC_PROJECTED) {
+  z[j] = kept == NULL ? 1 : extent[j];
+  if (kept == NULL) return true;
+  if (!lc_stencil_bend(stencil, z)) {
     lc_fill(n, NAN, z);
     return true;
   }
-  for (int k = 0; k < n; k++) z[k] = stencil->bender->point[k] / extent[j];
-  return lc_relative_norm(n, z, extent) * extent[j] > LC_NEGLIGIBLE;
+  const bool moves = lc_relative_norm(n, z, extent) > LC_NEGLIGIBLE;
+  lc_scale(n, 1 / extent[j], z);
+  return moves;
 }
 
 /* The least t for which x + 2 (p + t inward) meets the constraints that the

@@ -44,6 +44,9 @@ void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach);
 /* The way from the point to the interior, found when first asked for. */
 const double *lc_stencil_inward(lc_stencil *stencil);
 
+/* Bends z to keep the equalities. False on a numerical failure. */
+bool lc_stencil_bend(lc_stencil *stencil, double *z);
+
 /* Sets z to direction j. False if the equalities leave none. */
 bool lc_stencil_direction(lc_stencil *stencil, int j, double *z);
 
