@@ -72,6 +72,10 @@
 
 /* The decrease still predicted, over tol^2 times the scale of f. */
 #define LC_DECREASE 100.0
+/* The same for what any one residual could gain. */
+#define LC_DECREASE_EACH 25.0
+/* The move, in sizes, within which each residual must vanish. */
+#define LC_MOVE 10.0
 /* A step or residual that is negligible whatever the scale of f, which is
  * unknown when the minimum is zero or the start is optimal. */
 #define LC_STRICT 1e-4

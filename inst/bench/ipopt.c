@@ -70,7 +70,7 @@ static Bool no_hessian(Index n, Number *x, Bool is_new, Number factor, Index m,
 SEXP run_ipopt(SEXP start, SEXP fn, SEXP gr, SEXP lower, SEXP upper, SEXP row,
                SEXP column, SEXP value, SEXP row_lower, SEXP row_upper,
                SEXP tol, SEXP seconds) {
-  model data = {fn, gr, Rf_length(value), INTEGER(row), INTEGER(column),
+  model data = {fn,         gr, Rf_length(value), INTEGER(row), INTEGER(column),
                 REAL(value)};
   const int m = Rf_length(row_lower);
   SEXP x = PROTECT(Rf_duplicate(start));

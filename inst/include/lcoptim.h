@@ -42,8 +42,8 @@ typedef struct {
   int m, entries;
   const double *A;
   const int *row, *column;
-  const double *rhs; /* m */
-  const int *sense;  /* m, or NULL for all LCOPTIM_LE */
+  const double *rhs;           /* m */
+  const int *sense;            /* m, or NULL for all LCOPTIM_LE */
   const double *lower, *upper; /* n each */
 
   double tol;
@@ -68,8 +68,8 @@ typedef lcoptim_status (*lcoptim_entry)(int version,
 /* x holds the start, and receives the best point found. */
 static inline lcoptim_status lcoptim_solve(const lcoptim_problem *problem,
                                            double *x, lcoptim_result *result) {
-  const lcoptim_entry entry = (lcoptim_entry)(void (*)(void))R_GetCCallable(
-      "lcoptim", "lcoptim_solve");
+  const lcoptim_entry entry =
+      (lcoptim_entry)(void (*)(void))R_GetCCallable("lcoptim", "lcoptim_solve");
   return entry(LCOPTIM_API_VERSION, problem, x, result);
 }
 

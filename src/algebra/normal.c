@@ -18,7 +18,7 @@ struct lc_normal {
   lc_rows columns; /* A', with the long columns empty */
   const lc_cholesky *cholesky;
   void *handle;
-  lc_rows root;   /* [S A W^(1/2), shift^(1/2)]', for the handle */
+  lc_rows root;  /* [S A W^(1/2), shift^(1/2)]', for the handle */
   double *shift; /* m: E + ridge I */
 
   bool banded;
@@ -149,7 +149,8 @@ static bool factor_band(lc_normal *normal) {
   const int height = normal->bandwidth + 1;
   int info = 0;
   if (normal->bandwidth == 1) {
-    double *main_diagonal = tridiagonal(normal, 0), *below = tridiagonal(normal, 1);
+    double *main_diagonal = tridiagonal(normal, 0),
+           *below = tridiagonal(normal, 1);
     for (int i = 0; i < normal->order; i++) {
       main_diagonal[i] = normal->band[2 * (size_t)i];
       below[i] = normal->band[2 * (size_t)i + 1];
@@ -190,7 +191,8 @@ static void open_sparse(lc_normal *normal) {
     identity.index[i] = i;
   }
   normal->root = lc_rows_stack(&normal->columns, &identity);
-  normal->handle = normal->cholesky->open(normal->cholesky->host, &normal->root);
+  normal->handle =
+      normal->cholesky->open(normal->cholesky->host, &normal->root);
 }
 
 /* Every matrix lies within the first pattern, so one ordering serves always. */
@@ -204,7 +206,8 @@ static bool factor_sparse(lc_normal *normal, const double *row_scale,
     const double factor = sqrt(weight[j]);
     for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
       root->index[next] = columns->index[k];
-      root->value[next] = row_scale[columns->index[k]] * columns->value[k] * factor;
+      root->value[next] =
+          row_scale[columns->index[k]] * columns->value[k] * factor;
       next += root->value[next] != 0;
     }
     root->start[j + 1] = next;

@@ -62,8 +62,9 @@ static lc_problem translate(const lcoptim_problem *p, const double *x) {
                                 p->A};
   int *sense = lc_ints(p->m);
   for (int i = 0; i < p->m; i++) sense[i] = p->sense ? p->sense[i] : LCOPTIM_LE;
-  return (lc_problem){.rows = p->row ? lc_rows_from_triplets(p->m, p->n, triplets)
-                                     : lc_rows_from_dense(p->m, p->n, p->A),
+  return (lc_problem){.rows = p->row
+                                  ? lc_rows_from_triplets(p->m, p->n, triplets)
+                                  : lc_rows_from_dense(p->m, p->n, p->A),
                       .rhs = p->rhs,
                       .sense = sense,
                       .lower = bound_or(p->lower, p->n, -INFINITY),
@@ -90,7 +91,8 @@ static lcoptim_status announce(lc_status status, const char **message) {
       [LC_OPTIMAL] = {LCOPTIM_OPTIMAL, "a verified Kuhn-Tucker point"},
       [LC_ITERATION_LIMIT] = {LCOPTIM_LIMIT, "maxit was reached"},
       [LC_STALLED] = {LCOPTIM_STALLED, "no step lowers fn any further"},
-      [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED, "the rows are ill-conditioned"},
+      [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED,
+                                "the rows are ill-conditioned"},
       [LC_INFEASIBLE] = {LCOPTIM_INFEASIBLE, "the constraints conflict"},
       [LC_UNBOUNDED] = {LCOPTIM_UNBOUNDED, "fn falls without limit"},
       [LC_BAD_GRADIENT] = {LCOPTIM_BAD_GRADIENT, "gr disagrees with fn"},

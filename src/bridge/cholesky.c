@@ -7,7 +7,8 @@ typedef struct {
 
 /* The slots of a dgCMatrix. */
 static SEXP slots(const lc_rows *columns) {
-  const int entries = columns->start[columns->m], dim[] = {columns->n, columns->m};
+  const int entries = columns->start[columns->m],
+            dim[] = {columns->n, columns->m};
   const char *names[] = {"p", "i", "x", "Dim", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, names));
   SET_VECTOR_ELT(out, 0, lc_integer(columns->m + 1, columns->start));

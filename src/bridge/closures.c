@@ -109,7 +109,8 @@ static bool observe(void *data, const lc_record *record, const lc_iterate *at) {
   SET_VECTOR_ELT(state, 4, Rf_ScalarReal(record->stationarity));
   SET_VECTOR_ELT(state, 5, Rf_ScalarInteger(record->binding));
   SET_VECTOR_ELT(state, 6, Rf_ScalarLogical(record->restart));
-  const int stop = Rf_asLogical(lc_call_package(Rf_lang2(self->observer, state)));
+  const int stop =
+      Rf_asLogical(lc_call_package(Rf_lang2(self->observer, state)));
   UNPROTECT(1);
   return stop == 1;
 }

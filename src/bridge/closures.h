@@ -8,8 +8,8 @@
 
 typedef struct {
   int n;
-  SEXP frame; /* holds fn, gr and ... */
-  SEXP names; /* of the parameters */
+  SEXP frame;           /* holds fn, gr and ... */
+  SEXP names;           /* of the parameters */
   SEXP batch, observer; /* R functions, or NULL */
   double observe_from;  /* the time at which the observer starts */
 

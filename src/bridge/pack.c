@@ -55,7 +55,8 @@ static SEXP flags(int n, const int *x) {
 static const char *const KINDS[] = {"A", "Aeq", "lower", "upper"};
 
 static SEXP by_kind(const layout *shape, const lc_by_constraint *x) {
-  const double *part[] = {x->row, x->row + shape->length[0], x->lower, x->upper};
+  const double *part[] = {x->row, x->row + shape->length[0], x->lower,
+                          x->upper};
   builder out = builder_new(4);
   PROTECT(out.list);
   for (int k = 0; k < 4; k++) {
@@ -80,7 +81,8 @@ static SEXP history(const lc_result *result) {
   const int rows = result->history_length;
   builder out = builder_new(11);
   PROTECT(out.list);
-  int *iteration = INTEGER(put(&out, "iteration", Rf_allocVector(INTSXP, rows)));
+  int *iteration =
+      INTEGER(put(&out, "iteration", Rf_allocVector(INTSXP, rows)));
   double *value = REAL(put(&out, "value", Rf_allocVector(REALSXP, rows)));
   double *kkt = REAL(put(&out, "stationarity", Rf_allocVector(REALSXP, rows)));
   double *step = REAL(put(&out, "step", Rf_allocVector(REALSXP, rows)));
@@ -106,7 +108,8 @@ static SEXP history(const lc_result *result) {
     restart[k] = record->restart;
   }
   const int automatic[] = {NA_INTEGER, -rows};
-  Rf_setAttrib(out.list, R_RowNamesSymbol, lc_integer(rows > 0 ? 2 : 0, automatic));
+  Rf_setAttrib(out.list, R_RowNamesSymbol,
+               lc_integer(rows > 0 ? 2 : 0, automatic));
   Rf_setAttrib(out.list, R_ClassSymbol, Rf_mkString("data.frame"));
   UNPROTECT(1);
   return out.list;
@@ -144,18 +147,18 @@ static SEXP faults(const lc_gradient_faults *found, int n) {
 }
 
 static const char *status_name(lc_status status) {
-  static const char *const names[] = {
-      [LC_OPTIMAL] = "optimal",
-      [LC_ITERATION_LIMIT] = "maxit",
-      [LC_CALL_LIMIT] = "max_calls",
-      [LC_TIME_LIMIT] = "max_time",
-      [LC_STALLED] = "stalled",
-      [LC_PROJECTION_FAILED] = "projection_failed",
-      [LC_STOPPED] = "stopped",
-      [LC_INFEASIBLE] = "infeasible",
-      [LC_UNBOUNDED] = "unbounded",
-      [LC_BAD_GRADIENT] = "bad_gradient",
-      [LC_UNDEFINED_START] = "undefined_start"};
+  static const char *const names[] = {[LC_OPTIMAL] = "optimal",
+                                      [LC_ITERATION_LIMIT] = "maxit",
+                                      [LC_CALL_LIMIT] = "max_calls",
+                                      [LC_TIME_LIMIT] = "max_time",
+                                      [LC_STALLED] = "stalled",
+                                      [LC_PROJECTION_FAILED] =
+                                          "projection_failed",
+                                      [LC_STOPPED] = "stopped",
+                                      [LC_INFEASIBLE] = "infeasible",
+                                      [LC_UNBOUNDED] = "unbounded",
+                                      [LC_BAD_GRADIENT] = "bad_gradient",
+                                      [LC_UNDEFINED_START] = "undefined_start"};
   return names[status];
 }
 
@@ -183,7 +186,8 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "binding", flags_by_kind(&shape, result->binding));
   put(&out, "kkt", numbers(3, kkt));
   put(&out, "history", history(result));
-  put(&out, "path", numbers((R_xlen_t)n * result->history_length, result->path));
+  put(&out, "path",
+      numbers((R_xlen_t)n * result->history_length, result->path));
   put(&out, "statistics", statistics(result));
   put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
   put(&out, "hessian", numbers((R_xlen_t)n * n, result->hessian));

@@ -42,7 +42,8 @@ bool lc_step_exposes_gradient(lc_run *run) {
   }
   /* On a long step, only a change outside what both slopes predict counts. */
   const bool is_short = lc_relative_norm(n, run->s, to->size) <= SHORT_STEP;
-  if (fabs(predicted - change) <= (is_short ? TRAPEZOID_ERROR : 1) * fabs(bend)) {
+  if (fabs(predicted - change) <=
+      (is_short ? TRAPEZOID_ERROR : 1) * fabs(bend)) {
     return false;
   }
   /* Checks thin out, as a singular f gives cause again and again. */

@@ -22,7 +22,8 @@ static lc_status project_by_lemke(const lc_presolve *presolve,
                                   const lc_settings *settings,
                                   lc_result *result) {
   const lc_region *region = &presolve->region;
-  lc_status status = lc_enter_region(presolve, unit, settings, projector, result);
+  lc_status status =
+      lc_enter_region(presolve, unit, settings, projector, result);
   lc_projector *exact = lc_projector_new(LC_ACTIVE_SET, region, NULL);
   if (status == LC_RUNNING &&
       lc_project_afresh(exact, region, result->x) == LC_PROJECTED) {

@@ -123,9 +123,10 @@ lc_presolve *lc_presolve_new(const lc_problem *problem,
     return NULL;
   }
   region->m = presolve->rows.m;
-  lc_region_set_scale(region, problem->scale != NULL
-                                  ? problem->scale
-                                  : lc_guess_scale(region, problem->start, problem->start));
+  lc_region_set_scale(
+      region, problem->scale != NULL
+                  ? problem->scale
+                  : lc_guess_scale(region, problem->start, problem->start));
   return presolve;
 }
 

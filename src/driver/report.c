@@ -7,18 +7,18 @@
 /* The iterates themselves are kept for at most this many variables. */
 enum { WIDEST_PATH = 20, FIRST_CAPACITY = 32 };
 
-lc_result lc_result_new(const lc_problem *problem, const lc_settings *settings) {
+lc_result lc_result_new(const lc_problem *problem,
+                        const lc_settings *settings) {
   const int n = problem->rows.n, m = problem->rows.m;
-  const lc_result result = {
-      .status = LC_INFEASIBLE,
-      .projection = settings->projection,
-      .x = lc_clone(problem->start, n, sizeof(double)),
-      .value = NAN,
-      .gradient = lc_doubles(n),
-      .multiplier = lc_by_constraint_new(problem),
-      .slack = lc_by_constraint_new(problem),
-      .binding = lc_ints(m + 2 * (size_t)n),
-      .stationarity = NAN};
+  const lc_result result = {.status = LC_INFEASIBLE,
+                            .projection = settings->projection,
+                            .x = lc_clone(problem->start, n, sizeof(double)),
+                            .value = NAN,
+                            .gradient = lc_doubles(n),
+                            .multiplier = lc_by_constraint_new(problem),
+                            .slack = lc_by_constraint_new(problem),
+                            .binding = lc_ints(m + 2 * (size_t)n),
+                            .stationarity = NAN};
   lc_fill(n, NAN, result.gradient);
   return result;
 }
@@ -110,7 +110,8 @@ static void hide_unknown_multipliers(lc_run *run) {
     if (hull->is_equality[i]) run->kkt.row[i] = NAN;
   }
   for (int j = 0; j < hull->n; j++) {
-    if (lc_is_fixed(hull, j)) run->kkt.bound[j] = run->result->gradient[j] = NAN;
+    if (lc_is_fixed(hull, j))
+      run->kkt.bound[j] = run->result->gradient[j] = NAN;
   }
 }
 

@@ -14,7 +14,8 @@ bool lc_record_iterate(lc_run *run);
 /* Fills in the point, its multipliers and the statistics. */
 void lc_report_run(lc_run *run);
 
-/* Fills in the slacks, the binding set and the residuals that depend on them. */
+/* Fills in the slacks, the binding set and the residuals that depend on them.
+ */
 void lc_report_constraints(const lc_problem *problem, const double *size,
                            lc_result *result);
 

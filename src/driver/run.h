@@ -29,10 +29,10 @@ typedef struct {
   double *probed_x;    /* where the curvature was measured */
   double probed_ratio; /* the residual ratio there, or Inf if there is none */
   double *terms, *weight;
-  double revisited_f;  /* the best trial value that the run has gone back to */
-  int rescaled_at;     /* the iteration of the last measured restart */
-  int failures;        /* since f last fell by more than its noise */
-  int idle;            /* steps since f or the residual last improved */
+  double revisited_f; /* the best trial value that the run has gone back to */
+  int rescaled_at;    /* the iteration of the last measured restart */
+  int failures;       /* since f last fell by more than its noise */
+  int idle;           /* steps since f or the residual last improved */
   double least_stationarity;
   double least_cosine; /* of s'y over its terms, among steps that curved up */
   int suspicions, next_check; /* of the gradient */

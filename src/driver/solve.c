@@ -9,7 +9,6 @@
 #include "driver/stopping.h"
 #include "driver/verdict.h"
 #include "steps/differences.h"
-#include "tune.h"
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
  * still guide them, but a differenced one is as blurred as f. */
@@ -22,7 +21,8 @@ static void find_direction(lc_run *run) {
   run->has_direction = run->rule->direction(run->rule, &run->at, direction);
   lc_kkt_measure(&run->kkt, &run->model, &run->at, direction->multiplier,
                  run->settings->tol);
-  if (run->step.resolved || run->kkt.stationarity < run->least_stationarity / 2) {
+  if (run->step.resolved ||
+      run->kkt.stationarity < run->least_stationarity / 2) {
     run->least_stationarity = run->kkt.stationarity;
     run->idle = 0;
   }
@@ -50,13 +50,15 @@ static void advance(lc_run *run, bool along_direction) {
   lc_subtract(n, run->at.g, left.g, run->y);
   const double bend = lc_dot(n, run->s, run->y);
   if (bend > 0 && run->step.resolved) {
-    run->least_cosine = lc_min(bend / lc_dot_terms(n, run->s, run->y), run->least_cosine);
+    run->least_cosine =
+        lc_min(bend / lc_dot_terms(n, run->s, run->y), run->least_cosine);
   }
   lc_explored_note(&run->explored, run->s);
   const bool new_face = lc_update_binding(&run->model, run->at.x, run->binding,
                                           &run->binding_count);
   if (along_direction) {
-    const lc_move move = {&run->at, run->s, run->y, run->step.length, !new_face};
+    const lc_move move = {&run->at, run->s, run->y, run->step.length,
+                          !new_face};
     run->rule->update(run->rule, &move);
   } else {
     run->step = (lc_step){1, 0, true};
@@ -126,14 +128,16 @@ static void turn_dense(lc_run *run) {
 static lc_status minimise(lc_run *run) {
   lc_status status = lc_start(run);
   if (status != LC_RUNNING) return status;
-  if (run->settings->check_gradient && lc_gradient_fails_in_full(run, &run->at)) {
+  if (run->settings->check_gradient &&
+      lc_gradient_fails_in_full(run, &run->at)) {
     return LC_BAD_GRADIENT;
   }
   for (;;) {
     run->rule = new_rule(run);
     status = iterate(run);
     const bool stuck = status == LC_STALLED || status == LC_PROJECTION_FAILED;
-    if (!stuck || !lc_may_turn_dense(run->settings, run->result, run->model.n)) {
+    if (!stuck ||
+        !lc_may_turn_dense(run->settings, run->result, run->model.n)) {
       return status;
     }
     turn_dense(run);
@@ -166,7 +170,8 @@ static void prepare(lc_run *run, double started) {
   run->probed_x = lc_doubles(n);
   run->terms = lc_doubles(n);
   run->weight = lc_doubles(n);
-  run->revisited_f = run->probed_ratio = run->least_stationarity = run->least_cosine = INFINITY;
+  run->revisited_f = run->probed_ratio = run->least_stationarity =
+      run->least_cosine = INFINITY;
   run->rescaled_at = -IDLE_STEPS;
 }
 
@@ -185,7 +190,6 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
       result.status = run.objective.budget == LC_OUT_OF_TIME ? LC_TIME_LIMIT
                                                              : LC_CALL_LIMIT;
     }
-    if (TUNE(98,0)) printf("cos %.2g ", run.least_cosine);
     lc_report_run(&run);
   }
   lc_report_constraints(problem, isnan(result.value) ? result.x : run.at.size,

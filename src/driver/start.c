@@ -41,7 +41,8 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
     return lc_enter_region(presolve, unit, settings, projector, result);
   }
   if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;
-  if (outcome == LC_EMPTY) return certify(presolve, (*projector)->multiplier, result);
+  if (outcome == LC_EMPTY)
+    return certify(presolve, (*projector)->multiplier, result);
   lc_copy(n, (*projector)->point, result->x);
   return LC_RUNNING;
 }
@@ -53,8 +54,10 @@ static bool move_inside(lc_run *run) {
   lc_iterate_copy(model->n, at, boundary);
   double depth = LC_DEPTH;
   for (int move = 0; move < INWARD_MOVES; move++, depth *= 10) {
-    if (!lc_interior_find(interior, boundary->x, boundary->extent, depth)) break;
-    if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0) continue;
+    if (!lc_interior_find(interior, boundary->x, boundary->extent, depth))
+      break;
+    if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0)
+      continue;
     lc_copy(model->n, interior->centre, at->x);
     if (lc_evaluate(model, at, true)) return true;
   }
@@ -80,7 +83,8 @@ static bool revise_scale(lc_run *run) {
 lc_status lc_start(lc_run *run) {
   lc_model *model = &run->model;
   const double *unit = NULL;
-  if (run->settings->method == LC_BASIC && run->presolve->problem->scale == NULL) {
+  if (run->settings->method == LC_BASIC &&
+      run->presolve->problem->scale == NULL) {
     lc_fill(model->n, 1, run->s);
     unit = run->s;
   }
@@ -91,7 +95,8 @@ lc_status lc_start(lc_run *run) {
     model->kind = LC_ACTIVE_SET;
   }
   if (revise_scale(run) || unit != NULL) {
-    lc_projector_use_sizes(model->helper, model->n, model->region->scale, run->s);
+    lc_projector_use_sizes(model->helper, model->n, model->region->scale,
+                           run->s);
   }
   run->probe = lc_probe_new(model);
   run->explored = lc_explored_new(model->region);

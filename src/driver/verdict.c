@@ -6,7 +6,6 @@
 #include "steps/noise.h"
 #include "steps/scan.h"
 #include "steps/valley.h"
-#include "tune.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
 static const double MISJUDGED = 1e3;
@@ -73,9 +72,8 @@ static bool falls_inward(lc_run *run) {
 static bool fell_elsewhere(lc_run *run) {
   lc_model *model = &run->model;
   const double *best = run->objective.best;
-  const double clear =
-      lc_min(least_fall(run),
-             lc_max(LC_FLAT * fabs(run->at.f), lc_negligible_fall(run)));
+  const double clear = lc_min(least_fall(run), lc_max(LC_FLAT * fabs(run->at.f),
+                                                      lc_negligible_fall(run)));
   const double lowest = best[0] / run->settings->fnscale;
   /* A point that is lower only by its rounding is not returned to twice. */
   if (!(lowest < lc_min(run->at.f, run->revisited_f) - clear)) return false;
@@ -104,8 +102,10 @@ static lc_verdict conclude(lc_run *run) {
       (untested && lc_gradient_fails(run, &run->start, NULL))) {
     return end(LC_BAD_GRADIENT);
   }
-  if (fell_elsewhere(run) || falls_inward(run) || falls_along_plateau(run) || falls_along_valley(run) ||
-      lc_scan_onward(&run->model, &run->start, &run->at, least_fall(run), &run->next) ||
+  if (fell_elsewhere(run) || falls_inward(run) || falls_along_plateau(run) ||
+      falls_along_valley(run) ||
+      lc_scan_onward(&run->model, &run->start, &run->at, least_fall(run),
+                     &run->next) ||
       lc_leave_saddle(run->probe, &run->explored, &run->at, &run->kkt,
                       least_fall(run), &run->next)) {
     return ESCAPE;
@@ -136,7 +136,8 @@ lc_verdict lc_verify(lc_run *run) {
    * was already small where it was measured: across a log's singularity, a
    * short way changes it beyond recognition. */
   const bool reusable = probed_nearby(run);
-  if (reusable) ratio = lc_residual_ratio(run, run->settings->tol, false, &reach);
+  if (reusable)
+    ratio = lc_residual_ratio(run, run->settings->tol, false, &reach);
   if (!reusable || (ratio <= 1 && run->probed_ratio > LC_LOOSE)) {
     ratio = probe_here(run, &reach);
   }
@@ -163,7 +164,6 @@ static bool discover_noise(lc_run *run) {
 
 lc_verdict lc_recover(lc_run *run) {
   run->idle = 0;
-  if (DBG1) printf("   recover dir %d failures %d\n", run->has_direction, run->failures);
   if (!run->has_direction) {
     if (run->rule->memory == 0 && run->failures++ > RESTARTS_BEFORE_STALL) {
       return end(LC_PROJECTION_FAILED);

@@ -57,7 +57,8 @@ static lc_row_state state_of(const active_set *set, constraint c) {
     const int j = c.id - set->m;
     state.excess = z[j] - bound_of(set, c);
     state.rounding =
-        DBL_EPSILON * (fabs(z[j]) + set->floor_share * lc_capped_scale(set->region, j));
+        DBL_EPSILON *
+        (fabs(z[j]) + set->floor_share * lc_capped_scale(set->region, j));
   } else {
     const double *y = conjugacy_row(set, c.id);
     for (int j = 0; j < set->n; j++) {

@@ -1,14 +1,15 @@
-/* In y = (z - origin) / sqrt(W), with every normal of unit length, the problem is
+/* In y = (z - origin) / sqrt(W), with every normal of unit length, the problem
+ * is
  *
  *   minimise |y + c|^2 / 2  subject to  C y + s = h,  s >= 0,
  *
- * with multipliers u >= 0. C holds the m rows, then n lower and n upper bounds. */
+ * with multipliers u >= 0. C holds the m rows, then n lower and n upper bounds.
+ */
 #include "projection/barrier.h"
 
 #include <R_ext/Utils.h>
 
 #include "algebra/memory.h"
-#include "tune.h"
 
 typedef enum { ABSENT, EQUALITY, INEQUALITY } constraint_kind;
 
@@ -17,11 +18,11 @@ struct lc_barrier {
   const lc_region *region;
   lc_normal *normal;
   constraint_kind *kind;
-  double *origin, *root, *c, *y, *dy;        /* n */
-  double *dual_gap, *share, *work, *more;    /* n */
-  double *length, *scale, *diagonal; /* m */
-  double *h, *s, *u, *ds, *du;               /* count */
-  double *primal_gap, *pair_gap, *q;         /* count */
+  double *origin, *root, *c, *y, *dy;     /* n */
+  double *dual_gap, *share, *work, *more; /* n */
+  double *length, *scale, *diagonal;      /* m */
+  double *h, *s, *u, *ds, *du;            /* count */
+  double *primal_gap, *pair_gap, *q;      /* count */
 };
 
 enum { MOST_ITERATIONS = 100 };
@@ -36,12 +37,12 @@ lc_barrier *lc_barrier_new(const lc_region *region, lc_normal *normal) {
   self->count = region->m + 2 * region->n;
   self->normal = normal;
   self->kind = lc_allocate(self->count, sizeof *self->kind);
-  double **by_variable[] = {&self->origin,   &self->root,  &self->c,
-                            &self->y,        &self->dy,    &self->dual_gap,
-                            &self->share,    &self->work,  &self->more, NULL};
+  double **by_variable[] = {
+      &self->origin,   &self->root,  &self->c,    &self->y,    &self->dy,
+      &self->dual_gap, &self->share, &self->work, &self->more, NULL};
   double **by_row[] = {&self->length, &self->scale, &self->diagonal, NULL};
-  double **by_constraint[] = {&self->h,  &self->s,          &self->u,
-                              &self->ds, &self->du,         &self->q,
+  double **by_constraint[] = {&self->h,          &self->s,        &self->u,
+                              &self->ds,         &self->du,       &self->q,
                               &self->primal_gap, &self->pair_gap, NULL};
   for (int k = 0; by_variable[k]; k++) *by_variable[k] = lc_doubles(self->n);
   for (int k = 0; by_row[k]; k++) *by_row[k] = lc_doubles(self->m);
@@ -95,9 +96,9 @@ static void describe(lc_barrier *self, const double *weight, const double *x,
     self->h[i] = square > 0 ? slack / self->length[i] : INFINITY;
   }
   for (int k = 0; k < self->count; k++) {
-    self->kind[k] = isinf(self->h[k])                   ? ABSENT
+    self->kind[k] = isinf(self->h[k])                 ? ABSENT
                     : k < m && region->is_equality[k] ? EQUALITY
-                                                        : INEQUALITY;
+                                                      : INEQUALITY;
   }
 }
 
@@ -113,7 +114,8 @@ static double start(lc_barrier *self) {
   }
   for (int i = 0; i < m; i++) {
     if (self->kind[i] == ABSENT) continue;
-    move = lc_max(self->kind[i] == EQUALITY ? fabs(self->h[i]) : -self->h[i], move);
+    move = lc_max(self->kind[i] == EQUALITY ? fabs(self->h[i]) : -self->h[i],
+                  move);
   }
   move = lc_max(move, LC_NEGLIGIBLE * force);
   force = lc_max(force, move);
@@ -168,13 +170,15 @@ static bool factor(lc_barrier *self) {
   const int n = self->n, m = self->m;
   double *weight = self->work;
   for (int j = 0; j < n; j++) {
-    self->share[j] = 1 / (1 + stiffness(self, m + j) + stiffness(self, m + n + j));
+    self->share[j] =
+        1 / (1 + stiffness(self, m + j) + stiffness(self, m + n + j));
     weight[j] = self->root[j] * self->root[j] * self->share[j];
   }
   for (int i = 0; i < m; i++) {
-    const double give = self->kind[i] == INEQUALITY
-                            ? self->length[i] * self->length[i] / stiffness(self, i)
-                            : 0;
+    const double give =
+        self->kind[i] == INEQUALITY
+            ? self->length[i] * self->length[i] / stiffness(self, i)
+            : 0;
     const double total = lc_row_square(self->region->rows, i, weight) + give;
     const bool used = self->kind[i] != ABSENT && total > 0;
     self->scale[i] = used ? 1 / sqrt(total) : 0;
@@ -214,9 +218,10 @@ static double find_step(lc_barrier *self) {
     self->ds[k] = 0;
     if (self->kind[k] != INEQUALITY) continue;
     /* Of two equal formulas, the one that does not cancel. */
-    self->ds[k] = self->s[k] > self->u[k]
-                      ? -self->primal_gap[k] - rate
-                      : -(self->pair_gap[k] + self->s[k] * self->du[k]) / self->u[k];
+    self->ds[k] =
+        self->s[k] > self->u[k]
+            ? -self->primal_gap[k] - rate
+            : -(self->pair_gap[k] + self->s[k] * self->du[k]) / self->u[k];
     if (self->ds[k] < 0) limit = lc_min(-self->s[k] / self->ds[k], limit);
     if (self->du[k] < 0) limit = lc_min(-self->u[k] / self->du[k], limit);
   }
@@ -250,20 +255,20 @@ bool lc_barrier_run(lc_barrier *self, const lc_region *region,
                     double *u) {
   self->region = region;
   describe(self, weight, x, g);
-  const double resolution = TUNE(43,LC_BARRIER_ACCURACY) * start(self);
+  const double resolution = LC_BARRIER_ACCURACY * start(self);
   lc_fill(self->count, 0, self->ds);
   lc_fill(self->count, 0, self->du);
   double remaining = 1; /* of the first residuals, were there no rounding */
   for (int k = 0; k < MOST_ITERATIONS && resolution > 0; k++) {
     R_CheckUserInterrupt();
     const double miss = measure(self), mu = mean_product(self, 0);
-    if (DBG) printf("    ip %d miss %.2g mu %.2g rem %.2g\n", k, miss/resolution, sqrt(mu)/resolution, remaining);
-    if (remaining <= LC_BARRIER_ACCURACY && mu <= resolution * resolution) break;
+    if (remaining <= LC_BARRIER_ACCURACY && mu <= resolution * resolution)
+      break;
 
     /* In an empty region the multipliers grow along the proof. */
     export_multipliers(self, u);
-    if (miss > resolution && lc_region_is_refuted(region, u, self->origin,
-                                                  self->work, self->more)) {
+    if (miss > resolution &&
+        lc_region_is_refuted(region, u, self->origin, self->work, self->more)) {
       return true;
     }
     const double t = factor(self) ? advance(self, mu) : 0;

@@ -1,4 +1,5 @@
-/* Estimates the multipliers of a projection by Mehrotra's interior-point method.
+/* Estimates the multipliers of a projection by Mehrotra's interior-point
+ * method.
  *
  * Newton's method on the dual crawls when thousands of constraints must change
  * side, as from a cold start on a nearly linear problem. This takes a few dozen

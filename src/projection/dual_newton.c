@@ -5,7 +5,6 @@
 #include "algebra/memory.h"
 #include "projection/barrier.h"
 #include "projection/dual_search.h"
-#include "tune.h"
 
 typedef struct {
   lc_projector base;
@@ -32,7 +31,16 @@ typedef struct {
   double attainable; /* the miss, in roundings, that dependent rows allow */
 } dual_newton;
 
-enum { FIRST_PATIENCE = 6, LAST_PATIENCE = 100, IDLE_STEPS = 3, TALL = 8, FEW_ROWS = 200 };
+enum {
+  /* Wasted steps before turning to the barrier, and before giving up. */
+  FIRST_PATIENCE = 6,
+  LAST_PATIENCE = 100,
+  /* Steps without progress that show the rest of a miss to be rounding. */
+  IDLE_STEPS = 3,
+  /* The barrier takes up to TALL n + FEW_ROWS rows. */
+  TALL = 8,
+  FEW_ROWS = 200
+};
 
 static void clip(dual_newton *dual) {
   const double *lower = dual->region->lower, *upper = dual->region->upper;
@@ -224,10 +232,10 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
     if (!factor(dual)) break;
     find_newton_step(dual);
     const lc_dual_step step = {dual->gradient, dual->delta, dual->damping};
-    const double t = lc_dual_search_run(dual->search, dual->region, dual->weight,
-                                        &step, dual->base.multiplier, dual->v);
+    const double t =
+        lc_dual_search_run(dual->search, dual->region, dual->weight, &step,
+                           dual->base.multiplier, dual->v);
     if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
-    if (DBG) printf("  dn %d worst %.3g t %.3g ridge %g\n", dual->base.pivots, worst, t, dual->ridge);
     adapt_ridge(dual, t);
     if (idle > 0) patience -= lc_max(1 - t, 0.25);
   }
@@ -237,22 +245,26 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
 static lc_outcome project(lc_projector *self, const lc_region *region,
                           const double *x, const double *g) {
   dual_newton *dual = (dual_newton *)self;
-  /* The barrier factors all the rows at once, and Newton only the working ones. */
-  const bool may_restart = dual->m > 0 && dual->m <= TALL * (double)dual->n + FEW_ROWS;
+  /* The barrier factors all the rows at once, and Newton only the working ones.
+   */
+  const bool may_restart =
+      dual->m > 0 && dual->m <= TALL * (double)dual->n + FEW_ROWS;
   dual->region = region;
   self->pivots = 0;
   start(dual, x, g);
-  lc_outcome outcome = iterate(dual, may_restart ? TUNE(44,FIRST_PATIENCE) : LAST_PATIENCE);
+  lc_outcome outcome =
+      iterate(dual, may_restart ? FIRST_PATIENCE : LAST_PATIENCE);
   if (outcome == LC_BREAKDOWN && may_restart) {
-    if (dual->barrier == NULL) dual->barrier = lc_barrier_new(region, dual->normal);
+    if (dual->barrier == NULL)
+      dual->barrier = lc_barrier_new(region, dual->normal);
     dual->factored_ridge = 0;
-    if (lc_barrier_run(dual->barrier, region, dual->weight, x, g, self->multiplier)) {
+    if (lc_barrier_run(dual->barrier, region, dual->weight, x, g,
+                       self->multiplier)) {
       return LC_EMPTY;
     }
     start(dual, x, g);
     outcome = iterate(dual, LAST_PATIENCE);
   }
-  if (DBG1 && outcome == LC_BREAKDOWN) printf("  BREAKDOWN\n");
   if (outcome == LC_BREAKDOWN) lc_fill(dual->m, 0, self->multiplier);
   return outcome;
 }

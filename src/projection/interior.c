@@ -1,7 +1,6 @@
 #include "projection/interior.h"
 
 #include "algebra/memory.h"
-#include "tune.h"
 
 enum { SPARE_ROUNDS = 40 };
 
@@ -60,16 +59,16 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
   for (int k = 0; k < m + n; k++) {
     weight[k] = fabs(weight[k]);
     /* The rounding in the gap could hide a real slack in a lesser member. */
-    if (weight[k] * interior->inset[k] <= LC_FLAT * demand / (m + n)) weight[k] *= -1;
+    if (weight[k] * interior->inset[k] <= LC_FLAT * demand / (m + n))
+      weight[k] *= -1;
     members += weight[k] > 0;
   }
   const bool thin = gap <= lc_min(LC_THIN * terms, LC_FLAT * demand);
-  if (DBG1) printf("  gap %g demand %g terms %g flat %d\n", gap, demand, terms, thin);
   for (int k = 0; k < m + n; k++) {
     if (weight[k] <= 0) continue;
     if (!thin) {
       interior->room[k] =
-          lc_min(gap / (TUNE(52,3) * members * weight[k]), interior->room[k]);
+          lc_min(gap / (3 * members * weight[k]), interior->room[k]);
     } else if (k < m) {
       hull->is_equality[k] = true;
     } else {
@@ -88,8 +87,8 @@ static void fix_narrow_bounds(lc_region *hull, const double *x) {
 }
 
 /* Insets add up along a chain of rows, so the way there may be cut short. */
-static void set_centre(lc_interior *interior, const double *x, const double *size,
-                       double depth) {
+static void set_centre(lc_interior *interior, const double *x,
+                       const double *size, double depth) {
   const int n = interior->hull.n;
   double *way = interior->work;
   lc_subtract(n, interior->projector->point, x, way);
@@ -106,7 +105,6 @@ bool lc_interior_find(lc_interior *interior, const double *x,
     shrink(interior, size, depth);
     const lc_outcome outcome =
         lc_project_afresh(projector, &interior->shrunk, x);
-    if (DBG1) printf("  interior round %d outcome %d\n", round, outcome);
     if (outcome == LC_PROJECTED) {
       set_centre(interior, x, size, depth);
       return true;

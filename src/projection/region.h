@@ -14,10 +14,10 @@ typedef struct {
   double *rhs;       /* m; +Inf switches an inequality off */
   bool *is_equality; /* m */
   double *lower, *upper;
-  const double *scale;    /* n: the typical size of each variable */
-  const double *row_span; /* m: sum |a_ij| scale_j */
+  const double *scale;     /* n: the typical size of each variable */
+  const double *row_span;  /* m: sum |a_ij| scale_j */
   const double *row_floor; /* m: the same, with each scale capped */
-  const double *row_unit; /* m: relative rounding error of the row's sum */
+  const double *row_unit;  /* m: relative rounding error of the row's sum */
 } lc_region;
 
 /* One row at one point. */

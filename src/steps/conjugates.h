@@ -1,5 +1,5 @@
-/* Probes made conjugate to each other. The Hessian is diagonal in them, so it is
- * positive on their span exactly when each one curves up. */
+/* Probes made conjugate to each other. The Hessian is diagonal in them, so it
+ * is positive on their span exactly when each one curves up. */
 #ifndef LC_CONJUGATES_H
 #define LC_CONJUGATES_H
 

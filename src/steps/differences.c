@@ -2,7 +2,6 @@
 
 #include "algebra/memory.h"
 #include "steps/noise.h"
-#include "tune.h"
 
 enum {
   MOST_ROUNDS = 8,        /* of choosing a step and trying it */
@@ -18,12 +17,16 @@ static const double SIGNAL = 100;
 /* In extents: the longest step while f responds, and when it does not. */
 static const double LONG_STEP = 0.03, LONGEST_STEP = 1e3;
 
+/* A constraint within this share of a step counts as binding. */
+static const double ON_FACE = 1e-2;
+
 static lc_differences *differences_new(lc_model *model, const lc_iterate *at) {
   lc_differences *self = lc_allocate(1, sizeof *self);
   const int n = model->n;
-  self->batch = model->objective->function.values == NULL
-                    ? 1
-                    : (int)lc_clamp((double)BATCH_DOUBLES / n, 1, LARGEST_BATCH);
+  self->batch =
+      model->objective->function.values == NULL
+          ? 1
+          : (int)lc_clamp((double)BATCH_DOUBLES / n, 1, LARGEST_BATCH);
   self->stencil = lc_stencil_new(model, at);
   self->step = lc_doubles(n);
   self->curvature = lc_doubles(n);
@@ -44,7 +47,8 @@ static lc_differences *differences_new(lc_model *model, const lc_iterate *at) {
 }
 
 /* Near a singular bound f changes within any distance, however small. */
-static double least_step(const lc_differences *self, const lc_iterate *at, int j) {
+static double least_step(const lc_differences *self, const lc_iterate *at,
+                         int j) {
   const bool *singular = self->stencil->model->singular;
   const bool fenced = singular != NULL && at->x[j] != 0 &&
                       (singular[j] || singular[self->stencil->model->n + j]);
@@ -55,8 +59,8 @@ static double least_step(const lc_differences *self, const lc_iterate *at, int j
 /* The step that balances noise against truncation. The third derivative is
  * taken as the curvature over |x_j|, as for a log, and at least as large as if
  * f changed its character within the variable's extent. */
-static double ideal_step(const lc_differences *self, const lc_iterate *at, int j, double slope,
-                         double curvature, double noise) {
+static double ideal_step(const lc_differences *self, const lc_iterate *at,
+                         int j, double slope, double curvature, double noise) {
   const double extent = at->extent[j];
   if (slope == 0 && curvature == 0) return LONG_STEP * extent;
   const double variation = (slope + curvature * extent) * extent;
@@ -75,7 +79,8 @@ static double first_order_step(const lc_differences *self, const lc_iterate *at,
                   self->step[j]);
 }
 
-/* Takes in the values for direction j. False if another step should be tried. */
+/* Takes in the values for direction j. False if another step should be tried.
+ */
 static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
                    const double *values, int order, double noise) {
   const double h = fabs(plan.h), asked = self->step[j];
@@ -90,13 +95,14 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
   self->tilt[j] = plan.tilt / plan.h;
   if (order == 1) return true;
 
-  const double bend = plan.central ? (values[0] - at->f) + (values[1] - at->f)
-                                   : (values[1] - values[0]) - (values[0] - at->f);
+  const double bend = plan.central
+                          ? (values[0] - at->f) + (values[1] - at->f)
+                          : (values[1] - values[0]) - (values[0] - at->f);
   const double local_noise =
       lc_max(noise, LC_VALUE_ROUNDING * (fabs(change) + fabs(bend)));
   self->curvature[j] = lc_max(fabs(bend), local_noise) / (h * h);
-  const double ideal =
-      ideal_step(self, at, j, fabs(change) / h, self->curvature[j], local_noise);
+  const double ideal = ideal_step(self, at, j, fabs(change) / h,
+                                  self->curvature[j], local_noise);
   const bool cramped = h < asked && ideal > h;
   if (cramped || (ideal < STEP_LATITUDE * h && h < STEP_LATITUDE * ideal)) {
     return true;
@@ -171,7 +177,7 @@ static void correct_along_face(lc_differences *self, lc_iterate *at) {
   lc_stencil *stencil = self->stencil;
   const int n = stencil->model->n;
   double *error = self->tilt, *reach = self->p;
-  for (int j = 0; j < n; j++) reach[j] = TUNE(53,1e-2) * self->step[j];
+  for (int j = 0; j < n; j++) reach[j] = ON_FACE * self->step[j];
   lc_stencil_keep_to_face(stencil, reach);
   lc_fill(n, 0, error);
   for (int j = 0; j < n; j++) {
@@ -201,7 +207,8 @@ static void difference(lc_model *model, lc_iterate *at) {
     self->queue[j] = j;
     self->step[j] = lc_max(self->step[j], least_step(self, at, j));
   }
-  for (int round = 0, waiting = n; round < MOST_ROUNDS && waiting > 0; round++) {
+  for (int round = 0, waiting = n; round < MOST_ROUNDS && waiting > 0;
+       round++) {
     int again = 0;
     for (int first = 0; first < waiting; first += self->batch) {
       if (model->objective->budget != LC_WITHIN_LIMITS) return;
@@ -211,7 +218,7 @@ static void difference(lc_model *model, lc_iterate *at) {
     waiting = again;
     order = 2;
   }
-  if (remove_tilt(self, at) && self->precise && TUNE(54,1)) correct_along_face(self, at);
+  if (remove_tilt(self, at) && self->precise) correct_along_face(self, at);
   if (lc_all_finite(n, at->g)) lc_stencil_level(self->stencil, at->g);
 }
 

@@ -3,7 +3,6 @@
 #include "algebra/memory.h"
 #include "steps/differences.h"
 #include "steps/noise.h"
-#include "tune.h"
 
 /* In extents: the longest segment, which noise may call for. */
 static const double LONGEST_SEGMENT = 1e-2;
@@ -31,7 +30,8 @@ static comparison compare(lc_model *model, const lc_iterate *at,
   const comparison result = {(first + last) / 2 - (end->f - at->f),
                              fabs(last - first) +
                                  agreement * lc_dot_terms(n, at->g, p) +
-                                 LC_ABOVE_NOISE * lc_model_noise(model, at), fabs(last - first)};
+                                 LC_ABOVE_NOISE * lc_model_noise(model, at),
+                             fabs(last - first)};
   return result;
 }
 
@@ -43,7 +43,7 @@ static double smooth_doubt(comparison result) {
 
 /* Long enough for the change in f to stand well above its noise. */
 static double segment_length(const lc_model *model, const lc_iterate *at,
- double shortest) {
+                             double shortest) {
   const double variation = lc_dot_terms(model->n, at->g, at->extent);
   const double noise = lc_model_noise(model, at);
   if (noise == 0) return shortest;
@@ -60,7 +60,9 @@ bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
   const int n = model->n;
   lc_iterate end = lc_iterate_new(n);
   double *p = end.size;
-  if (!lc_model_random_step(model, at->x, at->size, segment_length(model, at, LC_CHECK_STEP_JOINT), p)) {
+  if (!lc_model_random_step(model, at->x, at->size,
+                            segment_length(model, at, LC_CHECK_STEP_JOINT),
+                            p)) {
     return false;
   }
   lc_region_move(model->region, at->x, 1, p, end.x);
@@ -72,16 +74,14 @@ bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
   for (int j = 0; curvature != NULL && n <= FEW && j < n; j++) {
     doubt += curvature[j] * p[j] * p[j];
   }
-  if (DBG1) {printf("  quick err %g doubt %g p", end.f - at->f - lc_dot(n, at->g, p), doubt); for (int j=0;j<n&&j<8;j++) printf(" %.2g", p[j]); printf("\n");}
   if (fabs(end.f - at->f - lc_dot(n, at->g, p)) <= doubt) return false;
   const comparison result = compare(model, at, &end, agreement, p);
-  if (DBG1) printf("  suspect err %g doubt %g\n", result.error, result.doubt);
   return fabs(result.error) > smooth_doubt(result);
 }
 
 /* The comparison along z, per unit of step. */
 static comparison compare_along(lc_stencil *stencil, const double *z, double h,
- double agreement, lc_iterate *end) {
+                                double agreement, lc_iterate *end) {
   lc_model *model = stencil->model;
   double *p = end->size;
   lc_copy(model->n, z, p);
@@ -90,15 +90,18 @@ static comparison compare_along(lc_stencil *stencil, const double *z, double h,
   lc_stencil_point(stencil, plan, p, 0, end->x);
   end->f = lc_objective_value(model->objective, end->x);
   const comparison result = compare(model, stencil->at, end, agreement, p);
-  return (comparison){result.error / plan.h, result.doubt / fabs(plan.h), result.bend / fabs(plan.h)};
+  return (comparison){result.error / plan.h, result.doubt / fabs(plan.h),
+                      result.bend / fabs(plan.h)};
 }
 
-/* A real error is the same on a longer segment. Noise and truncation are not. */
+/* A real error is the same on a longer segment. Noise and truncation are not.
+ */
 static comparison confirmed_error(lc_stencil *stencil, const double *z,
                                   double h, lc_iterate *end) {
   comparison result = compare_along(stencil, z, h, LC_CHECK_AGREE, end);
   if (fabs(result.error) <= result.doubt) return result;
-  const comparison longer = compare_along(stencil, z, 3 * h, LC_CHECK_AGREE, end);
+  const comparison longer =
+      compare_along(stencil, z, 3 * h, LC_CHECK_AGREE, end);
   if (fabs(longer.error - result.error) > fabs(result.error) / 4) {
     result.doubt = INFINITY;
   }
@@ -149,8 +152,8 @@ static void examine_entries(audit *self, int first, int last) {
   for (int j = first; j < last; j++) {
     if (model->objective->budget != LC_WITHIN_LIMITS) return;
     if (!lc_stencil_direction(self->stencil, j, self->z)) continue;
-    const comparison result =
-        confirmed_error(self->stencil, self->z, length * at->extent[j], &self->end);
+    const comparison result = confirmed_error(
+        self->stencil, self->z, length * at->extent[j], &self->end);
     self->seen[j] = result.error;
     self->doubt[j] = result.doubt;
     self->own_share[j] = self->z[j];
@@ -200,8 +203,13 @@ lc_gradient_faults lc_find_gradient_faults(lc_model *model,
   lc_measure_noise(model, &centre);
   lc_stencil_place(stencil, &centre);
 
-  audit self = {stencil,       lc_iterate_new(n), lc_doubles(n), lc_doubles(n),
-                lc_doubles(n), lc_doubles(n),     0};
+  audit self = {stencil,
+                lc_iterate_new(n),
+                lc_doubles(n),
+                lc_doubles(n),
+                lc_doubles(n),
+                lc_doubles(n),
+                0};
   examine(&self, 0, n, ONE_BY_ONE);
   if (stencil->kept == NULL) {
     lc_copy(n, self.seen, faults.error);

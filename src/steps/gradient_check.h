@@ -21,7 +21,8 @@ typedef struct {
   double *error; /* n: given less measured, zero for entries that agree */
 } lc_gradient_faults;
 
-/* Tests the entries at an interior point near `at`, for at most about 2 n calls. */
+/* Tests the entries at an interior point near `at`, for at most about 2 n
+ * calls. */
 lc_gradient_faults lc_find_gradient_faults(lc_model *model,
                                            const lc_iterate *at);
 

@@ -18,9 +18,10 @@ static void product(lc_stencil *stencil, lc_plan plan, const double *p,
     finite = lc_evaluate(model, &ends[which], false);
   }
   for (int j = 0; j < model->n; j++) {
-    out[j] = finite ? lc_plan_slope(plan, at->g[j], ends[0].g[j], ends[1].g[j]) /
-                          plan.h
-                    : NAN;
+    out[j] =
+        finite
+            ? lc_plan_slope(plan, at->g[j], ends[0].g[j], ends[1].g[j]) / plan.h
+            : NAN;
   }
 }
 

@@ -37,7 +37,8 @@ static double value_at(const segment *line, double length) {
              : NAN;
 }
 
-/* The minimum of the parabola through f and its slope at 0, and f at `length`. */
+/* The minimum of the parabola through f and its slope at 0, and f at `length`.
+ */
 static double interpolate(const segment *line, double length, double f) {
   const double linear = length * line->direction->slope;
   const double bend = f - line->from->f - linear;
@@ -61,7 +62,8 @@ static double improve(const segment *line, lc_search search, double length) {
   double limit = NAN;
   for (double growth = 10;; growth = lc_min(10 * growth, 1e3)) {
     const double wanted = interpolate(line, length, to->f);
-    if (wanted >= search.keep_from * length && wanted <= search.keep_to * length) {
+    if (wanted >= search.keep_from * length &&
+        wanted <= search.keep_to * length) {
       return length;
     }
     if (isnan(limit)) limit = longest(line);

@@ -39,7 +39,8 @@ void lc_model_measure(const lc_model *model, lc_iterate *at) {
   const double share = lc_region_floor(model->region, at->x);
   const double *scale = model->region->scale;
   for (int j = 0; j < model->n; j++) {
-    at->size[j] = lc_max(fabs(at->x[j]), share * lc_capped_scale(model->region, j));
+    at->size[j] =
+        lc_max(fabs(at->x[j]), share * lc_capped_scale(model->region, j));
     at->extent[j] = lc_max(fabs(at->x[j]), share / LC_SIZE_FLOOR * scale[j]);
   }
 }
@@ -97,8 +98,8 @@ bool lc_model_restore(lc_model *model, double *x) {
 }
 
 /* Adds to `push` the inward normal of each row that is within `length`. */
-static void push_off_rows(const lc_model *model, const double *x, const double *unit,
-                          double length, double *push) {
+static void push_off_rows(const lc_model *model, const double *x,
+                          const double *unit, double length, double *push) {
   const lc_region *region = model->region;
   for (int i = 0; i < model->m; i++) {
     if (region->is_equality[i]) continue;
@@ -108,8 +109,8 @@ static void push_off_rows(const lc_model *model, const double *x, const double *
   }
 }
 
-bool lc_model_random_step(lc_model *model, const double *x, const double *unit, double length,
-                          double *step) {
+bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
+                          double length, double *step) {
   const lc_region *region = lc_model_step_region(model, x);
   lc_fill(model->n, 0, step);
   push_off_rows(model, x, unit, length, step);

@@ -58,7 +58,7 @@ bool lc_model_restore(lc_model *model, double *x);
 
 /* A random feasible step from x, about `length` times `unit`, that
  * leaves as many inequalities and bounds as it can. */
-bool lc_model_random_step(lc_model *model, const double *x, const double *unit, double length,
-                          double *step);
+bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
+                          double length, double *step);
 
 #endif

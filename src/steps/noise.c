@@ -15,7 +15,8 @@ static const double OFFSET = 100 * LC_NOISE_SPACING;
 
 static double deviation(double *table) {
   for (int order = 1; order <= ORDER; order++) {
-    for (int k = 0; k < SAMPLES - order; k++) table[k] = table[k + 1] - table[k];
+    for (int k = 0; k < SAMPLES - order; k++)
+      table[k] = table[k + 1] - table[k];
   }
   double sum = 0;
   for (int k = 0; k < SAMPLES - ORDER; k++) sum = hypot(sum, table[k]);

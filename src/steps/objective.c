@@ -40,8 +40,8 @@ double lc_objective_value(lc_objective *objective, const double *x) {
   return record(objective, x, function->value(function->data, x));
 }
 
-void lc_objective_values(lc_objective *objective, int count, const double *points,
-                         double *out) {
+void lc_objective_values(lc_objective *objective, int count,
+                         const double *points, double *out) {
   const lc_function *function = &objective->function;
   const size_t n = objective->region->n;
   bool at_once = function->values != NULL && count > 1;

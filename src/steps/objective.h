@@ -9,7 +9,8 @@ typedef struct {
   double (*value)(void *data, const double *x);
   /* Returns false, always, if the gradient must come from differences. */
   bool (*gradient)(void *data, const double *x, double *g);
-  /* Optional: the values at `count` points, the columns of `points`, at once. */
+  /* Optional: the values at `count` points, the columns of `points`, at once.
+   */
   void (*values)(void *data, int count, const double *points, double *out);
   void *data;
 } lc_function;
@@ -35,8 +36,8 @@ bool lc_objective_admits(const lc_objective *objective, const double *x);
 double lc_objective_value(lc_objective *objective, const double *x);
 
 /* The same for each column of `points`. */
-void lc_objective_values(lc_objective *objective, int count, const double *points,
-                         double *out);
+void lc_objective_values(lc_objective *objective, int count,
+                         const double *points, double *out);
 
 /* False if the user has no gradient. x must be admitted. */
 bool lc_objective_gradient(lc_objective *objective, const double *x, double *g);

@@ -28,7 +28,8 @@ lc_probe *lc_probe_new(lc_model *model) {
   return probe;
 }
 
-int lc_probe_find_face(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt) {
+int lc_probe_find_face(lc_probe *probe, const lc_iterate *at,
+                       const lc_kkt *kkt) {
   lc_model *model = probe->model;
   lc_region *face = &probe->face;
   double *slope = probe->work;
@@ -58,14 +59,15 @@ int lc_probe_find_face(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt)
     if (fabs(kkt->bound[j]) * at->extent[j] > weak) {
       face->lower[j] = face->upper[j] = x;
     } else if (!lc_is_fixed(face, j)) {
-      loose += lc_min(x - face->lower[j], face->upper[j] - x) < probe->length[j];
+      loose +=
+          lc_min(x - face->lower[j], face->upper[j] - x) < probe->length[j];
     }
   }
   return loose;
 }
 
 bool lc_probe_step(lc_probe *probe, const lc_iterate *at, double t,
-                         const double *p, double *x) {
+                   const double *p, double *x) {
   const int n = probe->model->n;
   lc_projector *helper = probe->model->helper;
   for (int j = 0; j < n; j++) x[j] = at->x[j] + t * p[j];
@@ -80,7 +82,8 @@ bool lc_probe_step(lc_probe *probe, const lc_iterate *at, double t,
 bool lc_probe_aim(lc_probe *probe, const lc_iterate *at) {
   const int n = probe->model->n;
   const double norm = lc_relative_norm(n, probe->p, probe->length);
-  if (!(norm > 0) || !lc_probe_step(probe, at, 1 / norm, probe->p, probe->end.x)) {
+  if (!(norm > 0) ||
+      !lc_probe_step(probe, at, 1 / norm, probe->p, probe->end.x)) {
     return false;
   }
   lc_subtract(n, probe->end.x, at->x, probe->p);
@@ -130,7 +133,8 @@ bool lc_probe_finds_zero(const lc_probe *probe, const lc_iterate *at) {
   if (fabs(at->f) > LC_WEAK * (probe->start_f - at->f)) return false;
   double stiffest = 0;
   for (int j = 0; j < probe->model->n; j++) {
-    stiffest = lc_max(probe->curvature[j] * at->size[j] * at->size[j], stiffest);
+    stiffest =
+        lc_max(probe->curvature[j] * at->size[j] * at->size[j], stiffest);
   }
   return fabs(at->f) <= LC_ZERO_VALUE * stiffest;
 }
@@ -145,11 +149,13 @@ static bool shorten(lc_probe *probe, const lc_iterate *at) {
     effect[j] = probe->curvature[j] * length * length;
     largest = lc_max(effect[j], largest);
   }
-  if (largest <= NOT_SHORT * fabs(at->f) || lc_probe_finds_zero(probe, at)) return false;
+  if (largest <= NOT_SHORT * fabs(at->f) || lc_probe_finds_zero(probe, at))
+    return false;
   for (int j = 0; j < n; j++) {
     if (effect[j] < NOT_SHORT * largest) continue;
-    probe->share[j] = lc_max(probe->share[j] * sqrt(LC_WEAK * fabs(at->f) / effect[j]),
-                             LC_PROBE_LEAST);
+    probe->share[j] =
+        lc_max(probe->share[j] * sqrt(LC_WEAK * fabs(at->f) / effect[j]),
+               LC_PROBE_LEAST);
   }
   return true;
 }

@@ -19,7 +19,8 @@ typedef struct {
 
 lc_probe *lc_probe_new(lc_model *model);
 
-/* Sets `curvature`, for a gradient or a few. It is zero where nothing can move. */
+/* Sets `curvature`, for a gradient or a few. It is zero where nothing can move.
+ */
 void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
                         const lc_kkt *kkt);
 
@@ -29,7 +30,8 @@ bool lc_probe_finds_zero(const lc_probe *probe, const lc_iterate *at);
 
 /* Sets `face` and `length`. Returns the number of constraints that are within
  * reach of a probe but not part of the face. */
-int lc_probe_find_face(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt);
+int lc_probe_find_face(lc_probe *probe, const lc_iterate *at,
+                       const lc_kkt *kkt);
 
 /* Bends the step t p onto the face, and puts its end in x. False if next to
  * nothing is left of it. */

@@ -1,5 +1,4 @@
 #include "steps/rule.h"
-#include "tune.h"
 
 void lc_rule_forget(lc_rule *rule) {
   rule->restarts += rule->memory > 0;
@@ -40,7 +39,8 @@ void lc_rule_adopt(const lc_rule *rule, const lc_iterate *at,
 void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
                            double *weight) {
   const lc_region *region = rule->model->region;
-  const bool at_origin = lc_relative_norm(region->n, at->x, region->scale) < LC_SCALE_SHRINK;
+  const bool at_origin =
+      lc_relative_norm(region->n, at->x, region->scale) < LC_SCALE_SHRINK;
   const double *extent = at_origin ? region->scale : at->extent;
   double steepest = 0;
   for (int j = 0; j < region->n; j++) {
@@ -48,9 +48,11 @@ void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
     if (at->x[j] == stop) continue;
     steepest = lc_max(fabs(at->g[j]) * extent[j], steepest);
   }
-  const double least = LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, extent);
+  const double least =
+      LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, extent);
   steepest = lc_max(lc_max(steepest, least), 1 / LC_OVERFLOWING);
-  for (int j = 0; j < region->n; j++) weight[j] = TUNE(8,1) * extent[j] * extent[j] / steepest;
+  for (int j = 0; j < region->n; j++)
+    weight[j] = 2 * extent[j] * extent[j] / steepest;
 }
 
 lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,
@@ -60,7 +62,7 @@ lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,
   return (lc_search){.first = 1,
                      .demand = -LC_ARMIJO * direction->slope,
                      .keep_from = 0,
-                     .keep_to = TUNE(7,4)};
+                     .keep_to = 4};
 }
 
 double lc_fit_diagonal(int n, const lc_move *move, double *weight,

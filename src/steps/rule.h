@@ -39,7 +39,8 @@ typedef struct {
   double alpha, beta, sigma, epsilon, restart_tol, stop_tol;
 } lc_thesis_settings;
 
-/* `unit` gives the units in which the thesis's method measures x, or is NULL. */
+/* `unit` gives the units in which the thesis's method measures x, or is NULL.
+ */
 lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
                        lc_thesis_settings settings, const double *unit);
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);
@@ -56,7 +57,8 @@ void lc_rule_adopt(const lc_rule *rule, const lc_iterate *at,
                    const lc_projector *projector, double alpha,
                    lc_direction *out);
 
-/* The inverse diagonal metric whose first step is as long as x itself. */
+/* The inverse diagonal metric whose first step spans the range of x itself,
+ * from -|x_j| to |x_j|. */
 void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
                            double *weight);
 

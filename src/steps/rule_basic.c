@@ -41,7 +41,8 @@ static bool project(basic_rule *self, const lc_iterate *at, lc_direction *out) {
 static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   basic_rule *self = (basic_rule *)base;
   bool found = project(self, at, out);
-  if (base->memory > 0 && (!found || self->norm <= self->settings.restart_tol)) {
+  if (base->memory > 0 &&
+      (!found || self->norm <= self->settings.restart_tol)) {
     restart(base, NULL);
     found = project(self, at, out);
   }
@@ -70,13 +71,14 @@ static lc_search search(lc_rule *base, const lc_iterate *at,
                         const lc_direction *direction) {
   basic_rule *self = (basic_rule *)base;
   const lc_thesis_settings *settings = &self->settings;
-  return (lc_search){
-      .first = self->same_face ? lc_min(mukai_trial(self, at, direction), 1) : 1,
-      .demand =
-          settings->sigma * self->norm * self->norm / (2 * settings->alpha),
-      .shrink = settings->beta,
-      .keep_from = 0,
-      .keep_to = INFINITY};
+  return (lc_search){.first = self->same_face
+                                  ? lc_min(mukai_trial(self, at, direction), 1)
+                                  : 1,
+                     .demand = settings->sigma * self->norm * self->norm /
+                               (2 * settings->alpha),
+                     .shrink = settings->beta,
+                     .keep_from = 0,
+                     .keep_to = INFINITY};
 }
 
 /* The thesis divides y by the length of the step. The projectors normalise. */
@@ -92,8 +94,8 @@ static void update(lc_rule *base, const lc_move *move) {
 lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
                        lc_thesis_settings settings, const double *unit) {
   basic_rule *self = lc_allocate(1, sizeof *self);
-  self->base = (lc_rule){direction, search, update, restart, model, 0, 0,
-                         true,      false};
+  self->base =
+      (lc_rule){direction, search, update, restart, model, 0, 0, true, false};
   self->settings = settings;
   self->delta = 1;
   self->work = lc_doubles(model->n);

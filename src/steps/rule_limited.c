@@ -1,6 +1,6 @@
-/* The accelerated method in O(n) memory. A projection in a diagonal metric finds
- * the face, the last few steps improve the direction along that face, and a
- * second projection makes the result feasible. */
+/* The accelerated method in O(n) memory. A projection in a diagonal metric
+ * finds the face, the last few steps improve the direction along that face, and
+ * a second projection makes the result feasible. */
 #include "algebra/memory.h"
 #include "projection/dual_newton.h"
 #include "steps/rule.h"
@@ -15,7 +15,8 @@ static const double USEFUL_DESCENT = 1e-3;
 typedef struct {
   lc_rule base;
   lc_projector *projector;
-  /* The inverse metric is gamma diag(weight), and gamma is 0 until it is set. */
+  /* The inverse metric is gamma diag(weight), and gamma is 0 until it is set.
+   */
   double *weight, gamma;
   /* Fading sums of s_j^2 / s'y and y_j^2 / s'y. The root of their ratio is the
    * inverse curvature of variable j, in whatever units it has. */
@@ -55,8 +56,8 @@ static void restrict_pairs(limited_rule *self) {
   }
 }
 
-/* r = H q by the two-loop recursion, whose first matrix keeps to the face and is
- * scaled to the newest pair. Destroys q. */
+/* r = H q by the two-loop recursion, whose first matrix keeps to the face and
+ * is scaled to the newest pair. Destroys q. */
 static bool apply_inverse_hessian(limited_rule *self) {
   const int n = self->base.model->n;
   double *q = self->q, *r = self->r, along[PAIRS] = {0};
@@ -73,7 +74,8 @@ static bool apply_inverse_hessian(limited_rule *self) {
   lc_scale(n, gamma, r);
   for (int k = self->pairs - 1; k >= 0; k--) {
     if (self->sy[k] <= 0) continue;
-    lc_axpy(n, along[k] - lc_dot(n, self->y[k], r) / self->sy[k], self->s[k], r);
+    lc_axpy(n, along[k] - lc_dot(n, self->y[k], r) / self->sy[k], self->s[k],
+            r);
   }
   return true;
 }
@@ -101,7 +103,8 @@ static bool improve_on_face(limited_rule *self, const lc_iterate *at,
   }
   self->candidate.region = first->region;
   self->candidate.pivots = first->pivots;
-  lc_rule_adopt(&self->base, at, self->projector, self->gamma, &self->candidate);
+  lc_rule_adopt(&self->base, at, self->projector, self->gamma,
+                &self->candidate);
   return self->candidate.slope < USEFUL_DESCENT * first->slope;
 }
 
@@ -118,7 +121,8 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     lc_rule_first_weights(base, at, self->q);
     restart(base, self->q);
   }
-  for (int j = 0; j < base->model->n; j++) self->pull[j] = self->gamma * at->g[j];
+  for (int j = 0; j < base->model->n; j++)
+    self->pull[j] = self->gamma * at->g[j];
   for (int i = 0; i < base->model->m; i++) {
     projector->multiplier[i] = self->gamma * out->multiplier[i];
   }
@@ -201,9 +205,12 @@ static void update(lc_rule *base, const lc_move *move) {
   const bool separable = add_to_sums(self, move, sy) == 0;
   double yy = 0;
   for (int j = 0; j < n; j++) {
-    const double weight = separable ? s[j] / y[j] : sqrt(self->ss[j] / self->yy[j]);
-    if (weight > 0 && weight < LC_OVERFLOWING) self->weight[j] = weight;
-    else if (separable) self->weight[j] *= self->gamma;
+    const double weight =
+        separable ? s[j] / y[j] : sqrt(self->ss[j] / self->yy[j]);
+    if (weight > 0 && weight < LC_OVERFLOWING)
+      self->weight[j] = weight;
+    else if (separable)
+      self->weight[j] *= self->gamma;
     if (s[j] != 0) yy += y[j] * y[j] * self->weight[j];
   }
   self->projector->set_metric(self->projector, self->weight);
@@ -218,8 +225,8 @@ static void update(lc_rule *base, const lc_move *move) {
 lc_rule *lc_limited_memory_rule(lc_model *model) {
   limited_rule *self = lc_allocate(1, sizeof *self);
   const int n = model->n;
-  self->base = (lc_rule){direction, lc_newton_search, update, restart, model, 0,
-                         0,         false,            false};
+  self->base = (lc_rule){
+      direction, lc_newton_search, update, restart, model, 0, 0, false, false};
   self->projector =
       lc_projector_new(LC_DUAL_NEWTON, model->region, model->cholesky);
   self->candidate = lc_direction_new(model);

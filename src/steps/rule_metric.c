@@ -4,7 +4,14 @@
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 #include "steps/rule.h"
-#include "tune.h"
+
+/* A separable f may show this share of s'y in terms of the wrong sign. */
+static const double CONTRARY = 0.01;
+/* One step shrinks B to no less than this share. */
+static const double MOST_SHRINK = 0.3;
+/* The least s'y, over s'B s. A slight curvature is believed, as it is what a
+ * nearly linear f has. For a negative one this is Powell's value. */
+static const double DAMP_POSITIVE = 1e-3, DAMP_NEGATIVE = 0.2;
 
 typedef struct {
   lc_rule base;
@@ -30,7 +37,8 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     lc_rule_first_weights(base, at, self->w);
     restart(base, self->w);
   }
-  if (projector->project(projector, out->region, at->x, at->g) != LC_PROJECTED) {
+  if (projector->project(projector, out->region, at->x, at->g) !=
+      LC_PROJECTED) {
     return false;
   }
   lc_rule_adopt(base, at, projector, 1, out);
@@ -56,8 +64,8 @@ static bool looks_separable(metric_rule *self, const lc_move *move) {
     missed += (self->q[k] - self->w[k]) * (self->q[k] - self->w[k]);
     total += self->q[k] * self->q[k];
   }
-  return self->base.memory > 0 && contrary <= TUNE(0, 0.01) && misfit < TUNE(1, 0.5) &&
-         misfit * misfit * total < TUNE(2, 0.25) * missed;
+  return self->base.memory > 0 && contrary <= CONTRARY && misfit < 1 &&
+         misfit * misfit * total < missed / 2;
 }
 
 static void update(lc_rule *base, const lc_move *move) {
@@ -74,19 +82,21 @@ static void update(lc_rule *base, const lc_move *move) {
     return;
   }
 
-  /* The first step sets the size of B. Later ones only shrink it, since BFGS
-   * is slow to correct a metric that is too large. */
+  /* BFGS is slow to correct a metric that is too large. So the first step,
+   * which favours the steep directions, sets B to half its curvature, and later
+   * ones only shrink B. */
   const double sy = lc_dot(n, w, q), ratio = sy / lc_dot(n, w, w);
   if (!isfinite(ratio)) return;
   if (base->memory == 0 && ratio > 0) {
-    rescale(self, ratio * TUNE(3, 1));
+    rescale(self, ratio / 2);
   } else if (ratio < 1) {
-    rescale(self, lc_max(ratio, TUNE(4, 0.5)));
+    rescale(self, lc_max(ratio, MOST_SHRINK));
   }
 
   /* Powell's damping moves y toward B s until s'y is safely positive. */
   const double sBs = lc_dot(n, w, w);
-  const double damped = lc_max(sy, (sy > 0 ? TUNE(5, 1e-3) : TUNE(6, 0.2)) * sBs);
+  const double damped =
+      lc_max(sy, (sy > 0 ? DAMP_POSITIVE : DAMP_NEGATIVE) * sBs);
   const double theta = damped == sy ? 1 : (sBs - damped) / (sBs - sy);
   for (int k = 0; k < n; k++) q[k] = theta * q[k] + (1 - theta) * w[k];
   base->memory++;
@@ -103,8 +113,8 @@ static void update(lc_rule *base, const lc_move *move) {
 
 lc_rule *lc_metric_rule(lc_model *model) {
   metric_rule *self = lc_allocate(1, sizeof *self);
-  self->base = (lc_rule){direction, lc_newton_search, update, restart, model, 0,
-                         0,         false,            false};
+  self->base = (lc_rule){
+      direction, lc_newton_search, update, restart, model, 0, 0, false, false};
   self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, NULL);
   self->diagonal = lc_doubles(model->n);
   self->w = lc_doubles(model->n);

@@ -19,7 +19,8 @@ lc_explored lc_explored_new(const lc_region *region) {
   return (lc_explored){.n = n,
                        .capacity = capacity,
                        .scale = region->scale,
-                       .basis = lc_doubles((size_t)n * (capacity + MOST_PROBES)),
+                       .basis =
+                           lc_doubles((size_t)n * (capacity + MOST_PROBES)),
                        .work = lc_doubles(n)};
 }
 
@@ -58,7 +59,8 @@ typedef struct {
   lc_iterate *to;
 } hunt;
 
-/* Tries ever shorter steps both ways along a direction of negative curvature. */
+/* Tries ever shorter steps both ways along a direction of negative curvature.
+ */
 static bool descend(const hunt *self, const double *q) {
   const double enough = self->at->f - self->least_fall;
   double t = 1 / lc_relative_norm(self->probe->model->n, q, self->at->extent);
@@ -105,13 +107,16 @@ static bool hunt_unexplored(hunt *self, lc_explored *explored) {
   }
   for (int k = 0; k < MOST_PROBES; k++) {
     if (explored->count == model->n) break;
-    if (!lc_probe_aim(probe, self->at) || !unexplored_part(explored, probe->p)) break;
-    for (int j = 0; j < model->n; j++) probe->p[j] = explored->work[j] * scale[j];
+    if (!lc_probe_aim(probe, self->at) || !unexplored_part(explored, probe->p))
+      break;
+    for (int j = 0; j < model->n; j++)
+      probe->p[j] = explored->work[j] * scale[j];
     if (!lc_probe_aim(probe, self->at) || !explore(explored, probe->p)) break;
     if (!lc_probe_fire(probe, self->at)) break;
     if (known.count == 0) known = lc_conjugates_new(model->n, MOST_PROBES);
     lc_conjugates_add(&known, probe);
-    if (curves_down(model->n, probe->p, probe->y)) return descend(self, probe->p);
+    if (curves_down(model->n, probe->p, probe->y))
+      return descend(self, probe->p);
     for (int j = 0; j < model->n; j++) {
       probe->p[j] = -probe->y[j] * unit[j] * unit[j];
     }
@@ -127,7 +132,8 @@ static bool hunt_off_constraints(hunt *self) {
   const int n = model->n;
   const double *extent = self->at->extent;
   for (int release = 0; release < RELEASES; release++) {
-    if (!lc_model_random_step(model, self->at->x, extent, LC_PROBE, probe->p)) break;
+    if (!lc_model_random_step(model, self->at->x, extent, LC_PROBE, probe->p))
+      break;
     for (int k = 0; k < RELEASES && lc_probe_aim(probe, self->at); k++) {
       if (!lc_probe_fire(probe, self->at)) break;
       if (curves_down(n, probe->p, probe->y)) {
@@ -145,13 +151,14 @@ static bool hunt_off_constraints(hunt *self) {
   return false;
 }
 
-bool lc_leave_saddle(lc_probe *probe, lc_explored *explored, const lc_iterate *at, const lc_kkt *kkt,
-                     double least_fall, lc_iterate *to) {
+bool lc_leave_saddle(lc_probe *probe, lc_explored *explored,
+                     const lc_iterate *at, const lc_kkt *kkt, double least_fall,
+                     lc_iterate *to) {
   hunt self = {.probe = probe, .at = at, .least_fall = least_fall, .to = to};
   const int loose = lc_probe_find_face(probe, at, kkt);
   const int explored_by_steps = explored->count;
-  const bool escaped =
-      hunt_unexplored(&self, explored) || (loose > 0 && hunt_off_constraints(&self));
+  const bool escaped = hunt_unexplored(&self, explored) ||
+                       (loose > 0 && hunt_off_constraints(&self));
   explored->count = explored_by_steps;
   return escaped;
 }

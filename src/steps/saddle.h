@@ -18,8 +18,10 @@ void lc_explored_note(lc_explored *explored, const double *s);
 
 /* Looks for negative curvature in unexplored directions and off constraints
  * with zero multipliers. True if it found a point `to` at which f is lower by
- * more than `least_fall`. Needs lc_probe_curvature() at about the same point. */
-bool lc_leave_saddle(lc_probe *probe, lc_explored *explored, const lc_iterate *at,
-                     const lc_kkt *kkt, double least_fall, lc_iterate *to);
+ * more than `least_fall`. Needs lc_probe_curvature() at about the same point.
+ */
+bool lc_leave_saddle(lc_probe *probe, lc_explored *explored,
+                     const lc_iterate *at, const lc_kkt *kkt, double least_fall,
+                     lc_iterate *to);
 
 #endif

@@ -1,15 +1,15 @@
-/* The start, the bounds and the rows each confine a variable's scale to a range.
- * Within it the scale common to all the variables is preferred, so that a
- * well-scaled problem is left alone. */
+/* The start, the bounds and the rows each confine a variable's scale to a
+ * range. Within it the scale common to all the variables is preferred, so that
+ * a well-scaled problem is left alone. */
 #include "steps/scaling.h"
 
 #include "algebra/memory.h"
-#include "tune.h"
 
 /* A hint of a variable's size is trusted to within this factor. */
-#define LATITUDE TUNE(50, 30)
+static const double LATITUDE = 10;
 
-/* Enough to even out neighbours, too few for ratios to compound along a chain. */
+/* Enough to even out neighbours, too few for ratios to compound along a chain.
+ */
 enum { BALANCING_PASSES = 8 };
 
 /* The geometric mean of the finite positive entries, or `otherwise`. */
@@ -125,8 +125,10 @@ static void balance_rows(const lc_region *region, const double *own,
     self.count[rows->index[k]]++;
   }
   for (int i = 0; i < m; i++) {
-    const double rhs = fabs(region->rhs[i]), terms = lc_row_terms(rows, i, hint);
-    const bool token = rhs < LC_NEGLIGIBLE * terms || rhs > LC_TOKEN_BOUND * terms;
+    const double rhs = fabs(region->rhs[i]),
+                 terms = lc_row_terms(rows, i, hint);
+    const bool token =
+        rhs < LC_NEGLIGIBLE * terms || rhs > LC_TOKEN_BOUND * terms;
     side[i] = token ? NAN : log(rhs);
   }
   for (int j = 0; j < n; j++) level[j] = log(hint[j]);
@@ -158,14 +160,19 @@ static double *read_start(const lc_region *region, const double *start,
   return own;
 }
 
-double *lc_guess_scale(const lc_region *region, const double *start, const double *fallback) {
+double *lc_guess_scale(const lc_region *region, const double *start,
+                       const double *fallback) {
   const int n = region->n;
-  const double *span = find_spans(region), *own = read_start(region, start, span);
+  const double *span = find_spans(region),
+               *own = read_start(region, start, span);
   double *hint = lc_doubles(n), common = typical(n, own, 1);
   int unknown = 0;
   for (int j = 0; j < n; j++) {
     const double other = fabs(fallback[j]);
-    hint[j] = own[j] > 0 ? own[j] : isfinite(span[j]) ? span[j] : other > LC_TOKEN_START * common ? other : common;
+    hint[j] = own[j] > 0                        ? own[j]
+              : isfinite(span[j])               ? span[j]
+              : other > LC_TOKEN_START * common ? other
+                                                : common;
     unknown += own[j] == 0;
   }
   if (unknown > 0 && region->m > 0) balance_rows(region, own, hint);
@@ -173,7 +180,8 @@ double *lc_guess_scale(const lc_region *region, const double *start, const doubl
 
   double *scale = hint;
   for (int j = 0; j < n; j++) {
-    const double low = own[j] > 0 ? own[j] : lc_min(hint[j], span[j]) / LATITUDE;
+    const double low =
+        own[j] > 0 ? own[j] : lc_min(hint[j], span[j]) / LATITUDE;
     const double high = isfinite(span[j]) ? span[j] : LATITUDE * hint[j];
     scale[j] = lc_clamp(common, low, lc_max(high, low));
   }

@@ -44,7 +44,8 @@ bool lc_scan_inward(lc_model *model, const lc_iterate *at, double least_fall,
 
 bool lc_scan_onward(lc_model *model, const lc_iterate *start,
                     const lc_iterate *at, double least_fall, lc_iterate *to) {
-  if (lc_relative_norm(model->n, at->x, model->region->scale) < sqrt(LC_DIVERGED)) {
+  if (lc_relative_norm(model->n, at->x, model->region->scale) <
+      sqrt(LC_DIVERGED)) {
     return false;
   }
   for (int j = 0; j < model->n; j++) to->x[j] = 2 * at->x[j] - start->x[j];

@@ -1,5 +1,5 @@
-/* Searches by values alone, where the gradient may mislead. Each returns true if
- * it found a point `to` at which f is lower by more than `least_fall`. */
+/* Searches by values alone, where the gradient may mislead. Each returns true
+ * if it found a point `to` at which f is lower by more than `least_fall`. */
 #ifndef LC_SCAN_H
 #define LC_SCAN_H
 

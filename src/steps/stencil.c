@@ -78,12 +78,14 @@ void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach) {
   if (face->rows == NULL) *face = lc_region_clone(hull);
   lc_region_copy_limits(&stencil->subspace, face);
   for (int i = 0; i < hull->m; i++) {
-    if (-lc_row_at(hull, i, x, 0).excess > lc_row_terms(hull->rows, i, reach)) continue;
+    if (-lc_row_at(hull, i, x, 0).excess > lc_row_terms(hull->rows, i, reach))
+      continue;
     face->is_equality[i] = true;
     face->rhs[i] = 0;
   }
   for (int j = 0; j < hull->n; j++) {
-    if (lc_min(x[j] - hull->lower[j], hull->upper[j] - x[j]) > reach[j]) continue;
+    if (lc_min(x[j] - hull->lower[j], hull->upper[j] - x[j]) > reach[j])
+      continue;
     face->lower[j] = face->upper[j] = 0;
   }
   keep_to(stencil, face);
