@@ -124,6 +124,7 @@ control_checks <- list(
 
 default_control <- lapply(formals(lc_control)[names(control_checks)], eval)
 default_control$projection <- "auto"
+default_settings <- c(default_control, method = "accelerated", hessian = FALSE)
 
 check_control_names <- function(names) {
   unknown <- names[!names %in% names(control_checks)]
@@ -165,6 +166,9 @@ as_control <- function(control) {
 
 # Everything that the C core needs beside the problem.
 as_settings <- function(control, method, hessian, problem) {
+  if (length(control) == 0L && method == "accelerated" && isFALSE(hessian)) {
+    return(default_settings)
+  }
   settings <- as_control(control)
   settings$method <- method
   settings$hessian <- as_flag(hessian, "hessian")

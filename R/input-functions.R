@@ -18,15 +18,17 @@ check_functions <- function(fn, gr, extra, typed) {
   if (!is.function(fn) || !(is.null(gr) || is.function(gr))) {
     stop_not_function(fn, gr, typed)
   }
-  for (arg in c("fn", if (!is.null(gr)) "gr")) {
-    f <- if (arg == "fn") fn else gr
-    if (length(formals(f)) > 1L) {
-      check_own_arguments(formals(f)[-1L], arg, extra, typed)
-    }
-    if (length(extra) > 0L) {
-      check_extra_arguments(f, arg, extra[nzchar(extra)])
-    }
+  if (length(extra) > 0L || length(formals(fn)) > 1L) {
+    check_arguments(fn, "fn", extra, typed)
   }
+  if (!is.null(gr) && (length(extra) > 0L || length(formals(gr)) > 1L)) {
+    check_arguments(gr, "gr", extra, typed)
+  }
+}
+
+check_arguments <- function(f, arg, extra, typed) {
+  check_own_arguments(formals(f)[-1L], arg, extra, typed)
+  check_extra_arguments(f, arg, setdiff(extra, ""))
 }
 
 # The names in `...`, with "" for those that have none.
@@ -68,7 +70,7 @@ stop_not_function <- function(fn, gr, typed) {
 
 check_own_arguments <- function(formals, arg, extra, typed) {
   unfilled <- formals[!names(formals) %in% extra]
-  unfilled <- unfilled[seq_along(unfilled) > sum(!nzchar(extra))]
+  unfilled <- unfilled[seq_along(unfilled) > sum(extra == "")]
   names <- names(unfilled)
   if (!any(names %in% c(own_arguments, "p", "pa", "f", "g"))) {
     return(invisible())
@@ -169,7 +171,6 @@ stop_returned <- function(value, source, wanted) {
 
 # `f` with its extra arguments fixed, holding on to nothing else.
 bind_arguments <- function(.f, ...) {
-  force(.f)
-  list(...)
+  list(.f, ...)
   function(x) .f(x, ...)
 }

@@ -1,6 +1,10 @@
 # The start and the constraints, in the one form that the C core reads.
 
 as_problem <- function(par, A, b, dir, Aeq, beq, lower, upper) {
+  plain <- .Call(ffi_plain_problem, par, A, b, dir, Aeq, beq, lower, upper)
+  if (!is.null(plain)) {
+    return(plain)
+  }
   par <- check_finite(as_numbers(par, "par"), "par")
   if (length(par) == 0L) {
     stop_input("`par` is empty. Give a starting value for each parameter.")

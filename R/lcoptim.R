@@ -99,23 +99,28 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
                     Aeq = NULL, beq = NULL, lower = -Inf, upper = Inf,
                     method = c("accelerated", "conjugate", "basic"),
                     control = list(), hessian = FALSE) {
-  check_given(missing(par), missing(fn))
+  if (missing(par) || missing(fn)) {
+    stop_missing(if (missing(par)) "par" else "fn")
+  }
   check_functions(
-    fn, gr, names_of_dots(...), typed_names(sys.call(), parent.frame())
+    fn, gr, if (...length() > 0L) names_of_dots(...),
+    typed_names(sys.call(), parent.frame())
   )
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
-  method <- match_choice(method, method_names, "method")
+  method <- if (missing(method)) {
+    method_names[1L]
+  } else {
+    match_choice(method, method_names, "method")
+  }
   settings <- as_settings(control, method, hessian, problem)
   announce(solve_problem(problem, settings, objective(...)(fn, gr)))
 }
 
 method_names <- c("accelerated", "conjugate", "basic")
 
-check_given <- function(no_par, no_fn) {
-  if (no_par || no_fn) {
-    stop_input(
-      if (no_par) "`par`" else "`fn`", " is missing. Give the start as `par` ",
-      "and the function to minimise as `fn`."
-    )
-  }
+stop_missing <- function(arg) {
+  stop_input(
+    code(arg), " is missing. Give the start as `par` and the function to ",
+    "minimise as `fn`."
+  )
 }

@@ -35,7 +35,9 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
                           method = c("accelerated", "conjugate", "basic"),
                           control = list(), hessian = FALSE, starts = 20,
                           cl = NULL, seed = NULL, progress = interactive()) {
-  check_given(missing(par), missing(fn))
+  if (missing(par) || missing(fn)) {
+    stop_missing(if (missing(par)) "par" else "fn")
+  }
   check_functions(
     fn, gr, names_of_dots(...), typed_names(sys.call(), parent.frame())
   )
@@ -134,9 +136,7 @@ best_run <- function(runs, jobs, settings) {
     value = starts$value[first],
     count = tabulate(starts$minimum, length(first))
   )
-  best$minima$par <- by_rows(
-    as.double(unlist(lapply(runs[first], `[[`, "par"))), NULL, best$par
-  )
+  best$minima$par <- do.call(rbind, lapply(runs[first], `[[`, "par"))
   best$starts <- starts
   best
 }

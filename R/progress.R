@@ -1,23 +1,21 @@
 # What is shown, and what the callback sees, while a run goes on.
 
-# Seconds before a run that shows nothing else shows a progress line.
-progress_delay <- function() {
-  delay <- getOption("lcoptim.progress")
-  if (is.numeric(delay)) delay else if (interactive()) 3 else Inf
-}
-
 # NULL if there is nothing to do. Otherwise C calls `observe` at each iterate,
 # from `delay` seconds on, and stops if it returns TRUE.
 new_monitor <- function(settings) {
   trace <- settings$trace
   callback <- settings$callback
-  delay <- progress_delay()
+  delay <- getOption("lcoptim.progress")
+  if (!is.numeric(delay)) {
+    delay <- if (interactive()) 3 else Inf
+  }
   if (trace == 0 && is.null(callback) && delay == Inf) {
     return(NULL)
   }
-  line <- new_progress_line(if (trace > 0) Inf else delay)
+  every_iterate <- trace > 0 || !is.null(callback)
+  line <- new_progress_line(if (trace > 0) Inf else if (every_iterate) delay else 0)
   list(
-    delay = if (trace > 0 || !is.null(callback)) 0 else delay,
+    delay = if (every_iterate) 0 else delay,
     observe = function(state) {
       if (trace > 0 && state$iteration %% trace == 0) print_trace(state)
       line$show(paste0(
@@ -45,7 +43,7 @@ print_trace <- function(state) {
 # One line of the console, rewritten at most four times a second. `text` is not
 # evaluated unless it is shown.
 new_progress_line <- function(delay) {
-  due <- proc.time()[[3L]] + delay
+  due <- if (delay > 0) proc.time()[[3L]] + delay else 0
   width <- 0L
   rewrite <- function(text, end = "") {
     message("\r", formatC(text, width = -width), end, appendLF = FALSE)

@@ -34,7 +34,7 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
 }
 
 project_problem <- function(problem, projection) {
-  settings <- c(default_control, method = "accelerated", hessian = FALSE)
+  settings <- default_settings
   settings$projection <- projection
   check_limits(problem, settings)
   .Call(ffi_project, problem, settings)

@@ -8,15 +8,11 @@ new_result <- function(raw, problem, settings, frame) {
   if (raw$outcome == "undefined_start") {
     stop_undefined_start(raw)
   }
-  n <- length(problem$par)
   status <- outcome_status[[raw$outcome]]
-  names(raw$counts) <- c("function", "gradient")
-  names(raw$kkt) <- c("stationarity", "feasibility", "complementarity")
-  problem$format <- result_format
-  problem$fnscale <- settings$fnscale
-  if (n == 2L) {
-    problem$fn <- bound_fn(frame)
-  }
+  problem <- c(problem, list(
+    format = result_format, fnscale = settings$fnscale,
+    fn = if (length(problem$par) == 2L) bound_fn(frame)
+  ))
   result <- list(
     par = raw$par,
     value = raw$value,
@@ -30,27 +26,18 @@ new_result <- function(raw, problem, settings, frame) {
     binding = raw$binding,
     kkt = raw$kkt,
     history = raw$history,
-    path = if (!is.null(raw$path)) by_rows(raw$path, NULL, problem$par),
+    path = raw$path,
     statistics = raw$statistics,
     method = settings$method,
     projection = raw$projection,
     problem = problem
   )
-  if (!is.null(raw$hessian)) {
-    result$hessian <- by_rows(raw$hessian, names(problem$par), problem$par)
-  }
+  result$hessian <- raw$hessian
   if (status != "optimal") {
     result <- explain(result, raw, settings)
   }
   class(result) <- "lcoptim"
   result
-}
-
-by_rows <- function(values, row_names, par) {
-  matrix(values,
-    ncol = length(par), byrow = TRUE,
-    dimnames = if (!is.null(names(par))) list(row_names, names(par))
-  )
 }
 
 parameter_labels <- function(par, at = seq_along(par)) {

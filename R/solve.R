@@ -4,15 +4,16 @@
 # gr(x, ...). Taking two steps leaves every name free for use in `...`.
 objective <- function(...) {
   function(fn, gr) {
-    force(fn)
-    force(gr)
+    list(fn, gr) # Forced now, in case the environment travels.
     environment()
   }
 }
 
 solve_problem <- function(problem, settings, frame) {
   monitor <- new_monitor(settings)
-  on.exit(if (!is.null(monitor)) monitor$finish())
+  if (!is.null(monitor)) {
+    on.exit(monitor$finish())
+  }
   hooks <- list(
     frame = frame,
     has_gr = !is.null(frame$gr),
@@ -40,5 +41,5 @@ with_best <- function(condition, best, par) {
 
 # fn as a function of the parameters alone.
 bound_fn <- function(frame) {
-  eval(quote(bind_arguments(.f = fn, ...)), frame)
+  eval(quote(bind_arguments(.f = fn, ...)), frame, frame)
 }

@@ -4,6 +4,7 @@
 #include <R_ext/Visibility.h>
 
 #include "bridge/api.h"
+#include "bridge/plain.h"
 
 /* Casting through this type is C's sanctioned way to change a signature. */
 typedef void (*any_function)(void);
@@ -14,6 +15,7 @@ void attribute_visible R_init_lcoptim(DllInfo *dll) {
   static const R_CallMethodDef routines[] = {
       {"ffi_solve", (DL_FUNC)(any_function)ffi_solve, 4},
       {"ffi_project", (DL_FUNC)(any_function)ffi_project, 2},
+      {"ffi_plain_problem", (DL_FUNC)(any_function)ffi_plain_problem, 8},
       {NULL, NULL, 0}};
   R_registerRoutines(dll, NULL, routines, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);

@@ -52,6 +52,36 @@ static SEXP flags(int n, const int *x) {
   return out;
 }
 
+static SEXP labelled(SEXP x, const char *const *labels) {
+  PROTECT(x);
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, XLENGTH(x)));
+  for (int k = 0; k < XLENGTH(x); k++) SET_STRING_ELT(names, k, Rf_mkChar(labels[k]));
+  Rf_setAttrib(x, R_NamesSymbol, names);
+  UNPROTECT(2);
+  return x;
+}
+
+/* A matrix whose rows are stored one after another in x. */
+static SEXP by_rows(int rows, int n, const double *x, SEXP row_names, SEXP names) {
+  if (x == NULL) return R_NilValue;
+  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, rows, n));
+  double *to = REAL(out);
+  for (size_t k = 0; k < (size_t)rows * n; k++) {
+    to[k / n + rows * (k % n)] = isnan(x[k]) ? NA_REAL : x[k];
+  }
+  if (!Rf_isNull(names)) {
+    SEXP both = PROTECT(Rf_allocVector(VECSXP, 2));
+    SET_VECTOR_ELT(both, 0, row_names);
+    SET_VECTOR_ELT(both, 1, names);
+    Rf_setAttrib(out, R_DimNamesSymbol, both);
+    UNPROTECT(1);
+  }
+  UNPROTECT(1);
+  return out;
+}
+
+static const char *const COUNTS[] = {"function", "gradient"};
+static const char *const RESIDUALS[] = {"stationarity", "feasibility", "complementarity"};
 static const char *const KINDS[] = {"A", "Aeq", "lower", "upper"};
 
 static SEXP by_kind(const layout *shape, const lc_by_constraint *x) {
@@ -179,18 +209,18 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
   put(&out, "value", numbers(1, &result->value));
-  put(&out, "counts", lc_integer(2, counts));
+  put(&out, "counts", labelled(lc_integer(2, counts), COUNTS));
   put(&out, "multipliers", by_kind(&shape, &result->multiplier));
   named(put(&out, "gradient", numbers(n, result->gradient)), names);
   put(&out, "slack", by_kind(&shape, &result->slack));
   put(&out, "binding", flags_by_kind(&shape, result->binding));
-  put(&out, "kkt", numbers(3, kkt));
+  put(&out, "kkt", labelled(numbers(3, kkt), RESIDUALS));
   put(&out, "history", history(result));
   put(&out, "path",
-      numbers((R_xlen_t)n * result->history_length, result->path));
+      by_rows(result->history_length, n, result->path, R_NilValue, names));
   put(&out, "statistics", statistics(result));
   put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
-  put(&out, "hessian", numbers((R_xlen_t)n * n, result->hessian));
+  put(&out, "hessian", by_rows(n, n, result->hessian, names, names));
   named(put(&out, "ray", numbers(result->ray ? n : 0, result->ray)),
         result->ray ? names : R_NilValue);
   put(&out, "faults", faults(&result->faults, n));

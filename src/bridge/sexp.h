@@ -12,10 +12,11 @@
 /* The element of a named list, or NULL. */
 static inline SEXP lc_element(SEXP list, const char *name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
-  for (R_xlen_t k = 0, count = Rf_xlength(names); k < count; k++) {
-    if (strcmp(CHAR(STRING_ELT(names, k)), name) == 0) {
-      return VECTOR_ELT(list, k);
-    }
+  if (Rf_isNull(names)) return R_NilValue;
+  const SEXP *entry = STRING_PTR_RO(names);
+  for (R_xlen_t k = 0, count = XLENGTH(names); k < count; k++) {
+    const char *text = CHAR(entry[k]);
+    if (text[0] == name[0] && strcmp(text, name) == 0) return VECTOR_ELT(list, k);
   }
   return R_NilValue;
 }

@@ -1,0 +1,114 @@
+# Tables and a plot from the benchmark's results, for run.R and the vignette.
+
+geometric_mean <- function(x) {
+  exp(mean(log(x)))
+}
+
+# The peers' rows, each beside lcoptim's figures on the same problem.
+paired <- function(results) {
+  own <- results$solver == "lcoptim"
+  merge(results[!own, ], results[own, ],
+    by = c("set", "problem", "n"), suffixes = c("", "_own")
+  )
+}
+
+thesis_table <- function(results) {
+  pairs <- paired(results[results$set == "thesis", ])
+  do.call(rbind, lapply(split(pairs, pairs$solver), function(all) {
+    both <- all[all$solved & all$solved_own, ]
+    speedup <- both$seconds / both$seconds_own
+    data.frame(
+      peer = all$solver[1L], "peer solved" = sum(all$solved),
+      "lcoptim solved" = sum(all$solved_own),
+      "times faster" = signif(geometric_mean(speedup), 2L),
+      "at worst" = signif(min(speedup), 2L),
+      "on all 30" = signif(geometric_mean(all$seconds / all$seconds_own), 2L),
+      "calls / peer's" = signif(geometric_mean(both$calls_own / both$calls), 2L),
+      check.names = FALSE
+    )
+  }))
+}
+
+family_table <- function(results, set) {
+  pairs <- paired(results[results$set == set, ])
+  pairs <- pairs[order(pairs$problem, pairs$solver, pairs$n), ]
+  data.frame(
+    family = pairs$problem, n = pairs$n, solved = pairs$solved_own,
+    seconds = pairs$seconds_own, "in fn, gr" = share_in_functions(pairs, "_own"),
+    peer = pairs$solver, "peer solved" = pairs$solved,
+    "peer seconds" = pairs$seconds,
+    "times faster" = signif(pairs$seconds / pairs$seconds_own, 2L),
+    check.names = FALSE
+  )
+}
+
+share_in_functions <- function(rows, suffix = "") {
+  share <- rows[[paste0("in_functions", suffix)]] / rows[[paste0("seconds", suffix)]]
+  paste0(round(100 * pmin(share, 1)), "%")
+}
+
+huge_table <- function(results) {
+  huge <- results[results$set == "huge", ]
+  smaller <- results[results$solver == "lcoptim" & round(results$n, -3L) == 1e4, ]
+  before <- smaller$seconds[match(huge$problem, smaller$problem)]
+  data.frame(
+    family = huge$problem, n = huge$n, solved = huge$solved,
+    "KKT error" = format(huge$error), seconds = huge$seconds,
+    "in fn, gr" = share_in_functions(huge), "peak MB" = huge$megabytes,
+    "time / time at 10,000" = signif(huge$seconds / before, 2L),
+    check.names = FALSE
+  )
+}
+
+benchmark_tables <- function(results) {
+  has_peers <- function(set) any(results$set == set & results$solver != "lcoptim")
+  Filter(Negate(is.null), list(
+    thesis = if (has_peers("thesis")) thesis_table(results),
+    dense = if (has_peers("dense")) family_table(results, "dense"),
+    sparse = if (has_peers("sparse")) family_table(results, "sparse"),
+    huge = if (any(results$set == "huge")) huge_table(results)
+  ))
+}
+
+# Dolan and More's performance profile: the share of the problems that each
+# solver solves within a multiple of the time of the fastest.
+plot_profile <- function(results) {
+  seconds <- tapply(
+    ifelse(results$solved, results$seconds, Inf),
+    list(paste(results$problem, results$n), results$solver), min
+  )
+  ratio <- seconds / apply(seconds, 1L, min)
+  ratio <- ratio[, order(colMeans(pmin(log(ratio), 20))), drop = FALSE]
+  longest <- 2 * max(ratio[is.finite(ratio)])
+  colours <- grDevices::palette.colors(ncol(ratio) + 1L)[-5L]
+  plot(c(1, longest), 0:1,
+    type = "n", log = "x", las = 1, xlab = "time / time of the fastest",
+    ylab = "share of problems solved"
+  )
+  for (k in seq_len(ncol(ratio))) {
+    at <- c(1, sort(ratio[is.finite(ratio[, k]), k]), longest)
+    graphics::lines(at, stats::ecdf(ratio[, k])(at),
+      type = "s", col = colours[k], lty = k, lwd = 2
+    )
+  }
+  graphics::legend("bottomright", colnames(ratio),
+    col = colours, lty = seq_len(ncol(ratio)), lwd = 2, bty = "n"
+  )
+}
+
+describe_machine <- function() {
+  processor <- if (file.exists("/proc/cpuinfo")) {
+    sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE))
+  }
+  packages <- c("lcoptim", "Matrix", "nloptr", "Rsolnp")
+  versions <- vapply(packages, function(p) format(utils::packageVersion(p)), "")
+  c(
+    paste0(processor[1L], ", ", parallel::detectCores(), " cores"),
+    paste0("R ", getRversion(), " on ", utils::osVersion),
+    paste("BLAS:", basename(extSoftVersion()[["BLAS"]])),
+    paste(packages, versions, collapse = ", "),
+    if (is.loaded("run_ipopt")) {
+      paste("Ipopt", system2("pkg-config", "--modversion ipopt", TRUE))
+    }
+  )
+}
