@@ -57,8 +57,10 @@ quietly <- function(code) {
 # on the machine favours none. A run of over `long` seconds is timed once.
 time_solvers <- function(chosen, p, runs, rounds = 5L, long = 2) {
   seconds <- vapply(runs, `[[`, 0, "seconds")
-  again <- seconds < long & !vapply(runs, function(run) is.null(run$x), NA)
+  failed <- vapply(runs, function(run) is.null(run$x), NA)
+  again <- seconds < long & !failed
   seconds[again] <- Inf
+  seconds[failed] <- NA
   for (round in seq_len(rounds)) {
     for (name in names(chosen)[again]) {
       took <- quietly(time_per_call(function() chosen[[name]](p)))

@@ -55,3 +55,45 @@ combine_normals <- function(p, u) {
 relative_error <- function(value, targets) {
   min(abs(value - targets) / pmax(1, abs(targets)), na.rm = TRUE)
 }
+
+# Runs the same test on each path, with `control` set for it.
+test_both_paths <- function(description, code) {
+  code <- substitute(code)
+  for (path in names(paths)) {
+    scope <- list2env(list(control = paths[[path]]), parent = parent.frame())
+    title <- paste0(description, " (", path, " path)")
+    eval(bquote(test_that(.(title), .(code))), scope)
+  }
+}
+
+expect_solves <- function(fit, value, tolerance = 1e-6, label = "the error") {
+  testthat::expect_identical(fit$status, "optimal", label = paste(label, "status"))
+  testthat::expect_lte(relative_error(fit$value, value), tolerance, label = label)
+}
+
+rosenbrock <- list(
+  par = c(-1.2, 1),
+  fn = function(x) 100 * (x[2] - x[1]^2)^2 + (1 - x[1])^2,
+  gr = function(x) 200 * (x[2] - x[1]^2) * c(-2 * x[1], 1) + c(2 * (x[1] - 1), 0)
+)
+
+# The squared distance to `target`, with any constraints.
+distance_to <- function(target, par = 0 * target, ...) {
+  list(
+    par = par, fn = function(x) sum((x - target)^2),
+    gr = function(x) 2 * (x - target), ...
+  )
+}
+
+# The lines that a script prints in a new R process.
+run_script <- function(code) {
+  script <- tempfile(fileext = ".R")
+  on.exit(unlink(script))
+  writeLines(deparse(bquote({
+    .libPaths(.(.libPaths()))
+    .(code)
+  })), script)
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(script),
+    stdout = TRUE, stderr = TRUE, env = "R_TESTS="
+  )
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(lcoptim)
+
+test_check("lcoptim")

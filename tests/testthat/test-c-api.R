@@ -1,0 +1,32 @@
+test_that("a client package builds against the header and solves in C", {
+  skip_on_cran()
+  library <- tempfile()
+  dir.create(library)
+  file.copy(test_path("client"), library, recursive = TRUE)
+  log <- system2(file.path(R.home("bin"), "R"),
+    c("CMD", "INSTALL", "-l", shQuote(c(library, file.path(library, "client")))),
+    stdout = TRUE, stderr = TRUE, env = c("R_TESTS=", paste0(
+      "R_LIBS=", shQuote(paste(.libPaths(), collapse = .Platform$path.sep))
+    ))
+  )
+  expect_match(log, "DONE", all = FALSE)
+  nearest <- loadNamespace("lcclient", lib.loc = library)$nearest
+  on.exit(unloadNamespace("lcclient"))
+
+  for (gradient in c(TRUE, FALSE)) {
+    found <- nearest(c(3, 2, -1), 3, gradient)
+    expect_equal(found[1:4], list(par = c(2, 1, 0), value = 3, multiplier = 2, status = 0),
+      tolerance = 1e-6
+    )
+  }
+  target <- sin(1:5000)
+  expect_equal(
+    nearest(target, 10, sparse = TRUE)$par,
+    lc_project(target, rep(1, 5000), 10, lower = 0)
+  )
+  expect_identical(nearest(c(1, 1), -1)$status, 4L)
+  expect_identical(nearest(c(1, NaN), 1)$status, -2L)
+  expect_identical(nearest(c(1, 1), NaN)[4:5], list(
+    status = -1L, message = "rhs must not be NaN"
+  ))
+})

@@ -1,0 +1,114 @@
+skip_if_not_installed("Matrix")
+
+families <- new.env()
+sys.source(system.file("bench", "scalable.R", package = "lcoptim"), families)
+
+# Banded rows with random entries.
+banded_rows <- function(m, n) {
+  i <- rep(seq_len(m), each = 4)
+  j <- pmin(pmax(round(i * n / m + stats::runif(4 * m, -20, 20)), 1), n)
+  Matrix::sparseMatrix(i, j, x = stats::rnorm(4 * m), dims = c(m, n))
+}
+
+expect_kuhn_tucker <- function(p, fit) {
+  expect_identical(fit$status, "optimal")
+  expect_true(is_feasible(p, fit$par))
+  expect_lte(max(abs(p$gr(fit$par) + combine_normals(p, fit$multipliers))), 1e-4)
+  expect_gte(min(unlist(fit$multipliers[c("A", "lower", "upper")])), 0)
+  expect_lte(fit$kkt[["complementarity"]], 1e-8)
+}
+
+test_that("the five families reach their known minima", {
+  known <- c(-478.418418, -1019.366919, 837.2157827, 34.21079943, 4.445851138)
+  problems <- families$scalable_problems(1000)
+  for (k in 1:5) {
+    fit <- solve_guarded(problems[[k]])
+    expect_solves(fit, known[k], label = problems[[k]]$name)
+    expect_kuhn_tucker(problems[[k]], fit)
+    expect_identical(fit$projection, "dual_newton")
+  }
+})
+
+test_that("a dense matrix that is mostly zeros takes the same path", {
+  p <- families$network_problem(500)
+  dense <- modifyList(p, list(Aeq = as.matrix(p$Aeq)))
+  expect_identical(solve_list(dense)$history, solve_list(p)$history)
+})
+
+test_that("the units of single variables do not matter", {
+  set.seed(1)
+  for (p in families$scalable_problems(1500)[c(1, 2, 4)]) {
+    unit <- log_uniform(length(p$par), 1e-4, 1e6)
+    rescale <- function(rows) if (!is.null(rows)) rows %*% Matrix::Diagonal(x = 1 / unit)
+    fit <- lcoptim(p$par * unit, function(x) p$fn(x / unit),
+      function(x) p$gr(x / unit) / unit,
+      A = rescale(p[["A"]]), b = p[["b"]], Aeq = rescale(p$Aeq), beq = p$beq,
+      lower = p$lower * unit, upper = p$upper * unit
+    )
+    expect_solves(fit, solve_list(p)$value, label = p$name)
+  }
+})
+
+test_that("sparse linear programmes are solved from a cold start", {
+  set.seed(2)
+  n <- 1200
+  cost <- stats::rnorm(n)
+  inside <- stats::runif(n)
+  A <- banded_rows(n / 2, n)
+  Aeq <- banded_rows(n / 3, n)
+  p <- list(
+    par = numeric(n), fn = function(x) sum(cost * x), gr = function(x) cost,
+    A = A, b = as.vector(A %*% inside) + 0.1, Aeq = Aeq,
+    beq = as.vector(Aeq %*% inside), lower = 0, upper = 1
+  )
+  expect_kuhn_tucker(p, solve_guarded(p))
+})
+
+test_that("one dense column among sparse rows does not fill the factor", {
+  # x_i - t <= c_i for 20,000 rows: a full factor would take 1.6 GB.
+  m <- 20000
+  A <- cbind(Matrix::Diagonal(m), -1)
+  p <- distance_to(c(rep(1, m), 0), A = A, b = sin(1:m) / 10)
+  before <- sum(gc(reset = TRUE)[, 2])
+  fit <- solve_list(p)
+  expect_lt(sum(gc()[, 6]) - before, 400)
+  expect_kuhn_tucker(p, fit)
+})
+
+test_that("large problems get the same verdicts, with small conflicts", {
+  p <- families$monotone_problem(3000)
+  p$lower[1500] <- 1
+  p$upper[1503] <- 0
+  expect_identical(
+    suppressWarnings(solve_list(p))$conflict,
+    c("A[1500]", "A[1501]", "A[1502]", "lower[1500]", "upper[1503]")
+  )
+  p <- families$monotone_problem(3000)
+  p[c("fn", "gr")] <- list(function(x) -x[3000], function(x) -(1:3000 == 3000))
+  expect_identical(suppressWarnings(solve_list(p))$status, "unbounded")
+})
+
+test_that("what cannot fit is refused at once, with the limit and the remedy", {
+  refused <- function(pattern, ...) {
+    expect_error(lcoptim(numeric(1e5), function(x) stop("called"), ...), pattern,
+      class = "lcoptim_too_large"
+    )
+  }
+  refused("limited to 3,000 rows and bounds.*default `method`", method = "basic")
+  refused("limited to 3,000 parameters", method = "conjugate")
+  refused("has 100,000", control = paths$dense)
+  refused("hessian = FALSE", hessian = TRUE)
+})
+
+test_that("Matrix is not loaded until a factor needs it", {
+  skip_on_cran()
+  output <- run_script(quote({
+    n <- 5000
+    fit <- lcoptim::lcoptim(numeric(n), function(x) sum((x - 1)^2),
+      function(x) 2 * (x - 1),
+      Aeq = rep(1, n), beq = 1, lower = 0
+    )
+    cat(fit$status, isNamespaceLoaded("Matrix"))
+  }))
+  expect_identical(output, "optimal FALSE")
+})

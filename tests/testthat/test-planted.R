@@ -1,0 +1,19 @@
+# tools/planted.R runs 10,000 of these.
+
+test_both_paths("planted problems are solved, with no false success", {
+  outcome <- vapply(1:400, function(seed) {
+    planted_outcome(planted_problem(seed), control = control)
+  }, "")
+  expect_identical(which(outcome %in% c("false success", "outside")), integer())
+  expect_gte(mean(outcome == "solved"), 0.995)
+})
+
+test_both_paths("planted solutions and multipliers are recovered", {
+  for (seed in 1:60) {
+    p <- planted_problem(seed, plain = TRUE)
+    if (p$shape == "linear") next
+    fit <- solve_guarded(p, control = c(control, tol = 1e-9))
+    expect_equal(fit$par, p$solution, tolerance = 1e-6)
+    expect_equal(fit$multipliers, p$multipliers, tolerance = 1e-4)
+  }
+})
