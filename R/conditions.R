@@ -19,12 +19,19 @@ warn <- function(class, message, ...) {
   warning(new_condition(class, message, ...))
 }
 
+# Bytes from a file in another encoding would make R's string functions fail.
+valid_text <- function(x) {
+  invalid <- !validEnc(x)
+  x[invalid] <- iconv(x[invalid], "UTF-8", "UTF-8", sub = "byte")
+  x
+}
+
 code <- function(x) {
   paste0("`", x, "`")
 }
 
 quoted <- function(x) {
-  paste0("\"", x, "\"")
+  paste0("\"", valid_text(x), "\"")
 }
 
 # "a, b and c", cut short after `most`.
@@ -58,7 +65,7 @@ describe <- function(x) {
 entry_labels <- function(names, at, fallback) {
   labels <- sprintf("%s[%d]", fallback, at)
   named <- !is.na(names[at]) & nzchar(names[at])
-  labels[named] <- names[at][named]
+  labels[named] <- valid_text(as.character(names[at][named]))
   labels
 }
 

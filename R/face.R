@@ -53,6 +53,7 @@ null_basis <- function(rows) {
     -backsolve(triangle, triangle[basic, other, drop = FALSE], length(basic)),
     diag(length(other))
   )
+  reduced[abs(reduced) < rank_tolerance] <- 0
   basis %*% (unit * reduced[order(decomposed$pivot), , drop = FALSE])
 }
 

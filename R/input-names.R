@@ -7,6 +7,8 @@ match_names <- function(given, target, size, arg, owner) {
   if (is.null(given) || is.null(target) || identical(given, target)) {
     return(NULL)
   }
+  given <- valid_text(given)
+  target <- valid_text(target)
   blank <- is.na(given) | given == ""
   at <- locate_names(given, target)
   at[blank] <- NA

@@ -56,7 +56,7 @@ stop_not_numbers <- function(x, arg) {
 
 # Points to the first entry that does not read as a number.
 first_text <- function(x) {
-  x <- as.character(x)
+  x <- valid_text(as.character(x))
   at <- which(is.na(suppressWarnings(as.numeric(x))))[1L]
   if (is.na(at)) "" else paste0("Entry ", at, " is ", quoted(x[at]), ". ")
 }
@@ -66,8 +66,10 @@ data_frame_to_matrix <- function(x, arg) {
   if (!is.na(text) && nrow(x) > 0L) {
     stop_input(
       "Column ", quoted(names(x)[text]), " of ", code(arg), " is not numeric. ",
-      first_text(x[[text]]), "Correct or drop the column; if it names the ",
-      "rows, read the file with `row.names = ", text, "`."
+      first_text(x[[text]]), "Correct or drop the column.",
+      if (text == 1L && ncol(x) > 1L) {
+        " If it names the rows, read the file with `row.names = 1`."
+      }
     )
   }
   matrix <- as.matrix(x)

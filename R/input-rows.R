@@ -14,7 +14,7 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
     matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
   }
   size <- matrix_dim(matrix)
-  if (size[1L] == 0L && is.null(rhs)) {
+  if (size[1L] == 0L && length(rhs) == 0L) {
     return(NULL)
   }
   names <- matrix_dimnames(matrix)
@@ -132,7 +132,7 @@ as_sense <- function(dir, rhs) {
 }
 
 read_directions <- function(dir) {
-  text <- if (is.character(dir) || is.factor(dir)) as.character(dir)
+  text <- if (is.character(dir) || is.factor(dir)) valid_text(as.character(dir))
   spelling <- c("<=", ">=", "==", "=", "\u2264", "\u2265")
   at <- match(trimws(text, whitespace = "[\\h\\v]"), spelling)
   if (is.null(text) || anyNA(at)) {

@@ -71,7 +71,8 @@
 #'   \item{`history`}{A data frame with a row for each iterate: its `value` and
 #'     `stationarity`; the `step` multiple, `distance` and `halvings` that led to
 #'     it; the `pivots` of its projections; the count of `binding` inequalities
-#'     and bounds; the calls so far; and whether the method made a `restart`.}
+#'     and bounds; the calls so far; and whether the method made a `restart`.
+#'     `step` is `NA` for a move found by the probes that precede a verdict.}
 #'   \item{`path`}{The iterates as rows, for up to 20 parameters.}
 #'   \item{`statistics`}{A list of `iterations`, `restarts`, the fewest and most
 #'     directions between restarts, halvings and pivots, the count of `binding`

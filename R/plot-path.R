@@ -94,7 +94,16 @@ draw_contours <- function(fn, par, window, planes, points = 101L) {
   # Levels at quantiles spread the lines evenly, however steep fn is.
   levels <- stats::quantile(z, c(0.01, 0.04, 1:9 / 10), na.rm = TRUE)
   graphics::contour(x, y, z,
-    levels = levels, labels = format(levels, digits = 3L, trim = TRUE),
-    col = ink[["faint"]], add = TRUE
+    levels = levels, labels = distinct_labels(levels), labcex = 0.7,
+    col = "grey35", lwd = 0.6, add = TRUE
   )
+}
+
+# The fewest digits that tell the values apart.
+distinct_labels <- function(values) {
+  for (digits in 2:15) {
+    labels <- vapply(signif(values, digits), format, "", digits = digits)
+    if (!anyDuplicated(labels[!duplicated(values)])) break
+  }
+  labels
 }

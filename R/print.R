@@ -151,7 +151,8 @@ print_statistics <- function(fit, second_order) {
   span <- function(what, unit) {
     fewest <- s[[paste0("fewest_", what)]]
     if (!is.na(fewest)) {
-      paste0(fewest, " to ", s[[paste0("most_", what)]], " ", what, unit, ";")
+      range <- unique(c(fewest, s[[paste0("most_", what)]]))
+      paste0(paste(range, collapse = " to "), " ", what, unit, ";")
     }
   }
   cat("\n")

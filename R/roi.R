@@ -10,8 +10,8 @@
 #' constraint, the change in the optimum for a unit rise in its right-hand side.
 #' `solution(x, "msg")` is the whole result of [lcoptim()].
 #'
-#' ROI's default bounds are 0 and `Inf`, and ROI itself calls a general objective
-#' at zero when it is made. A general objective without `G` is differenced at
+#' ROI's default bounds are 0 and `Inf`, and ROI itself tries a general objective
+#' at zero, ignoring any error. A general objective without `G` is differenced at
 #' feasible points, so the duals of its equalities are `NA`.
 #'
 #' @examples
@@ -56,7 +56,7 @@ register_roi <- function(...) {
 }
 
 solve_roi <- function(x, control = list()) {
-  goal <- ROI::objective(x)
+  goal <- x$objective
   n <- length(goal)
   rows <- ROI::constraints(x)
   has_rows <- length(rows$rhs) > 0L
@@ -83,10 +83,10 @@ solve_roi <- function(x, control = list()) {
 
 # ROI's own gradient of a general objective would step outside the region.
 roi_objective <- function(goal, n) {
-  if (inherits(goal, "F_objective")) {
-    return(objective()(as.function(goal), goal[["G"]]))
-  }
   terms <- stats::terms(goal)
+  if (inherits(goal, "F_objective")) {
+    return(objective()(terms[["F"]], terms[["G"]]))
+  }
   linear <- if (is.null(terms$L)) numeric(n) else as.vector(as.matrix(terms$L))
   q <- terms$Q
   half <- triplets(c(q$i, q$j), c(q$j, q$i), rep(q$v, 2L) / 4, c(n, n))

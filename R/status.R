@@ -162,8 +162,8 @@ explain_gradient <- function(faults, par) {
   )
   list(gradient_check = list(par = par, entries = entries), message = paste0(
     "`gr` disagrees with `fn` in ", listing(entries$parameter), ". For ",
-    entries$parameter[1L], " it gives ", format(entries$given[1L], digits = 5L),
-    " where differences give ", format(entries$measured[1L], digits = 5L),
+    entries$parameter[1L], " it gives ", format(entries$given[1L], digits = 3L),
+    " where differences give ", format(entries$measured[1L], digits = 3L),
     ". Correct `gr`, or leave it out."
   ))
 }

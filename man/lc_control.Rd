@@ -51,7 +51,7 @@ those for \code{hessian = TRUE}.}
 of inequalities and bounds) and \code{restart}. Returning \code{TRUE} stops the run.}
 
 \item{check_gradient}{Logical: compare every entry of \code{gr} with \code{fn} before
-the run, for about two calls each. A cheap check at the end always runs.}
+the run, for about two calls each (in groups, beyond 500 entries). A cheap check at the end always runs.}
 
 \item{projection}{String: the solver for the projections, which also sets
 the form of the default method. \code{"active_set"} is dense, \code{"dual_newton"} is

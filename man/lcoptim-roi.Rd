@@ -15,8 +15,8 @@ The controls are \code{start} (by default zeros), \code{method}, and those of
 constraint, the change in the optimum for a unit rise in its right-hand side.
 \code{solution(x, "msg")} is the whole result of \code{\link[=lcoptim]{lcoptim()}}.
 
-ROI's default bounds are 0 and \code{Inf}, and ROI itself calls a general objective
-at zero when it is made. A general objective without \code{G} is differenced at
+ROI's default bounds are 0 and \code{Inf}, and ROI itself tries a general objective
+at zero, ignoring any error. A general objective without \code{G} is differenced at
 feasible points, so the duals of its equalities are \code{NA}.
 }
 \examples{

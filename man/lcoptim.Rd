@@ -73,7 +73,8 @@ each constraint, and whether it is on it.}
 \item{\code{history}}{A data frame with a row for each iterate: its \code{value} and
 \code{stationarity}; the \code{step} multiple, \code{distance} and \code{halvings} that led to
 it; the \code{pivots} of its projections; the count of \code{binding} inequalities
-and bounds; the calls so far; and whether the method made a \code{restart}.}
+and bounds; the calls so far; and whether the method made a \code{restart}.
+\code{step} is \code{NA} for a move found by the probes that precede a verdict.}
 \item{\code{path}}{The iterates as rows, for up to 20 parameters.}
 \item{\code{statistics}}{A list of \code{iterations}, \code{restarts}, the fewest and most
 directions between restarts, halvings and pivots, the count of \code{binding}

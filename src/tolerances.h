@@ -119,8 +119,6 @@
 #define LC_CHECK_STEP_JOINT 1e-7
 /* Relative disagreement that a correct gradient entry may show. */
 #define LC_CHECK_AGREE 1e-4
-/* Differences of gr for the Hessian: about the cube root of rounding. */
-#define LC_HESSIAN_STEP 1e-5
 /* The first spacing at which noise is sampled: smooth terms vanish there. */
 #define LC_NOISE_SPACING 1e-9
 /* The shortest difference step, beside the variable and beside its size. */

@@ -9,9 +9,20 @@
 
 #include <R_ext/Memory.h>
 
+#ifdef LC_GUARD_MEMORY
+#include <sanitizer/asan_interface.h>
+#endif
+
 static inline void *lc_allocate(size_t count, size_t size) {
   const size_t bytes = count > 0 ? count * size : size;
+#ifdef LC_GUARD_MEMORY
+  /* R pools small blocks, where a sanitizer would miss an overrun. */
+  char *block = R_alloc(bytes + 256, 1);
+  ASAN_POISON_MEMORY_REGION(block + bytes, 256);
+  return memset(block, 0, bytes);
+#else
   return memset(R_alloc(bytes, 1), 0, bytes);
+#endif
 }
 
 static inline double *lc_doubles(size_t count) {

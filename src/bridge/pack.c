@@ -55,14 +55,16 @@ static SEXP flags(int n, const int *x) {
 static SEXP labelled(SEXP x, const char *const *labels) {
   PROTECT(x);
   SEXP names = PROTECT(Rf_allocVector(STRSXP, XLENGTH(x)));
-  for (int k = 0; k < XLENGTH(x); k++) SET_STRING_ELT(names, k, Rf_mkChar(labels[k]));
+  for (int k = 0; k < XLENGTH(x); k++)
+    SET_STRING_ELT(names, k, Rf_mkChar(labels[k]));
   Rf_setAttrib(x, R_NamesSymbol, names);
   UNPROTECT(2);
   return x;
 }
 
 /* A matrix whose rows are stored one after another in x. */
-static SEXP by_rows(int rows, int n, const double *x, SEXP row_names, SEXP names) {
+static SEXP by_rows(int rows, int n, const double *x, SEXP row_names,
+                    SEXP names) {
   if (x == NULL) return R_NilValue;
   SEXP out = PROTECT(Rf_allocMatrix(REALSXP, rows, n));
   double *to = REAL(out);
@@ -81,7 +83,8 @@ static SEXP by_rows(int rows, int n, const double *x, SEXP row_names, SEXP names
 }
 
 static const char *const COUNTS[] = {"function", "gradient"};
-static const char *const RESIDUALS[] = {"stationarity", "feasibility", "complementarity"};
+static const char *const RESIDUALS[] = {"stationarity", "feasibility",
+                                        "complementarity"};
 static const char *const KINDS[] = {"A", "Aeq", "lower", "upper"};
 
 static SEXP by_kind(const layout *shape, const lc_by_constraint *x) {
@@ -128,7 +131,7 @@ static SEXP history(const lc_result *result) {
     iteration[k] = record->iteration;
     value[k] = record->value;
     kkt[k] = record->stationarity;
-    step[k] = k > 0 ? record->length : NA_REAL;
+    step[k] = k > 0 && !isnan(record->length) ? record->length : NA_REAL;
     distance[k] = k > 0 ? record->distance : NA_REAL;
     halvings[k] = k > 0 ? record->halvings : NA_INTEGER;
     pivots[k] = record->pivots;

@@ -39,7 +39,8 @@ static SEXP recycle(SEXP bound, int n) {
 
 static bool leave_room(const double *lower, const double *upper, int n) {
   for (int j = 0; j < n; j++) {
-    if (!(lower[j] <= upper[j] && lower[j] < INFINITY && upper[j] > -INFINITY)) {
+    if (!(lower[j] <= upper[j] && lower[j] < INFINITY &&
+          upper[j] > -INFINITY)) {
       return false;
     }
   }

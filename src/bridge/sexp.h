@@ -16,7 +16,8 @@ static inline SEXP lc_element(SEXP list, const char *name) {
   const SEXP *entry = STRING_PTR_RO(names);
   for (R_xlen_t k = 0, count = XLENGTH(names); k < count; k++) {
     const char *text = CHAR(entry[k]);
-    if (text[0] == name[0] && strcmp(text, name) == 0) return VECTOR_ELT(list, k);
+    if (text[0] == name[0] && strcmp(text, name) == 0)
+      return VECTOR_ELT(list, k);
   }
   return R_NilValue;
 }

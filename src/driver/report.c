@@ -144,7 +144,7 @@ static void report_hessian(lc_run *run) {
   run->objective.budget = LC_WITHIN_LIMITS;
   if (run->model.differences != NULL) run->model.differences->precise = true;
   if (run->result->status != LC_OPTIMAL) lc_gradient(&run->model, &run->at);
-  lc_hessian(&run->model, &run->at, H);
+  lc_hessian(run->probe, &run->at, H);
   lc_scale(n * n, run->settings->fnscale, H);
 }
 

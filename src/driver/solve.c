@@ -12,7 +12,7 @@
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
  * still guide them, but a differenced one is as blurred as f. */
-enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 3 };
+enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 5 };
 
 static void find_direction(lc_run *run) {
   lc_direction *direction = &run->direction;
@@ -61,7 +61,7 @@ static void advance(lc_run *run, bool along_direction) {
                           !new_face};
     run->rule->update(run->rule, &move);
   } else {
-    run->step = (lc_step){1, 0, true};
+    run->step = (lc_step){NAN, 0, true};
     run->rule->restart(run->rule, NULL);
   }
   if (run->step.resolved) run->failures = 0;

@@ -103,7 +103,10 @@ lc_status lc_start(lc_run *run) {
   lc_copy(model->n, run->result->x, run->at.x);
   lc_fill(model->n, 0, run->s);
   if (!lc_evaluate(model, &run->at, true) && !move_inside(run)) {
-    return LC_UNDEFINED_START;
+    /* If f itself is finite, it is the differences that found no room. */
+    const bool has_value = !isnan(run->objective.best[0]);
+    return has_value && model->differences != NULL ? LC_STALLED
+                                                   : LC_UNDEFINED_START;
   }
   lc_iterate_copy(model->n, &run->at, &run->start);
   run->probe->start_f = run->at.f;

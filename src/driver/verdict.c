@@ -1,18 +1,17 @@
 #include "driver/verdict.h"
 
 #include "driver/diagnose.h"
+#include "driver/second_look.h"
 #include "driver/stopping.h"
 #include "steps/differences.h"
 #include "steps/noise.h"
-#include "steps/scan.h"
-#include "steps/valley.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
 static const double MISJUDGED = 1e3;
 /* Curvature still holds this many sizes from where it was measured. */
 static const double NEARBY = 1e-2;
 
-enum { RESTARTS_BEFORE_STALL = 2, STEPS_BETWEEN_RESCALES = 3 };
+enum { RESTARTS_BEFORE_STALL = 3, STEPS_BETWEEN_RESCALES = 3 };
 
 static const lc_verdict FOLLOW = {LC_RUNNING, LC_FOLLOW_DIRECTION};
 static const lc_verdict AGAIN = {LC_RUNNING, LC_NEW_DIRECTION};
@@ -58,59 +57,15 @@ static lc_verdict restart_as_measured(lc_run *run) {
   return AGAIN;
 }
 
-static double least_fall(const lc_run *run) {
-  return LC_ABOVE_NOISE * lc_negligible_fall(run);
-}
-
-static bool falls_inward(lc_run *run) {
-  return run->model.differences != NULL &&
-         lc_scan_inward(&run->model, &run->at, least_fall(run), &run->next);
-}
-
-/* Whether some trial point was clearly lower. Beside a singular row the slopes
- * are so vast that they overstate the noise, so a share of f counts too. */
-static bool fell_elsewhere(lc_run *run) {
-  lc_model *model = &run->model;
-  const double *best = run->objective.best;
-  const double clear = lc_min(least_fall(run), lc_max(LC_FLAT * fabs(run->at.f),
-                                                      lc_negligible_fall(run)));
-  const double lowest = best[0] / run->settings->fnscale;
-  /* A point that is lower only by its rounding is not returned to twice. */
-  if (!(lowest < lc_min(run->at.f, run->revisited_f) - clear)) return false;
-  run->revisited_f = lowest;
-  lc_copy(model->n, best + 1, run->next.x);
-  return lc_evaluate_if_below(model, &run->at, run->at.f - clear, &run->next);
-}
-
-static bool falls_along_plateau(lc_run *run) {
-  const double *flat = lc_flat_direction(run);
-  return flat != NULL && lc_scan_plateau(run->probe, &run->at, &run->kkt, flat,
-                                         least_fall(run), &run->next);
-}
-
-static bool falls_along_valley(lc_run *run) {
-  return run->model.n <= LC_LARGEST_VALLEY && lc_is_ill_conditioned(run) &&
-         lc_follow_valley(run->probe, &run->at, &run->kkt, least_fall(run),
-                          &run->next);
-}
-
 /* The Kuhn-Tucker conditions hold for this gradient. It remains to doubt the
- * gradient, and to look for a way down from a plateau or a saddle. */
+ * gradient, and to look for a way down that it does not show. */
 static lc_verdict conclude(lc_run *run) {
   const bool untested = !run->gradient_vouched && run->result->iterations > 0;
   if (lc_gradient_fails(run, &run->at, run->probe->curvature) ||
       (untested && lc_gradient_fails(run, &run->start, NULL))) {
     return end(LC_BAD_GRADIENT);
   }
-  if (fell_elsewhere(run) || falls_inward(run) || falls_along_plateau(run) ||
-      falls_along_valley(run) ||
-      lc_scan_onward(&run->model, &run->start, &run->at, least_fall(run),
-                     &run->next) ||
-      lc_leave_saddle(run->probe, &run->explored, &run->at, &run->kkt,
-                      least_fall(run), &run->next)) {
-    return ESCAPE;
-  }
-  return end(LC_OPTIMAL);
+  return lc_second_look(run) ? ESCAPE : end(LC_OPTIMAL);
 }
 
 /* The last test, for a run that can go no further. */
@@ -181,8 +136,8 @@ lc_verdict lc_recover(lc_run *run) {
       return end(LC_BAD_GRADIENT);
     }
     if (noisier) return AGAIN;
-    if (fell_elsewhere(run) || falls_inward(run)) return ESCAPE;
+    if (lc_look_by_values(run)) return ESCAPE;
   }
   if (run->failures <= RESTARTS_BEFORE_STALL) return restart_as_measured(run);
-  return conclude_loosely(run, LC_LOOSE);
+  return discover_noise(run) ? AGAIN : conclude_loosely(run, LC_LOOSE);
 }

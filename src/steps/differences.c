@@ -104,6 +104,7 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
   const double ideal = ideal_step(self, at, j, fabs(change) / h,
                                   self->curvature[j], local_noise);
   const bool cramped = h < asked && ideal > h;
+  if (cramped) self->step[j] = lc_min(asked, STEP_LATITUDE * h);
   if (cramped || (ideal < STEP_LATITUDE * h && h < STEP_LATITUDE * ideal)) {
     return true;
   }

@@ -3,7 +3,9 @@
 #include "algebra/memory.h"
 #include "steps/differences.h"
 
-/* A differenced gradient is less exact, so it needs this many of its steps. */
+/* Steps are this many times shorter than a probe, which makes them about the
+ * cube root of rounding. A differenced gradient is less exact, and needs steps
+ * this many times longer than a probe and than its own. */
 static const double NESTED_STEPS = 10;
 
 /* out = H p / h for a plan. */
@@ -46,15 +48,17 @@ static void level_columns(lc_stencil *stencil, double *H) {
   }
 }
 
-void lc_hessian(lc_model *model, const lc_iterate *at, double *H) {
+void lc_hessian(const lc_probe *probe, const lc_iterate *at, double *H) {
+  lc_model *model = probe->model;
   const int n = model->n;
   lc_stencil *stencil = lc_stencil_new(model, at);
   lc_iterate ends[2] = {lc_iterate_new(n), lc_iterate_new(n)};
   double *p = lc_doubles(n), *tilt = lc_doubles(n), *step = lc_doubles(n);
   for (int j = 0; j < n; j++) {
+    const double length = probe->share[j] * at->size[j];
     step[j] = model->differences == NULL
-                  ? LC_HESSIAN_STEP * at->size[j]
-                  : NESTED_STEPS * model->differences->step[j];
+                  ? length / NESTED_STEPS
+                  : NESTED_STEPS * lc_max(model->differences->step[j], length);
   }
 
   lc_stencil_place(stencil, at);

@@ -2,10 +2,10 @@
 #ifndef LC_HESSIAN_H
 #define LC_HESSIAN_H
 
-#include "steps/model.h"
+#include "steps/probe.h"
 
 /* Fills the n by n matrix H. Curvature across the equalities cannot be seen and
  * is set to zero. Entries that could not be measured are NaN. */
-void lc_hessian(lc_model *model, const lc_iterate *at, double *H);
+void lc_hessian(const lc_probe *probe, const lc_iterate *at, double *H);
 
 #endif

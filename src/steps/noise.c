@@ -4,7 +4,7 @@
 
 #include "algebra/memory.h"
 
-enum { SAMPLES = 10, ORDER = 6, SPACINGS = 6 };
+enum { SAMPLES = 10, ORDER = 6, SPACINGS = 6, LINES = 5 };
 
 /* choose(2 ORDER, ORDER): the variance of a difference of unit noises. */
 static const double DIFFERENCE_VARIANCE = 924;
@@ -23,26 +23,37 @@ static double deviation(double *table) {
   return sum / sqrt((SAMPLES - ORDER) * DIFFERENCE_VARIANCE);
 }
 
-void lc_measure_noise(lc_model *model, const lc_iterate *at) {
-  double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
-  model->noise = 0;
-  model->noise_f = at->f;
-  if (!lc_model_random_step(model, at->x, at->extent, REACH, line)) return;
+/* The noise along one random line, or zero if none shows. */
+static double sample(lc_model *model, const lc_iterate *at, double *line,
+                     double *x) {
+  if (!lc_model_random_step(model, at->x, at->extent, REACH, line)) return 0;
 
   /* Equal values mean that f is rounded more coarsely than the spacing. */
-  double spacing = LC_NOISE_SPACING;
+  double spacing = LC_NOISE_SPACING * (0.5 + lc_uniform(&model->random));
   for (int round = 1; round <= SPACINGS; round++, spacing *= 30) {
     double table[SAMPLES];
     int k = 0;
     for (; k < SAMPLES; k++) {
       lc_region_move(model->region, at->x, OFFSET + k * spacing, line, x);
       table[k] = lc_objective_value(model->objective, x);
-      if (isnan(table[k])) return;
+      if (isnan(table[k])) return 0;
       if (k == 2 && round < SPACINGS && table[0] == table[2]) break;
     }
-    if (k == SAMPLES) {
-      model->noise = 3 * deviation(table);
-      return;
-    }
+    if (k == SAMPLES) return 3 * deviation(table);
+  }
+  return 0;
+}
+
+void lc_measure_noise(lc_model *model, const lc_iterate *at) {
+  double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
+  const double expected = lc_model_noise(model, at);
+  /* An earlier measurement stands if f has hardly changed since. */
+  if (fabs(at->f - model->noise_f) > LC_LOOSE * model->noise) model->noise = 0;
+  model->noise_f = at->f;
+
+  /* Rounded values can fall on a straight line by chance. */
+  for (int k = 0; k < LINES; k++) {
+    model->noise = lc_max(sample(model, at, line, x), model->noise);
+    if (model->noise > expected / LC_LOOSE) return;
   }
 }

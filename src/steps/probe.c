@@ -21,6 +21,7 @@ lc_probe *lc_probe_new(lc_model *model) {
   probe->face = lc_region_clone(model->region);
   probe->end = lc_iterate_new(n);
   probe->share = lc_doubles(n);
+  lc_fill(n, LC_PROBE, probe->share);
   probe->length = lc_doubles(n);
   probe->p = lc_doubles(n);
   probe->y = lc_doubles(n);
@@ -37,8 +38,10 @@ int lc_probe_find_face(lc_probe *probe, const lc_iterate *at,
     slope[j] = fabs(at->g[j]) + probe->curvature[j] * at->size[j];
     probe->length[j] = probe->share[j] * at->size[j];
     if (model->differences == NULL) continue;
-    probe->length[j] = lc_max(DIFFERENCE_STEPS * model->differences->step[j],
-                              probe->length[j]);
+    const double step = model->differences->step[j];
+    const double several = lc_clamp(at->extent[j] / DIFFERENCE_STEPS, step,
+                                    DIFFERENCE_STEPS * step);
+    probe->length[j] = lc_max(several, probe->length[j]);
   }
   const double weak = LC_WEAK * lc_weighted_norm(model->n, slope, at->extent);
 

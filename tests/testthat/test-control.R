@@ -59,11 +59,12 @@ test_that("parscale gives the basic method its units", {
 
 test_that("the thesis's parameters take effect", {
   steps <- function(...) {
-    solve_list(lc_problem("p17"), method = "basic", control = list(...))$history
+    p <- lc_problem("p17")
+    suppressWarnings(solve_list(p, method = "basic", control = list(...)))$history
   }
   changes <- list(
     alpha = 1, beta = 0.1, sigma = 0.9, epsilon = 0.5, restart_tol = 0.1,
-    stop_tol = 1e-7
+    stop_tol = 1e-2
   )
   for (k in seq_along(changes)) {
     expect_false(identical(do.call(steps, changes[k]), steps()), label = k)

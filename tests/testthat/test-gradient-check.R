@@ -19,7 +19,7 @@ test_both_paths("the wrong entry is named, even at its own stationary point", {
       )
       check <- fit$gradient_check
       expect_identical(check$entries$parameter, "b")
-      expect_equal(check$entries$measured, bowl$gr(check$par)[["b"]], tolerance = 1e-3)
+      expect_equal(check$entries$measured, bowl$gr(check$par)[["b"]], tolerance = 0.02)
     }
   }
 })

@@ -40,6 +40,16 @@ test_that("a table from read.csv() works, with its names", {
   expect_named(fit$multipliers$A, c("land", "water"))
 })
 
+test_that("a table with no rows, or with text in another encoding, is read", {
+  empty <- utils::read.csv(text = "a,b,c,dir,limit")
+  fit <- lcoptim(start, fn, A = empty[1:3], b = empty["limit"], dir = empty$dir)
+  expect_equal(fit$value, 0)
+  rownames(rows) <- c("caf\xe9", "th\xe9")
+  fit <- lcoptim(start, fn, A = rows, b = stats::setNames(1:2, rev(rownames(rows))))
+  expect_identical(fit$par, clean$par)
+  expect_output(print(summary(fit)), "caf")
+})
+
 test_that("sparse matrices of every class give the same result", {
   skip_if_not_installed("Matrix")
   skip_if_not_installed("slam")

@@ -26,10 +26,10 @@ test_that("a general objective is called only at feasible points", {
   for (gr in list(function(x) 2 * x, NULL)) {
     outside <- 0
     goal <- ROI::F_objective(function(x) {
-      outside <<- outside + (abs(sum(x) - 1) > 1e-12)
+      # ROI itself tries the function at zero.
+      outside <<- outside + (any(x != 0) && abs(sum(x) - 1) > 1e-12)
       sum(x^2)
     }, n = 2, G = gr)
-    outside <- 0
     found <- solve_op(goal, rows, control = list(start = c(1, 0)))
     expect_equal(ROI::solution(found), c(0.75, 0.25))
     expect_equal(ROI::solution(found, "dual")[2], 0.5, tolerance = 1e-6)

@@ -61,9 +61,9 @@ test_both_paths("unbounded returns a feasible ray along which fn falls", {
     expect_warning(fit <- solve_guarded(p, control = control), "ray",
       class = "lcoptim_unbounded"
     )
-    further <- fit$par + max(abs(fit$par)) * fit$ray
-    expect_true(is_feasible(p, further))
-    expect_lt(p$fn(further), fit$value)
+    along <- lapply(10^(1:5), function(t) fit$path[1, ] + t * fit$ray)
+    expect_true(all(vapply(along, is_feasible, NA, p = p)))
+    expect_true(all(diff(vapply(along, p$fn, 0)) < 0))
     expect_identical(max(abs(fit$ray)), 1)
   }
 })

@@ -1,0 +1,15 @@
+/* Looks for a clearly lower point where the gradient shows none. Each returns
+ * true if it left one in run->next. */
+#ifndef LC_SECOND_LOOK_H
+#define LC_SECOND_LOOK_H
+
+#include "driver/run.h"
+
+/* Among the points already tried and, without a true gradient, inward. */
+bool lc_look_by_values(lc_run *run);
+
+/* There, and along plateaus, narrow valleys and saddles. Each search runs only
+ * if the run gives cause. Needs the probe's curvature. */
+bool lc_second_look(lc_run *run);
+
+#endif

@@ -1,0 +1,27 @@
+# Solves 72 linear and quadratic programmes from CUTEst on both paths. The data
+# belong to others and are not part of this project.
+#
+#   Rscript tools/cutest.R <folder with cutest.R and cutest-qp.rds>
+
+library(lcoptim)
+source(file.path("tests", "testthat", "helper-solve.R"))
+folder <- commandArgs(trailingOnly = TRUE)
+source(file.path(folder, "cutest.R"))
+
+passed <- vapply(names(paths), function(path) {
+  problems <- cutest_problems(file.path(folder, "cutest-qp.rds"), path == "large")
+  fits <- lapply(problems, solve_guarded, control = paths[[path]])
+  converged <- vapply(fits, `[[`, 0L, "convergence") == 0L
+  convex <- vapply(problems, `[[`, NA, "convex")
+  best <- mapply(function(fit, p) {
+    relative_error(fit$value, p$value) <= 1e-6 || (!p$convex && fit$value < p$value)
+  }, fits, problems)
+  cat(sprintf(
+    "%s path: %d of %d converged; best value on %d of %d convex, %d of %d not\n",
+    path, sum(converged), length(fits), sum(best & convex), sum(convex),
+    sum(best & !convex), sum(!convex)
+  ))
+  cat("  short of it:", names(problems)[!best], "\n")
+  all(converged) && all(best[convex]) && sum(best & !convex) >= 15L
+}, logical(1L))
+quit(status = as.integer(!all(passed)))

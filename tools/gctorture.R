@@ -1,0 +1,37 @@
+# Takes each way through the bridge with a garbage collection at every
+# allocation, and compares with the same run without.
+
+library(lcoptim)
+invisible(compiler::enableJIT(0L))
+fn <- function(x) sum((x - 1:3)^2)
+gr <- function(x) 2 * (x - 1:3)
+start <- c(a = 0, b = 0, c = 0)
+rows <- rbind(cap = c(1, 1, 1))
+
+# Rows that couple distant variables need Matrix's sparse factor.
+m <- 130L
+scattered <- Matrix::sparseMatrix(
+  rep(seq_len(m), 2L), c(seq_len(m), (seq_len(m) * 37L) %% (m + 1L) + 1L),
+  x = 1, dims = c(m, m + 1L)
+)
+
+runs <- alist(
+  lcoptim(c(0, 0, 0), fn, gr, A = unname(rows), b = 3, lower = 0),
+  lcoptim(start, fn, gr, A = rows, b = 3, hessian = TRUE, control = list(
+    callback = function(state) FALSE
+  )),
+  lcoptim(start, function(x) structure(1L, gradient = integer(3L))),
+  lcoptim(start, fn, gr, A = rows, b = -1, lower = 0),
+  lcoptim(start, sum, function(x) c(1, 1, 1)),
+  lcoptim(start, fn, function(x) -gr(x)),
+  list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))
+)
+for (run in runs) {
+  expected <- suppressWarnings(eval(run))
+  gctorture(TRUE)
+  tortured <- suppressWarnings(eval(run))
+  gctorture(FALSE)
+  fields <- setdiff(names(expected), "statistics")
+  stopifnot(identical(tortured[fields], expected[fields]))
+}
+cat("gctorture:", length(runs), "runs unchanged\n")

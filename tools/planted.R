@@ -1,0 +1,23 @@
+# Solves planted problems on both paths, with the installed package.
+#
+#   Rscript tools/planted.R [count] [first seed]
+
+library(lcoptim)
+for (helper in c("helper-planted.R", "helper-solve.R")) {
+  source(file.path("tests", "testthat", helper))
+}
+given <- as.integer(commandArgs(trailingOnly = TRUE))
+seeds <- c(given[-1L], 1L)[1L] - 1L + seq_len(c(given, 10000L)[1L])
+cores <- if (.Platform$OS.type == "unix") 2L else 1L
+
+passed <- vapply(names(paths), function(path) {
+  outcome <- unlist(parallel::mclapply(seeds, function(seed) {
+    planted_outcome(planted_problem(seed), control = paths[[path]])
+  }, mc.cores = cores))
+  tally <- table(outcome)
+  cat(path, "path:", toString(paste(tally, names(tally))), "\n")
+  wrong <- !outcome %in% c("solved", "failed")
+  if (any(wrong)) cat("  wrong at seeds", seeds[wrong], "\n")
+  !any(wrong) && mean(outcome == "solved") >= 0.995
+}, logical(1L))
+quit(status = as.integer(!all(passed)))
