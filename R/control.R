@@ -41,7 +41,8 @@
 #' @return A list of class `lc_control`.
 #' @examples
 #' # Maximise, and watch the iterations.
-#' lcoptim(c(1, 1), function(x) sum(log(x)), A = c(1, 2), b = 4, lower = 0,
+#' lcoptim(c(1, 1), function(x) sum(log(x)),
+#'   A = c(1, 2), b = 4, lower = 0,
 #'   control = lc_control(fnscale = -1, trace = 1)
 #' )
 #' @export
@@ -57,7 +58,8 @@ lc_control <- function(maxit = 10000, tol = 1e-6, fnscale = 1, parscale = NULL,
   check_control_names(names_of_dots(...))
   given <- mget(names(control_checks))
   structure(
-    Map(function(check, x, name) check(x, name), control_checks, given,
+    Map(
+      function(check, x, name) check(x, name), control_checks, given,
       names(given)
     ),
     class = "lc_control"

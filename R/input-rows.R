@@ -3,18 +3,16 @@
 # A list of the matrix, with one column for each parameter, and of the
 # right-hand side, which carries the names of the rows. NULL for no rows.
 as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
+  rhs <- if (length(rhs) > 0L) as_numbers(rhs, rhs_arg)
+  if (is.null(matrix) && length(rhs) > 0L) {
+    stop_input(code(rhs_arg), " needs ", code(arg), ". Give both or neither.")
+  }
   if (is.null(matrix)) {
-    if (length(rhs) > 0L) {
-      stop_input(code(rhs_arg), " needs ", code(arg), ". Give both or neither.")
-    }
     return(NULL)
   }
-  rhs <- if (length(rhs) > 0L) as_numbers(rhs, rhs_arg)
-  if (!is.double(matrix) || !is.matrix(matrix) || is.object(matrix)) {
-    matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
-  }
+  matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
   size <- matrix_dim(matrix)
-  if (size[1L] == 0L && length(rhs) == 0L) {
+  if (size[1L] + length(rhs) == 0L) {
     return(NULL)
   }
   names <- matrix_dimnames(matrix)
@@ -45,7 +43,9 @@ as_matrix <- function(x, arg, as_column) {
     stop_not_numbers(x, arg)
   }
   if (is.matrix(x)) {
-    return(matrix(as.double(x), nrow(x), ncol(x), dimnames = dimnames(x)))
+    x <- unclass(x)
+    storage.mode(x) <- "double"
+    return(x)
   }
   x <- flatten_numbers(x, arg)
   if (as_column || length(x) == 0L) {

@@ -3,19 +3,24 @@
 # NULL if there is nothing to do. Otherwise C calls `observe` at each iterate,
 # from `delay` seconds on, and stops if it returns TRUE.
 new_monitor <- function(settings) {
-  trace <- settings$trace
-  callback <- settings$callback
   delay <- getOption("lcoptim.progress")
   if (!is.numeric(delay)) {
     delay <- if (interactive()) 3 else Inf
   }
-  if (trace == 0 && is.null(callback) && delay == Inf) {
-    return(NULL)
+  if (settings$trace > 0) {
+    monitor(settings, delay = 0, line_delay = Inf)
+  } else if (!is.null(settings$callback)) {
+    monitor(settings, delay = 0, line_delay = delay)
+  } else if (delay < Inf) {
+    monitor(settings, delay, line_delay = 0)
   }
-  every_iterate <- trace > 0 || !is.null(callback)
-  line <- new_progress_line(if (trace > 0) Inf else if (every_iterate) delay else 0)
+}
+
+monitor <- function(settings, delay, line_delay) {
+  trace <- settings$trace
+  line <- new_progress_line(line_delay)
   list(
-    delay = if (every_iterate) 0 else delay,
+    delay = delay,
     observe = function(state) {
       if (trace > 0 && state$iteration %% trace == 0) print_trace(state)
       line$show(paste0(
@@ -24,7 +29,7 @@ new_monitor <- function(settings) {
         format(state$stationarity, digits = 2L)
       ))
       state$gradient <- state$gradient * settings$fnscale
-      !is.null(callback) && isTRUE(callback(state))
+      !is.null(settings$callback) && isTRUE(settings$callback(state))
     },
     finish = line$clear
   )

@@ -68,13 +68,27 @@ static lc_verdict conclude(lc_run *run) {
   return lc_second_look(run) ? ESCAPE : end(LC_OPTIMAL);
 }
 
-/* The last test, for a run that can go no further. */
-static lc_verdict conclude_loosely(lc_run *run, double latitude) {
-  const double tol = latitude * run->settings->tol;
+static bool passes_loosely(lc_run *run, double tol) {
   double reach = 0;
   lc_kkt_measure(&run->kkt, &run->model, &run->at, run->direction.multiplier,
                  sqrt(tol));
-  if (lc_residual_ratio(run, tol, true, &reach) <= 1) return conclude(run);
+  return lc_residual_ratio(run, tol, true, &reach) <= 1;
+}
+
+/* Noisy steps spoil a rule's metric, and with it the multipliers. */
+static bool renew_multipliers(lc_run *run) {
+  if (run->rule->memory == 0) return false;
+  restart_as_measured(run);
+  return run->rule->direction(run->rule, &run->at, &run->direction);
+}
+
+/* The last test, for a run that can go no further. */
+static lc_verdict conclude_loosely(lc_run *run, double latitude) {
+  const double tol = latitude * run->settings->tol;
+  if (passes_loosely(run, tol) ||
+      (renew_multipliers(run) && passes_loosely(run, tol))) {
+    return conclude(run);
+  }
   return end(lc_gradient_fails_in_full(run, &run->at) ? LC_BAD_GRADIENT
                                                       : LC_STALLED);
 }

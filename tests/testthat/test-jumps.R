@@ -63,10 +63,13 @@ test_that("long projections poll for interrupts", {
   set.seed(1)
   A <- matrix(stats::rnorm(700 * 900), 900)
   for (solver in c("active_set", "dual_newton", "lemke")) {
-    expect_error({
-      setTimeLimit(elapsed = 0.05, transient = TRUE)
-      lc_project(rep(100, 700), A, rep(1, 900), lower = -1, projection = solver)
-    }, "time limit")
+    expect_error(
+      {
+        setTimeLimit(elapsed = 0.05, transient = TRUE)
+        lc_project(rep(100, 700), A, rep(1, 900), lower = -1, projection = solver)
+      },
+      "time limit"
+    )
     setTimeLimit()
   }
 })
