@@ -7,21 +7,21 @@
 #' @section What has no meaning here:
 #' There is no barrier, so `mu` and `outer.eps` are ignored, `outer.iterations`
 #' in the result is 1, and `barrier.value` is 0. All of optim's methods lead to
-#' the default method of [lcoptim()]. Of optim's controls, `fnscale`, `parscale`,
-#' `trace` and `maxit` are used, and the rest are ignored. `hessian` is that of
-#' `f` alone. The `convergence` codes are those of [lcoptim-status].
+#' the default method of [lcoptim()]. Of optim's controls, `fnscale`,
+#' `parscale`, `trace` and `maxit` are used, and the rest are ignored. `hessian`
+#' is that of `f` alone. The `convergence` codes are those of [lcoptim-status].
 #'
 #' @param theta Numeric vector: the start.
 #' @param f Function to minimise.
-#' @param grad Function that returns its gradient, or `NULL`. It is not used with
-#'   `method = "SANN"`, where it would propose points.
+#' @param grad Function that returns its gradient, or `NULL`. It is not used
+#'   with `method = "SANN"`, where it would propose points.
 #' @param ui,ci Matrix and numeric vector: the constraints
 #'   `ui %*% theta >= ci`. Columns go by position, and `ci` is recycled.
 #' @param mu,outer.eps Numbers, ignored.
 #' @param control List of controls of [optim()] or [lc_control()].
 #' @param method String: a method of [optim()] or of [lcoptim()].
-#' @param outer.iterations Number. If `control` has `maxit`, their product is the
-#'   most iterations, as in `constrOptim()`.
+#' @param outer.iterations Number. If `control` has `maxit`, their product is
+#'   the most iterations, as in `constrOptim()`.
 #' @param ... Further arguments for `f` and `grad`.
 #' @param hessian Logical: also return the Hessian.
 #' @return A result of [lcoptim()], with `outer.iterations` and `barrier.value`.

@@ -20,11 +20,12 @@
 #'   `iteration`, `par`, `value`, `gradient`, `stationarity`, `binding` (a count
 #'   of inequalities and bounds) and `restart`. Returning `TRUE` stops the run.
 #' @param check_gradient Logical: compare every entry of `gr` with `fn` before
-#'   the run, for about two calls each (in groups, beyond 500 entries). A cheap check at the end always runs.
+#'   the run, for about two calls each (in groups, beyond 500 entries). A cheap
+#'   check at the end always runs.
 #' @param projection String: the solver for the projections, which also sets
 #'   the form of the default method. `"active_set"` is dense, `"dual_newton"` is
-#'   sparse with limited memory, and `"lemke"` is the thesis's pivoting. `"auto"`
-#'   takes `"lemke"` for `method = "basic"`, and `"active_set"` for
+#'   sparse with limited memory, and `"lemke"` is the thesis's pivoting.
+#'   `"auto"` takes `"lemke"` for `method = "basic"`, and `"active_set"` for
 #'   `"conjugate"`, for up to 120 parameters, or for up to 1,000 with at least
 #'   \eqn{n^2 / 8} nonzeros in the rows. Only `"accelerated"` can use
 #'   `"dual_newton"`, and it cannot use `"lemke"`.

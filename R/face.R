@@ -12,7 +12,11 @@ normals <- function(problem, chosen) {
   axes <- matrix(0, length(at), length(problem$par))
   axes[cbind(seq_along(at), at)] <- 1
   rows <- function(kind) {
-    if (any(chosen[[kind]])) as_dense(keep_rows(problem[[kind]], chosen[[kind]]))
+    if (any(chosen[[kind]])) {
+      as_dense(
+        keep_rows(problem[[kind]], chosen[[kind]])
+      )
+    }
   }
   rbind(axes, rows("A"), rows("Aeq"))
 }

@@ -60,19 +60,20 @@
 #'     a sentence. Only 0, `"optimal"`, is success: see [lcoptim-status].}
 #'   \item{`multipliers`}{A list `u` of `A`, `Aeq`, `lower` and `upper`, with
 #'     `gradient + t(A) %*% u$A + t(Aeq) %*% u$Aeq - u$lower + u$upper` zero.
-#'     Raising a row's right-hand side by one changes `value` by about `-u`. When
-#'     minimising, `">="` rows have negative multipliers, and `"<="` rows and
-#'     bounds positive ones.}
+#'     Raising a row's right-hand side by one changes `value` by about `-u`.
+#'     When minimising, `">="` rows have negative multipliers, and `"<="` rows
+#'     and bounds positive ones.}
 #'   \item{`gradient`}{The gradient at `par`.}
 #'   \item{`slack`, `binding`}{Lists like `multipliers`: how far `par` is inside
 #'     each constraint, and whether it is on it.}
 #'   \item{`kkt`}{The largest errors in `stationarity`, `feasibility` and
 #'     `complementarity`, in the problem's own units.}
 #'   \item{`history`}{A data frame with a row for each iterate: its `value` and
-#'     `stationarity`; the `step` multiple, `distance` and `halvings` that led to
-#'     it; the `pivots` of its projections; the count of `binding` inequalities
-#'     and bounds; the calls so far; and whether the method made a `restart`.
-#'     `step` is `NA` for a move found by the probes that precede a verdict.}
+#'     `stationarity`; the `step` multiple, `distance` and `halvings` that led
+#'     to it; the `pivots` of its projections; the count of `binding`
+#'     inequalities and bounds; the calls so far; and whether the method made a
+#'     `restart`. `step` is `NA` for a move found by the probes that precede a
+#'     verdict.}
 #'   \item{`path`}{The iterates as rows, for up to 20 parameters.}
 #'   \item{`statistics`}{A list of `iterations`, `restarts`, the fewest and most
 #'     directions between restarts, halvings and pivots, the count of `binding`

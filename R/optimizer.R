@@ -2,7 +2,8 @@
 #'
 #' Returns a function for `stats4::mle(optim = )`,
 #' `bbmle::mle2(optimizer = "user", optimfun = )`,
-#' `lme4::lmerControl(optimizer = )` and `glmmTMB::glmmTMBControl(optimizer = )`.
+#' `lme4::lmerControl(optimizer = )` and `glmmTMB::glmmTMBControl(optimizer =
+#' )`.
 #'
 #' Columns and bounds are matched to the host's parameters by name, or else by
 #' position, as in [lcoptim()]. lme4 does not name its parameters and glmmTMB
@@ -15,8 +16,9 @@
 #' class `lcoptim_infeasible`, which ends that side of a profile.
 #'
 #' `mle()` inverts the Hessian that it is given, so that Hessian is made very
-#' stiff across the equalities: the standard errors then respect them. It is made
-#' stiff across binding inequalities only if it could not be inverted otherwise.
+#' stiff across the equalities: the standard errors then respect them. It is
+#' made stiff across binding inequalities only if it could not be inverted
+#' otherwise.
 #'
 #' @section Calls outside the region:
 #' After the fit, bbmle, lme4 and glmmTMB difference around the optimum with no
@@ -25,9 +27,9 @@
 #' `calc.derivs = FALSE` in `lmerControl()` and `se = FALSE` in `glmmTMB()`.
 #'
 #' @inheritParams lcoptim
-#' @return A function of `par`, `fn`, `gr`, `lower`, `upper`, `method`, `control`
-#'   and `hessian`. It returns the fields of [optim()], with `fval` and `feval`
-#'   for lme4 and the whole result as `lcoptim`.
+#' @return A function of `par`, `fn`, `gr`, `lower`, `upper`, `method`,
+#'   `control` and `hessian`. It returns the fields of [optim()], with `fval`
+#'   and `feval` for lme4 and the whole result as `lcoptim`.
 #' @examples
 #' # Two normal means that may differ by at most 1.
 #' nll <- function(mu1 = 0, mu2 = 0, sd = 1) {

@@ -3,7 +3,8 @@
 plot_path <- function(fit, xlim, ylim, extra) {
   if (length(fit$par) != 2L) {
     stop_input(
-      "`which = \"path\"` needs 2 parameters, and `x` has ", length(fit$par), "."
+      "`which = \"path\"` needs 2 parameters, and `x` has ", length(fit$par),
+      "."
     )
   }
   planes <- half_planes(fit$problem)

@@ -2,8 +2,8 @@
 #'
 #' * `"convergence"` draws `fn` and the Kuhn-Tucker residual by iteration, with
 #'   restarts marked.
-#' * `"path"`, for two parameters, draws the region, the contours of `fn` and the
-#'   iterates. It calls `fn` on a grid, at feasible points only.
+#' * `"path"`, for two parameters, draws the region, the contours of `fn` and
+#'   the iterates. It calls `fn` on a grid, at feasible points only.
 #' * `"multipliers"` draws the largest multipliers.
 #'
 #' @param x A result of [lcoptim()].
@@ -85,7 +85,8 @@ plot_multipliers <- function(fit, extra, most = 20L) {
   open_plot(extra,
     x = range(0, table$multiplier), y = c(0.5, max(at, 1) + 0.5), type = "n",
     yaxt = "n", ylab = "", xlab = paste0(
-      "multiplier", if (count > most) paste0(" (", most, " largest of ", count, ")")
+      "multiplier",
+      if (count > most) paste0(" (", most, " largest of ", count, ")")
     )
   )
   if (count == 0L) {

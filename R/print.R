@@ -87,7 +87,8 @@ print_field <- function(label, text) {
   writeLines(strwrap(
     paste(text, collapse = " "),
     width = getOption("width") - 10L,
-    initial = formatC(paste0(label, ":"), width = -10L), prefix = strrep(" ", 10L)
+    initial = formatC(paste0(label, ":"), width = -10L),
+    prefix = strrep(" ", 10L)
   ))
 }
 

@@ -208,7 +208,9 @@ thesis_problems$p13 <- function() {
     "Bilinear programme", "Hock & Schittkowski 44",
     par = rep(0, 4),
     objective = quadratic(
-      stack_rows(c(0, 0, -1, 1), c(0, 0, 1, -1), c(-1, 1, 0, 0), c(1, -1, 0, 0)),
+      stack_rows(
+        c(0, 0, -1, 1), c(0, 0, 1, -1), c(-1, 1, 0, 0), c(1, -1, 0, 0)
+      ),
       c(1, -1, -1, 0)
     ),
     le = stack_rows(
@@ -314,7 +316,8 @@ thesis_problems$p19 <- function() {
     "Least squares, two equalities", "Hock & Schittkowski 48",
     par = c(3, 5, -3, 2, -2),
     objective = least_squares(
-      stack_rows(c(1, 0, 0, 0, 0), c(0, 1, -1, 0, 0), c(0, 0, 0, 1, -1)), c(1, 0, 0)
+      stack_rows(c(1, 0, 0, 0, 0), c(0, 1, -1, 0, 0), c(0, 0, 0, 1, -1)),
+      c(1, 0, 0)
     ),
     eq = stack_rows(c(1, 1, 1, 1, 1, 5), c(0, 0, 1, -2, -2, -3)),
     value = 0,
@@ -327,9 +330,12 @@ thesis_problems$p20 <- function() {
     "Least squares, three equalities", "Hock & Schittkowski 53",
     par = rep(2, 5),
     objective = least_squares(
-      stack_rows(c(1, -1, 0, 0, 0), c(0, 1, 1, 0, 0), diag(5)[4:5, ]), c(0, 2, 1, 1)
+      stack_rows(c(1, -1, 0, 0, 0), c(0, 1, 1, 0, 0), diag(5)[4:5, ]),
+      c(0, 2, 1, 1)
     ),
-    eq = stack_rows(c(1, 3, 0, 0, 0, 0), c(0, 0, 1, 1, -2, 0), c(0, 1, 0, 0, -1, 0)),
+    eq = stack_rows(
+      c(1, 3, 0, 0, 0, 0), c(0, 0, 1, 1, -2, 0), c(0, 1, 0, 0, -1, 0)
+    ),
     lower = -10, upper = 10,
     value = 176 / 43,
     reported = c(4.0899, 7, 5, 8, 7, 0.25)
@@ -513,7 +519,9 @@ thesis_problems$p26 <- function() {
     "Ordered association model", "Kezouh (1983), unpublished",
     par = c(5, 0, 0, 0, 0, 0, 0, 0, 5, -1, 0, 0, -1, 0),
     objective = local({
-      count <- stack_rows(c(61, 28, 7), c(68, 23, 13), c(58, 40, 12), c(53, 38, 16))
+      count <- stack_rows(
+        c(61, 28, 7), c(68, 23, 13), c(58, 40, 12), c(53, 38, 16)
+      )
       totals <- c(417, 96, 104, 110, 107, 206, 129, 48)
       model <- function(x) {
         u <- c(x[10:12], 1)

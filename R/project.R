@@ -7,11 +7,12 @@
 #' @inheritParams lcoptim
 #' @param projection String: the solver, as in [lc_control()].
 #' @return A numeric vector with the names of `par`. If there is no feasible
-#'   point, an error of class `lcoptim_infeasible` carries the `conflict` and the
-#'   `certificate` that [lcoptim-status] describes.
+#'   point, an error of class `lcoptim_infeasible` carries the `conflict` and
+#'   the `certificate` that [lcoptim-status] describes.
 #' @examples
 #' # The nearest shares that are positive and sum to one.
-#' lc_project(c(a = 0.9, b = 0.4, c = -0.2), Aeq = c(1, 1, 1), beq = 1, lower = 0)
+#' lc_project(c(a = 0.9, b = 0.4, c = -0.2), Aeq = c(1, 1, 1), beq = 1, lower =
+#' 0)
 #' @export
 lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
                        beq = NULL, lower = -Inf, upper = Inf,

@@ -10,9 +10,9 @@
 #' constraint, the change in the optimum for a unit rise in its right-hand side.
 #' `solution(x, "msg")` is the whole result of [lcoptim()].
 #'
-#' ROI's default bounds are 0 and `Inf`, and ROI itself tries a general objective
-#' at zero, ignoring any error. A general objective without `G` is differenced at
-#' feasible points, so the duals of its equalities are `NA`.
+#' ROI's default bounds are 0 and `Inf`, and ROI itself tries a general
+#' objective at zero, ignoring any error. A general objective without `G` is
+#' differenced at feasible points, so the duals of its equalities are `NA`.
 #'
 #' @examples
 #' if (requireNamespace("ROI", quietly = TRUE)) {
@@ -100,5 +100,6 @@ roi_dual <- function(x) {
   -x$message$multipliers$A
 }
 
-#' @rawNamespace S3method(ROI::ROI_plugin_solution_dual, lcoptim_solution, roi_dual)
+#' @rawNamespace S3method(ROI::ROI_plugin_solution_dual, lcoptim_solution,
+#'   roi_dual)
 NULL

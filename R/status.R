@@ -34,14 +34,14 @@
 #'
 #' @section "infeasible" (4):
 #' No point meets the constraints, and `fn` was not called. `par` is the start.
-#' `conflict` names a few constraints that cannot hold together: correct or relax
-#' one. `certificate` is the proof, a list `y` like `multipliers` for which
-#' `t(A) %*% y$A + t(Aeq) %*% y$Aeq - y$lower + y$upper` is zero, while the same
-#' combination of `b`, `beq`, `lower` and `upper` is negative.
+#' `conflict` names a few constraints that cannot hold together: correct or
+#' relax one. `certificate` is the proof, a list `y` like `multipliers` for
+#' which `t(A) %*% y$A + t(Aeq) %*% y$Aeq - y$lower + y$upper` is zero, while
+#' the same combination of `b`, `beq`, `lower` and `upper` is negative.
 #'
 #' @section "unbounded" (5):
-#' `fn` kept falling along the feasible direction `ray` until the parameters were
-#' 1e13 times their scale, or `fn` was below -1e100. Look for a missing
+#' `fn` kept falling along the feasible direction `ray` until the parameters
+#' were 1e13 times their scale, or `fn` was below -1e100. Look for a missing
 #' constraint or a wrong sign; to maximise, set `fnscale = -1`.
 #'
 #' @section "bad_gradient" (6):
@@ -57,8 +57,8 @@
 #' * `lcoptim_bad_return`: `fn` or `gr` returned the wrong type or length.
 #' * `lcoptim_undefined_start`: `fn` or `gr` is not finite at the feasible point
 #'   nearest the start, nor a little inside the region from there.
-#' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser from
-#'   [lc_optimizer()] found no feasible point.
+#' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser
+#'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs `hessian = TRUE`.
 #'
 #' An error raised inside `fn`, `gr` or `callback` keeps its own class and
@@ -128,7 +128,8 @@ stalled_message <- function(result) {
   singular <- which(gap > 0 & gap < 1e-30 * abs(result$problem$par))
   if (length(singular) > 0L) {
     return(paste0(
-      "`fn` keeps improving as ", listing(parameter_labels(result$par, singular)),
+      "`fn` keeps improving as ",
+      listing(parameter_labels(result$par, singular)),
       " nears a bound where it is not finite. It may have no optimum: move ",
       "that bound inward."
     ))
@@ -172,7 +173,8 @@ stop_undefined_start <- function(raw) {
   abort(
     "lcoptim_undefined_start",
     if (is.na(raw$value)) "`fn`" else "The gradient", " is not finite at the ",
-    "feasible point nearest to `par`, (", listing(format(raw$par), last = "and"),
+    "feasible point nearest to `par`, (",
+    listing(format(raw$par), last = "and"),
     "), nor just inside the region from there. Start where it is finite, or ",
     "add constraints that describe where that is.",
     data = list(par = raw$par)

@@ -8,6 +8,8 @@
 
 .onUnload <- function(libpath) {
   event <- packageEvent("ROI", "onLoad")
-  others <- Filter(function(hook) !identical(hook, register_roi), getHook(event))
+  others <- Filter(
+    function(hook) !identical(hook, register_roi), getHook(event)
+  )
   setHook(event, others, "replace")
 }

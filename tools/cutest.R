@@ -9,15 +9,20 @@ folder <- commandArgs(trailingOnly = TRUE)
 source(file.path(folder, "cutest.R"))
 
 passed <- vapply(names(paths), function(path) {
-  problems <- cutest_problems(file.path(folder, "cutest-qp.rds"), path == "large")
+  problems <- cutest_problems(
+    file.path(folder, "cutest-qp.rds"), path == "large"
+  )
   fits <- lapply(problems, solve_guarded, control = paths[[path]])
   converged <- vapply(fits, `[[`, 0L, "convergence") == 0L
   convex <- vapply(problems, `[[`, NA, "convex")
   best <- mapply(function(fit, p) {
-    relative_error(fit$value, p$value) <= 1e-6 || (!p$convex && fit$value < p$value)
+    relative_error(
+      fit$value,
+      p$value
+    ) <= 1e-6 || (!p$convex && fit$value < p$value)
   }, fits, problems)
   cat(sprintf(
-    "%s path: %d of %d converged; best value on %d of %d convex, %d of %d not\n",
+    "%s path: %d of %d converged; best on %d of %d convex, %d of %d others\n",
     path, sum(converged), length(fits), sum(best & convex), sum(convex),
     sum(best & !convex), sum(!convex)
   ))

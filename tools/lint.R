@@ -2,7 +2,10 @@
 # that its usage check cannot follow; R CMD check covers the package itself.
 lints <- unlist(
   lapply(c("R", "tests", "tools", "inst", "vignettes"), function(folder) {
-    files <- list.files(folder, "\\.R(md)?$", recursive = TRUE, full.names = TRUE)
+    files <- list.files(
+      folder, "\\.R(md)?$",
+      recursive = TRUE, full.names = TRUE
+    )
     unlist(lapply(files, lintr::lint), recursive = FALSE)
   }),
   recursive = FALSE

@@ -23,7 +23,9 @@ thesis_table <- function(results) {
       "times faster" = signif(geometric_mean(speedup), 2L),
       "at worst" = signif(min(speedup), 2L),
       "on all 30" = signif(geometric_mean(all$seconds / all$seconds_own), 2L),
-      "calls / peer's" = signif(geometric_mean(both$calls_own / both$calls), 2L),
+      "calls / peer's" = signif(
+        geometric_mean(both$calls_own / both$calls), 2L
+      ),
       check.names = FALSE
     )
   }))
@@ -34,7 +36,8 @@ family_table <- function(results, set) {
   pairs <- pairs[order(pairs$problem, pairs$solver, pairs$n), ]
   data.frame(
     family = pairs$problem, n = pairs$n, solved = pairs$solved_own,
-    seconds = pairs$seconds_own, "in fn, gr" = share_in_functions(pairs, "_own"),
+    seconds = pairs$seconds_own,
+    "in fn, gr" = share_in_functions(pairs, "_own"),
     peer = pairs$solver, "peer solved" = pairs$solved,
     "peer seconds" = pairs$seconds,
     "times faster" = signif(pairs$seconds / pairs$seconds_own, 2L),
@@ -43,13 +46,17 @@ family_table <- function(results, set) {
 }
 
 share_in_functions <- function(rows, suffix = "") {
-  share <- rows[[paste0("in_functions", suffix)]] / rows[[paste0("seconds", suffix)]]
+  share <- rows[[paste0("in_functions", suffix)]] / rows[[paste0(
+    "seconds", suffix
+  )]]
   paste0(round(100 * pmin(share, 1)), "%")
 }
 
 huge_table <- function(results) {
   huge <- results[results$set == "huge", ]
-  smaller <- results[results$solver == "lcoptim" & round(results$n, -3L) == 1e4, ]
+  smaller <- results[results$solver == "lcoptim" & round(
+    results$n, -3L
+  ) == 1e4, ]
   before <- smaller$seconds[match(huge$problem, smaller$problem)]
   data.frame(
     family = huge$problem, n = huge$n, solved = huge$solved,
@@ -61,7 +68,11 @@ huge_table <- function(results) {
 }
 
 benchmark_tables <- function(results) {
-  has_peers <- function(set) any(results$set == set & results$solver != "lcoptim")
+  has_peers <- function(set) {
+    any(
+      results$set == set & results$solver != "lcoptim"
+    )
+  }
   Filter(Negate(is.null), list(
     thesis = if (has_peers("thesis")) thesis_table(results),
     dense = if (has_peers("dense")) family_table(results, "dense"),
@@ -98,7 +109,9 @@ plot_profile <- function(results) {
 
 describe_machine <- function() {
   processor <- if (file.exists("/proc/cpuinfo")) {
-    sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE))
+    sub(
+      ".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)
+    )
   }
   packages <- c("lcoptim", "Matrix", "nloptr", "Rsolnp")
   versions <- vapply(packages, function(p) format(utils::packageVersion(p)), "")

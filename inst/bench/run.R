@@ -34,7 +34,9 @@ bench_families <- function(set, sizes, peers) {
 bench_huge <- function() {
   lapply(scalable_problems(1e5), function(p) {
     fit <- do.call(lcoptim::lcoptim, p[names(p) != "name"])
-    row <- compare(solvers["lcoptim"], prepare_problem(p, FALSE), "huge", p$name)
+    row <- compare(
+      solvers["lcoptim"], prepare_problem(p, FALSE), "huge", p$name
+    )
     row$error <- signif(kkt_error(p, fit), 2L)
     row$solved <- fit$convergence == 0L && row$error <= 1e-4
     row$megabytes <- peak_megabytes(folder, p$name, 1e5)
@@ -54,11 +56,16 @@ output <- setdiff(arguments, names(parts))
 wanted <- intersect(names(parts), arguments)
 ipopt <- if (load_ipopt(folder)) "Ipopt"
 if (is.null(ipopt)) {
-  message("Ipopt was not found, and is skipped. Debian has coinor-libipopt-dev.")
+  message(
+    "Ipopt was not found, and is skipped. Debian has coinor-libipopt-dev."
+  )
 }
-rows <- lapply(parts[if (length(wanted) > 0L) wanted else TRUE], function(part) {
-  do.call(rbind, part())
-})
+rows <- lapply(
+  parts[if (length(wanted) > 0L) wanted else TRUE],
+  function(part) {
+    do.call(rbind, part())
+  }
+)
 results <- do.call(rbind, c(unname(rows), make.row.names = FALSE))
 
 options(width = 120L)

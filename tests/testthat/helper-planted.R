@@ -6,7 +6,10 @@ planted_problem <- function(seed, n = NULL, plain = FALSE) {
   if (is.null(n)) {
     n <- sample(c(1:12, 15, 20, 30), 1)
   }
-  shape <- sample(c("quadratic", "quartic", "exp", "entropy", "root", "linear"), 1,
+  shape <- sample(
+    c(
+      "quadratic", "quartic", "exp", "entropy", "root", "linear"
+    ), 1,
     prob = c(3, 2, 2, 2, 1, 1)
   )
   region <- planted_region(n, shape, plain)
@@ -30,7 +33,11 @@ random_rows <- function(m, n) {
 planted_region <- function(n, shape, plain) {
   positive <- shape %in% c("entropy", "root")
   x <- if (positive) log_uniform(n, 0.01, 3) else stats::rnorm(n)
-  weight <- function(count) log_uniform(count, 0.1, 3) * chance(0.85 + plain, count)
+  weight <- function(count) {
+    log_uniform(count, 0.1, 3) * chance(
+      0.85 + plain, count
+    )
+  }
   state <- sample(c("free", "slack", "lower", "upper", "fixed"), n, TRUE,
     prob = c(4, 4, 2 * !positive, 2, 0.4 * !plain)
   )
@@ -48,7 +55,16 @@ planted_region <- function(n, shape, plain) {
   equal <- sample(0:(room %/% 2), 1) * chance(0.6)
   active <- sample(0:(room - equal), 1) * chance(0.8)
   slack <- sample(0:n, 1)
-  draw <- if (plain) function(m, n) matrix(stats::rnorm(m * n), m, n) else random_rows
+  draw <- if (plain) {
+    function(m, n) {
+      matrix(
+        stats::rnorm(m * n), m,
+        n
+      )
+    }
+  } else {
+    random_rows
+  }
   A <- draw(active + slack, n)
   Aeq <- draw(equal, n)
   u <- list(
@@ -138,8 +154,8 @@ add_redundancy <- function(p) {
 }
 
 # Changes the units of x, of the rows and of f, and perhaps adds a constant to f
-# or rounds it. `error(x)` is at most 1 when x solves the problem to 1e-6, beyond
-# what that constant and rounding force.
+# or rounds it. `error(x)` is at most 1 when x solves the problem to 1e-6,
+# beyond what that constant and rounding force.
 disguise <- function(p, plain) {
   units <- function(count, p, from, to) {
     if (chance(p * !plain)) log_uniform(count, from, to) else rep(1, count)
@@ -154,7 +170,13 @@ disguise <- function(p, plain) {
   constant <- sample(c(0, 1, -30, 1e4, 1e8), 1, prob = c(3, 3, 2, 1, !plain))
   with_gradient <- plain || chance(0.5)
   rounded <- !with_gradient && abs(constant) <= 1 && chance(0.1)
-  doubt <- if (rounded) 1e-3 else 1e-6 + 1e3 * .Machine$double.eps * abs(constant)
+  doubt <- if (rounded) {
+    1e-3
+  } else {
+    1e-6 + 1e3 * .Machine$double.eps * abs(
+      constant
+    )
+  }
   list(
     par = p$par * unit,
     fn = function(x) {
@@ -163,7 +185,8 @@ disguise <- function(p, plain) {
     },
     gr = if (with_gradient) function(x) f_unit * p$slope_at(x / unit) / unit,
     A = row_unit * sweep(p$A, 2, unit, "/"), b = row_unit * p$b,
-    Aeq = equality_unit * sweep(p$Aeq, 2, unit, "/"), beq = equality_unit * p$beq,
+    Aeq = equality_unit * sweep(p$Aeq, 2, unit, "/"),
+    beq = equality_unit * p$beq,
     lower = p$lower * unit, upper = p$upper * unit,
     solution = p$solution * unit, multipliers = p$multipliers, unit = unit,
     shape = p$shape, error = function(x) p$excess(x / unit) / doubt

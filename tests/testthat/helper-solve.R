@@ -30,7 +30,9 @@ guard <- function(p, f) {
   }
   function(x) {
     if (!is_feasible(p, x)) {
-      stop(errorCondition("called outside the region", class = "outside_region"))
+      stop(
+        errorCondition("called outside the region", class = "outside_region")
+      )
     }
     f(x)
   }
@@ -67,14 +69,24 @@ test_both_paths <- function(description, code) {
 }
 
 expect_solves <- function(fit, value, tolerance = 1e-6, label = "the error") {
-  testthat::expect_identical(fit$status, "optimal", label = paste(label, "status"))
-  testthat::expect_lte(relative_error(fit$value, value), tolerance, label = label)
+  testthat::expect_identical(
+    fit$status, "optimal",
+    label = paste(label, "status")
+  )
+  testthat::expect_lte(
+    relative_error(fit$value, value), tolerance,
+    label = label
+  )
 }
 
 rosenbrock <- list(
   par = c(-1.2, 1),
   fn = function(x) 100 * (x[2] - x[1]^2)^2 + (1 - x[1])^2,
-  gr = function(x) 200 * (x[2] - x[1]^2) * c(-2 * x[1], 1) + c(2 * (x[1] - 1), 0)
+  gr = function(x) {
+    200 * (x[2] - x[1]^2) * c(-2 * x[1], 1) + c(
+      2 * (x[1] - 1), 0
+    )
+  }
 )
 
 # The squared distance to `target`, with any constraints.

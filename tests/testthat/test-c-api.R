@@ -4,7 +4,9 @@ test_that("a client package builds against the header and solves in C", {
   dir.create(library)
   file.copy(test_path("client"), library, recursive = TRUE)
   log <- system2(file.path(R.home("bin"), "R"),
-    c("CMD", "INSTALL", "-l", shQuote(c(library, file.path(library, "client")))),
+    c(
+      "CMD", "INSTALL", "-l", shQuote(c(library, file.path(library, "client")))
+    ),
     stdout = TRUE, stderr = TRUE, env = c("R_TESTS=", paste0(
       "R_LIBS=", shQuote(paste(.libPaths(), collapse = .Platform$path.sep))
     ))
@@ -15,8 +17,10 @@ test_that("a client package builds against the header and solves in C", {
 
   for (gradient in c(TRUE, FALSE)) {
     found <- nearest(c(3, 2, -1), 3, gradient)
-    expect_equal(found[1:4], list(par = c(2, 1, 0), value = 3, multiplier = 2, status = 0),
-      tolerance = 1e-6
+    expect_equal(found[1:4], list(
+      par = c(2, 1, 0), value = 3, multiplier = 2, status = 0
+    ),
+    tolerance = 1e-6
     )
   }
   target <- sin(1:5000)

@@ -16,9 +16,14 @@ test_that("the formals and the fields are those of constrOptim()", {
 test_that("starts on and outside the boundary, and equalities, are accepted", {
   inside <- constr_optim(c(0.5, 0), rosenbrock$fn, NULL, ui, ci)
   for (start in list(c(0.9, 0), c(5, 5))) {
-    expect_solves(constr_optim(start, rosenbrock$fn, NULL, ui, ci), inside$value)
+    expect_solves(
+      constr_optim(start, rosenbrock$fn, NULL, ui, ci), inside$value
+    )
   }
-  line <- constr_optim(1:2, function(x) sum(x^2), ui = rbind(1, c(-1, -1)), ci = c(2, -2))
+  line <- constr_optim(
+    1:2, function(x) sum(x^2),
+    ui = rbind(1, c(-1, -1)), ci = c(2, -2)
+  )
   expect_equal(line$par, c(1, 1), tolerance = 1e-6)
 })
 
@@ -35,7 +40,9 @@ test_that("fnscale, extra arguments of any name, and hessian are honoured", {
 })
 
 test_that("optim's methods and controls are tolerated", {
-  control <- list(reltol = 1e-12, maxit = 2, alpha = 1, beta = 2, ndeps = c(1, 1))
+  control <- list(
+    reltol = 1e-12, maxit = 2, alpha = 1, beta = 2, ndeps = c(1, 1)
+  )
   for (method in c("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Nelder")) {
     fit <- constr_optim(c(0.5, 0), rosenbrock$fn, rosenbrock$gr, ui, ci,
       mu = 1, method = method, control = control

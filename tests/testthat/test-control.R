@@ -42,7 +42,10 @@ test_both_paths("a negative fnscale maximises, in the user's signs", {
   fit <- solve_guarded(p, control = c(control, fnscale = -3), hessian = TRUE)
   expect_solves(fit, log(2))
   expect_equal(fit$multipliers$A, -0.5, tolerance = 1e-5)
-  expect_equal(fit$gradient, -combine_normals(p, fit$multipliers), tolerance = 1e-5)
+  expect_equal(
+    fit$gradient, -combine_normals(p, fit$multipliers),
+    tolerance = 1e-5
+  )
   expect_equal(diag(fit$hessian), -c(1 / 4, 1), tolerance = 1e-4)
 })
 
@@ -60,7 +63,9 @@ test_that("parscale gives the basic method its units", {
 test_that("the thesis's parameters take effect", {
   steps <- function(...) {
     p <- lc_problem("p17")
-    suppressWarnings(solve_list(p, method = "basic", control = list(...)))$history
+    suppressWarnings(
+      solve_list(p, method = "basic", control = list(...))
+    )$history
   }
   changes <- list(
     alpha = 1, beta = 0.1, sigma = 0.9, epsilon = 0.5, restart_tol = 0.1,
@@ -85,7 +90,9 @@ test_both_paths("the callback sees each iterate and can stop the run", {
 })
 
 test_that("trace prints every k-th iteration", {
-  lines <- capture.output(fit <- solve_list(rosenbrock, control = list(trace = 5)))
+  lines <- capture.output(
+    fit <- solve_list(rosenbrock, control = list(trace = 5))
+  )
   expect_match(lines[1], "iter +value +residual")
   expect_length(lines, 2 + fit$statistics$iterations %/% 5)
 })

@@ -10,7 +10,8 @@ test_both_paths("differences stay feasible at the tip of a narrow cone", {
   }
 })
 
-test_both_paths("a function known to six digits is minimised to that accuracy", {
+test_both_paths("a function known to six digits is minimised to that accuracy",
+{
   known <- lc_problems()
   for (k in c(1, 8, 11, 15, 17, 23, 25, 28)) {
     p <- lc_problem(k)

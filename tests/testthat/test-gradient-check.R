@@ -1,4 +1,6 @@
-bowl <- distance_to(c(a = 1, b = 2, c = 3, d = 4), c(a = 3, b = 1, c = 1, d = 2))
+bowl <- distance_to(
+  c(a = 1, b = 2, c = 3, d = 4), c(a = 3, b = 1, c = 1, d = 2)
+)
 
 with_error <- function(change) function(x) change(bowl$gr(x), x)
 
@@ -19,7 +21,10 @@ test_both_paths("the wrong entry is named, even at its own stationary point", {
       )
       check <- fit$gradient_check
       expect_identical(check$entries$parameter, "b")
-      expect_equal(check$entries$measured, bowl$gr(check$par)[["b"]], tolerance = 0.02)
+      expect_equal(
+        check$entries$measured, bowl$gr(check$par)[["b"]],
+        tolerance = 0.02
+      )
     }
   }
 })
@@ -34,7 +39,9 @@ test_both_paths("a gradient that is a multiple of the right one is caught", {
 
 test_that("the up-front check stops before the first step", {
   control <- list(check_gradient = TRUE)
-  fit <- suppressWarnings(solve_list(bowl, gr = slips$shifted, control = control))
+  fit <- suppressWarnings(
+    solve_list(bowl, gr = slips$shifted, control = control)
+  )
   expect_identical(fit$status, "bad_gradient")
   expect_identical(fit$statistics$iterations, 0L)
 })
@@ -46,7 +53,8 @@ test_both_paths("a correct gradient is never accused", {
     signif(1 + rosenbrock$fn(x), 6)
   }))
   kinked <- list(
-    par = c(1, 2), fn = function(x) sum(abs(x - 0.3)), gr = function(x) sign(x - 0.3)
+    par = c(1, 2), fn = function(x) sum(abs(x - 0.3)),
+    gr = function(x) sign(x - 0.3)
   )
   status <- vapply(c(problems, list(noisy, kinked)), function(p) {
     suppressWarnings(solve_guarded(p, control = control))$status

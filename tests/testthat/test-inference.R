@@ -21,8 +21,15 @@ test_both_paths("multinomial shares give (diag(p) - pp') / N", {
 test_that("an unconstrained regression matches glm(), in awkward units", {
   model <- stats::glm(vs ~ disp + wt, stats::binomial, datasets::mtcars)
   X <- stats::model.matrix(model)
-  loglik <- function(b) sum(stats::dbinom(model$y, 1, stats::plogis(X %*% b), log = TRUE))
-  fit <- lcoptim(0 * coef(model), loglik, control = list(fnscale = -1), hessian = TRUE)
+  loglik <- function(b) {
+    sum(
+      stats::dbinom(model$y, 1, stats::plogis(X %*% b), log = TRUE)
+    )
+  }
+  fit <- lcoptim(
+    0 * coef(model), loglik,
+    control = list(fnscale = -1), hessian = TRUE
+  )
   expect_equal(coef(fit), coef(model), tolerance = 1e-5)
   expect_equal(vcov(fit), vcov(model), tolerance = 1e-3)
   expect_equal(
@@ -47,8 +54,10 @@ test_both_paths("the Hessian is differenced at feasible points of a vertex", {
 
 test_that("summary() shows standard errors and the second-order condition", {
   fit <- solve_list(shares, hessian = TRUE)
-  expect_equal(summary(fit)$parameters$std_error, unname(sqrt(diag(multinomial))),
-    tolerance = 1e-5
+  expect_equal(summary(fit)$parameters$std_error, unname(
+    sqrt(diag(multinomial))
+  ),
+  tolerance = 1e-5
   )
   expect_output(print(summary(fit)), "std_error.*second-order condition holds")
   expect_identical(summary(solve_list(shares))$second_order, NA)
@@ -59,7 +68,10 @@ test_that("what has no covariance says so", {
   expect_warning(covariance <- vcov(ridge), class = "lcoptim_not_definite")
   expect_true(all(is.na(covariance)))
   expect_false(summary(ridge)$second_order)
-  expect_error(vcov(solve_list(shares)), "hessian = TRUE", class = "lcoptim_no_hessian")
+  expect_error(
+    vcov(solve_list(shares)), "hessian = TRUE",
+    class = "lcoptim_no_hessian"
+  )
   expect_error(confint(ridge, "z"), class = "lcoptim_bad_input")
 })
 

@@ -26,7 +26,10 @@ test_that("a vector is one row, or one column if there is one parameter", {
 })
 
 test_that("dir is recycled, and = means ==", {
-  fit <- lcoptim(start, fn, A = rbind(rows, 1, 1), b = c(9, 1, 9, 4), dir = c("<=", "="))
+  fit <- lcoptim(
+    start, fn,
+    A = rbind(rows, 1, 1), b = c(9, 1, 9, 4), dir = c("<=", "=")
+  )
   expect_equal(fit$par, c(a = 3, b = 1, c = 0), tolerance = 1e-6)
 })
 
@@ -35,7 +38,10 @@ test_that("a table from read.csv() works, with its names", {
     text = "name,c,b,a,dir,limit\nland,0,1,1,<=,2\nwater,1,1,0, <= ,1",
     row.names = 1
   )
-  fit <- lcoptim(start, fn, A = table[1:3], b = table["limit"], dir = table["dir"])
+  fit <- lcoptim(
+    start, fn,
+    A = table[1:3], b = table["limit"], dir = table["dir"]
+  )
   expect_identical(fit$par, clean$par)
   expect_named(fit$multipliers$A, c("land", "water"))
 })
@@ -45,7 +51,10 @@ test_that("a table with no rows, or with text in another encoding, is read", {
   fit <- lcoptim(start, fn, A = empty[1:3], b = empty["limit"], dir = empty$dir)
   expect_equal(fit$value, 0)
   rownames(rows) <- c("caf\xe9", "th\xe9")
-  fit <- lcoptim(start, fn, A = rows, b = stats::setNames(1:2, rev(rownames(rows))))
+  fit <- lcoptim(
+    start, fn,
+    A = rows, b = stats::setNames(1:2, rev(rownames(rows)))
+  )
   expect_identical(fit$par, clean$par)
   expect_output(print(summary(fit)), "caf")
 })
@@ -125,7 +134,8 @@ test_that("names that could be misread are an error", {
   expect_refused(lcoptim(start, fn, A = c(a = 1, b = 1, z = 1), b = 1), "\"z\"")
 })
 
-test_that("bad numbers are refused with the argument, the entry and the remedy", {
+test_that("bad numbers are refused with the argument, the entry and the remedy",
+{
   with <- function(...) lcoptim(start, function(x) stop("called"), ...)
   expect_refused(lcoptim(c(a = 1, b = NA), fn), "`par[\"b\"]` is NA")
   expect_refused(lcoptim(c(1, Inf), fn), "`par[2]` is Inf")
@@ -158,8 +168,12 @@ test_that("slips in the arguments are refused", {
   expect_refused(lcoptim(start, fn, maxit = 5), "control = list(maxit = )")
   expect_refused(lcoptim(start, function(x, ...) fn(x), uper = 1), "`upper`")
   expect_refused(lcoptim(start, function(x, ...) sum(x, ...), aeq = 1), "`Aeq`")
-  expect_refused(lcoptim(1, function(x, A, b) x, A = 1, b = 1), "own argument `A`")
-  expect_refused(lcoptim(1, function(x, b = 2) x, A = 1, b = 1), "own argument `b`")
+  expect_refused(
+    lcoptim(1, function(x, A, b) x, A = 1, b = 1), "own argument `A`"
+  )
+  expect_refused(
+    lcoptim(1, function(x, b = 2) x, A = 1, b = 1), "own argument `b`"
+  )
   expect_refused(lcoptim(1, function(x, p) x, p = 2), "`p` as short for `par`")
   expect_refused(lcoptim(1, function(x, g) x, g = sin), "`g` as short for `gr`")
   wrapper <- function(...) lcoptim(...)
@@ -175,7 +189,9 @@ test_that("a wrong length or type from fn or gr is refused", {
   refused(function(x) NULL, NULL, "returned NULL")
   refused(function(x) quote(stop("evaluated")), NULL, "returned call")
   refused(fn, function(x) x[-1], "`gr` must give 3 numbers")
-  refused(function(x) structure(1, gradient = 1:2), NULL, "\"gradient\" attribute")
+  refused(
+    function(x) structure(1, gradient = 1:2), NULL, "\"gradient\" attribute"
+  )
 })
 
 test_that("names are printed as text, never used as a format", {

@@ -1,6 +1,6 @@
 # Errors, interrupts and nested calls.
 
-test_both_paths("an error keeps its class and message, and gains the best point", {
+test_both_paths("an error keeps its class and text, and gains the best point", {
   for (where in c("fn", "gr")) {
     p <- rosenbrock
     p$par <- c(a = -1.2, b = 1)
@@ -66,7 +66,10 @@ test_that("long projections poll for interrupts", {
     expect_error(
       {
         setTimeLimit(elapsed = 0.05, transient = TRUE)
-        lc_project(rep(100, 700), A, rep(1, 900), lower = -1, projection = solver)
+        lc_project(
+          rep(100, 700), A, rep(1, 900),
+          lower = -1, projection = solver
+        )
       },
       "time limit"
     )
@@ -75,8 +78,15 @@ test_that("long projections poll for interrupts", {
 })
 
 test_both_paths("fn may itself call lcoptim()", {
-  inner <- function(x) solve_list(distance_to(x, upper = 1), control = control)$value
-  expect_solves(lcoptim(5, function(x) inner(x) + (x - 3)^2, control = control), 2)
+  inner <- function(x) {
+    solve_list(
+      distance_to(x, upper = 1),
+      control = control
+    )$value
+  }
+  expect_solves(
+    lcoptim(5, function(x) inner(x) + (x - 3)^2, control = control), 2
+  )
 })
 
 test_that("fn may keep its argument, and the random seed is left alone", {

@@ -13,7 +13,9 @@ banded_rows <- function(m, n) {
 expect_kuhn_tucker <- function(p, fit) {
   expect_identical(fit$status, "optimal")
   expect_true(is_feasible(p, fit$par))
-  expect_lte(max(abs(p$gr(fit$par) + combine_normals(p, fit$multipliers))), 1e-4)
+  expect_lte(
+    max(abs(p$gr(fit$par) + combine_normals(p, fit$multipliers))), 1e-4
+  )
   expect_gte(min(unlist(fit$multipliers[c("A", "lower", "upper")])), 0)
   expect_lte(fit$kkt[["complementarity"]], 1e-8)
 }
@@ -39,7 +41,13 @@ test_that("the units of single variables do not matter", {
   set.seed(1)
   for (p in families$scalable_problems(1500)[c(1, 2, 4)]) {
     unit <- log_uniform(length(p$par), 1e-4, 1e6)
-    rescale <- function(rows) if (!is.null(rows)) rows %*% Matrix::Diagonal(x = 1 / unit)
+    rescale <- function(rows) {
+      if (!is.null(rows)) {
+        rows %*% Matrix::Diagonal(
+          x = 1 / unit
+        )
+      }
+    }
     fit <- lcoptim(p$par * unit, function(x) p$fn(x / unit),
       function(x) p$gr(x / unit) / unit,
       A = rescale(p[["A"]]), b = p[["b"]], Aeq = rescale(p$Aeq), beq = p$beq,
@@ -90,11 +98,17 @@ test_that("large problems get the same verdicts, with small conflicts", {
 
 test_that("what cannot fit is refused at once, with the limit and the remedy", {
   refused <- function(pattern, ...) {
-    expect_error(lcoptim(numeric(1e5), function(x) stop("called"), ...), pattern,
+    expect_error(
+      lcoptim(
+        numeric(1e5), function(x) stop("called"), ...
+      ), pattern,
       class = "lcoptim_too_large"
     )
   }
-  refused("limited to 3,000 rows and bounds.*default `method`", method = "basic")
+  refused(
+    "limited to 3,000 rows and bounds.*default `method`",
+    method = "basic"
+  )
   refused("limited to 3,000 parameters", method = "conjugate")
   refused("has 100,000", control = paths$dense)
   refused("hessian = FALSE", hessian = TRUE)

@@ -9,7 +9,9 @@ search <- function(fn = wells, ...) {
 test_that("the best fit comes with a table of the distinct minima", {
   fit <- search()
   expect_s3_class(fit, "lcoptim")
-  expect_equal(round(fit$minima$par), cbind(u = c(-1, 1, -1, 1), v = c(-1, -1, 1, 1)))
+  expect_equal(
+    round(fit$minima$par), cbind(u = c(-1, 1, -1, 1), v = c(-1, -1, 1, 1))
+  )
   expect_identical(fit$value, fit$minima$value[1])
   expect_identical(sum(fit$minima$count), 20L)
   expect_identical(fit$starts$par[1, ], c(u = 1, v = 1))
@@ -44,7 +46,10 @@ test_that("a start that fails is recorded, and all failing is an error", {
 })
 
 test_that("an empty region is diagnosed once", {
-  expect_warning(fit <- search(A = c(1, 1), b = -5), class = "lcoptim_infeasible")
+  expect_warning(
+    fit <- search(A = c(1, 1), b = -5),
+    class = "lcoptim_infeasible"
+  )
   expect_identical(nrow(fit$starts), 1L)
 })
 
@@ -64,7 +69,9 @@ test_that("a cluster gives the same results, for starts and for differences", {
 
   tilt <- 0.2
   fields <- c("par", "value", "minima", "starts")
-  expect_identical(search(tilt = tilt, cl = cl)[fields], search(tilt = tilt)[fields])
+  expect_identical(
+    search(tilt = tilt, cl = cl)[fields], search(tilt = tilt)[fields]
+  )
 
   log <- tempfile()
   logged <- function(x, log) {
@@ -72,7 +79,10 @@ test_that("a cluster gives the same results, for starts and for differences", {
     sum(exp(x) - x * seq_along(x))
   }
   solve <- function(...) {
-    lcoptim(numeric(5), logged, log = log, A = rep(1, 5), b = 2, control = list(...))
+    lcoptim(
+      numeric(5), logged,
+      log = log, A = rep(1, 5), b = 2, control = list(...)
+    )
   }
   expect_identical(solve(cl = cl)$history, solve()$history)
   expect_length(Sys.glob(paste0(log, "*")), 3)
@@ -82,5 +92,8 @@ test_that("a cluster gives the same results, for starts and for differences", {
     if (Sys.getpid() != master) stop(errorCondition("remote", class = "mine"))
     sum(x^2)
   }
-  expect_error(lcoptim(1:3, remote_error, control = list(cl = cl)), class = "mine")
+  expect_error(
+    lcoptim(1:3, remote_error, control = list(cl = cl)),
+    class = "mine"
+  )
 })

@@ -11,14 +11,19 @@ profile_interval <- vapply(list(c(0.1, 0.5), c(0.5, 0.9)), function(range) {
 
 test_that("mle() fits under an equality, with the right covariance", {
   fit <- stats4::mle(nll, optim = simplex)
-  expect_equal(stats4::coef(fit), c(a = 0.5, b = 0.3, c = 0.2), tolerance = 1e-5)
+  expect_equal(
+    stats4::coef(fit), c(a = 0.5, b = 0.3, c = 0.2),
+    tolerance = 1e-5
+  )
   expect_equal(unname(stats4::vcov(fit)), (diag(p) - outer(p, p)) / 100,
     tolerance = 1e-4
   )
 })
 
 test_that("mle() can fix and profile, with or without names on the columns", {
-  for (optimizer in list(simplex, lc_optimizer(Aeq = c(1, 1, 1), beq = 1, lower = 0))) {
+  for (optimizer in list(
+    simplex, lc_optimizer(Aeq = c(1, 1, 1), beq = 1, lower = 0)
+  )) {
     fixed <- stats4::mle(nll, optim = optimizer, fixed = list(b = 0.65))
     expect_equal(fixed@coef, c(a = 0.25, c = 0.1), tolerance = 1e-5)
     fit <- do.call(stats4::mle, list(nll, optim = optimizer))
@@ -45,13 +50,18 @@ test_that("the host's bounds apply too, and an empty region is an error", {
 test_that("mle2() fits, fixes and profiles, in the likelihood's order", {
   skip_if_not_installed("bbmle")
   mle2 <- function(start, ...) {
-    do.call(bbmle::mle2, list(nll, start, optimizer = "user", optimfun = simplex, ...))
+    do.call(
+      bbmle::mle2, list(nll, start, optimizer = "user", optimfun = simplex, ...)
+    )
   }
   fit <- mle2(list(c = 0.4, a = 0.3, b = 0.3))
   expect_equal(bbmle::coef(fit), c(a = 0.5, b = 0.3, c = 0.2), tolerance = 1e-5)
   expect_identical(fit@details$convergence, 0L)
   fixed <- mle2(list(a = 0.3, c = 0.3), fixed = list(b = 0.65))
-  expect_equal(bbmle::coef(fixed), c(a = 0.25, b = 0.65, c = 0.1), tolerance = 1e-5)
+  expect_equal(
+    bbmle::coef(fixed), c(a = 0.25, b = 0.65, c = 0.1),
+    tolerance = 1e-5
+  )
   interval <- bbmle::confint(bbmle::profile(fit, which = 1))
   expect_equal(unname(interval), profile_interval, tolerance = 1e-3)
 })
@@ -65,7 +75,9 @@ test_that("lme4 reaches its own optimum, and obeys an equality", {
   }
   ours <- expect_silent(lmer(optimizer = lc_optimizer()))
   expect_equal(lme4::REMLcrit(ours), lme4::REMLcrit(lmer()), tolerance = 1e-8)
-  tied <- lmer(optimizer = lc_optimizer(Aeq = c(1, 0, -2), beq = 0), calc.derivs = FALSE)
+  tied <- lmer(
+    optimizer = lc_optimizer(Aeq = c(1, 0, -2), beq = 0), calc.derivs = FALSE
+  )
   theta <- unname(lme4::getME(tied, "theta"))
   expect_equal(theta[1], 2 * theta[3])
   expect_gt(lme4::REMLcrit(tied), lme4::REMLcrit(ours))
@@ -75,7 +87,8 @@ test_that("glmmTMB reaches its own optimum, and obeys an equality", {
   skip_if_not_installed("glmmTMB")
   tmb <- function(formula, ...) {
     glmmTMB::glmmTMB(formula, glmmTMB::Salamanders,
-      family = stats::poisson, se = FALSE, control = glmmTMB::glmmTMBControl(...)
+      family = stats::poisson, se = FALSE,
+      control = glmmTMB::glmmTMBControl(...)
     )$fit
   }
   full <- count ~ cover + DOP + (1 | site)
@@ -83,7 +96,9 @@ test_that("glmmTMB reaches its own optimum, and obeys an equality", {
   expect_identical(ours$convergence, 0L)
   expect_equal(ours$objective, tmb(full)$objective, tolerance = 1e-8)
   tied <- tmb(full, optimizer = lc_optimizer(Aeq = c(0, 1, -1, 0), beq = 0))
-  expect_equal(tied$objective, tmb(count ~ I(cover + DOP) + (1 | site))$objective,
-    tolerance = 1e-8
+  expect_equal(tied$objective, tmb(
+    count ~ I(cover + DOP) + (1 | site)
+  )$objective,
+  tolerance = 1e-8
   )
 })

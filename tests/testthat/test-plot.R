@@ -6,7 +6,10 @@ drawn_text <- function(code) {
   force(code)
   expect_equal(graphics::par("mfrow", "mar"), before)
   grDevices::dev.off()
-  lines <- grep("\\) Tj$", readLines(file, warn = FALSE), value = TRUE, useBytes = TRUE)
+  lines <- grep(
+    "\\) Tj$", readLines(file, warn = FALSE),
+    value = TRUE, useBytes = TRUE
+  )
   sub(".*Tm \\((.*)\\) Tj$", "\\1", lines)
 }
 
@@ -29,9 +32,16 @@ test_that("the path plot calls fn only in the region, whatever its shape", {
 })
 
 test_that("the multiplier plot names the binding constraints", {
-  fit <- solve_list(distance_to(c(3, -1), A = rbind(cap = c(1, 1)), b = 1, lower = 0))
-  expect_true(all(c("cap", "lower[2]") %in% drawn_text(plot(fit, "multipliers"))))
-  expect_match(drawn_text(plot(solve_list(rosenbrock), "mult")), "No binding", all = FALSE)
+  fit <- solve_list(
+    distance_to(c(3, -1), A = rbind(cap = c(1, 1)), b = 1, lower = 0)
+  )
+  expect_true(
+    all(c("cap", "lower[2]") %in% drawn_text(plot(fit, "multipliers")))
+  )
+  expect_match(
+    drawn_text(plot(solve_list(rosenbrock), "mult")), "No binding",
+    all = FALSE
+  )
 })
 
 test_that("what cannot be drawn is an error", {

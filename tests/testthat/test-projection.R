@@ -34,7 +34,9 @@ test_that("the solvers agree with quadprog and each other from random points", {
     n <- length(p$par)
     p$par <- 3 * stats::rnorm(n)
     rhs <- c(p$beq, -p$b, p$lower, -p$upper)
-    rows <- rbind(p$Aeq, -p$A, diag(n), -diag(n))[is.finite(rhs), , drop = FALSE]
+    rows <- rbind(p$Aeq, -p$A, diag(n), -diag(n))[is.finite(rhs), ,
+      drop = FALSE
+    ]
     # quadprog refuses some degenerate regions.
     peer <- tryCatch(
       quadprog::solve.QP(diag(n), p$par, t(rows), rhs[is.finite(rhs)],
@@ -53,7 +55,9 @@ test_that("the solvers agree with quadprog and each other from random points", {
 test_that("a feasible point is its own projection, with its names", {
   for (solver in solvers) {
     x <- c(a = 0.25, b = 0.5)
-    expect_identical(lc_project(x, c(1, 1), 1, lower = 0, projection = solver), x)
+    expect_identical(
+      lc_project(x, c(1, 1), 1, lower = 0, projection = solver), x
+    )
   }
 })
 
@@ -70,7 +74,10 @@ test_that("many rows through one vertex cause no cycling", {
 test_that("an empty region is an error that names the conflict", {
   for (solver in solvers) {
     error <- expect_error(
-      lc_project(c(0, 0), rbind(cap = c(1, 1)), 1, lower = 1, projection = solver),
+      lc_project(
+        c(0, 0), rbind(cap = c(1, 1)), 1,
+        lower = 1, projection = solver
+      ),
       class = "lcoptim_infeasible"
     )
     expect_s3_class(error, "lcoptim_error")

@@ -61,7 +61,9 @@ test_that("the restart points tend to a Kuhn-Tucker point", {
   expect_identical(fit$status, "optimal")
   expect_gt(fit$statistics$restarts, 1)
   expect_equal(fit$par, p$solution, tolerance = 1e-5)
-  expect_lte(max(abs(p$gr(fit$par) + combine_normals(p, fit$multipliers))), 1e-5)
+  expect_lte(
+    max(abs(p$gr(fit$par) + combine_normals(p, fit$multipliers))), 1e-5
+  )
 })
 
 test_that("the binding set settles, and then the first trial is accepted", {

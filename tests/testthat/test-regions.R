@@ -14,7 +14,8 @@ regions <- list(
     Aeq = matrix(0, 1, 3), beq = 0, solution = c(0, 1, 2)
   ),
   "a degenerate vertex" = list(
-    A = rbind(c(1, 1, 0), c(0, 1, 1), c(1, 0, 1), 1, c(1, 2, 3)), b = numeric(5),
+    A = rbind(c(1, 1, 0), c(0, 1, 1), c(1, 0, 1), 1, c(1, 2, 3)),
+    b = numeric(5),
     upper = 0, solution = c(0, 0, 0)
   ),
   "a single point" = list(
@@ -22,7 +23,8 @@ regions <- list(
     solution = c(0.1, 0.2, 0.3)
   ),
   "a bound and a row that meet by rounding" = list(
-    A = rbind(c(0, 0, 3), c(0, 0, -7)), b = c(0.3, -0.7), solution = c(1, 2, 0.1)
+    A = rbind(c(0, 0, 3), c(0, 0, -7)), b = c(0.3, -0.7),
+    solution = c(1, 2, 0.1)
   )
 )
 
@@ -59,7 +61,9 @@ test_that("every method works with no constraints, and with one variable", {
 
 test_both_paths("a conflict that is only rounding is not infeasibility", {
   for (seed in c(358, 7756, 8173, 8628, 9990)) {
-    fit <- suppressWarnings(solve_list(planted_problem(seed), control = control))
+    fit <- suppressWarnings(
+      solve_list(planted_problem(seed), control = control)
+    )
     expect_false(fit$status == "infeasible")
   }
 })

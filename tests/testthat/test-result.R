@@ -23,7 +23,12 @@ test_that("the result has optim's fields, and the constraints' state", {
 
 test_that("a multiplier is minus the price of its right-hand side", {
   for (dir in c("<=", ">=", "==")) {
-    value <- function(b) solve_list(distance_to(1:2, A = c(1, 2), b = b), dir = dir)
+    value <- function(b) {
+      solve_list(
+        distance_to(1:2, A = c(1, 2), b = b),
+        dir = dir
+      )
+    }
     b <- if (dir == "<=") 3 else 8
     price <- (value(b + 1e-4)$value - value(b - 1e-4)$value) / 2e-4
     expect_equal(value(b)$multipliers$A, -price, tolerance = 1e-5)
@@ -51,9 +56,13 @@ test_that("the statistics agree with the history", {
 })
 
 test_that("print() and summary() give the verdict and the tables", {
-  expect_output(print(fit), "optimal.*value: +3\n.*x=2 y=1 z=0.*cap and lower\\[z\\]")
+  expect_output(
+    print(fit), "optimal.*value: +3\n.*x=2 y=1 z=0.*cap and lower\\[z\\]"
+  )
   table <- summary(fit)$constraints
-  expect_identical(table$name, c("cap", "loose", paste0("lower[", c("x", "y", "z"), "]")))
+  expect_identical(
+    table$name, c("cap", "loose", paste0("lower[", c("x", "y", "z"), "]"))
+  )
   expect_equal(table$multiplier, c(2, 0, 0, 0, 2))
   expect_output(print(summary(fit)), "Parameters.*Constraints.*restarts.*KKT")
 })
@@ -67,7 +76,9 @@ test_that("every status prints", {
 })
 
 test_that("both stay short for 10,000 parameters", {
-  big <- solve_list(distance_to(sin(1:1e4), lower = 0, Aeq = rep(1, 1e4), beq = 100))
+  big <- solve_list(
+    distance_to(sin(1:1e4), lower = 0, Aeq = rep(1, 1e4), beq = 100)
+  )
   expect_lte(length(capture.output(print(big))), 12)
   expect_lte(length(capture.output(print(summary(big)))), 55)
 })
@@ -76,7 +87,10 @@ test_that("results stored in format 1 still work with every method", {
   stored <- readRDS(test_path("stored", "format-1.rds"))
   expect_identical(stored$optimal$problem$format, 1L)
   expect_equal(coef(stored$optimal), c(x = 2, y = 1))
-  expect_equal(vcov(stored$optimal)[1, ], c(x = 0.25, y = -0.25), tolerance = 1e-6)
+  expect_equal(
+    vcov(stored$optimal)[1, ], c(x = 0.25, y = -0.25),
+    tolerance = 1e-6
+  )
   expect_identical(summary(stored$sparse)$constraints$binding, TRUE)
   expect_equal(vcov(stored$sparse), vcov(stored$optimal), tolerance = 1e-5)
   expect_output(print(stored$infeasible), "No point meets")

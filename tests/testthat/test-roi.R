@@ -5,7 +5,9 @@ solve_op <- function(..., control = list()) {
 }
 
 test_that("a linear programme is maximised, with its duals", {
-  rows <- ROI::L_constraint(rbind(c(1, 0), c(0, 2), c(3, 2)), rep("<=", 3), c(4, 12, 18))
+  rows <- ROI::L_constraint(
+    rbind(c(1, 0), c(0, 2), c(3, 2)), rep("<=", 3), c(4, 12, 18)
+  )
   found <- solve_op(c(3, 5), rows, maximum = TRUE)
   expect_equal(ROI::solution(found), c(2, 6))
   expect_equal(ROI::solution(found, "objval"), 36)

@@ -1,6 +1,9 @@
 test_both_paths("symmetric starts do not end on saddles or maxima", {
   concave <- function(n, ...) {
-    list(par = rep(1 / n, n), fn = function(x) -sum(x^2), gr = function(x) -2 * x, ...)
+    list(
+      par = rep(1 / n, n), fn = function(x) -sum(x^2), gr = function(x) -2 * x,
+      ...
+    )
   }
   box <- modifyList(concave(2, lower = -1, upper = 1), list(par = c(0, 0)))
   expect_solves(solve_guarded(box, control = control), -2)
@@ -38,7 +41,10 @@ test_both_paths("a start at an inflection is not taken for a minimum", {
 })
 
 test_both_paths("a start at the minimum is accepted as it is", {
-  fit <- solve_list(modifyList(rosenbrock, list(par = c(1, 1))), control = control)
+  fit <- solve_list(
+    modifyList(rosenbrock, list(par = c(1, 1))),
+    control = control
+  )
   expect_identical(fit$par, c(1, 1))
   expect_identical(fit$status, "optimal")
 })
@@ -51,10 +57,14 @@ test_both_paths("narrow valleys are followed to their end", {
     )
     expect_solves(fit, sum(qr.resid(qr(X, tol = 1e-14), y)^2))
   }
-  regression(cbind(1, as.matrix(datasets::longley[1:6])), datasets::longley[[7]])
+  regression(
+    cbind(1, as.matrix(datasets::longley[1:6])), datasets::longley[[7]]
+  )
   for (seed in 1:30) {
     set.seed(seed)
     X <- matrix(stats::rnorm(200), 40) / 100 + stats::rnorm(40) + 10
-    regression(sweep(cbind(1, X), 2, 10^stats::runif(6, -2, 3), "*"), stats::rnorm(40))
+    regression(
+      sweep(cbind(1, X), 2, 10^stats::runif(6, -2, 3), "*"), stats::rnorm(40)
+    )
   }
 })

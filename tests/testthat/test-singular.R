@@ -29,7 +29,8 @@ test_both_paths("roots converge away from their bounds, and onto them", {
     gr = function(x) -0.5 * 1:3 / sqrt(x)
   ))
   onto <- list(
-    par = c(1, 2), fn = function(x) sum(sqrt(x)), gr = function(x) 0.5 / sqrt(x),
+    par = c(1, 2), fn = function(x) sum(sqrt(x)),
+    gr = function(x) 0.5 / sqrt(x),
     lower = 0
   )
   expect_solved_both_ways(away, -sqrt(14), control)
@@ -54,7 +55,8 @@ test_that("a function that is nowhere finite is an error that says so", {
   expect_error(lcoptim(1:2, function(x) NaN, lower = 0), "`fn` is not finite",
     class = "lcoptim_undefined_start"
   )
-  expect_error(lcoptim(1:2, sum, function(x) c(1, NA)), "gradient is not finite",
+  expect_error(lcoptim(1:2, sum, function(x) c(1, NA)),
+    "gradient is not finite",
     class = "lcoptim_undefined_start"
   )
 })

@@ -22,7 +22,9 @@ test_both_paths("the default method solves all 30 problems", {
 
 test_both_paths("they are solved without gr, or end in an honest code", {
   fits <- solve_set(gr = NULL, control = control)
-  expect_identical(known$name[converged(fits) & errors(fits) > 1e-6], character())
+  expect_identical(
+    known$name[converged(fits) & errors(fits) > 1e-6], character()
+  )
   expect_identical(setdiff(known$name[!converged(fits)], "p29"), character())
 })
 
@@ -45,7 +47,8 @@ test_that("each method accepts the other dense projection solver", {
   }
 })
 
-test_both_paths("the multipliers cancel the gradient and have the right signs", {
+test_both_paths("the multipliers cancel the gradient and have the right signs",
+{
   for (name in known$name) {
     p <- lc_problem(name)
     fit <- solve_list(p, control = control)

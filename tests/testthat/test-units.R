@@ -9,14 +9,17 @@ in_units <- function(p, f_unit = 1, unit = 1, row_unit = 1, constant = 0) {
   for (kind in list(c("A", "b"), c("Aeq", "beq"))) {
     if (is.null(p[[kind[1]]])) next
     by <- rep_len(row_unit, length(p[[kind[2]]]))
-    scaled[kind] <- list(by * sweep(p[[kind[1]]], 2, unit, "/"), by * p[[kind[2]]])
+    scaled[kind] <- list(
+      by * sweep(p[[kind[1]]], 2, unit, "/"), by * p[[kind[2]]]
+    )
   }
   scaled
 }
 
 changes <- list(
   list(f_unit = 1e-10), list(f_unit = 1e12), list(row_unit = c(1e-6, 1e6, 1)),
-  list(unit = c(1e6, 1, 1, 1)), list(unit = c(1, 1e-4, 1)), list(constant = 1e6),
+  list(unit = c(1e6, 1, 1, 1)), list(unit = c(1, 1e-4, 1)),
+  list(constant = 1e6),
   list(f_unit = 1e-10, unit = c(1e-4, 1e6, 30), row_unit = c(1e6, 1e-6))
 )
 
@@ -35,7 +38,8 @@ test_both_paths("units change neither the verdict nor the answer", {
   }
 })
 
-test_both_paths("neither vast slopes nor a plateau at the start fool the test", {
+test_both_paths("neither vast slopes nor a plateau at the start fool the test",
+{
   steep <- list(par = c(50, -50), fn = function(x) sum(cosh(x)), gr = sinh)
   flat <- list(
     par = c(6, 5), fn = function(x) -exp(-sum(x^2)),
@@ -69,7 +73,11 @@ test_both_paths("a large, sharply determined parameter hides no other", {
   y <- 1e6 + stats::qnorm(stats::ppoints(50)) / 100
   fit <- lcoptim(c(1e6 - 1, 1),
     function(p) -sum(stats::dnorm(y, p[1], p[2], log = TRUE)),
-    function(p) c(sum(p[1] - y) / p[2]^2, 50 / p[2] - sum((y - p[1])^2) / p[2]^3),
+    function(p) {
+      c(
+        sum(p[1] - y) / p[2]^2, 50 / p[2] - sum((y - p[1])^2) / p[2]^3
+      )
+    },
     lower = c(-Inf, 0), control = control
   )
   expect_equal(fit$par[2], sqrt(mean((y - mean(y))^2)), tolerance = 1e-4)

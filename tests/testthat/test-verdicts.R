@@ -9,7 +9,7 @@ expect_certificate <- function(p, y) {
   expect_gte(min(y$A, y$lower, y$upper), 0)
 }
 
-test_both_paths("infeasible names a small conflict, proves it and calls nothing", {
+test_both_paths("a small conflict is named and proved, with no call of fn", {
   p <- list(
     par = c(oats = 0, rye = 0, corn = 0), fn = never,
     A = rbind(demand = c(-1, -1, 0), spare = c(1, 0, 1), other = c(0, 1, 1)),
@@ -43,8 +43,12 @@ test_that("conflicts in zero rows, single entries and equalities are named", {
   conflict <- function(...) suppressWarnings(lcoptim(1:2, never, ...))$conflict
   expect_identical(conflict(A = c(0, 0), b = -1), "A[1]")
   expect_identical(conflict(A = c(1, 1), b = -Inf), "A[1]")
-  expect_identical(conflict(A = c(2, 0), b = -1, lower = 0), c("A[1]", "lower[1]"))
-  expect_identical(conflict(Aeq = rbind(1:2, 1:2), beq = 1:2), c("Aeq[1]", "Aeq[2]"))
+  expect_identical(
+    conflict(A = c(2, 0), b = -1, lower = 0), c("A[1]", "lower[1]")
+  )
+  expect_identical(
+    conflict(Aeq = rbind(1:2, 1:2), beq = 1:2), c("Aeq[1]", "Aeq[2]")
+  )
 })
 
 test_both_paths("unbounded returns a feasible ray along which fn falls", {
@@ -69,12 +73,17 @@ test_both_paths("unbounded returns a feasible ray along which fn falls", {
 })
 
 test_both_paths("a distant bound is not unboundedness", {
-  fit <- lcoptim(1, function(x) -x, function(x) -1, upper = 1e18, control = control)
+  fit <- lcoptim(
+    1, function(x) -x, function(x) -1,
+    upper = 1e18, control = control
+  )
   expect_identical(fit$par, 1e18)
 })
 
 test_both_paths("each limit says which it was, and returns the best point", {
-  for (limit in list(list(maxit = 3), list(max_calls = 9), list(max_time = 0))) {
+  for (limit in list(
+    list(maxit = 3), list(max_calls = 9), list(max_time = 0)
+  )) {
     seen <- numeric()
     fn <- function(x) {
       seen <<- c(seen, rosenbrock$fn(x))
