@@ -15,7 +15,8 @@
 #'   `options(lcoptim.progress = )` to another number of seconds, or to `Inf`.
 #' @param max_calls Number: the most calls of `fn` and `gr` together, apart from
 #'   those for `hessian = TRUE`.
-#' @param max_time Number: the most seconds of elapsed time.
+#' @param max_time Number: the most seconds of elapsed time, checked before each
+#'   call of `fn` or `gr`.
 #' @param callback Function or `NULL`. At each iterate it gets a list of
 #'   `iteration`, `par`, `value`, `gradient`, `stationarity`, `binding` (a count
 #'   of inequalities and bounds) and `restart`. Returning `TRUE` stops the run.

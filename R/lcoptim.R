@@ -30,7 +30,9 @@
 #' parameters. Lemke's pivoting, and so `method = "basic"`, takes at most 3,000
 #' rows and bounds, counting two bounds for each parameter. Larger requests are
 #' refused at once. Large problems need `gr`, and those with many rows need the
-#' Matrix package, which ships with R.
+#' Matrix package, which ships with R. An interrupt has to wait for a single
+#' factorisation in LAPACK or Matrix to end, which takes over a second only with
+#' thousands of dense rows or a like amount of fill.
 #'
 #' @param par Numeric vector: the start.
 #' @param fn Function of the parameters that returns one number. If `gr` is

@@ -2,6 +2,8 @@
 
 #include "algebra/normal.h"
 
+#include <R_ext/Utils.h>
+
 #include "algebra/memory.h"
 #include "algebra/vector.h"
 #include "tolerances.h"
@@ -124,6 +126,7 @@ static void assemble_band(lc_normal *normal, const double *row_scale,
   }
   for (int j = 0; j < normal->n; j++) {
     if (weight[j] == 0) continue;
+    if (lc_row_length(columns, j) > SMALL_ORDER) R_CheckUserInterrupt();
     for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
       const int i = columns->index[k], place = normal->place[i];
       if (place < 0) continue;

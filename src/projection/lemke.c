@@ -2,6 +2,8 @@
 
 #include "projection/lemke.h"
 
+#include <R_ext/Utils.h>
+
 #include "algebra/memory.h"
 #include "projection/lcp.h"
 
@@ -41,6 +43,7 @@ static void apply_projector(const lemke *self, const double *v, double *out) {
 
 /* P -= a v v' */
 static void deflate(lemke *self, double a, const double *v) {
+  R_CheckUserInterrupt();
   for (int j = 0; j < self->n; j++) {
     lc_axpy(self->n, -a * v[j], v, column(self, self->P, j));
   }
@@ -158,6 +161,7 @@ static void find_free_step(lemke *self, const lc_region *region,
  * that is only rounding is ignored, as P may leave no way to mend it. */
 static void append(lemke *self, int source, double length, double slack,
                    double rounding) {
+  R_CheckUserInterrupt();
   const int k = self->lcp.size++;
   const double *normal = column(self, self->C, k);
   const double q = slack / length - lc_dot(self->n, normal, self->d);
@@ -190,6 +194,7 @@ static void build_problem(lemke *self, const lc_region *region,
     }
   }
   for (int k = 0; k < lcp->size; k++) {
+    R_CheckUserInterrupt();
     for (int l = 0; l <= k; l++) {
       lcp->M[k + (size_t)lcp->size * l] = lcp->M[l + (size_t)lcp->size * k] =
           lc_dot(self->n, column(self, self->C, k), column(self, self->PC, l));

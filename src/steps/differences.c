@@ -1,5 +1,7 @@
 #include "steps/differences.h"
 
+#include <R_ext/Utils.h>
+
 #include "algebra/memory.h"
 #include "steps/noise.h"
 
@@ -213,6 +215,7 @@ static void difference(lc_model *model, lc_iterate *at) {
     int again = 0;
     for (int first = 0; first < waiting; first += self->batch) {
       if (model->objective->budget != LC_WITHIN_LIMITS) return;
+      R_CheckUserInterrupt();
       const int count = (int)lc_min(self->batch, waiting - first);
       take_batch(self, at, first, count, order, noise, &again);
     }
