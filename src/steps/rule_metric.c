@@ -84,12 +84,13 @@ static void update(lc_rule *base, const lc_move *move) {
 
   /* BFGS is slow to correct a metric that is too large. So the first step,
    * which favours the steep directions, sets B to half its curvature, and later
-   * ones only shrink B. */
+   * ones shrink B. They may grow it only while part of the face is unexplored.
+   */
   const double sy = lc_dot(n, w, q), ratio = sy / lc_dot(n, w, w);
   if (!isfinite(ratio)) return;
   if (base->memory == 0 && ratio > 0) {
     rescale(self, ratio / 2);
-  } else if (ratio < 1) {
+  } else if (ratio < 1 || base->memory < n - factor->count) {
     rescale(self, lc_max(ratio, MOST_SHRINK));
   }
 
