@@ -12,7 +12,11 @@ passed <- vapply(names(paths), function(path) {
   problems <- cutest_problems(
     file.path(folder, "cutest-qp.rds"), path == "large"
   )
-  fits <- lapply(problems, solve_guarded, control = paths[[path]])
+  fits <- lapply(problems, function(p) {
+    # The guard needs the size of the variables, which reach millions in AGG.
+    p$unit <- min(max(abs(as.double(p[["b"]])), 1), 1e4)
+    solve_guarded(p, control = paths[[path]])
+  })
   converged <- vapply(fits, `[[`, 0L, "convergence") == 0L
   convex <- vapply(problems, `[[`, NA, "convex")
   best <- mapply(function(fit, p) {

@@ -34,7 +34,9 @@ typedef struct {
   int failures;       /* since f last fell by more than its noise */
   int idle;           /* steps since f or the residual last improved */
   double least_stationarity;
-  double least_cosine; /* of s'y over its terms, among steps that curved up */
+  /* Among steps that curved up: s'y over its terms, and over |s|^2 in scales.
+   */
+  double least_cosine, least_bend;
   int suspicions, next_check; /* of the gradient */
   bool gradient_vouched;      /* some step changed f as the gradient said */
 

@@ -48,11 +48,7 @@ static void advance(lc_run *run, bool along_direction) {
   run->result->iterations++;
   lc_subtract(n, run->at.x, left.x, run->s);
   lc_subtract(n, run->at.g, left.g, run->y);
-  const double bend = lc_dot(n, run->s, run->y);
-  if (bend > 0 && run->step.resolved) {
-    run->least_cosine =
-        lc_min(bend / lc_dot_terms(n, run->s, run->y), run->least_cosine);
-  }
+  lc_note_curvature(run);
   lc_explored_note(&run->explored, run->s);
   const bool new_face = lc_update_binding(&run->model, run->at.x, run->binding,
                                           &run->binding_count);
@@ -63,6 +59,7 @@ static void advance(lc_run *run, bool along_direction) {
   } else {
     run->step = (lc_step){NAN, 0, true};
     run->rule->restart(run->rule, NULL);
+    run->probed_ratio = INFINITY;
   }
   if (run->step.resolved) run->failures = 0;
 }
@@ -171,7 +168,7 @@ static void prepare(lc_run *run, double started) {
   run->terms = lc_doubles(n);
   run->weight = lc_doubles(n);
   run->revisited_f = run->probed_ratio = run->least_stationarity =
-      run->least_cosine = INFINITY;
+      run->least_bend = run->least_cosine = INFINITY;
   run->rescaled_at = -IDLE_STEPS;
 }
 

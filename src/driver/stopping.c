@@ -100,6 +100,18 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
   return ratio;
 }
 
+void lc_note_curvature(lc_run *run) {
+  const int n = run->model.n;
+  const double *s = run->s, *scale = run->model.region->scale;
+  const double bend = lc_dot(n, s, run->y);
+  if (bend <= 0 || !run->step.resolved) return;
+  double square = 0;
+  for (int j = 0; j < n; j++) square += s[j] * s[j] / (scale[j] * scale[j]);
+  run->least_bend = lc_min(bend / square, run->least_bend);
+  run->least_cosine =
+      lc_min(bend / lc_dot_terms(n, s, run->y), run->least_cosine);
+}
+
 bool lc_is_ill_conditioned(const lc_run *run) {
   double least = INFINITY, most = 0;
   for (int j = 0; j < run->model.n; j++) {
@@ -109,7 +121,8 @@ bool lc_is_ill_conditioned(const lc_run *run) {
     least = lc_min(stiffness, least);
     most = lc_max(stiffness, most);
   }
-  return run->least_cosine < LC_NARROW || most * LC_UNEVEN > least;
+  return run->least_cosine < LC_NARROW || least < LC_UNEVEN * most ||
+         run->least_bend < LC_FLAT * most;
 }
 
 const double *lc_flat_direction(lc_run *run) {

@@ -20,6 +20,9 @@ bool lc_is_settled(const lc_run *run);
  * for. */
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach);
 
+/* Takes in the step just made, for lc_is_ill_conditioned(). */
+void lc_note_curvature(lc_run *run);
+
 /* Whether the steps, or the probe's curvatures, suggest a narrow valley. */
 bool lc_is_ill_conditioned(const lc_run *run);
 

@@ -54,26 +54,25 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
   terms += lc_dot_terms(n, interior->work, x) +
            LC_SCALE_SHRINK * lc_dot(n, interior->work, hull->scale);
   lc_copy(m, y, weight);
-  const double demand = lc_dot_terms(m + n, weight, interior->inset);
-  int members = 0;
+  const double doubt = lc_max(gap, 0) + LC_ROW_EXACT * DBL_EPSILON * terms;
+  const bool thin = gap <= LC_THIN * terms;
+  int members = 0, pinned = 0;
   for (int k = 0; k < m + n; k++) {
     weight[k] = fabs(weight[k]);
-    /* The rounding in the gap could hide a real slack in a lesser member. */
-    if (weight[k] * interior->inset[k] <= LC_FLAT * demand / (m + n))
-      weight[k] *= -1;
-    members += weight[k] > 0;
-  }
-  const bool thin = gap <= lc_min(LC_THIN * terms, LC_FLAT * demand);
-  for (int k = 0; k < m + n; k++) {
-    if (weight[k] <= 0) continue;
-    if (!thin) {
-      interior->room[k] =
-          lc_min(gap / (3 * members * weight[k]), interior->room[k]);
-    } else if (k < m) {
+    const double demand = weight[k] * interior->inset[k];
+    members += demand > 0;
+    /* The gap and its rounding could hide a real slack in a lesser member. */
+    if (!thin || doubt > LC_FLAT * demand) continue;
+    pinned++;
+    if (k < m) {
       hull->is_equality[k] = true;
     } else {
       hull->lower[k - m] = hull->upper[k - m] = x[k - m];
     }
+  }
+  for (int k = 0; k < m + n && pinned == 0; k++) {
+    const double share = doubt / (3 * members * weight[k]);
+    interior->room[k] = lc_min(share, interior->room[k]);
   }
 }
 
