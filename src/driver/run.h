@@ -26,7 +26,8 @@ typedef struct {
   /* The verdict's evidence. */
   lc_probe *probe;
   lc_explored explored;
-  double *probed_x;    /* where the curvature was measured */
+  double *probed_x; /* where the curvature was measured */
+  double probed_f;
   double probed_ratio; /* the residual ratio there, or Inf if there is none */
   double *terms, *weight;
   double revisited_f; /* the best trial value that the run has gone back to */

@@ -41,6 +41,7 @@ static bool sharpen_differences(lc_run *run) {
 static double probe_here(lc_run *run, double *reach) {
   lc_probe_curvature(run->probe, &run->at, &run->kkt);
   lc_copy(run->model.n, run->at.x, run->probed_x);
+  run->probed_f = run->at.f;
   run->probed_ratio = lc_residual_ratio(run, run->settings->tol, false, reach);
   return run->probed_ratio;
 }
@@ -93,6 +94,14 @@ static lc_verdict conclude_loosely(lc_run *run, double latitude) {
                                                       : LC_STALLED);
 }
 
+/* Old curvature can reject a point. It can accept one only if the residual was
+ * already small where it was measured, and f has hardly fallen since: near a
+ * log's singularity, a short way changes it beyond recognition. */
+static bool was_converging(const lc_run *run) {
+  return run->probed_ratio <= LC_LOOSE &&
+         run->probed_f - run->at.f <= LC_WEAK * fabs(run->at.f);
+}
+
 lc_verdict lc_verify(lc_run *run) {
   if (sharpen_differences(run)) return AGAIN;
   double reach = 0, ratio = 0;
@@ -101,13 +110,10 @@ lc_verdict lc_verify(lc_run *run) {
     return conclude_loosely(run, LC_LOOSE_THESIS);
   }
 
-  /* Old curvature can reject a point. It can accept one only if the residual
-   * was already small where it was measured: across a log's singularity, a
-   * short way changes it beyond recognition. */
   const bool reusable = probed_nearby(run);
   if (reusable)
     ratio = lc_residual_ratio(run, run->settings->tol, false, &reach);
-  if (!reusable || (ratio <= 1 && run->probed_ratio > LC_LOOSE)) {
+  if (!reusable || (ratio <= 1 && !was_converging(run))) {
     ratio = probe_here(run, &reach);
   }
   if (ratio <= 1) return conclude(run);

@@ -148,10 +148,9 @@ static void find_newton_step(dual_newton *dual) {
   lc_copy(dual->m, dual->gradient, dual->delta);
   solve(dual, dual->delta);
   const double floor_share = lc_region_floor(region, dual->base.point);
-  const double least = lc_normal_least_ridge(dual->normal);
   for (int i = 0; i < dual->m; i++) {
     const double scale = dual->row_scale[i];
-    dual->damping[i] = scale == 0 ? 0 : least / (scale * scale);
+    dual->damping[i] = scale == 0 ? 0 : dual->ridge / (scale * scale);
     if (dual->gradient[i] != 0 && scale == 0) {
       const lc_row_state row =
           lc_row_at(region, i, dual->base.point, floor_share);

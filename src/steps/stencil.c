@@ -188,7 +188,7 @@ lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h) {
 
 lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,
                                double *p) {
-  const double h = lc_min(tilt, 0.5);
+  const double h = lc_min(SHORTEST_SHARE * tilt, 0.5);
   for (int j = 0; j < stencil->model->n; j++) p[j] = h * stencil->inward[j];
   return (lc_plan){h, 0, false};
 }

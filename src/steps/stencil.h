@@ -57,7 +57,8 @@ lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h);
 /* The same, but shortening the step rather than tilting it. */
 lc_plan lc_stencil_plan_straight(lc_stencil *stencil, double *z, double h);
 
-/* The plan that measures what a tilt adds. Sets p. */
+/* The plan that measures what tilts of up to this size add. Its error is shared
+ * by all of them, so it keeps to the short end. Sets p. */
 lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,
                                double *p);
 
