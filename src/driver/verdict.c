@@ -28,13 +28,17 @@ static void refresh_gradient(lc_run *run) {
   }
 }
 
-/* No verdict rests on first-order differences. */
-static bool sharpen_differences(lc_run *run) {
+/* No verdict rests on first-order differences, or on the noise of another
+ * place. True if either had to be renewed. */
+static bool sharpen(lc_run *run) {
   lc_differences *differences = run->model.differences;
-  if (differences == NULL || differences->precise) return false;
-  differences->precise = true;
+  const bool coarse = differences != NULL && !differences->precise;
+  if (!coarse && !lc_noise_is_stale(&run->model, &run->at)) return false;
   lc_measure_noise(&run->model, &run->at);
-  refresh_gradient(run);
+  if (differences != NULL) {
+    differences->precise = true;
+    refresh_gradient(run);
+  }
   return true;
 }
 
@@ -103,7 +107,7 @@ static bool was_converging(const lc_run *run) {
 }
 
 lc_verdict lc_verify(lc_run *run) {
-  if (sharpen_differences(run)) return AGAIN;
+  if (sharpen(run)) return AGAIN;
   double reach = 0, ratio = 0;
   if (run->rule->has_own_test) {
     probe_here(run, &reach);
@@ -146,7 +150,7 @@ lc_verdict lc_recover(lc_run *run) {
     run->rule->restart(run->rule, NULL);
     return AGAIN;
   }
-  if (sharpen_differences(run)) return AGAIN;
+  if (sharpen(run)) return AGAIN;
 
   double reach = 0;
   if (probe_here(run, &reach) <= 1) return conclude(run);

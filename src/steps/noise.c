@@ -44,11 +44,20 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
   return 0;
 }
 
+static bool has_moved_on(const lc_model *model, const lc_iterate *at) {
+  return fabs(at->f - model->noise_f) > LC_ABOVE_NOISE * model->noise;
+}
+
+bool lc_noise_is_stale(const lc_model *model, const lc_iterate *at) {
+  return has_moved_on(model, at) &&
+         model->noise > LC_LOOSE * LC_VALUE_ROUNDING * fabs(model->noise_f);
+}
+
 void lc_measure_noise(lc_model *model, const lc_iterate *at) {
   double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
   const double expected = lc_model_noise(model, at);
   /* An earlier measurement stands if f has hardly changed since. */
-  if (fabs(at->f - model->noise_f) > LC_LOOSE * model->noise) model->noise = 0;
+  if (has_moved_on(model, at)) model->noise = 0;
   model->noise_f = at->f;
 
   /* Rounded values can fall on a straight line by chance. */

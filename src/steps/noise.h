@@ -7,4 +7,7 @@
 /* Sets the model's noise, for about ten calls of fn. */
 void lc_measure_noise(lc_model *model, const lc_iterate *at);
 
+/* Whether the noise is well above rounding, yet was measured somewhere else. */
+bool lc_noise_is_stale(const lc_model *model, const lc_iterate *at);
+
 #endif

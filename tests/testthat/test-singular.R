@@ -38,7 +38,7 @@ test_both_paths("roots converge away from their bounds, and onto them", {
 })
 
 test_both_paths("a start that projects onto a singular row moves off it", {
-  for (seed in 1:25) {
+  for (seed in 1:60) {
     set.seed(seed)
     n <- sample(2:6, 1)
     count <- exp(stats::runif(n + 1, 0, 8))
