@@ -12,8 +12,9 @@ enum {
   BATCH_DOUBLES = 1 << 22 /* memory for their points */
 };
 
-/* A step within this factor of the ideal one is kept. */
-static const double STEP_LATITUDE = 6;
+/* A step within this factor of the ideal one is kept. Truncation grows with its
+ * square, so near the end a long step is allowed less. */
+static const double STEP_LATITUDE = 6, PRECISE_LATITUDE = 2.5;
 /* A difference should exceed the noise by this factor. */
 static const double SIGNAL = 100;
 /* In extents: the longest step while f responds, and when it does not. */
@@ -105,9 +106,10 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
   self->curvature[j] = lc_max(fabs(bend), local_noise) / (h * h);
   const double ideal = ideal_step(self, at, j, fabs(change) / h,
                                   self->curvature[j], local_noise);
+  const double longest = self->precise ? PRECISE_LATITUDE : STEP_LATITUDE;
   const bool cramped = h < asked && ideal > h;
   if (cramped) self->step[j] = lc_min(asked, STEP_LATITUDE * h);
-  if (cramped || (ideal < STEP_LATITUDE * h && h < STEP_LATITUDE * ideal)) {
+  if (cramped || (ideal < STEP_LATITUDE * h && h < longest * ideal)) {
     return true;
   }
   self->step[j] = ideal;
