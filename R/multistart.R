@@ -73,7 +73,7 @@ with_seed <- function(seed, code) {
   on.exit(if (is.null(state)) {
     rm(".Random.seed", envir = globalenv())
   } else {
-    assign(".Random.seed", state, globalenv()) # nolint: object_name_linter.
+    assign(".Random.seed", state, globalenv())
   })
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   code

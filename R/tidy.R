@@ -16,7 +16,7 @@
 #'   print(generics::glance(fit))
 #' }
 #' @exportS3Method generics::tidy
-tidy.lcoptim <- function(x, ...) { # nolint: object_name_linter.
+tidy.lcoptim <- function(x, ...) {
   parameter <- names(x$par)
   if (is.null(parameter)) {
     parameter <- paste0("parameter", seq_along(x$par))
@@ -30,7 +30,7 @@ tidy.lcoptim <- function(x, ...) { # nolint: object_name_linter.
 
 #' @rdname tidy.lcoptim
 #' @exportS3Method generics::glance
-glance.lcoptim <- function(x, ...) { # nolint: object_name_linter.
+glance.lcoptim <- function(x, ...) {
   data.frame(
     value = x$value,
     function.count = x$counts[["function"]],

@@ -24,8 +24,8 @@ constr_optim(
 
 \item{f}{Function to minimise.}
 
-\item{grad}{Function that returns its gradient, or \code{NULL}. It is not used with
-\code{method = "SANN"}, where it would propose points.}
+\item{grad}{Function that returns its gradient, or \code{NULL}. It is not used
+with \code{method = "SANN"}, where it would propose points.}
 
 \item{ui, ci}{Matrix and numeric vector: the constraints
 \code{ui \%*\% theta >= ci}. Columns go by position, and \code{ci} is recycled.}
@@ -36,8 +36,8 @@ constr_optim(
 
 \item{method}{String: a method of \code{\link[=optim]{optim()}} or of \code{\link[=lcoptim]{lcoptim()}}.}
 
-\item{outer.iterations}{Number. If \code{control} has \code{maxit}, their product is the
-most iterations, as in \code{constrOptim()}.}
+\item{outer.iterations}{Number. If \code{control} has \code{maxit}, their product is
+the most iterations, as in \code{constrOptim()}.}
 
 \item{...}{Further arguments for \code{f} and \code{grad}.}
 
@@ -55,9 +55,9 @@ boundary, and an equality can be written as two opposed rows.
 
 There is no barrier, so \code{mu} and \code{outer.eps} are ignored, \code{outer.iterations}
 in the result is 1, and \code{barrier.value} is 0. All of optim's methods lead to
-the default method of \code{\link[=lcoptim]{lcoptim()}}. Of optim's controls, \code{fnscale}, \code{parscale},
-\code{trace} and \code{maxit} are used, and the rest are ignored. \code{hessian} is that of
-\code{f} alone. The \code{convergence} codes are those of \link{lcoptim-status}.
+the default method of \code{\link[=lcoptim]{lcoptim()}}. Of optim's controls, \code{fnscale},
+\code{parscale}, \code{trace} and \code{maxit} are used, and the rest are ignored. \code{hessian}
+is that of \code{f} alone. The \code{convergence} codes are those of \link{lcoptim-status}.
 }
 
 \examples{

@@ -44,19 +44,21 @@ interactive run shows a progress line after 3 seconds. Set
 \item{max_calls}{Number: the most calls of \code{fn} and \code{gr} together, apart from
 those for \code{hessian = TRUE}.}
 
-\item{max_time}{Number: the most seconds of elapsed time.}
+\item{max_time}{Number: the most seconds of elapsed time, checked before each
+call of \code{fn} or \code{gr}.}
 
 \item{callback}{Function or \code{NULL}. At each iterate it gets a list of
 \code{iteration}, \code{par}, \code{value}, \code{gradient}, \code{stationarity}, \code{binding} (a count
 of inequalities and bounds) and \code{restart}. Returning \code{TRUE} stops the run.}
 
 \item{check_gradient}{Logical: compare every entry of \code{gr} with \code{fn} before
-the run, for about two calls each (in groups, beyond 500 entries). A cheap check at the end always runs.}
+the run, for about two calls each (in groups, beyond 500 entries). A cheap
+check at the end always runs.}
 
 \item{projection}{String: the solver for the projections, which also sets
 the form of the default method. \code{"active_set"} is dense, \code{"dual_newton"} is
-sparse with limited memory, and \code{"lemke"} is the thesis's pivoting. \code{"auto"}
-takes \code{"lemke"} for \code{method = "basic"}, and \code{"active_set"} for
+sparse with limited memory, and \code{"lemke"} is the thesis's pivoting.
+\code{"auto"} takes \code{"lemke"} for \code{method = "basic"}, and \code{"active_set"} for
 \code{"conjugate"}, for up to 120 parameters, or for up to 1,000 with at least
 \eqn{n^2 / 8} nonzeros in the rows. Only \code{"accelerated"} can use
 \code{"dual_newton"}, and it cannot use \code{"lemke"}.}
@@ -84,7 +86,8 @@ plain list of the same names, as \code{control} to \code{\link[=lcoptim]{lcoptim
 }
 \examples{
 # Maximise, and watch the iterations.
-lcoptim(c(1, 1), function(x) sum(log(x)), A = c(1, 2), b = 4, lower = 0,
+lcoptim(c(1, 1), function(x) sum(log(x)),
+  A = c(1, 2), b = 4, lower = 0,
   control = lc_control(fnscale = -1, trace = 1)
 )
 }

@@ -37,9 +37,9 @@ thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 }
 \value{
-A function of \code{par}, \code{fn}, \code{gr}, \code{lower}, \code{upper}, \code{method}, \code{control}
-and \code{hessian}. It returns the fields of \code{\link[=optim]{optim()}}, with \code{fval} and \code{feval}
-for lme4 and the whole result as \code{lcoptim}.
+A function of \code{par}, \code{fn}, \code{gr}, \code{lower}, \code{upper}, \code{method},
+\code{control} and \code{hessian}. It returns the fields of \code{\link[=optim]{optim()}}, with \code{fval}
+and \code{feval} for lme4 and the whole result as \code{lcoptim}.
 }
 \description{
 Returns a function for \code{stats4::mle(optim = )},
@@ -58,8 +58,9 @@ their place in the constraints. If they leave no feasible point the error has
 class \code{lcoptim_infeasible}, which ends that side of a profile.
 
 \code{mle()} inverts the Hessian that it is given, so that Hessian is made very
-stiff across the equalities: the standard errors then respect them. It is made
-stiff across binding inequalities only if it could not be inverted otherwise.
+stiff across the equalities: the standard errors then respect them. It is
+made stiff across binding inequalities only if it could not be inverted
+otherwise.
 }
 \section{Calls outside the region}{
 

@@ -36,8 +36,8 @@ parameter, or named values.}
 }
 \value{
 A numeric vector with the names of \code{par}. If there is no feasible
-point, an error of class \code{lcoptim_infeasible} carries the \code{conflict} and the
-\code{certificate} that \link{lcoptim-status} describes.
+point, an error of class \code{lcoptim_infeasible} carries the \code{conflict} and
+the \code{certificate} that \link{lcoptim-status} describes.
 }
 \description{
 Finds the point nearest to \code{par}, in Euclidean distance, that meets the
@@ -45,5 +45,6 @@ constraints.
 }
 \examples{
 # The nearest shares that are positive and sum to one.
-lc_project(c(a = 0.9, b = 0.4, c = -0.2), Aeq = c(1, 1, 1), beq = 1, lower = 0)
+lc_project(c(a = 0.9, b = 0.4, c = -0.2), Aeq = c(1, 1, 1), beq = 1, lower =
+0)
 }

@@ -15,9 +15,9 @@ The controls are \code{start} (by default zeros), \code{method}, and those of
 constraint, the change in the optimum for a unit rise in its right-hand side.
 \code{solution(x, "msg")} is the whole result of \code{\link[=lcoptim]{lcoptim()}}.
 
-ROI's default bounds are 0 and \code{Inf}, and ROI itself tries a general objective
-at zero, ignoring any error. A general objective without \code{G} is differenced at
-feasible points, so the duals of its equalities are \code{NA}.
+ROI's default bounds are 0 and \code{Inf}, and ROI itself tries a general
+objective at zero, ignoring any error. A general objective without \code{G} is
+differenced at feasible points, so the duals of its equalities are \code{NA}.
 }
 \examples{
 if (requireNamespace("ROI", quietly = TRUE)) {

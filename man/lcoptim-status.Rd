@@ -47,16 +47,16 @@ Your \code{callback} returned \code{TRUE}.
 \section{"infeasible" (4)}{
 
 No point meets the constraints, and \code{fn} was not called. \code{par} is the start.
-\code{conflict} names a few constraints that cannot hold together: correct or relax
-one. \code{certificate} is the proof, a list \code{y} like \code{multipliers} for which
-\code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while the same
-combination of \code{b}, \code{beq}, \code{lower} and \code{upper} is negative.
+\code{conflict} names a few constraints that cannot hold together: correct or
+relax one. \code{certificate} is the proof, a list \code{y} like \code{multipliers} for
+which \code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while
+the same combination of \code{b}, \code{beq}, \code{lower} and \code{upper} is negative.
 }
 
 \section{"unbounded" (5)}{
 
-\code{fn} kept falling along the feasible direction \code{ray} until the parameters were
-1e13 times their scale, or \code{fn} was below -1e100. Look for a missing
+\code{fn} kept falling along the feasible direction \code{ray} until the parameters
+were 1e13 times their scale, or \code{fn} was below -1e100. Look for a missing
 constraint or a wrong sign; to maximise, set \code{fnscale = -1}.
 }
 
@@ -77,8 +77,8 @@ The package's errors have class \code{lcoptim_error} and one of:
 \item \code{lcoptim_bad_return}: \code{fn} or \code{gr} returned the wrong type or length.
 \item \code{lcoptim_undefined_start}: \code{fn} or \code{gr} is not finite at the feasible point
 nearest the start, nor a little inside the region from there.
-\item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser from
-\code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
+\item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser
+from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
 \item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs \code{hessian = TRUE}.
 }
 

@@ -62,19 +62,20 @@ A list of class \code{lcoptim}:
 a sentence. Only 0, \code{"optimal"}, is success: see \link{lcoptim-status}.}
 \item{\code{multipliers}}{A list \code{u} of \code{A}, \code{Aeq}, \code{lower} and \code{upper}, with
 \code{gradient + t(A) \%*\% u$A + t(Aeq) \%*\% u$Aeq - u$lower + u$upper} zero.
-Raising a row's right-hand side by one changes \code{value} by about \code{-u}. When
-minimising, \code{">="} rows have negative multipliers, and \code{"<="} rows and
-bounds positive ones.}
+Raising a row's right-hand side by one changes \code{value} by about \code{-u}.
+When minimising, \code{">="} rows have negative multipliers, and \code{"<="} rows
+and bounds positive ones.}
 \item{\code{gradient}}{The gradient at \code{par}.}
 \item{\code{slack}, \code{binding}}{Lists like \code{multipliers}: how far \code{par} is inside
 each constraint, and whether it is on it.}
 \item{\code{kkt}}{The largest errors in \code{stationarity}, \code{feasibility} and
 \code{complementarity}, in the problem's own units.}
 \item{\code{history}}{A data frame with a row for each iterate: its \code{value} and
-\code{stationarity}; the \code{step} multiple, \code{distance} and \code{halvings} that led to
-it; the \code{pivots} of its projections; the count of \code{binding} inequalities
-and bounds; the calls so far; and whether the method made a \code{restart}.
-\code{step} is \code{NA} for a move found by the probes that precede a verdict.}
+\code{stationarity}; the \code{step} multiple, \code{distance} and \code{halvings} that led
+to it; the \code{pivots} of its projections; the count of \code{binding}
+inequalities and bounds; the calls so far; and whether the method made a
+\code{restart}. \code{step} is \code{NA} for a move found by the probes that precede a
+verdict.}
 \item{\code{path}}{The iterates as rows, for up to 20 parameters.}
 \item{\code{statistics}}{A list of \code{iterations}, \code{restarts}, the fewest and most
 directions between restarts, halvings and pivots, the count of \code{binding}
@@ -124,7 +125,9 @@ of the rows and one sparse Cholesky factor. \code{hessian = TRUE},
 parameters. Lemke's pivoting, and so \code{method = "basic"}, takes at most 3,000
 rows and bounds, counting two bounds for each parameter. Larger requests are
 refused at once. Large problems need \code{gr}, and those with many rows need the
-Matrix package, which ships with R.
+Matrix package, which ships with R. An interrupt has to wait for a single
+factorisation in LAPACK or Matrix to end, which takes over a second only with
+thousands of dense rows or a like amount of fill.
 }
 
 \examples{

@@ -29,8 +29,8 @@
 \itemize{
 \item \code{"convergence"} draws \code{fn} and the Kuhn-Tucker residual by iteration, with
 restarts marked.
-\item \code{"path"}, for two parameters, draws the region, the contours of \code{fn} and the
-iterates. It calls \code{fn} on a grid, at feasible points only.
+\item \code{"path"}, for two parameters, draws the region, the contours of \code{fn} and
+the iterates. It calls \code{fn} on a grid, at feasible points only.
 \item \code{"multipliers"} draws the largest multipliers.
 }
 }

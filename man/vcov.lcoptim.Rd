@@ -29,9 +29,9 @@ the matrices are \code{NA}, with a warning of class \code{lcoptim_not_definite}.
 }
 \description{
 These treat \code{fn} as a negative log-likelihood, or as a log-likelihood if it
-was maximised. The covariance is the inverse of the Hessian on the face of the
-binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z} span
-the directions that keep them binding. The intervals are Wald's.
+was maximised. The covariance is the inverse of the Hessian on the face of
+the binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z}
+span the directions that keep them binding. The intervals are Wald's.
 }
 \section{What this does not cover}{
 

@@ -1,5 +1,5 @@
-# lintr on every R file. Tests and scripts share helpers across files in ways
-# that its usage check cannot follow; R CMD check covers the package itself.
+# lintr on every R file. Two of its linters are off in .lintr: names such as
+# Aeq are the field's own, and R CMD check does the usage check on the package.
 lints <- unlist(
   lapply(c("R", "tests", "tools", "inst", "vignettes"), function(folder) {
     files <- list.files(
