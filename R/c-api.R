@@ -13,8 +13,9 @@
 #' }
 #'
 #' const double A[] = {1, 1}, rhs[] = {1};
-#' const lcoptim_problem problem = {.n = 2, .fn = fn, .m = 1, .A = A, .rhs =
-#' rhs}; double x[] = {0, 0};
+#' const lcoptim_problem problem = {
+#'     .n = 2, .fn = fn, .m = 1, .A = A, .rhs = rhs};
+#' double x[] = {0, 0};
 #' lcoptim_result result = {0};
 #' lcoptim_status status = lcoptim_solve(&problem, x, &result);
 #' ```

@@ -40,6 +40,8 @@
 #'   measures the curvature.
 #' @param restart_tol,stop_tol Numbers, for `method = "basic"`: the lengths of
 #'   the direction at which it restarts and stops.
+#' @param ... Must be empty. An unknown name is an error that suggests the
+#'   nearest one.
 #' @return A list of class `lc_control`.
 #' @examples
 #' # Maximise, and watch the iterations.

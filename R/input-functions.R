@@ -171,6 +171,6 @@ stop_returned <- function(value, source, wanted) {
 
 # `f` with its extra arguments fixed, holding on to nothing else.
 bind_arguments <- function(.f, ...) {
-  list(.f, ...)
+  force(.f)
   function(x) .f(x, ...)
 }

@@ -16,5 +16,6 @@
 #' @examples
 #' lcoptim(c(0, 0), function(x) sum((x - 1:2)^2), A = c(1, 1), b = 1)
 #' @useDynLib lcoptim, .registration = TRUE
+#' @aliases lcoptim-package NULL
 #' @keywords internal
 "_PACKAGE"

@@ -76,6 +76,9 @@ measures the curvature.}
 
 \item{restart_tol, stop_tol}{Numbers, for \code{method = "basic"}: the lengths of
 the direction at which it restarts and stops.}
+
+\item{...}{Must be empty. An unknown name is an error that suggests the
+nearest one.}
 }
 \value{
 A list of class \code{lc_control}.

@@ -90,6 +90,8 @@ from \code{par}.
 \examples{
 # Three-fold ripples over a triangle.
 ripples <- function(x) sum(sin(3 * x)) + sum(x) / 10
-fit <- lc_multistart(c(1, 1), ripples, A = c(1, 1), b = 6, lower = 0, seed =
-1) fit$minima
+fit <- lc_multistart(c(1, 1), ripples,
+  A = c(1, 1), b = 6, lower = 0, seed = 1
+)
+fit$minima
 }

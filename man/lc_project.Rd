@@ -45,6 +45,7 @@ constraints.
 }
 \examples{
 # The nearest shares that are positive and sum to one.
-lc_project(c(a = 0.9, b = 0.4, c = -0.2), Aeq = c(1, 1, 1), beq = 1, lower =
-0)
+lc_project(c(a = 0.9, b = 0.4, c = -0.2),
+  Aeq = c(1, 1, 1), beq = 1, lower = 0
+)
 }

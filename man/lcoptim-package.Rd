@@ -2,7 +2,6 @@
 % Please edit documentation in R/lcoptim-package.R
 \docType{package}
 \name{lcoptim-package}
-\alias{lcoptim}
 \alias{lcoptim-package}
 \title{lcoptim: minimise a smooth function under linear constraints}
 \description{

@@ -71,7 +71,7 @@ lc_normal *lc_normal_new(const lc_rows *rows, const lc_cholesky *cholesky) {
   normal->cholesky = cholesky;
   normal->shift = lc_doubles(rows->m);
   normal->place = lc_ints(rows->m);
-  normal->packed = lc_doubles(lc_max(rows->m, MOST_LONG_COLUMNS));
+  normal->packed = lc_doubles((size_t)rows->m + MOST_LONG_COLUMNS);
   normal->all_columns = lc_rows_transpose(rows);
   split_long_columns(normal);
   return normal;
@@ -267,11 +267,12 @@ bool lc_normal_factor(lc_normal *normal, const double *row_scale,
                       double *ridge) {
   measure_band(normal, row_scale, weight);
   if (normal->order == 0) return true;
-  for (;; *ridge *= 100) {
+  for (;;) {
     lc_fill(normal->m, *ridge, normal->shift);
     if (diagonal != NULL) lc_axpy(normal->m, 1, diagonal, normal->shift);
     if (factor(normal, row_scale, weight)) return true;
     if (*ridge >= LC_RIDGE_MOST) return false;
+    *ridge *= 100;
   }
 }
 

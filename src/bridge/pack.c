@@ -52,10 +52,10 @@ static SEXP flags(int n, const int *x) {
   return out;
 }
 
-static SEXP labelled(SEXP x, const char *const *labels) {
+static SEXP labelled(SEXP x, int count, const char *const *labels) {
   PROTECT(x);
-  SEXP names = PROTECT(Rf_allocVector(STRSXP, XLENGTH(x)));
-  for (int k = 0; k < XLENGTH(x); k++)
+  SEXP names = PROTECT(Rf_allocVector(STRSXP, count));
+  for (int k = 0; k < count; k++)
     SET_STRING_ELT(names, k, Rf_mkChar(labels[k]));
   Rf_setAttrib(x, R_NamesSymbol, names);
   UNPROTECT(2);
@@ -212,12 +212,12 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
   put(&out, "value", numbers(1, &result->value));
-  put(&out, "counts", labelled(lc_integer(2, counts), COUNTS));
+  put(&out, "counts", labelled(lc_integer(2, counts), 2, COUNTS));
   put(&out, "multipliers", by_kind(&shape, &result->multiplier));
   named(put(&out, "gradient", numbers(n, result->gradient)), names);
   put(&out, "slack", by_kind(&shape, &result->slack));
   put(&out, "binding", flags_by_kind(&shape, result->binding));
-  put(&out, "kkt", labelled(numbers(3, kkt), RESIDUALS));
+  put(&out, "kkt", labelled(numbers(3, kkt), 3, RESIDUALS));
   put(&out, "history", history(result));
   put(&out, "path",
       by_rows(result->history_length, n, result->path, R_NilValue, names));

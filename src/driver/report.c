@@ -1,11 +1,9 @@
 #include "driver/report.h"
 
 #include "algebra/memory.h"
+#include "driver/history.h"
 #include "steps/differences.h"
 #include "steps/hessian.h"
-
-/* The iterates themselves are kept for at most this many variables. */
-enum { WIDEST_PATH = 20, FIRST_CAPACITY = 32 };
 
 lc_result lc_result_new(const lc_problem *problem,
                         const lc_settings *settings) {
@@ -21,66 +19,6 @@ lc_result lc_result_new(const lc_problem *problem,
                             .stationarity = NAN};
   lc_fill(n, NAN, result.gradient);
   return result;
-}
-
-static void grow_history(lc_run *run) {
-  lc_result *result = run->result;
-  const size_t n = run->model.n, old = run->history_capacity;
-  run->history_capacity = old == 0 ? FIRST_CAPACITY : 2 * run->history_capacity;
-  lc_record *history = lc_allocate(run->history_capacity, sizeof *history);
-  for (size_t k = 0; k < old; k++) history[k] = result->history[k];
-  result->history = history;
-  if (n > WIDEST_PATH) return;
-  double *path = lc_doubles(n * run->history_capacity);
-  lc_copy((int)(n * old), result->path, path);
-  result->path = path;
-}
-
-static void widen(lc_range *range, int count) {
-  if (!range->seen || count < range->fewest) range->fewest = count;
-  if (!range->seen || count > range->most) range->most = count;
-  range->seen = true;
-}
-
-/* Ends a sequence of directions between restarts. */
-static void count_directions(lc_run *run) {
-  lc_result *result = run->result;
-  const int count = result->iterations - run->restarted_at;
-  if (count > 0) widen(&result->directions, count);
-  run->restarted_at = result->iterations;
-}
-
-bool lc_record_iterate(lc_run *run) {
-  lc_result *result = run->result;
-  const int k = result->iterations, n = run->model.n;
-  const double fnscale = run->settings->fnscale;
-  const bool is_new = k == result->history_length;
-  if (is_new && result->history_length++ == run->history_capacity) {
-    grow_history(run);
-  }
-  lc_record *record = &result->history[k];
-  if (run->rule->restarts > run->counted_restarts) {
-    run->counted_restarts = run->rule->restarts;
-    result->restarts += !record->restart;
-    record->restart = true;
-    count_directions(run);
-  }
-  record->stationarity = run->kkt.stationarity * fabs(fnscale);
-  record->pivots += run->direction.pivots;
-  if (!is_new) return false;
-
-  record->iteration = k;
-  record->value = run->at.f * fnscale;
-  record->length = run->step.length;
-  record->distance = lc_norm(n, run->s);
-  record->halvings = run->step.halvings;
-  record->binding = run->binding_count;
-  record->value_calls = run->objective.value_calls;
-  record->gradient_calls = run->objective.gradient_calls;
-  if (result->path != NULL) lc_copy(n, run->at.x, result->path + (size_t)n * k);
-  const lc_host *host = run->host;
-  return host->observe != NULL &&
-         host->observe(host->function.data, record, &run->at);
 }
 
 /* A trial point may have been better than the last iterate. Its gradient is
@@ -158,11 +96,7 @@ void lc_report_run(lc_run *run) {
     result->value = run->at.f * run->settings->fnscale;
     report_multipliers(run);
   }
-  count_directions(run);
-  for (int k = 0; k < result->history_length; k++) {
-    if (k > 0) widen(&result->halvings, result->history[k].halvings);
-    widen(&result->pivots, result->history[k].pivots);
-  }
+  lc_close_history(run);
   result->value_calls = run->objective.value_calls;
   result->gradient_calls = run->objective.gradient_calls;
   if (result->faults.count > 0) {

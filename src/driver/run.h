@@ -23,23 +23,26 @@ typedef struct {
   bool *binding;
   int binding_count;
 
-  /* The verdict's evidence. */
+  /* The last probe: where it was, and the residual ratio there, or Inf. */
   lc_probe *probe;
-  lc_explored explored;
-  double *probed_x; /* where the curvature was measured */
-  double probed_f;
-  double probed_ratio; /* the residual ratio there, or Inf if there is none */
-  double *terms, *weight;
-  double revisited_f; /* the best trial value that the run has gone back to */
-  int rescaled_at;    /* the iteration of the last measured restart */
-  int failures;       /* since f last fell by more than its noise */
-  int idle;           /* steps since f or the residual last improved */
+  double *probed_x, probed_f, probed_ratio;
+  double *terms, *weight; /* n: work space of the stopping test */
+
+  /* Progress. */
+  int rescaled_at; /* the iteration of the last measured restart */
+  int failures;    /* since f last fell by more than its noise */
+  int idle;        /* steps since f or the residual last improved */
   double least_stationarity;
-  /* Among steps that curved up: s'y over its terms, and over |s|^2 in scales.
-   */
-  double least_cosine, least_bend;
-  int suspicions, next_check; /* of the gradient */
-  bool gradient_vouched;      /* some step changed f as the gradient said */
+
+  /* Cues for the second look. */
+  lc_explored explored;
+  double least_cosine; /* s'y over its terms, among steps that curved up */
+  double least_bend;   /* s'y over |s|^2 in scales, among the same */
+  double revisited_f;  /* the best trial value that the run has gone back to */
+
+  /* Cues for checking the gradient. */
+  int suspicions, next_check;
+  bool gradient_vouched; /* some step changed f as the gradient said */
 
   int history_capacity, counted_restarts, restarted_at;
 } lc_run;

@@ -1,9 +1,12 @@
-/* Looks for a clearly lower point where the gradient shows none. Each returns
- * true if it left one in run->next. */
+/* Looks for a clearly lower point where the gradient shows none. A look
+ * returns true if it left one in run->next. */
 #ifndef LC_SECOND_LOOK_H
 #define LC_SECOND_LOOK_H
 
 #include "driver/run.h"
+
+/* Takes in the step just made, which may give cause to look for a valley. */
+void lc_note_curvature(lc_run *run);
 
 /* Among the points already tried and, without a true gradient, inward. */
 bool lc_look_by_values(lc_run *run);

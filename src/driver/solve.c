@@ -4,7 +4,9 @@
 
 #include "algebra/memory.h"
 #include "driver/diagnose.h"
+#include "driver/history.h"
 #include "driver/report.h"
+#include "driver/second_look.h"
 #include "driver/start.h"
 #include "driver/stopping.h"
 #include "driver/verdict.h"
@@ -167,8 +169,8 @@ static void prepare(lc_run *run, double started) {
   run->probed_x = lc_doubles(n);
   run->terms = lc_doubles(n);
   run->weight = lc_doubles(n);
-  run->revisited_f = run->probed_ratio = run->least_stationarity =
-      run->least_bend = run->least_cosine = INFINITY;
+  run->probed_ratio = run->least_stationarity = INFINITY;
+  run->least_cosine = run->least_bend = run->revisited_f = INFINITY;
   run->rescaled_at = -IDLE_STEPS;
 }
 

@@ -52,8 +52,8 @@ static bool move_inside(lc_run *run) {
   lc_iterate *at = &run->at, *boundary = &run->next;
   lc_interior *interior = lc_interior_new(model->region, model->helper);
   lc_iterate_copy(model->n, at, boundary);
-  double depth = LC_DEPTH;
-  for (int move = 0; move < INWARD_MOVES; move++, depth *= 10) {
+  for (int move = 0; move < INWARD_MOVES; move++) {
+    const double depth = LC_DEPTH * pow(10, move);
     if (!lc_interior_find(interior, boundary->x, boundary->extent, depth))
       break;
     if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0)

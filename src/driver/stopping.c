@@ -44,11 +44,9 @@ bool lc_is_settled(const lc_run *run) {
   return small && !(run->direction.slope < 0 && lands_on_a_bound(run));
 }
 
-/* Sets run->terms to the size of the terms of each residual, and returns the
- * largest change in f that any variable off its bounds stands for. Nearly
- * dependent rows can have vast multipliers that cancel, and these do not count.
- */
-static double measure_terms(lc_run *run) {
+/* Nearly dependent rows can have vast multipliers that cancel. These do not
+ * count. */
+double lc_measure_terms(lc_run *run) {
   const lc_iterate *at = &run->at;
   const double most =
       lc_weighted_norm(run->model.n, at->g, at->extent) / LC_STRICT;
@@ -69,7 +67,7 @@ static double measure_terms(lc_run *run) {
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
   const lc_iterate *at = &run->at;
   const bool differenced = run->model.differences != NULL;
-  const double strict = LC_STRICT * tol, largest = measure_terms(run);
+  const double strict = LC_STRICT * tol, largest = lc_measure_terms(run);
   const double noise = lc_model_noise(&run->model, at);
   const double blur = blurred ? LC_ABOVE_NOISE * noise : noise / LC_LOOSE;
   /* The share of its terms to which a residual is known. */
@@ -100,54 +98,9 @@ double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach) {
   return ratio;
 }
 
-void lc_note_curvature(lc_run *run) {
-  const int n = run->model.n;
-  const double *s = run->s, *scale = run->model.region->scale;
-  const double bend = lc_dot(n, s, run->y);
-  if (bend <= 0 || !run->step.resolved) return;
-  double square = 0;
-  for (int j = 0; j < n; j++) square += s[j] * s[j] / (scale[j] * scale[j]);
-  run->least_bend = lc_min(bend / square, run->least_bend);
-  run->least_cosine =
-      lc_min(bend / lc_dot_terms(n, s, run->y), run->least_cosine);
-}
-
-bool lc_is_ill_conditioned(const lc_run *run) {
-  double least = INFINITY, most = 0;
-  for (int j = 0; j < run->model.n; j++) {
-    const double scale = run->model.region->scale[j];
-    const double stiffness = run->probe->curvature[j] * scale * scale;
-    if (stiffness == 0 || run->kkt.bound[j] != 0) continue;
-    least = lc_min(stiffness, least);
-    most = lc_max(stiffness, most);
-  }
-  return run->least_cosine < LC_NARROW || least < LC_UNEVEN * most ||
-         run->least_bend < LC_FLAT * most;
-}
-
-const double *lc_flat_direction(lc_run *run) {
-  const lc_iterate *at = &run->at;
-  const bool differenced = run->model.differences != NULL;
-  const double flat = lc_max(LC_FLAT * measure_terms(run),
-                             LC_LOOSE * lc_model_noise(&run->model, at));
-  double *p = run->weight;
-  bool any = false;
-  for (int j = 0; j < run->model.n; j++) {
-    const double r = run->kkt.residual[j], c = run->probe->curvature[j];
-    const bool doubtful = differenced || fabs(r) > LC_PROBE * c * at->size[j];
-    const double effect = (run->terms[j] + c * at->extent[j]) * at->extent[j];
-    p[j] = 0;
-    if ((doubtful && effect <= flat) || run->result->iterations == 0) {
-      p[j] = copysign(at->extent[j], -r);
-      any = true;
-    }
-  }
-  return any ? p : NULL;
-}
-
 const double *lc_measured_weights(lc_run *run) {
   const lc_iterate *at = &run->at;
-  const double least = LC_WEAK * LC_SIZE_FLOOR * measure_terms(run);
+  const double least = LC_WEAK * LC_SIZE_FLOOR * lc_measure_terms(run);
   for (int j = 0; j < run->model.n; j++) {
     const double extent = at->extent[j];
     const double pull = fabs(run->kkt.residual[j] + run->kkt.bound[j]);

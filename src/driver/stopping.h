@@ -12,6 +12,10 @@ double lc_negligible_fall(const lc_run *run);
 /* Whether the direction rule expects no more progress. */
 bool lc_is_settled(const lc_run *run);
 
+/* Sets run->terms to the size of the terms of each residual, and returns the
+ * largest change in f that any variable off its bounds stands for. */
+double lc_measure_terms(lc_run *run);
+
 /* The worst ratio of a residual to what `tol` allows, so at most 1 at a
  * Kuhn-Tucker point. With `blurred`, residuals that could lower f by no more
  * than its noise are allowed too. Needs the probe's curvature.
@@ -19,17 +23,6 @@ bool lc_is_settled(const lc_run *run);
  * `reach` receives the longest move, in sizes, that a failing residual asks
  * for. */
 double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach);
-
-/* Takes in the step just made, for lc_is_ill_conditioned(). */
-void lc_note_curvature(lc_run *run);
-
-/* Whether the steps, or the probe's curvatures, suggest a narrow valley. */
-bool lc_is_ill_conditioned(const lc_run *run);
-
-/* A step downhill in the variables that pass the test only by hardly changing
- * f, as they would if their scale were far too small, or in all of them if the
- * start itself passes. NULL if there are none. */
-const double *lc_flat_direction(lc_run *run);
 
 /* An inverse diagonal metric from the probe's curvature. */
 const double *lc_measured_weights(lc_run *run);

@@ -60,7 +60,8 @@ static double longest(const segment *line) {
 static double improve(const segment *line, lc_search search, double length) {
   lc_iterate *to = line->to;
   double limit = NAN;
-  for (double growth = 10;; growth = lc_min(10 * growth, 1e3)) {
+  for (int round = 1;; round++) {
+    const double growth = round == 1 ? 10 : round == 2 ? 100 : 1000;
     const double wanted = interpolate(line, length, to->f);
     if (wanted >= search.keep_from * length &&
         wanted <= search.keep_to * length) {

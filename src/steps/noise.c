@@ -29,8 +29,9 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
   if (!lc_model_random_step(model, at->x, at->extent, REACH, line)) return 0;
 
   /* Equal values mean that f is rounded more coarsely than the spacing. */
-  double spacing = LC_NOISE_SPACING * (0.5 + lc_uniform(&model->random));
-  for (int round = 1; round <= SPACINGS; round++, spacing *= 30) {
+  const double finest = LC_NOISE_SPACING * (0.5 + lc_uniform(&model->random));
+  for (int round = 1; round <= SPACINGS; round++) {
+    const double spacing = finest * pow(30, round - 1);
     double table[SAMPLES];
     int k = 0;
     for (; k < SAMPLES; k++) {

@@ -4,7 +4,7 @@
 #include "steps/differences.h"
 
 /* Each further probe allows for this many times more variables. */
-static const double VARIABLES_PER_PROBE = 30;
+enum { VARIABLES_PER_PROBE = 30 };
 /* A probe that changes f by more than this share of itself is not short. */
 static const double NOT_SHORT = 1e-2;
 
@@ -115,7 +115,7 @@ static void measure_curvature(lc_probe *probe, const lc_iterate *at,
 
   /* An entry of the gradient may change little by chance. With many entries
    * some will, so more variables call for more probes. */
-  for (double left = model->n; left >= 1; left /= VARIABLES_PER_PROBE) {
+  for (int left = model->n; left >= 1; left /= VARIABLES_PER_PROBE) {
     /* Downhill, where a root of the gradient would have to be. */
     for (int j = 0; j < model->n; j++) {
       const double draw = 2 * lc_uniform(&model->random) - 1;

@@ -12,8 +12,9 @@ test_that("a client package builds against the header and solves in C", {
     ))
   )
   expect_match(log, "DONE", all = FALSE)
-  nearest <- loadNamespace("lcclient", lib.loc = library)$nearest
-  on.exit(unloadNamespace("lcclient"))
+  client <- read.dcf(test_path("client", "DESCRIPTION"), "Package")[[1]]
+  nearest <- loadNamespace(client, lib.loc = library)$nearest
+  on.exit(unloadNamespace(client))
 
   for (gradient in c(TRUE, FALSE)) {
     found <- nearest(c(3, 2, -1), 3, gradient)

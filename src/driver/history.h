@@ -1,0 +1,15 @@
+/* The record of a run's iterates, and the statistics that the thesis reports.
+ */
+#ifndef LC_HISTORY_H
+#define LC_HISTORY_H
+
+#include "driver/run.h"
+
+/* Writes the present iterate's row of the history. On the first visit it is
+ * shown to the host: true if the host stops the run. */
+bool lc_record_iterate(lc_run *run);
+
+/* Completes the statistics at the end of the run. */
+void lc_close_history(lc_run *run);
+
+#endif
