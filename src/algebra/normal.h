@@ -3,24 +3,12 @@
  *   (S A W A' S + E + ridge I) v = r,
  *
  * for diagonal S, W and E. A zero in S leaves a row out, and a zero in W a
- * column. Small and banded matrices go to LAPACK, the rest to a sparse
- * Cholesky. */
+ * column. They are factored over the rows or, where that is much cheaper, over
+ * the columns. */
 #ifndef LC_NORMAL_H
 #define LC_NORMAL_H
 
-#include <stdbool.h>
-
-#include "algebra/rows.h"
-
-/* A sparse Cholesky factorisation, supplied by the host. */
-typedef struct {
-  /* A new handle for matrices C with the pattern of `columns`, which is C'. */
-  void *(*open)(void *host, const lc_rows *columns);
-  /* Factors C C', for a C within that pattern. */
-  bool (*factor)(void *handle, const lc_rows *columns);
-  void (*solve)(void *handle, double *v);
-  void *host;
-} lc_cholesky;
+#include "algebra/gram.h"
 
 typedef struct lc_normal lc_normal;
 

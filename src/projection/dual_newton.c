@@ -36,10 +36,7 @@ enum {
   FIRST_PATIENCE = 6,
   LAST_PATIENCE = 100,
   /* Steps without progress that show the rest of a miss to be rounding. */
-  IDLE_STEPS = 3,
-  /* The barrier takes up to TALL n + FEW_ROWS rows. */
-  TALL = 8,
-  FEW_ROWS = 200
+  IDLE_STEPS = 3
 };
 
 static void clip(dual_newton *dual) {
@@ -244,16 +241,11 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
 static lc_outcome project(lc_projector *self, const lc_region *region,
                           const double *x, const double *g) {
   dual_newton *dual = (dual_newton *)self;
-  /* The barrier factors all the rows at once, and Newton only the working ones.
-   */
-  const bool may_restart =
-      dual->m > 0 && dual->m <= TALL * (double)dual->n + FEW_ROWS;
   dual->region = region;
   self->pivots = 0;
   start(dual, x, g);
-  lc_outcome outcome =
-      iterate(dual, may_restart ? FIRST_PATIENCE : LAST_PATIENCE);
-  if (outcome == LC_BREAKDOWN && may_restart) {
+  lc_outcome outcome = iterate(dual, FIRST_PATIENCE);
+  if (outcome == LC_BREAKDOWN && dual->m > 0) {
     if (dual->barrier == NULL)
       dual->barrier = lc_barrier_new(region, dual->normal);
     dual->factored_ridge = 0;
