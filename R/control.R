@@ -28,8 +28,10 @@
 #'   sparse with limited memory, and `"lemke"` is the thesis's pivoting.
 #'   `"auto"` takes `"lemke"` for `method = "basic"`, and `"active_set"` for
 #'   `"conjugate"`, for up to 120 parameters, or for up to 1,000 with at least
-#'   \eqn{n^2 / 8} nonzeros in the rows. Only `"accelerated"` can use
-#'   `"dual_newton"`, and it cannot use `"lemke"`.
+#'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"` if
+#'   `"dual_newton"` stalls with up to 1,000 parameters, or cannot meet the rows
+#'   with up to 3,000. Only `"accelerated"` can use `"dual_newton"`, and it
+#'   cannot use `"lemke"`.
 #' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Without `gr`,
 #'   the calls for each differenced gradient are shared among its workers. Pass
 #'   data to `fn` through `...`, or export it to the workers.

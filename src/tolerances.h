@@ -49,6 +49,9 @@
 #define LC_RIDGE_LEAST 1e-13
 #define LC_RIDGE_WOODBURY 1e-9
 #define LC_RIDGE_MOST 1e-3
+/* Long chains of rows, such as second differences, have eigenvalues below the
+ * least ridge. For them it is cut by this, to the rounding of the factor. */
+#define LC_RIDGE_RELIEF 1e-3
 /* The interior-point method only has to tell binding constraints from slack
  * ones, to this share of the move. Much less would exhaust its factors. */
 #define LC_BARRIER_ACCURACY 1e-7

@@ -99,6 +99,32 @@ bool lc_gram_has_long_columns(const lc_gram *gram) {
   return gram->long_count > 0;
 }
 
+/* Whether over a sixth of the band may be nonzero. Columns overlap, so no row
+ * is credited with more neighbours than the band has room for. */
+static bool band_is_full(lc_gram *gram, const double *weight) {
+  const lc_rows *columns = &gram->columns;
+  double *neighbours = gram->packed, total = 0;
+  lc_fill(gram->order, 0, neighbours);
+  for (int j = 0; j < gram->n; j++) {
+    if (weight[j] == 0) continue;
+    int length = 0;
+    for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
+      length += gram->place[columns->index[k]] >= 0;
+    }
+    for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
+      const int place = gram->place[columns->index[k]];
+      if (place >= 0) neighbours[place] += length - 1;
+    }
+  }
+  const double room = lc_min(2.0 * gram->bandwidth, gram->order);
+  for (int i = 0; i < gram->order; i++) total += lc_min(neighbours[i], room);
+  return 3 * total > (double)gram->order * gram->bandwidth;
+}
+
+static bool is_trivial(const lc_gram *gram) {
+  return gram->order <= SMALL_ORDER || gram->bandwidth <= NARROW_BAND;
+}
+
 bool lc_gram_arrange(lc_gram *gram, const double *row_scale,
                      const double *weight) {
   const lc_rows *columns = &gram->columns;
@@ -107,23 +133,17 @@ bool lc_gram_arrange(lc_gram *gram, const double *row_scale,
     gram->place[i] = row_scale[i] != 0 ? gram->order++ : -1;
   }
   int bandwidth = 0;
-  double pairs = 0;
   for (int j = 0; j < gram->n; j++) {
     if (weight[j] == 0) continue;
-    int first = 0, length = 0;
+    int first = -1;
     for (int k = columns->start[j]; k < columns->start[j + 1]; k++) {
       const int place = gram->place[columns->index[k]];
-      if (place < 0) continue;
-      if (length++ == 0) first = place;
+      if (first < 0) first = place;
       if (place - first > bandwidth) bandwidth = place - first;
     }
-    pairs += length * (length - 1.0);
   }
   gram->bandwidth = bandwidth;
-  const bool band_is_full = 3 * pairs > (double)gram->order * bandwidth;
-  const bool trivial = gram->order <= SMALL_ORDER || bandwidth <= NARROW_BAND;
-  gram->banded = trivial || band_is_full;
-  return trivial;
+  return is_trivial(gram);
 }
 
 /* The lower band, stored by columns as LAPACK expects. */
@@ -270,6 +290,7 @@ static bool factor_capacitance(lc_gram *gram, const double *row_scale,
 bool lc_gram_factor(lc_gram *gram, const double *row_scale,
                     const double *weight, const double *shift) {
   if (gram->order == 0) return true;
+  gram->banded = is_trivial(gram) || band_is_full(gram, weight);
   if (gram->banded) assemble_band(gram, row_scale, weight, shift);
   const bool factored = gram->banded
                             ? factor_band(gram)

@@ -84,8 +84,11 @@ bool lc_normal_factor(lc_normal *normal, const double *row_scale,
                       double *ridge) {
   const int m = normal->rows->m;
   const bool trivial = lc_gram_arrange(normal->by_rows, row_scale, weight);
-  normal->uses_columns = !trivial && normal->by_columns != NULL;
-  *ridge = lc_max(*ridge, lc_normal_least_ridge(normal));
+  const bool uses_columns = !trivial && normal->by_columns != NULL;
+  if (uses_columns && !normal->uses_columns) {
+    *ridge = lc_max(*ridge, LC_RIDGE_WOODBURY);
+  }
+  normal->uses_columns = uses_columns;
   for (;;) {
     lc_fill(m, *ridge, normal->shift);
     if (diagonal != NULL) lc_axpy(m, 1, diagonal, normal->shift);

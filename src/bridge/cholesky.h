@@ -3,7 +3,7 @@
 #ifndef LC_CHOLESKY_H
 #define LC_CHOLESKY_H
 
-#include "algebra/normal.h"
+#include "algebra/gram.h"
 #include "bridge/sexp.h"
 
 /* `keeper` is a protected pairlist, on which the factors are hung. */

@@ -134,9 +134,10 @@ static lc_status minimise(lc_run *run) {
   for (;;) {
     run->rule = new_rule(run);
     status = iterate(run);
-    const bool stuck = status == LC_STALLED || status == LC_PROJECTION_FAILED;
-    if (!stuck ||
-        !lc_may_turn_dense(run->settings, run->result, run->model.n)) {
+    const bool broke_down = status == LC_PROJECTION_FAILED;
+    if (!broke_down && status != LC_STALLED) return status;
+    if (!lc_may_turn_dense(run->settings, run->result, run->model.n,
+                           broke_down)) {
       return status;
     }
     turn_dense(run);

@@ -4,13 +4,16 @@
 #include "steps/differences.h"
 #include "steps/scaling.h"
 
-/* Up to here the dense solver's n^3 work takes seconds. */
-enum { LARGEST_RESCUE = 1000, INWARD_MOVES = 3 };
+/* The dense solver's n^3 work takes seconds up to the first size, which is
+ * worth a second opinion, and minutes up to the second, which is worth an
+ * answer where there would be none. */
+enum { LARGEST_RETRY = 1000, LARGEST_RESCUE = 3000, INWARD_MOVES = 3 };
 
 bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
-                       int n) {
+                       int n, bool broke_down) {
   return result->projection == LC_DUAL_NEWTON &&
-         !settings->projection_is_forced && n <= LARGEST_RESCUE;
+         !settings->projection_is_forced &&
+         n <= (broke_down ? LARGEST_RESCUE : LARGEST_RETRY);
 }
 
 /* A conflict that is no more than rounding proves nothing. */
@@ -35,7 +38,8 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
   lc_outcome outcome = lc_project_afresh(*projector, region, start);
 
   /* The dense solver is the surer one, and its certificates are minimal. */
-  if (outcome != LC_PROJECTED && lc_may_turn_dense(settings, result, n)) {
+  if (outcome != LC_PROJECTED &&
+      lc_may_turn_dense(settings, result, n, outcome == LC_BREAKDOWN)) {
     result->projection = LC_ACTIVE_SET;
     *projector = lc_projector_new(LC_ACTIVE_SET, region, NULL);
     return lc_enter_region(presolve, unit, settings, projector, result);

@@ -15,8 +15,8 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
 lc_status lc_start(lc_run *run);
 
 /* Whether the dense solver may take over from one that the user did not ask
- * for. */
+ * for, and that stalled or `broke_down`. */
 bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
-                       int n);
+                       int n, bool broke_down);
 
 #endif

@@ -28,10 +28,14 @@ typedef struct {
   const double *x, *g;
   double floor_share;
   double *leeway; /* m: rounding by which a row is allowed to be missed */
+  int handovers;  /* of rounding from one row to another's leeway */
   double *step, *w, *shift, *work;
 } active_set;
 
 enum { REFINEMENTS = 4, PIVOTS_PER_CONSTRAINT = 20, PIVOTS_PER_POLL = 16 };
+
+/* Nearly dependent rows can hand their rounding back and forth for ever. */
+enum { MOST_HANDOVERS = 500 };
 
 static const double *conjugacy_row(const active_set *set, int id) {
   return set->conjugacy + (size_t)set->n * (id - set->m - set->n);
@@ -287,6 +291,7 @@ static bool excuse(active_set *set, constraint c, lc_row_state state) {
   const constraint row = set->working[coarsest];
   set->leeway[row.id] -= row.sign * (state.excess + LC_ROW_MARGIN * inherited) /
                          set->shift[coarsest];
+  set->handovers++;
   solve_on_face(set);
   count_pivot(set);
   return true;
@@ -377,7 +382,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->x = x;
   set->g = g;
   if (set->needs_equalities) add_equalities(set);
-  self->pivots = 0;
+  self->pivots = set->handovers = 0;
   lc_fill(set->m, 0, set->leeway);
   forget_waivers(set);
   drop_stale(set);
@@ -387,7 +392,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
    * is solved for anew before either verdict is believed. */
   const double most_pivots = PIVOTS_PER_CONSTRAINT * (5.0 + set->n + set->m);
   int solved_at = self->pivots;
-  while (self->pivots < most_pivots) {
+  while (self->pivots < most_pivots && set->handovers < MOST_HANDOVERS) {
     const constraint c = most_violated(set);
     if (c.id >= 0 && enforce(set, c)) continue;
     if (solved_at == self->pivots) return c.id < 0 ? finish(set) : LC_EMPTY;

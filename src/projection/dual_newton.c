@@ -184,11 +184,13 @@ static bool step_proves_empty(dual_newton *dual) {
   return true;
 }
 
-/* A short step means that the matrix was nearly singular: damp the next. */
-static void adapt_ridge(dual_newton *dual, double t) {
+/* A short step means that the matrix was nearly singular: damp the next. A full
+ * step that gains little means that the ridge itself is in the way. */
+static void adapt_ridge(dual_newton *dual, double t, bool crawling) {
   const double change = t < 0.01 ? 100 : t > 0.5 ? 1e-4 : 1;
-  dual->ridge = lc_clamp(dual->ridge * change,
-                         lc_normal_least_ridge(dual->normal), LC_RIDGE_MOST);
+  const double least =
+      lc_normal_least_ridge(dual->normal) * (crawling ? LC_RIDGE_RELIEF : 1);
+  dual->ridge = lc_clamp(dual->ridge * change, least, LC_RIDGE_MOST);
 }
 
 static void start(dual_newton *dual, const double *x, const double *g) {
@@ -212,6 +214,7 @@ static void start(dual_newton *dual, const double *x, const double *g) {
 /* Newton steps, until `patience` full steps' worth have been wasted. */
 static lc_outcome iterate(dual_newton *dual, double patience) {
   double best = INFINITY;
+  bool crawling = false;
   for (int idle = 0; patience > 0; dual->base.pivots++) {
     if (!lc_all_finite(dual->n, dual->v)) break;
     clip(dual);
@@ -225,6 +228,7 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
     if (worst <= lc_max(dual->attainable, LC_ROW_EXACT)) return LC_PROJECTED;
 
     R_CheckUserInterrupt();
+    crawling = crawling || (idle >= IDLE_STEPS && factor_is_current(dual));
     if (!factor(dual)) break;
     find_newton_step(dual);
     const lc_dual_step step = {dual->gradient, dual->delta, dual->damping};
@@ -232,7 +236,7 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
         lc_dual_search_run(dual->search, dual->region, dual->weight, &step,
                            dual->base.multiplier, dual->v);
     if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
-    adapt_ridge(dual, t);
+    adapt_ridge(dual, t, crawling && worst > LC_ROW_FEASIBLE / 4);
     if (idle > 0) patience -= lc_max(1 - t, 0.25);
   }
   return LC_BREAKDOWN;

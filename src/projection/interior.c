@@ -14,7 +14,7 @@ lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
   interior->shrunk = lc_region_clone(region);
   interior->centre = lc_doubles(region->n);
   interior->room = lc_doubles(count);
-  interior->inset = lc_doubles(count);
+  interior->wanted = lc_doubles(count);
   interior->weight = lc_doubles(count);
   lc_fill(count, INFINITY, interior->room);
   interior->work = lc_doubles(region->n);
@@ -25,20 +25,19 @@ lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
 static void shrink(lc_interior *interior, const double *size, double depth) {
   const lc_region *hull = &interior->hull;
   lc_region *shrunk = &interior->shrunk;
-  double *inset = interior->inset;
+  double *wanted = interior->wanted;
   lc_region_copy_limits(hull, shrunk);
   for (int i = 0; i < hull->m; i++) {
-    const double wanted = depth * lc_row_terms(hull->rows, i, size) /
-                          lc_row_length(hull->rows, i);
-    inset[i] = hull->is_equality[i] ? 0 : lc_min(wanted, interior->room[i]);
-    shrunk->rhs[i] -= inset[i];
+    const double terms = lc_row_terms(hull->rows, i, size);
+    wanted[i] =
+        hull->is_equality[i] ? 0 : depth * terms / lc_row_length(hull->rows, i);
+    shrunk->rhs[i] -= lc_min(wanted[i], interior->room[i]);
   }
   for (int j = 0, k = hull->m; j < hull->n; j++, k++) {
-    const double wanted =
-        lc_min(depth * size[j], (hull->upper[j] - hull->lower[j]) / 4);
-    inset[k] = lc_min(wanted, interior->room[k]);
-    shrunk->lower[j] += inset[k];
-    shrunk->upper[j] -= inset[k];
+    wanted[k] = lc_min(depth * size[j], (hull->upper[j] - hull->lower[j]) / 4);
+    const double inset = lc_min(wanted[k], interior->room[k]);
+    shrunk->lower[j] += inset;
+    shrunk->upper[j] -= inset;
   }
 }
 
@@ -59,7 +58,7 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
   int members = 0, pinned = 0;
   for (int k = 0; k < m + n; k++) {
     weight[k] = fabs(weight[k]);
-    const double demand = weight[k] * interior->inset[k];
+    const double demand = weight[k] * interior->wanted[k];
     members += demand > 0;
     /* The gap and its rounding could hide a real slack in a lesser member. */
     if (!thin || doubt > LC_FLAT * demand) continue;

@@ -11,9 +11,9 @@ typedef struct {
   double *centre; /* n: strictly inside all the others */
 
   lc_region shrunk;
-  /* For the m rows and then the n pairs of bounds: how far inside there is room
-   * to go, how far `shrunk` goes, and their weights in a conflict. */
-  double *room, *inset, *weight;
+  /* For the m rows and then the n pairs of bounds: how far inside `shrunk`
+   * should go, how far there is room to, and their weights in a conflict. */
+  double *wanted, *room, *weight;
   double *work;
   lc_projector *projector;
 } lc_interior;

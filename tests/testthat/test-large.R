@@ -42,11 +42,7 @@ test_that("the units of single variables do not matter", {
   for (p in families$scalable_problems(1500)[c(1, 2, 4)]) {
     unit <- log_uniform(length(p$par), 1e-4, 1e6)
     rescale <- function(rows) {
-      if (!is.null(rows)) {
-        rows %*% Matrix::Diagonal(
-          x = 1 / unit
-        )
-      }
+      if (!is.null(rows)) rows %*% Matrix::Diagonal(x = 1 / unit)
     }
     fit <- lcoptim(p$par * unit, function(x) p$fn(x / unit),
       function(x) p$gr(x / unit) / unit,
@@ -83,6 +79,62 @@ test_that("one dense column among sparse rows does not fill the factor", {
   expect_kuhn_tucker(p, fit)
 })
 
+test_that("many rows on each variable stay on the sparse path", {
+  # Each x_i is below most x_j of the next group: 19,000 rows, 2,000 unknowns.
+  set.seed(3)
+  group <- rep(1:200, each = 10)
+  pairs <- which(outer(group + 1, group, "=="), arr.ind = TRUE)
+  pairs <- pairs[sample(nrow(pairs), 19000), ]
+  A <- Matrix::sparseMatrix(
+    rep(1:19000, 2), c(pairs),
+    x = rep(c(1, -1), each = 19000)
+  )
+  p <- distance_to(group / 50 + stats::rnorm(2000), A = A, b = numeric(19000))
+  fit <- solve_guarded(p)
+  expect_kuhn_tucker(p, fit)
+  expect_identical(fit$projection, "dual_newton")
+})
+
+test_that("many dense columns among sparse rows are solved", {
+  # Least absolute deviations, whose minimum fits 66 observations exactly.
+  set.seed(4)
+  m <- 1000
+  X <- Matrix::Matrix(stats::rnorm(m * 66), m, sparse = TRUE)
+  y <- stats::rnorm(m)
+  cost <- rep(0:1, c(66, m))
+  p <- list(
+    par = numeric(m + 66), fn = function(x) sum(cost * x),
+    gr = function(x) cost, b = c(y, -y),
+    A = cbind(rbind(X, -X), -rbind(Matrix::Diagonal(m), Matrix::Diagonal(m)))
+  )
+  fit <- solve_list(p)
+  expect_kuhn_tucker(p, fit)
+  expect_identical(sum(fit$binding$A[1:m] & fit$binding$A[-(1:m)]), 66L)
+})
+
+test_that("a long chain of second differences is met", {
+  set.seed(5)
+  n <- 20000
+  p <- distance_to(
+    seq(-1, 1, length.out = n)^2 + stats::rnorm(n, sd = 0.2),
+    A = -Matrix::diff(Matrix::Diagonal(n), differences = 2), b = numeric(n - 2)
+  )
+  expect_kuhn_tucker(p, solve_list(p))
+})
+
+test_that("rows that defeat the sparse projection go to the dense one", {
+  # A spline held above zero at five points for each coefficient.
+  set.seed(6)
+  n <- 1010
+  grid <- seq(0, 1, length.out = 5 * n)
+  basis <- splines::bs(grid, df = n, intercept = TRUE)
+  p <- distance_to(
+    sin(40 * seq_len(n) / n) + stats::rnorm(n, sd = 0.3),
+    A = -Matrix::Matrix(basis[, ], sparse = TRUE), b = numeric(5 * n)
+  )
+  expect_kuhn_tucker(p, solve_list(p))
+})
+
 test_that("large problems get the same verdicts, with small conflicts", {
   p <- families$monotone_problem(3000)
   p$lower[1500] <- 1
@@ -99,9 +151,7 @@ test_that("large problems get the same verdicts, with small conflicts", {
 test_that("what cannot fit is refused at once, with the limit and the remedy", {
   refused <- function(pattern, ...) {
     expect_error(
-      lcoptim(
-        numeric(1e5), function(x) stop("called"), ...
-      ), pattern,
+      lcoptim(numeric(1e5), function(x) stop("called"), ...), pattern,
       class = "lcoptim_too_large"
     )
   }
