@@ -13,9 +13,7 @@ normals <- function(problem, chosen) {
   axes[cbind(seq_along(at), at)] <- 1
   rows <- function(kind) {
     if (any(chosen[[kind]])) {
-      as_dense(
-        keep_rows(problem[[kind]], chosen[[kind]])
-      )
+      as_dense(keep_rows(problem[[kind]], chosen[[kind]]))
     }
   }
   rbind(axes, rows("A"), rows("Aeq"))

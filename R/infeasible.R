@@ -16,12 +16,15 @@ explain_infeasible <- function(raw, problem) {
 }
 
 # The sparse solver's proof may mix many conflicts. Its rows are dealt into
-# parts, and a part is dropped whenever the others still conflict.
+# parts, lightest first, and a part is dropped whenever the others still
+# conflict.
 reduce_certificate <- function(certificate, problem, parts = 4L) {
   part <- 1L
   while (part <= parts) {
-    keep <- c(certificate$A, certificate$Aeq) != 0
-    dropped <- ceiling(parts * cumsum(keep) / sum(keep)) == part & keep
+    weight <- abs(c(certificate$A, certificate$Aeq))
+    keep <- weight > 0
+    place <- rank(weight, ties.method = "first") - sum(!keep)
+    dropped <- keep & ceiling(parts * place / sum(keep)) == part
     smaller <- if (any(dropped)) prove_empty(problem, keep & !dropped)
     if (is.null(smaller)) {
       part <- part + 1L

@@ -2,8 +2,8 @@
 #'
 #' Returns a function for `stats4::mle(optim = )`,
 #' `bbmle::mle2(optimizer = "user", optimfun = )`,
-#' `lme4::lmerControl(optimizer = )` and `glmmTMB::glmmTMBControl(optimizer =
-#' )`.
+#' `lme4::lmerControl(optimizer = )` and
+#' `glmmTMB::glmmTMBControl(optimizer = )`.
 #'
 #' Columns and bounds are matched to the host's parameters by name, or else by
 #' position, as in [lcoptim()]. lme4 does not name its parameters and glmmTMB

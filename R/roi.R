@@ -100,6 +100,6 @@ roi_dual <- function(x) {
   -x$message$multipliers$A
 }
 
-#' @rawNamespace S3method(ROI::ROI_plugin_solution_dual, lcoptim_solution,
-#'   roi_dual)
+#' @rawNamespace
+#' S3method(ROI::ROI_plugin_solution_dual, lcoptim_solution, roi_dual)
 NULL

@@ -60,8 +60,10 @@ the form of the default method. \code{"active_set"} is dense, \code{"dual_newton
 sparse with limited memory, and \code{"lemke"} is the thesis's pivoting.
 \code{"auto"} takes \code{"lemke"} for \code{method = "basic"}, and \code{"active_set"} for
 \code{"conjugate"}, for up to 120 parameters, or for up to 1,000 with at least
-\eqn{n^2 / 8} nonzeros in the rows. Only \code{"accelerated"} can use
-\code{"dual_newton"}, and it cannot use \code{"lemke"}.}
+\eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"} if
+\code{"dual_newton"} stalls with up to 1,000 parameters, or cannot meet the rows
+with up to 3,000. Only \code{"accelerated"} can use \code{"dual_newton"}, and it
+cannot use \code{"lemke"}.}
 
 \item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. Without \code{gr},
 the calls for each differenced gradient are shared among its workers. Pass

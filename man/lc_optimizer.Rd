@@ -44,7 +44,8 @@ and \code{feval} for lme4 and the whole result as \code{lcoptim}.
 \description{
 Returns a function for \code{stats4::mle(optim = )},
 \code{bbmle::mle2(optimizer = "user", optimfun = )},
-\code{lme4::lmerControl(optimizer = )} and \code{glmmTMB::glmmTMBControl(optimizer = )}.
+\code{lme4::lmerControl(optimizer = )} and
+\code{glmmTMB::glmmTMBControl(optimizer = )}.
 }
 \details{
 Columns and bounds are matched to the host's parameters by name, or else by

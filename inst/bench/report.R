@@ -69,9 +69,7 @@ huge_table <- function(results) {
 
 benchmark_tables <- function(results) {
   has_peers <- function(set) {
-    any(
-      results$set == set & results$solver != "lcoptim"
-    )
+    any(results$set == set & results$solver != "lcoptim")
   }
   Filter(Negate(is.null), list(
     thesis = if (has_peers("thesis")) thesis_table(results),

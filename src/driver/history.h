@@ -1,5 +1,4 @@
-/* The record of a run's iterates, and the statistics that the thesis reports.
- */
+/* The record of a run's iterates, and the thesis's statistics for it. */
 #ifndef LC_HISTORY_H
 #define LC_HISTORY_H
 

@@ -23,8 +23,7 @@ static double *row_of(const lc_lcp *lcp, int i) {
   return lcp->tableau + (size_t)(lcp->size + 1) * i;
 }
 
-/* The column of a variable in s - M u - artificial = q, in the present basis.
- */
+/* A variable's column in s - M u - artificial = q, in the present basis. */
 static void load_column(lc_lcp *lcp, int variable) {
   const int size = lcp->size;
   for (int i = 0; i < size; i++) {

@@ -82,8 +82,7 @@ static double first_order_step(const lc_differences *self, const lc_iterate *at,
                   self->step[j]);
 }
 
-/* Takes in the values for direction j. False if another step should be tried.
- */
+/* Takes in the values for direction j. False if it needs another step. */
 static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
                    const double *values, int order, double noise) {
   const double h = fabs(plan.h), asked = self->step[j];

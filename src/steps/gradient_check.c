@@ -94,8 +94,7 @@ static comparison compare_along(lc_stencil *stencil, const double *z, double h,
                       result.bend / fabs(plan.h)};
 }
 
-/* A real error is the same on a longer segment. Noise and truncation are not.
- */
+/* Unlike noise and truncation, a real error holds on a longer segment. */
 static comparison confirmed_error(lc_stencil *stencil, const double *z,
                                   double h, lc_iterate *end) {
   comparison result = compare_along(stencil, z, h, LC_CHECK_AGREE, end);

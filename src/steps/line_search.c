@@ -37,8 +37,7 @@ static double value_at(const segment *line, double length) {
              : NAN;
 }
 
-/* The minimum of the parabola through f and its slope at 0, and f at `length`.
- */
+/* Minimises the parabola through f and its slope at 0, and f at `length`. */
 static double interpolate(const segment *line, double length, double f) {
   const double linear = length * line->direction->slope;
   const double bend = f - line->from->f - linear;

@@ -9,8 +9,7 @@ typedef struct {
   double (*value)(void *data, const double *x);
   /* Returns false, always, if the gradient must come from differences. */
   bool (*gradient)(void *data, const double *x, double *g);
-  /* Optional: the values at `count` points, the columns of `points`, at once.
-   */
+  /* Optional: the values at the `count` columns of `points`, at once. */
   void (*values)(void *data, int count, const double *points, double *out);
   void *data;
 } lc_function;

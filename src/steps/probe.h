@@ -19,8 +19,7 @@ typedef struct {
 
 lc_probe *lc_probe_new(lc_model *model);
 
-/* Sets `curvature`, for a gradient or a few. It is zero where nothing can move.
- */
+/* Sets `curvature` from a gradient or a few. Zero where nothing can move. */
 void lc_probe_curvature(lc_probe *probe, const lc_iterate *at,
                         const lc_kkt *kkt);
 

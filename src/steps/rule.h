@@ -39,8 +39,7 @@ typedef struct {
   double alpha, beta, sigma, epsilon, restart_tol, stop_tol;
 } lc_thesis_settings;
 
-/* `unit` gives the units in which the thesis's method measures x, or is NULL.
- */
+/* `unit` gives the units in which this method measures x, or is NULL. */
 lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
                        lc_thesis_settings settings, const double *unit);
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);

@@ -15,8 +15,7 @@ static const double USEFUL_DESCENT = 1e-3;
 typedef struct {
   lc_rule base;
   lc_projector *projector;
-  /* The inverse metric is gamma diag(weight), and gamma is 0 until it is set.
-   */
+  /* The inverse metric is gamma diag(weight). gamma is 0 until it is set. */
   double *weight, gamma;
   /* Fading sums of s_j^2 / s'y and y_j^2 / s'y. The root of their ratio is the
    * inverse curvature of variable j, in whatever units it has. */

@@ -59,8 +59,7 @@ typedef struct {
   lc_iterate *to;
 } hunt;
 
-/* Tries ever shorter steps both ways along a direction of negative curvature.
- */
+/* Tries ever shorter steps both ways along a direction that curves down. */
 static bool descend(const hunt *self, const double *q) {
   const double enough = self->at->f - self->least_fall;
   double t = 1 / lc_relative_norm(self->probe->model->n, q, self->at->extent);

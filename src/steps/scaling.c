@@ -8,8 +8,7 @@
 /* A hint of a variable's size is trusted to within this factor. */
 static const double LATITUDE = 10;
 
-/* Enough to even out neighbours, too few for ratios to compound along a chain.
- */
+/* Enough to even out neighbours, too few for ratios to compound in a chain. */
 enum { BALANCING_PASSES = 8 };
 
 /* The geometric mean of the finite positive entries, or `otherwise`. */

@@ -12,8 +12,7 @@
 /* For more variables the probes would cost more than the run. */
 enum { LC_LARGEST_VALLEY = 120 };
 
-/* True if it found a point `to` at which f is lower by more than `least_fall`.
- */
+/* True if it found a point `to` where f is lower by over `least_fall`. */
 bool lc_follow_valley(lc_probe *probe, const lc_iterate *at, const lc_kkt *kkt,
                       double least_fall, lc_iterate *to);
 

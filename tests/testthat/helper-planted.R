@@ -7,9 +7,7 @@ planted_problem <- function(seed, n = NULL, plain = FALSE) {
     n <- sample(c(1:12, 15, 20, 30), 1)
   }
   shape <- sample(
-    c(
-      "quadratic", "quartic", "exp", "entropy", "root", "linear"
-    ), 1,
+    c("quadratic", "quartic", "exp", "entropy", "root", "linear"), 1,
     prob = c(3, 2, 2, 2, 1, 1)
   )
   region <- planted_region(n, shape, plain)
@@ -34,9 +32,7 @@ planted_region <- function(n, shape, plain) {
   positive <- shape %in% c("entropy", "root")
   x <- if (positive) log_uniform(n, 0.01, 3) else stats::rnorm(n)
   weight <- function(count) {
-    log_uniform(count, 0.1, 3) * chance(
-      0.85 + plain, count
-    )
+    log_uniform(count, 0.1, 3) * chance(0.85 + plain, count)
   }
   state <- sample(c("free", "slack", "lower", "upper", "fixed"), n, TRUE,
     prob = c(4, 4, 2 * !positive, 2, 0.4 * !plain)
@@ -56,12 +52,7 @@ planted_region <- function(n, shape, plain) {
   active <- sample(0:(room - equal), 1) * chance(0.8)
   slack <- sample(0:n, 1)
   draw <- if (plain) {
-    function(m, n) {
-      matrix(
-        stats::rnorm(m * n), m,
-        n
-      )
-    }
+    function(m, n) matrix(stats::rnorm(m * n), m, n)
   } else {
     random_rows
   }
@@ -173,9 +164,7 @@ disguise <- function(p, plain) {
   doubt <- if (rounded) {
     1e-3
   } else {
-    1e-6 + 1e3 * .Machine$double.eps * abs(
-      constant
-    )
+    1e-6 + 1e3 * .Machine$double.eps * abs(constant)
   }
   list(
     par = p$par * unit,

@@ -22,9 +22,7 @@ test_that("an unconstrained regression matches glm(), in awkward units", {
   model <- stats::glm(vs ~ disp + wt, stats::binomial, datasets::mtcars)
   X <- stats::model.matrix(model)
   loglik <- function(b) {
-    sum(
-      stats::dbinom(model$y, 1, stats::plogis(X %*% b), log = TRUE)
-    )
+    sum(stats::dbinom(model$y, 1, stats::plogis(X %*% b), log = TRUE))
   }
   fit <- lcoptim(
     0 * coef(model), loglik,

@@ -148,6 +148,22 @@ test_that("large problems get the same verdicts, with small conflicts", {
   expect_identical(suppressWarnings(solve_list(p))$status, "unbounded")
 })
 
+test_that("a conflict with many parallel routes is cut down", {
+  # Any route of 101 rows through these 5,000 needs more room than there is.
+  set.seed(7)
+  from <- sample(1480, 5000, TRUE)
+  A <- Matrix::sparseMatrix(
+    rep(1:5000, 2), c(from, from + sample(20, 5000, TRUE)),
+    x = rep(c(1, -1), each = 5000), dims = c(5000, 1500)
+  )
+  p <- distance_to(
+    numeric(1500), A = A, b = rep(-0.01, 5000), lower = 0, upper = 1
+  )
+  fit <- suppressWarnings(solve_list(p))
+  expect_identical(fit$status, "infeasible")
+  expect_lt(length(fit$conflict), 500)
+})
+
 test_that("what cannot fit is refused at once, with the limit and the remedy", {
   refused <- function(pattern, ...) {
     expect_error(

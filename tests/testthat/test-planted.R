@@ -17,3 +17,9 @@ test_both_paths("planted solutions and multipliers are recovered", {
     expect_equal(fit$multipliers, p$multipliers, tolerance = 1e-4)
   }
 })
+
+test_both_paths("opposed rows are found to be equalities after a near miss", {
+  # Here the first conflicts cut the room of such rows without pinning them.
+  outcome <- planted_outcome(planted_problem(8523), control = control)
+  expect_identical(outcome, "solved")
+})

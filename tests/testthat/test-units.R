@@ -74,9 +74,7 @@ test_both_paths("a large, sharply determined parameter hides no other", {
   fit <- lcoptim(c(1e6 - 1, 1),
     function(p) -sum(stats::dnorm(y, p[1], p[2], log = TRUE)),
     function(p) {
-      c(
-        sum(p[1] - y) / p[2]^2, 50 / p[2] - sum((y - p[1])^2) / p[2]^3
-      )
+      c(sum(p[1] - y) / p[2]^2, 50 / p[2] - sum((y - p[1])^2) / p[2]^3)
     },
     lower = c(-Inf, 0), control = control
   )
