@@ -3,7 +3,7 @@
 #   Rscript inst/bench/run.R [output folder] [thesis] [dense] [sparse] [huge]
 #
 # It needs lcoptim, nloptr and Rsolnp, and uses Ipopt if pkg-config finds it.
-# All four parts take about ten minutes, nearly all of it in the peers.
+# All four parts take 10 to 15 minutes, nearly all of it in the peers.
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
