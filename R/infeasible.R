@@ -15,10 +15,22 @@ explain_infeasible <- function(raw, problem) {
   ))
 }
 
-# The sparse solver's proof may mix many conflicts. Its rows are dealt into
-# parts, lightest first, and a part is dropped whenever the others still
-# conflict.
-reduce_certificate <- function(certificate, problem, parts = 4L) {
+# The sparse solver's proof may mix many conflicts. Finer parts cost more
+# projections, so they are tried only while the coarser ones have helped.
+reduce_certificate <- function(certificate, problem) {
+  for (parts in c(4L, 16L)) {
+    smaller <- drop_parts(certificate, problem, parts)
+    if (identical(smaller, certificate)) {
+      break
+    }
+    certificate <- smaller
+  }
+  certificate
+}
+
+# Deals the rows of a proof into parts, lightest first, and drops a part
+# whenever the others still conflict.
+drop_parts <- function(certificate, problem, parts) {
   part <- 1L
   while (part <= parts) {
     weight <- abs(c(certificate$A, certificate$Aeq))
