@@ -101,7 +101,8 @@ plot_profile <- function(results) {
     )
   }
   graphics::legend("bottomright", colnames(ratio),
-    col = colours, lty = seq_len(ncol(ratio)), lwd = 2, bty = "n"
+    col = colours, lty = seq_len(ncol(ratio)), lwd = 2, bty = "n",
+    ncol = 2L, cex = 0.8
   )
 }
 
