@@ -15,6 +15,9 @@
 /* The furthest outside that fn is ever called: room for a dependent row, which
  * inherits the rounding of all the rows that imply it. */
 #define LC_ROW_FEASIBLE 8192.0
+/* A projection may leave such a row missed by this much. The rest of that room
+ * is for the rounding of the steps that follow. */
+#define LC_ROW_EXCUSED (LC_ROW_FEASIBLE / 4)
 
 /* Sizes of variables. */
 

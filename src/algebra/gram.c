@@ -34,24 +34,30 @@ struct lc_gram {
   double *U, *solved_U, *capacitance;
 };
 
+static int count_longer(const lc_rows *columns, double limit) {
+  int count = 0;
+  for (int j = 0; j < columns->m; j++) {
+    count += lc_row_length(columns, j) > limit;
+  }
+  return count;
+}
+
 /* The length beyond which columns are kept out of the factor: those whose outer
  * product alone would outweigh A many times, if they are few. */
 static double longest_kept(const lc_rows *columns) {
   const double limit =
       lc_max(SMALL_ORDER, 4 * sqrt(columns->start[columns->m]));
-  int count = 0;
-  for (int j = 0; j < columns->m; j++)
-    count += lc_row_length(columns, j) > limit;
+  const int count = count_longer(columns, limit);
   return count > MOST_LONG_COLUMNS || count == columns->m ? INFINITY : limit;
 }
 
 double lc_gram_products(const lc_rows *columns) {
   const double limit = longest_kept(columns);
-  double products = 0, long_count = 0;
+  const double long_count = count_longer(columns, limit);
+  double products = 0;
   for (int j = 0; j < columns->m; j++) {
     const double length = lc_row_length(columns, j);
-    long_count += length > limit;
-    products += length > limit ? 0 : length * length;
+    if (length <= limit) products += length * length;
   }
   return products + long_count * long_count * columns->n;
 }
@@ -59,8 +65,7 @@ double lc_gram_products(const lc_rows *columns) {
 static void split_long_columns(lc_gram *gram) {
   const lc_rows *all = &gram->all_columns;
   const double limit = longest_kept(all);
-  int count = 0;
-  for (int j = 0; j < gram->n; j++) count += lc_row_length(all, j) > limit;
+  const int count = count_longer(all, limit);
   gram->columns = *all;
   if (count == 0) return;
 

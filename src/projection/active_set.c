@@ -284,7 +284,7 @@ static bool excuse(active_set *set, constraint c, lc_row_state state) {
     }
   }
   if (state.excess > LC_ROW_EXACT * inherited) return false;
-  if (state.excess <= LC_ROW_FEASIBLE / 4 * state.rounding || coarsest < 0) {
+  if (state.excess <= LC_ROW_EXCUSED * state.rounding || coarsest < 0) {
     set->status[c.id] = WAIVED;
     return true;
   }

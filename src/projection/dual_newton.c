@@ -222,8 +222,8 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
     const double worst = measure(dual);
     idle = worst < best / 2 ? 0 : idle + 1;
     best = lc_min(worst, best);
-    if (idle >= IDLE_STEPS && worst <= LC_ROW_FEASIBLE / 4) {
-      dual->attainable = lc_min(2 * worst, LC_ROW_FEASIBLE / 4);
+    if (idle >= IDLE_STEPS && worst <= LC_ROW_EXCUSED) {
+      dual->attainable = lc_min(2 * worst, LC_ROW_EXCUSED);
     }
     if (worst <= lc_max(dual->attainable, LC_ROW_EXACT)) return LC_PROJECTED;
 
@@ -236,7 +236,7 @@ static lc_outcome iterate(dual_newton *dual, double patience) {
         lc_dual_search_run(dual->search, dual->region, dual->weight, &step,
                            dual->base.multiplier, dual->v);
     if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
-    adapt_ridge(dual, t, crawling && worst > LC_ROW_FEASIBLE / 4);
+    adapt_ridge(dual, t, crawling && worst > LC_ROW_EXCUSED);
     if (idle > 0) patience -= lc_max(1 - t, 0.25);
   }
   return LC_BREAKDOWN;

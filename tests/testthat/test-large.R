@@ -132,7 +132,9 @@ test_that("rows that defeat the sparse projection go to the dense one", {
     sin(40 * seq_len(n) / n) + stats::rnorm(n, sd = 0.3),
     A = -Matrix::Matrix(basis[, ], sparse = TRUE), b = numeric(5 * n)
   )
-  expect_kuhn_tucker(p, solve_list(p))
+  fit <- solve_list(p)
+  expect_kuhn_tucker(p, fit)
+  expect_identical(fit$projection, "active_set")
 })
 
 test_that("large problems get the same verdicts, with small conflicts", {
