@@ -1,7 +1,7 @@
 #include "driver/diagnose.h"
 
 #include "algebra/memory.h"
-#include "steps/noise.h"
+#include "function/noise.h"
 
 /* On a step shorter than this many sizes f should be nearly quadratic... */
 static const double SHORT_STEP = 1e-2;

@@ -1,7 +1,7 @@
 #include "driver/presolve.h"
 
 #include "algebra/memory.h"
-#include "steps/scaling.h"
+#include "function/scaling.h"
 
 lc_by_constraint lc_by_constraint_new(const lc_problem *problem) {
   return (lc_by_constraint){lc_doubles(problem->rows.m),

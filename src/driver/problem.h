@@ -2,8 +2,8 @@
 #ifndef LC_PROBLEM_H
 #define LC_PROBLEM_H
 
-#include "steps/gradient_check.h"
-#include "steps/rule.h"
+#include "directions/rule.h"
+#include "verdict/gradient_check.h"
 
 /* minimise f(x) subject to the rows and lower <= x <= upper. */
 typedef struct {

@@ -1,9 +1,9 @@
 #include "driver/report.h"
 
 #include "algebra/memory.h"
+#include "curvature/hessian.h"
 #include "driver/history.h"
-#include "steps/differences.h"
-#include "steps/hessian.h"
+#include "function/differences.h"
 
 lc_result lc_result_new(const lc_problem *problem,
                         const lc_settings *settings) {

@@ -3,7 +3,7 @@
 #define LC_RUN_H
 
 #include "driver/presolve.h"
-#include "steps/saddle.h"
+#include "verdict/saddle.h"
 
 typedef struct {
   const lc_settings *settings;

@@ -1,9 +1,9 @@
 #include "driver/second_look.h"
 
 #include "driver/stopping.h"
-#include "steps/differences.h"
-#include "steps/scan.h"
-#include "steps/valley.h"
+#include "function/differences.h"
+#include "verdict/scan.h"
+#include "verdict/valley.h"
 
 void lc_note_curvature(lc_run *run) {
   const int n = run->model.n;

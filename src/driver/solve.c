@@ -10,7 +10,7 @@
 #include "driver/start.h"
 #include "driver/stopping.h"
 #include "driver/verdict.h"
-#include "steps/differences.h"
+#include "function/differences.h"
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
  * still guide them, but a differenced one is as blurred as f. */

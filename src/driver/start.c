@@ -1,8 +1,8 @@
 #include "driver/start.h"
 
 #include "algebra/memory.h"
-#include "steps/differences.h"
-#include "steps/scaling.h"
+#include "function/differences.h"
+#include "function/scaling.h"
 
 /* The dense solver's n^3 work takes seconds up to the first size, which is
  * worth a second opinion, and minutes up to the second, which is worth an

@@ -1,6 +1,6 @@
 #include "driver/stopping.h"
 
-#include "steps/valley.h"
+#include "verdict/valley.h"
 
 /* The scale of f. Adding a constant inflates |f|, and a bad start inflates the
  * fall so far, so the smaller is taken. */

@@ -3,8 +3,8 @@
 #include "driver/diagnose.h"
 #include "driver/second_look.h"
 #include "driver/stopping.h"
-#include "steps/differences.h"
-#include "steps/noise.h"
+#include "function/differences.h"
+#include "function/noise.h"
 
 /* The rule's metric is wrong if the measured one asks for this much more. */
 static const double MISJUDGED = 1e3;

@@ -1,0 +1,152 @@
+#include "directions/line_search.h"
+
+#include "algebra/memory.h"
+#include "function/differences.h"
+
+enum { MOST_TRIALS = 80 };
+
+typedef struct {
+  lc_model *model;
+  const lc_iterate *from;
+  const lc_direction *direction;
+  lc_iterate *to;
+} segment;
+
+lc_direction lc_direction_new(const lc_model *model) {
+  return (lc_direction){.region = model->region,
+                        .target = lc_doubles(model->n),
+                        .d = lc_doubles(model->n),
+                        .multiplier = lc_doubles(model->m)};
+}
+
+/* Sets to->x. Beyond the target, rounding in d grows and must be mended. */
+static bool place(const segment *line, double length) {
+  const lc_direction *direction = line->direction;
+  if (length == 1) {
+    lc_copy(line->model->n, direction->target, line->to->x);
+    return true;
+  }
+  lc_region_move(direction->region, line->from->x, length, direction->d,
+                 line->to->x);
+  return length < 1 || lc_model_restore(line->model, line->to->x);
+}
+
+static double value_at(const segment *line, double length) {
+  return place(line, length)
+             ? lc_objective_value(line->model->objective, line->to->x)
+             : NAN;
+}
+
+/* Minimises the parabola through f and its slope at 0, and f at `length`. */
+static double interpolate(const segment *line, double length, double f) {
+  const double linear = length * line->direction->slope;
+  const double bend = f - line->from->f - linear;
+  return bend > 0 ? -length * linear / (2 * bend) : INFINITY;
+}
+
+/* Up to the nearest constraint or, with none, to just past divergence. */
+static double longest(const segment *line) {
+  const lc_direction *direction = line->direction;
+  const double room =
+      lc_region_room(direction->region, line->from->x, direction->d);
+  if (isfinite(room)) return lc_max(room, 1);
+  return 4 * LC_DIVERGED /
+         lc_relative_norm(line->model->n, direction->d,
+                          direction->region->scale);
+}
+
+/* Follows interpolation from a step that has passed, while f keeps falling. */
+static double improve(const segment *line, lc_search search, double length) {
+  lc_iterate *to = line->to;
+  double limit = NAN;
+  for (int round = 1;; round++) {
+    const double growth = round == 1 ? 10 : round == 2 ? 100 : 1000;
+    const double wanted = interpolate(line, length, to->f);
+    if (wanted >= search.keep_from * length &&
+        wanted <= search.keep_to * length) {
+      return length;
+    }
+    if (isnan(limit)) limit = longest(line);
+    const double next = lc_min(lc_min(wanted, growth * length), limit);
+    if (fabs(next - length) <= LC_EXPLORED * length) return length;
+    const double f = value_at(line, next);
+    if (!(f < to->f)) {
+      if (isnan(f)) {
+        lc_model_mark_singular(line->model, line->from->x, to->x, NULL);
+      }
+      place(line, length);
+      return length;
+    }
+    to->f = f;
+    length = next;
+    if (next == wanted || to->f < -LC_OVERFLOWING) return length;
+  }
+}
+
+/* The share of the initial slope that the step has used up: 1 at a minimum. */
+static double slope_used(const segment *line) {
+  double change = 0;
+  for (int j = 0; j < line->model->n; j++) {
+    change += (line->to->g[j] - line->from->g[j]) * line->direction->d[j];
+  }
+  return -change / line->direction->slope;
+}
+
+static bool finish_point(const segment *line) {
+  lc_model *model = line->model;
+  lc_model_measure(model, line->to);
+  if (model->differences != NULL) lc_copy(model->n, line->from->g, line->to->g);
+  if (lc_gradient(model, line->to)) return true;
+  lc_model_mark_singular(model, line->from->x, line->to->x, line->to->g);
+  return false;
+}
+
+lc_step lc_line_search(lc_model *model, const lc_iterate *from,
+                       const lc_direction *direction, lc_search search,
+                       lc_iterate *to) {
+  const segment line = {model, from, direction, to};
+  const double blur = LC_ABOVE_NOISE * lc_model_noise(model, from);
+  const size_t bytes = model->n * sizeof(double);
+  lc_step step = {search.first, 0, false};
+  bool rose = false;
+
+  for (int trial = 0; trial < MOST_TRIALS && direction->slope < 0; trial++) {
+    if (model->objective->budget != LC_WITHIN_LIMITS) break;
+    const bool placed = place(&line, step.length);
+    if (memcmp(to->x, from->x, bytes) == 0) break;
+    to->f = placed ? lc_objective_value(model->objective, to->x) : NAN;
+    const double fall = from->f - to->f;
+    const bool blurred = -step.length * direction->slope <= blur;
+    double shrink = step.halvings < 2 ? 0.5 : 0.1;
+
+    if (isnan(to->f)) {
+      lc_model_mark_singular(model, from->x, to->x, NULL);
+    } else if (fall < (blurred ? -blur : step.length * search.demand)) {
+      rose = true;
+      shrink = lc_clamp(interpolate(&line, step.length, to->f) / step.length,
+                        step.halvings == 0 ? 0.1 : 0.01, 0.5);
+    } else if (!blurred) {
+      if (step.halvings == 0) step.length = improve(&line, search, step.length);
+      step.resolved = from->f - to->f > blur;
+      if (finish_point(&line)) return step;
+    } else if (finish_point(&line)) {
+      /* f is too blurred to judge the step, so the slopes do. If f rose where
+       * they see no reason, the two disagree and nothing more can be done. */
+      const double used = slope_used(&line);
+      if (rose && used < 0.01) break;
+      if (used < 0.1 && step.halvings == 0 && isfinite(search.keep_to)) {
+        const double next = lc_min(30 * step.length, longest(&line));
+        if (next > 2 * step.length) {
+          step.length = next;
+          continue;
+        }
+      }
+      if (used <= 2 * (1 - LC_ARMIJO)) return step;
+      shrink = lc_max(1 / used, 0.01);
+    }
+    step.length *= search.shrink > 0 ? search.shrink : shrink;
+    step.halvings++;
+  }
+  step.length = 0;
+  return step;
+}

@@ -1,0 +1,74 @@
+/* The interface of the direction rules. A rule decides how earlier steps shape
+ * the next projection, and how the search along it begins. */
+#ifndef LC_RULE_H
+#define LC_RULE_H
+
+#include "directions/line_search.h"
+
+/* A step that has been taken. */
+typedef struct {
+  const lc_iterate *to;
+  const double *s, *y; /* the changes in x and in the gradient */
+  double length;       /* s over the direction */
+  bool same_face;      /* the binding set did not change */
+} lc_move;
+
+typedef struct lc_rule lc_rule;
+
+/* The first member of each rule's own struct. */
+struct lc_rule {
+  /* Projects onto out->region. False on a numerical failure. */
+  bool (*direction)(lc_rule *self, const lc_iterate *at, lc_direction *out);
+  lc_search (*search)(lc_rule *self, const lc_iterate *at,
+                      const lc_direction *direction);
+  void (*update)(lc_rule *self, const lc_move *move);
+  /* Forgets all earlier steps. `weight` suggests an inverse diagonal Hessian to
+   * start from, or is NULL. */
+  void (*restart)(lc_rule *self, const double *weight);
+
+  lc_model *model;
+  int memory;   /* steps taken in since the last restart */
+  int restarts; /* times that they were discarded */
+  /* For a rule with a stopping test of its own: whether the last direction met
+   * it. */
+  bool has_own_test, test_met;
+};
+
+/* The constants of the thesis's algorithm. */
+typedef struct {
+  double alpha, beta, sigma, epsilon, restart_tol, stop_tol;
+} lc_thesis_settings;
+
+/* `unit` gives the units in which this method measures x, or is NULL. */
+lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
+                       lc_thesis_settings settings, const double *unit);
+lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);
+lc_rule *lc_metric_rule(lc_model *model);
+lc_rule *lc_limited_memory_rule(lc_model *model);
+
+/* Shared by the rules. */
+
+/* Counts a restart and empties the memory. */
+void lc_rule_forget(lc_rule *rule);
+
+/* Completes `out` from a projection of x - alpha g. */
+void lc_rule_adopt(const lc_rule *rule, const lc_iterate *at,
+                   const lc_projector *projector, double alpha,
+                   lc_direction *out);
+
+/* The inverse diagonal metric whose first step spans the range of x itself,
+ * from -|x_j| to |x_j|. */
+void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
+                           double *weight);
+
+/* The search of a rule whose full step is usually right. */
+lc_search lc_newton_search(lc_rule *rule, const lc_iterate *at,
+                           const lc_direction *direction);
+
+/* If f is separable, its inverse Hessian is diag(s_j / y_j). Moves `weight`
+ * there. `misfit` receives the share of the move that the old weights failed to
+ * predict, and the result the share that no positive diagonal explains. */
+double lc_fit_diagonal(int n, const lc_move *move, double *weight,
+                       double *misfit);
+
+#endif

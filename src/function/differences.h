@@ -1,0 +1,33 @@
+/* The gradient: the user's if there is one, else by feasible differences. */
+#ifndef LC_DIFFERENCES_H
+#define LC_DIFFERENCES_H
+
+#include "function/stencil.h"
+
+typedef struct lc_differences {
+  lc_stencil *stencil;
+  double *step;      /* n: the second-order step that suits each direction */
+  double *curvature; /* n: measured with it */
+  bool precise;      /* second order from now on */
+  int age;           /* first-order gradients since the steps were chosen */
+
+  /* Directions are taken in batches, so that a cluster can share the calls. */
+  int batch, *queue;
+  lc_plan *plans;
+  double *points, *values, *p;
+  double *tilt; /* n: the multiple of the inward slope within each quotient */
+} lc_differences;
+
+/* Sets at->g, given x, f and the sizes. False if it is not finite. */
+bool lc_gradient(lc_model *model, lc_iterate *at);
+
+/* Sets all of `at` from its x. The user's gradient needs no f, so f is then
+ * left alone unless `with_value`. */
+bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value);
+
+/* Sets to->f from to->x. True, with the rest of `to` set, if it is below
+ * `ceiling`. `near` is a point close by. */
+bool lc_evaluate_if_below(lc_model *model, const lc_iterate *near,
+                          double ceiling, lc_iterate *to);
+
+#endif

@@ -1,0 +1,64 @@
+/* The problem as the steps see it, and what they have learnt about it. */
+#ifndef LC_MODEL_H
+#define LC_MODEL_H
+
+#include "function/objective.h"
+#include "projection/projector.h"
+
+typedef struct {
+  double *x, f, *g;
+  double *size;   /* |x_j|, with a small floor: the unit of tolerances */
+  double *extent; /* |x_j|, with its scale as floor: the unit of long moves */
+} lc_iterate;
+
+typedef struct {
+  int n, m;
+  const lc_region *region;
+  lc_objective *objective;
+  struct lc_differences *differences; /* NULL when the user gives a gradient */
+
+  /* The solver for every projection other than the direction's. */
+  lc_solver_kind kind;
+  const lc_cholesky *cholesky;
+  lc_projector *helper;
+
+  /* Bounds at which fn or gr was not finite. They are approached by steps that
+   * keep a share of the gap. NULL until one is met. */
+  bool *singular;
+  lc_region fenced;
+
+  double noise, noise_f; /* the measured error of f, and f at that place */
+  uint32_t random;
+} lc_model;
+
+lc_model lc_model_new(const lc_region *region, lc_objective *objective,
+                      lc_solver_kind kind, const lc_cholesky *cholesky);
+
+lc_projector *lc_model_new_projector(const lc_model *model);
+
+lc_iterate lc_iterate_new(int n);
+void lc_iterate_copy(int n, const lc_iterate *from, lc_iterate *to);
+
+/* Sets `size` and `extent` from x. */
+void lc_model_measure(const lc_model *model, lc_iterate *at);
+
+/* The error to expect in f. */
+double lc_model_noise(const lc_model *model, const lc_iterate *at);
+
+/* The region into which a step from x may go. */
+const lc_region *lc_model_step_region(lc_model *model, const double *x);
+
+/* Marks as singular the bounds that `trial` has reached from x. If g is given
+ * and some entries are finite, those variables are not to blame. */
+void lc_model_mark_singular(lc_model *model, const double *x,
+                            const double *trial, const double *g);
+
+/* Mends the rounding that a long step or an inexact projection left in x. */
+bool lc_model_restore(lc_model *model, double *x);
+
+/* A random feasible step from x, about `length` times `unit`, that
+ * leaves as many inequalities and bounds as it can. */
+bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
+                          double length, double *step);
+
+#endif
