@@ -7,7 +7,7 @@ enum { WIDEST_PATH = 20, FIRST_CAPACITY = 32 };
 
 static void grow_history(lc_run *run) {
   lc_result *result = run->result;
-  const size_t n = run->model.n, old = run->history_capacity;
+  const size_t n = run->walk.model.n, old = run->history_capacity;
   run->history_capacity = old == 0 ? FIRST_CAPACITY : 2 * run->history_capacity;
   lc_record *history = lc_allocate(run->history_capacity, sizeof *history);
   for (size_t k = 0; k < old; k++) history[k] = result->history[k];
@@ -27,46 +27,48 @@ static void widen(lc_range *range, int count) {
 /* Ends a sequence of directions between restarts. */
 static void count_directions(lc_run *run) {
   lc_result *result = run->result;
-  const int count = result->iterations - run->restarted_at;
+  const int count = run->walk.iterations - run->restarted_at;
   if (count > 0) widen(&result->directions, count);
-  run->restarted_at = result->iterations;
+  run->restarted_at = run->walk.iterations;
 }
 
 bool lc_record_iterate(lc_run *run) {
   lc_result *result = run->result;
-  const int k = result->iterations, n = run->model.n;
+  const int k = run->walk.iterations, n = run->walk.model.n;
   const double fnscale = run->settings->fnscale;
   const bool is_new = k == result->history_length;
   if (is_new && result->history_length++ == run->history_capacity) {
     grow_history(run);
   }
   lc_record *record = &result->history[k];
-  if (run->rule->restarts > run->counted_restarts) {
-    run->counted_restarts = run->rule->restarts;
+  if (run->walk.rule->restarts > run->counted_restarts) {
+    run->counted_restarts = run->walk.rule->restarts;
     result->restarts += !record->restart;
     record->restart = true;
     count_directions(run);
   }
-  record->stationarity = run->kkt.stationarity * fabs(fnscale);
-  record->pivots += run->direction.pivots;
+  record->stationarity = run->walk.kkt.stationarity * fabs(fnscale);
+  record->pivots += run->walk.direction.pivots;
   if (!is_new) return false;
 
   record->iteration = k;
-  record->value = run->at.f * fnscale;
-  record->length = run->step.length;
-  record->distance = lc_norm(n, run->s);
-  record->halvings = run->step.halvings;
+  record->value = run->walk.at.f * fnscale;
+  record->length = run->walk.step.length;
+  record->distance = lc_norm(n, run->walk.s);
+  record->halvings = run->walk.step.halvings;
   record->binding = run->binding_count;
   record->value_calls = run->objective.value_calls;
   record->gradient_calls = run->objective.gradient_calls;
-  if (result->path != NULL) lc_copy(n, run->at.x, result->path + (size_t)n * k);
+  if (result->path != NULL)
+    lc_copy(n, run->walk.at.x, result->path + (size_t)n * k);
   const lc_host *host = run->host;
   return host->observe != NULL &&
-         host->observe(host->function.data, record, &run->at);
+         host->observe(host->function.data, record, &run->walk.at);
 }
 
 void lc_close_history(lc_run *run) {
   lc_result *result = run->result;
+  result->iterations = run->walk.iterations;
   count_directions(run);
   for (int k = 0; k < result->history_length; k++) {
     if (k > 0) widen(&result->halvings, result->history[k].halvings);

@@ -3,7 +3,7 @@
 #define LC_PROBLEM_H
 
 #include "directions/rule.h"
-#include "verdict/gradient_check.h"
+#include "verdict/verdict.h"
 
 /* minimise f(x) subject to the rows and lower <= x <= upper. */
 typedef struct {
@@ -43,21 +43,6 @@ typedef struct {
   bool (*observe)(void *data, const lc_record *record, const lc_iterate *at);
   double *best; /* n + 1: always the best value and point so far */
 } lc_host;
-
-typedef enum {
-  LC_OPTIMAL,
-  LC_ITERATION_LIMIT,
-  LC_CALL_LIMIT,
-  LC_TIME_LIMIT,
-  LC_STALLED,
-  LC_PROJECTION_FAILED,
-  LC_STOPPED,
-  LC_INFEASIBLE,
-  LC_UNBOUNDED,
-  LC_BAD_GRADIENT,
-  LC_UNDEFINED_START,
-  LC_RUNNING
-} lc_status;
 
 /* A number for each row, lower bound and upper bound. */
 typedef struct {

@@ -1,7 +1,6 @@
 #include "driver/report.h"
 
 #include "algebra/memory.h"
-#include "curvature/hessian.h"
 #include "driver/history.h"
 #include "function/differences.h"
 
@@ -24,13 +23,14 @@ lc_result lc_result_new(const lc_problem *problem,
 /* A trial point may have been better than the last iterate. Its gradient is
  * taken to be the iterate's if they are a probe apart, and is else computed. */
 static void move_to_best(lc_run *run) {
-  lc_model *model = &run->model;
-  lc_iterate *at = &run->at;
+  lc_model *model = &run->walk.model;
+  lc_iterate *at = &run->walk.at;
   const double *best = run->objective.best;
   const double f = best[0] / run->settings->fnscale;
   if (f >= at->f) return;
-  lc_subtract(model->n, best + 1, at->x, run->s);
-  const bool near = lc_relative_norm(model->n, run->s, at->extent) <= LC_PROBE;
+  lc_subtract(model->n, best + 1, at->x, run->walk.s);
+  const bool near =
+      lc_relative_norm(model->n, run->walk.s, at->extent) <= LC_PROBE;
   at->f = f;
   lc_copy(model->n, best + 1, at->x);
   lc_model_measure(model, at);
@@ -43,68 +43,74 @@ static void move_to_best(lc_run *run) {
 
 /* Differences cannot see across an equality, whether stated or implied. */
 static void hide_unknown_multipliers(lc_run *run) {
-  const lc_region *hull = &run->model.differences->stencil->interior->hull;
+  const lc_region *hull = &run->walk.model.differences->stencil->interior->hull;
   for (int i = 0; i < hull->m; i++) {
-    if (hull->is_equality[i]) run->kkt.row[i] = NAN;
+    if (hull->is_equality[i]) run->walk.kkt.row[i] = NAN;
   }
   for (int j = 0; j < hull->n; j++) {
     if (lc_is_fixed(hull, j))
-      run->kkt.bound[j] = run->result->gradient[j] = NAN;
+      run->walk.kkt.bound[j] = run->result->gradient[j] = NAN;
   }
 }
 
 static void report_multipliers(lc_run *run) {
   lc_result *result = run->result;
-  lc_model *model = &run->model;
+  lc_model *model = &run->walk.model;
   const double fnscale = run->settings->fnscale;
-  if (!lc_all_finite(model->n, run->at.g)) {
-    lc_fill(model->m, NAN, run->kkt.row);
-    lc_fill(model->n, NAN, run->kkt.bound);
+  if (!lc_all_finite(model->n, run->walk.at.g)) {
+    lc_fill(model->m, NAN, run->walk.kkt.row);
+    lc_fill(model->n, NAN, run->walk.kkt.bound);
   } else {
     if (result->status != LC_OPTIMAL) {
-      lc_kkt_measure(&run->kkt, model, &run->at, run->direction.multiplier,
-                     run->settings->tol);
+      lc_kkt_measure(&run->walk.kkt, model, &run->walk.at,
+                     run->walk.direction.multiplier, run->settings->tol);
     }
-    result->stationarity = run->kkt.stationarity * fabs(fnscale);
+    result->stationarity = run->walk.kkt.stationarity * fabs(fnscale);
     for (int j = 0; j < model->n; j++) {
-      result->gradient[j] = run->at.g[j] * fnscale;
+      result->gradient[j] = run->walk.at.g[j] * fnscale;
     }
     if (model->differences != NULL) hide_unknown_multipliers(run);
   }
-  lc_presolve_expand(run->presolve, run->kkt.row, run->kkt.bound, fnscale,
-                     &result->multiplier);
+  lc_presolve_expand(run->presolve, run->walk.kkt.row, run->walk.kkt.bound,
+                     fnscale, &result->multiplier);
 }
 
 static void report_hessian(lc_run *run) {
-  const int n = run->model.n;
+  const int n = run->walk.model.n;
   double *H = run->result->hessian = lc_doubles((size_t)n * n);
   run->objective.most_calls = run->objective.deadline = INFINITY;
   run->objective.budget = LC_WITHIN_LIMITS;
-  if (run->model.differences != NULL) run->model.differences->precise = true;
-  if (run->result->status != LC_OPTIMAL) lc_gradient(&run->model, &run->at);
-  lc_hessian(run->probe, &run->at, H);
+  if (run->walk.model.differences != NULL)
+    run->walk.model.differences->precise = true;
+  if (run->result->status != LC_OPTIMAL)
+    lc_gradient(&run->walk.model, &run->walk.at);
+  lc_judge_hessian(run->judge, H);
   lc_scale(n * n, run->settings->fnscale, H);
 }
 
 void lc_report_run(lc_run *run) {
   lc_result *result = run->result;
-  const int n = run->model.n;
+  const int n = run->walk.model.n;
   const bool has_point = !isnan(run->objective.best[0]);
   if (has_point) {
     if (result->status != LC_OPTIMAL) move_to_best(run);
-    lc_copy(n, run->at.x, result->x);
-    result->value = run->at.f * run->settings->fnscale;
+    lc_copy(n, run->walk.at.x, result->x);
+    result->value = run->walk.at.f * run->settings->fnscale;
     report_multipliers(run);
   }
   lc_close_history(run);
   result->value_calls = run->objective.value_calls;
   result->gradient_calls = run->objective.gradient_calls;
+  if (run->judge != NULL) {
+    const lc_evidence evidence = lc_judge_evidence(run->judge);
+    result->faults = evidence.faults;
+    result->ray = evidence.ray;
+  }
   if (result->faults.count > 0) {
     lc_scale(n, run->settings->fnscale, result->faults.given);
     lc_scale(n, run->settings->fnscale, result->faults.error);
   }
-  if (has_point && run->settings->hessian &&
-      result->status != LC_UNDEFINED_START) {
+  if (run->judge != NULL && run->settings->hessian) {
     report_hessian(run);
   }
 }

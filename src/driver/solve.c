@@ -3,13 +3,9 @@
 #include <R_ext/Utils.h>
 
 #include "algebra/memory.h"
-#include "driver/diagnose.h"
 #include "driver/history.h"
 #include "driver/report.h"
-#include "driver/second_look.h"
 #include "driver/start.h"
-#include "driver/stopping.h"
-#include "driver/verdict.h"
 #include "function/differences.h"
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
@@ -17,53 +13,57 @@
 enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 5 };
 
 static void find_direction(lc_run *run) {
-  lc_direction *direction = &run->direction;
-  direction->region = lc_model_step_region(&run->model, run->at.x);
+  lc_direction *direction = &run->walk.direction;
+  direction->region = lc_model_step_region(&run->walk.model, run->walk.at.x);
   direction->pivots = 0;
-  run->has_direction = run->rule->direction(run->rule, &run->at, direction);
-  lc_kkt_measure(&run->kkt, &run->model, &run->at, direction->multiplier,
-                 run->settings->tol);
-  if (run->step.resolved ||
-      run->kkt.stationarity < run->least_stationarity / 2) {
-    run->least_stationarity = run->kkt.stationarity;
+  run->walk.has_direction =
+      run->walk.rule->direction(run->walk.rule, &run->walk.at, direction);
+  lc_kkt_measure(&run->walk.kkt, &run->walk.model, &run->walk.at,
+                 direction->multiplier, run->settings->tol);
+  if (run->walk.step.resolved ||
+      run->walk.kkt.stationarity < run->least_stationarity / 2) {
+    run->least_stationarity = run->walk.kkt.stationarity;
     run->idle = 0;
   }
 }
 
 static bool search(lc_run *run) {
   const int patience =
-      run->model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
+      run->walk.model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
   if (run->idle++ >= patience) return false;
-  const lc_step step = lc_line_search(
-      &run->model, &run->at, &run->direction,
-      run->rule->search(run->rule, &run->at, &run->direction), &run->next);
-  if (step.length > 0) run->step = step;
+  const lc_step step =
+      lc_line_search(&run->walk.model, &run->walk.at, &run->walk.direction,
+                     run->walk.rule->search(run->walk.rule, &run->walk.at,
+                                            &run->walk.direction),
+                     &run->walk.next);
+  if (step.length > 0) run->walk.step = step;
   return step.length > 0;
 }
 
-/* Moves to run->next, which then holds the point that was left. */
+/* Moves to run->walk.next, which then holds the point that was left. */
 static void advance(lc_run *run, bool along_direction) {
-  const int n = run->model.n;
-  const lc_iterate left = run->at;
-  run->at = run->next;
-  run->next = left;
-  run->result->iterations++;
-  lc_subtract(n, run->at.x, left.x, run->s);
-  lc_subtract(n, run->at.g, left.g, run->y);
-  lc_note_curvature(run);
-  lc_explored_note(&run->explored, run->s);
-  const bool new_face = lc_update_binding(&run->model, run->at.x, run->binding,
-                                          &run->binding_count);
+  const int n = run->walk.model.n;
+  const lc_iterate left = run->walk.at;
+  run->walk.at = run->walk.next;
+  run->walk.next = left;
+  run->walk.iterations++;
+  lc_subtract(n, run->walk.at.x, left.x, run->walk.s);
+  lc_subtract(n, run->walk.at.g, left.g, run->walk.y);
+  const bool new_face = lc_update_binding(&run->walk.model, run->walk.at.x,
+                                          run->binding, &run->binding_count);
   if (along_direction) {
-    const lc_move move = {&run->at, run->s, run->y, run->step.length,
-                          !new_face};
-    run->rule->update(run->rule, &move);
+    const lc_move move = {&run->walk.at, run->walk.s, run->walk.y,
+                          run->walk.step.length, !new_face};
+    run->walk.rule->update(run->walk.rule, &move);
   } else {
-    run->step = (lc_step){NAN, 0, true};
-    run->rule->restart(run->rule, NULL);
-    run->probed_ratio = INFINITY;
+    run->walk.step = (lc_step){NAN, 0, true};
+    run->walk.rule->restart(run->walk.rule, NULL);
   }
-  if (run->step.resolved) run->failures = 0;
+}
+
+static lc_verdict recover(lc_run *run) {
+  run->idle = 0;
+  return lc_recover(run->judge);
 }
 
 /* The algorithm. The methods differ only in their rule. */
@@ -77,28 +77,29 @@ static lc_status iterate(lc_run *run) {
 
     /* 2. Restart or stop. */
     lc_verdict verdict = {LC_RUNNING, LC_FOLLOW_DIRECTION};
-    if (!run->has_direction) {
-      verdict = lc_recover(run);
-    } else if (lc_is_settled(run)) {
-      verdict = lc_verify(run);
+    if (!run->walk.has_direction) {
+      verdict = recover(run);
+    } else if (lc_is_settled(run->judge)) {
+      verdict = lc_verify(run->judge);
     }
     if (verdict.status != LC_RUNNING) return verdict.status;
     if (verdict.action == LC_NEW_DIRECTION) continue;
-    if (run->result->iterations >= run->settings->most_iterations) {
+    if (run->walk.iterations >= run->settings->most_iterations) {
       return LC_ITERATION_LIMIT;
     }
 
     /* 3. Step. */
     if (verdict.action == LC_FOLLOW_DIRECTION && !search(run)) {
-      verdict = lc_recover(run);
+      verdict = recover(run);
       if (verdict.status != LC_RUNNING) return verdict.status;
       if (verdict.action == LC_NEW_DIRECTION) continue;
     }
 
     /* 4. Update. */
     advance(run, verdict.action == LC_FOLLOW_DIRECTION);
-    if (lc_step_diverges(run)) return LC_UNBOUNDED;
-    if (lc_step_exposes_gradient(run)) return LC_BAD_GRADIENT;
+    const lc_status status =
+        lc_judge_step(run->judge, verdict.action == LC_FOLLOW_DIRECTION);
+    if (status != LC_RUNNING) return status;
   }
   return LC_CALL_LIMIT;
 }
@@ -108,35 +109,37 @@ static lc_rule *new_rule(lc_run *run) {
   const lc_solver_kind kind = run->result->projection;
   switch (settings->method) {
   case LC_BASIC:
-    return lc_basic_rule(&run->model, kind, settings->thesis,
+    return lc_basic_rule(&run->walk.model, kind, settings->thesis,
                          run->presolve->problem->scale);
   case LC_CONJUGATE:
-    return lc_conjugate_rule(&run->model, kind);
+    return lc_conjugate_rule(&run->walk.model, kind);
   default:
-    return kind == LC_DUAL_NEWTON ? lc_limited_memory_rule(&run->model)
-                                  : lc_metric_rule(&run->model);
+    return kind == LC_DUAL_NEWTON ? lc_limited_memory_rule(&run->walk.model)
+                                  : lc_metric_rule(&run->walk.model);
   }
 }
 
 static void turn_dense(lc_run *run) {
-  run->result->projection = run->model.kind = LC_ACTIVE_SET;
-  run->model.helper = lc_model_new_projector(&run->model);
-  run->failures = run->counted_restarts = 0;
+  run->result->projection = run->walk.model.kind = LC_ACTIVE_SET;
+  run->walk.model.helper = lc_model_new_projector(&run->walk.model);
+  run->counted_restarts = 0;
+  lc_judge_forgive(run->judge);
 }
 
 static lc_status minimise(lc_run *run) {
   lc_status status = lc_start(run);
   if (status != LC_RUNNING) return status;
+  run->judge = lc_judge_new(&run->walk, run->settings->tol);
   if (run->settings->check_gradient &&
-      lc_gradient_fails_in_full(run, &run->at)) {
+      lc_gradient_fails_in_full(run->judge, &run->walk.at)) {
     return LC_BAD_GRADIENT;
   }
   for (;;) {
-    run->rule = new_rule(run);
+    run->walk.rule = new_rule(run);
     status = iterate(run);
     const bool broke_down = status == LC_PROJECTION_FAILED;
     if (!broke_down && status != LC_STALLED) return status;
-    if (!lc_may_turn_dense(run->settings, run->result, run->model.n,
+    if (!lc_may_turn_dense(run->settings, run->result, run->walk.model.n,
                            broke_down)) {
       return status;
     }
@@ -155,24 +158,19 @@ static void prepare(lc_run *run, double started) {
                                   .deadline = started + settings->most_seconds,
                                   .clock = run->host->clock,
                                   .best = run->host->best};
-  run->model = lc_model_new(
+  run->walk.model = lc_model_new(
       region, &run->objective,
       settings->projection == LC_LEMKE ? LC_ACTIVE_SET : settings->projection,
       &run->host->cholesky);
-  run->start = lc_iterate_new(n);
-  run->at = lc_iterate_new(n);
-  run->next = lc_iterate_new(n);
-  run->direction = lc_direction_new(&run->model);
-  run->kkt = lc_kkt_new(&run->model);
+  run->walk.start = lc_iterate_new(n);
+  run->walk.at = lc_iterate_new(n);
+  run->walk.next = lc_iterate_new(n);
+  run->walk.direction = lc_direction_new(&run->walk.model);
+  run->walk.kkt = lc_kkt_new(&run->walk.model);
   run->binding = lc_flags((size_t)region->m + n);
-  run->s = lc_doubles(n);
-  run->y = lc_doubles(n);
-  run->probed_x = lc_doubles(n);
-  run->terms = lc_doubles(n);
-  run->weight = lc_doubles(n);
-  run->probed_ratio = run->least_stationarity = INFINITY;
-  run->least_cosine = run->least_bend = run->revisited_f = INFINITY;
-  run->rescaled_at = -IDLE_STEPS;
+  run->walk.s = lc_doubles(n);
+  run->walk.y = lc_doubles(n);
+  run->least_stationarity = INFINITY;
 }
 
 lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
@@ -192,8 +190,8 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
     }
     lc_report_run(&run);
   }
-  lc_report_constraints(problem, isnan(result.value) ? result.x : run.at.size,
-                        &result);
+  lc_report_constraints(
+      problem, isnan(result.value) ? result.x : run.walk.at.size, &result);
   result.seconds = host->clock() - started;
   return result;
 }

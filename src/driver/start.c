@@ -52,8 +52,8 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
 }
 
 static bool move_inside(lc_run *run) {
-  lc_model *model = &run->model;
-  lc_iterate *at = &run->at, *boundary = &run->next;
+  lc_model *model = &run->walk.model;
+  lc_iterate *at = &run->walk.at, *boundary = &run->walk.next;
   lc_interior *interior = lc_interior_new(model->region, model->helper);
   lc_iterate_copy(model->n, at, boundary);
   for (int move = 0; move < INWARD_MOVES; move++) {
@@ -85,12 +85,12 @@ static bool revise_scale(lc_run *run) {
 }
 
 lc_status lc_start(lc_run *run) {
-  lc_model *model = &run->model;
+  lc_model *model = &run->walk.model;
   const double *unit = NULL;
   if (run->settings->method == LC_BASIC &&
       run->presolve->problem->scale == NULL) {
-    lc_fill(model->n, 1, run->s);
-    unit = run->s;
+    lc_fill(model->n, 1, run->walk.s);
+    unit = run->walk.s;
   }
   const lc_status status = lc_enter_region(run->presolve, unit, run->settings,
                                            &model->helper, run->result);
@@ -100,20 +100,17 @@ lc_status lc_start(lc_run *run) {
   }
   if (revise_scale(run) || unit != NULL) {
     lc_projector_use_sizes(model->helper, model->n, model->region->scale,
-                           run->s);
+                           run->walk.s);
   }
-  run->probe = lc_probe_new(model);
-  run->explored = lc_explored_new(model->region);
-  lc_copy(model->n, run->result->x, run->at.x);
-  lc_fill(model->n, 0, run->s);
-  if (!lc_evaluate(model, &run->at, true) && !move_inside(run)) {
+  lc_copy(model->n, run->result->x, run->walk.at.x);
+  lc_fill(model->n, 0, run->walk.s);
+  if (!lc_evaluate(model, &run->walk.at, true) && !move_inside(run)) {
     /* If f itself is finite, it is the differences that found no room. */
     const bool has_value = !isnan(run->objective.best[0]);
     return has_value && model->differences != NULL ? LC_STALLED
                                                    : LC_UNDEFINED_START;
   }
-  lc_iterate_copy(model->n, &run->at, &run->start);
-  run->probe->start_f = run->at.f;
-  lc_update_binding(model, run->at.x, run->binding, &run->binding_count);
+  lc_iterate_copy(model->n, &run->walk.at, &run->walk.start);
+  lc_update_binding(model, run->walk.at.x, run->binding, &run->binding_count);
   return LC_RUNNING;
 }

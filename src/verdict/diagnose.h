@@ -3,20 +3,17 @@
 #ifndef LC_DIAGNOSE_H
 #define LC_DIAGNOSE_H
 
-#include "driver/run.h"
+#include "verdict/judge.h"
 
 /* Each returns true after writing its evidence into the result. */
 
-/* Tests every entry of the gradient. */
-bool lc_gradient_fails_in_full(lc_run *run, const lc_iterate *at);
-
 /* Tests one direction, and every entry only if that fails. */
-bool lc_gradient_fails(lc_run *run, const lc_iterate *at,
+bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
                        const double *curvature);
 
 /* Tests only if the step just taken gives cause. */
-bool lc_step_exposes_gradient(lc_run *run);
+bool lc_step_exposes_gradient(lc_judge *self);
 
-bool lc_step_diverges(lc_run *run);
+bool lc_step_diverges(lc_judge *self);
 
 #endif

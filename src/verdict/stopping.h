@@ -4,17 +4,14 @@
 #ifndef LC_STOPPING_H
 #define LC_STOPPING_H
 
-#include "driver/run.h"
+#include "verdict/judge.h"
 
 /* A decrease in f that is too small to matter. */
-double lc_negligible_fall(const lc_run *run);
+double lc_negligible_fall(const lc_judge *self);
 
-/* Whether the direction rule expects no more progress. */
-bool lc_is_settled(const lc_run *run);
-
-/* Sets run->terms to the size of the terms of each residual, and returns the
+/* Sets self->terms to the size of the terms of each residual, and returns the
  * largest change in f that any variable off its bounds stands for. */
-double lc_measure_terms(lc_run *run);
+double lc_measure_terms(lc_judge *self);
 
 /* The worst ratio of a residual to what `tol` allows, so at most 1 at a
  * Kuhn-Tucker point. With `blurred`, residuals that could lower f by no more
@@ -22,9 +19,10 @@ double lc_measure_terms(lc_run *run);
  *
  * `reach` receives the longest move, in sizes, that a failing residual asks
  * for. */
-double lc_residual_ratio(lc_run *run, double tol, bool blurred, double *reach);
+double lc_residual_ratio(lc_judge *self, double tol, bool blurred,
+                         double *reach);
 
 /* An inverse diagonal metric from the probe's curvature. */
-const double *lc_measured_weights(lc_run *run);
+const double *lc_measured_weights(lc_judge *self);
 
 #endif

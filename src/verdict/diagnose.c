@@ -1,4 +1,4 @@
-#include "driver/diagnose.h"
+#include "verdict/diagnose.h"
 
 #include "algebra/memory.h"
 #include "function/noise.h"
@@ -8,15 +8,15 @@ static const double SHORT_STEP = 1e-2;
 /* ...so that the trapezoid rule gives its change to within this share. */
 static const double TRAPEZOID_ERROR = 0.1;
 
-bool lc_gradient_fails_in_full(lc_run *run, const lc_iterate *at) {
-  if (run->model.differences != NULL) return false;
-  run->result->faults = lc_find_gradient_faults(&run->model, at);
-  return run->result->faults.count > 0;
+bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at) {
+  if (self->walk->model.differences != NULL) return false;
+  self->evidence.faults = lc_find_gradient_faults(&self->walk->model, at);
+  return self->evidence.faults.count > 0;
 }
 
-bool lc_gradient_fails(lc_run *run, const lc_iterate *at,
+bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
                        const double *curvature) {
-  lc_model *model = &run->model;
+  lc_model *model = &self->walk->model;
   if (model->differences != NULL) return false;
   if (!lc_gradient_is_suspect(model, at, curvature)) return false;
   /* Noise is the likelier cause, and the cheaper to rule out. */
@@ -26,30 +26,32 @@ bool lc_gradient_fails(lc_run *run, const lc_iterate *at,
       !lc_gradient_is_suspect(model, at, curvature)) {
     return false;
   }
-  return lc_gradient_fails_in_full(run, at);
+  return lc_gradient_fails_in_full(self, at);
 }
 
-bool lc_step_exposes_gradient(lc_run *run) {
-  const lc_iterate *to = &run->at, *from = &run->next;
-  const int n = run->model.n;
-  if (!run->step.resolved || run->model.differences != NULL) return false;
-  const double bend = lc_dot(n, run->y, run->s);
-  const double predicted = lc_dot(n, to->g, run->s) - bend / 2;
+bool lc_step_exposes_gradient(lc_judge *self) {
+  const lc_iterate *to = &self->walk->at, *from = &self->walk->next;
+  const int n = self->walk->model.n;
+  if (!self->walk->step.resolved || self->walk->model.differences != NULL)
+    return false;
+  const double bend = lc_dot(n, self->walk->y, self->walk->s);
+  const double predicted = lc_dot(n, to->g, self->walk->s) - bend / 2;
   const double change = to->f - from->f;
   if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
-    run->gradient_vouched = true;
+    self->gradient_vouched = true;
     return false;
   }
   /* On a long step, only a change outside what both slopes predict counts. */
-  const bool is_short = lc_relative_norm(n, run->s, to->size) <= SHORT_STEP;
+  const bool is_short =
+      lc_relative_norm(n, self->walk->s, to->size) <= SHORT_STEP;
   if (fabs(predicted - change) <=
       (is_short ? TRAPEZOID_ERROR : 1) * fabs(bend)) {
     return false;
   }
   /* Checks thin out, as a singular f gives cause again and again. */
-  if (++run->suspicions < run->next_check) return false;
-  run->next_check = 4 * run->suspicions;
-  return lc_gradient_fails(run, from, NULL);
+  if (++self->suspicions < self->next_check) return false;
+  self->next_check = 4 * self->suspicions;
+  return lc_gradient_fails(self, from, NULL);
 }
 
 /* The directions that can be followed for ever. */
@@ -63,22 +65,22 @@ static lc_region recession_cone(const lc_region *region) {
   return cone;
 }
 
-bool lc_step_diverges(lc_run *run) {
-  const lc_region *region = run->model.region;
+bool lc_step_diverges(lc_judge *self) {
+  const lc_region *region = self->walk->model.region;
   const int n = region->n;
-  if (run->at.f > -LC_OVERFLOWING &&
-      lc_relative_norm(n, run->at.x, region->scale) < LC_DIVERGED) {
+  if (self->walk->at.f > -LC_OVERFLOWING &&
+      lc_relative_norm(n, self->walk->at.x, region->scale) < LC_DIVERGED) {
     return false;
   }
-  double *ray = run->weight;
-  lc_subtract(n, run->at.x, run->start.x, ray);
+  double *ray = self->weight;
+  lc_subtract(n, self->walk->at.x, self->walk->start.x, ray);
   lc_scale(n, 1 / lc_relative_norm(n, ray, region->scale), ray);
   const lc_region cone = recession_cone(region);
-  lc_projector *helper = run->model.helper;
+  lc_projector *helper = self->walk->model.helper;
   if (lc_project_afresh(helper, &cone, ray) != LC_PROJECTED ||
       lc_relative_norm(n, helper->point, region->scale) < 0.5) {
     return false;
   }
-  run->result->ray = lc_clone(helper->point, n, sizeof(double));
+  self->evidence.ray = lc_clone(helper->point, n, sizeof(double));
   return true;
 }
