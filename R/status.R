@@ -85,8 +85,8 @@ status_codes <- c(
 outcome_status <- c(
   optimal = "optimal", maxit = "limit", max_calls = "limit",
   max_time = "limit", stalled = "stalled", projection_failed = "stalled",
-  stopped = "stopped", infeasible = "infeasible", unbounded = "unbounded",
-  bad_gradient = "bad_gradient"
+  rounding = "stalled", stopped = "stopped", infeasible = "infeasible",
+  unbounded = "unbounded", bad_gradient = "bad_gradient"
 )
 
 announce <- function(result) {
@@ -106,6 +106,7 @@ explain <- function(result, raw, settings) {
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
     bad_gradient = explain_gradient(raw$faults, result$par),
     stalled = list(message = stalled_message(result)),
+    rounding = list(message = rounding_message(raw$rounding, result$par)),
     projection_failed = list(message = projection_message),
     stopped = list(message = "The callback stopped the run."),
     list(message = paste0(
@@ -121,6 +122,17 @@ projection_message <- paste(
   "The constraints could not be met to within rounding. Look for rows that",
   "are nearly, but not exactly, combinations of others."
 )
+
+# `parts` are the errors in fn that each parameter's rounding causes.
+rounding_message <- function(parts, par) {
+  involved <- which(parts >= max(parts) / 100)
+  paste0(
+    "Rounding hides the optimum: `fn` is uncertain by about ",
+    format(sqrt(sum(parts^2)), digits = 1L), ", because the terms in ",
+    listing(parameter_labels(par, involved)), " are very large and cancel. ",
+    "Centre or rescale these parameters, or the data that they multiply."
+  )
+}
 
 stalled_message <- function(result) {
   # Only a bound at which fn is not finite is ever approached this closely.

@@ -76,35 +76,54 @@
 
 /* The stopping test, as multiples of the user's tolerance `tol`. */
 
-/* The decrease still predicted, over tol^2 times the scale of f. */
-#define LC_DECREASE 100.0
-/* The same for what any one residual could gain. */
-#define LC_DECREASE_EACH 25.0
-/* The move, in sizes, within which each residual must vanish. */
-#define LC_MOVE 10.0
-/* A step or residual that is negligible whatever the scale of f, which is
+/* The fall still to come, over tol^2 times the scale of f. */
+#define LC_DECREASE 0.1
+/* Once no step helps, this many times that is accepted. */
+#define LC_LOOSE 1e3
+/* The thesis's thresholds on |d| are held to this many times `tol`. */
+#define LC_THESIS 300.0
+/* A move, in sizes, that is negligible whatever the scale of f, which is
  * unknown when the minimum is zero or the start is optimal. */
 #define LC_STRICT 1e-4
-/* A step has met a narrow valley if s'y is below this share of its terms. */
-#define LC_NARROW 0.2
-/* So has a probe, if one curvature is below this share of another. */
-#define LC_UNEVEN 1e-3
-/* The residual accepted once no step can lower f any more. */
-#define LC_LOOSE 100.0
-/* The residual that goes with the thesis's absolute thresholds on |d|. */
-#define LC_LOOSE_THESIS 1000.0
+/* Curvature is measured when the rule expects this many tolerated falls, which
+ * one of Newton's steps removes... */
+#define LC_LEAD 1e5
+/* ...or after this many steps for each variable. */
+#define LC_OVERDUE 4
+/* The fall may be this share of the probes' bend. Newton's step is then a
+ * tenth of a probe, so that the curvature is known all along it. */
+#define LC_WITHIN_PROBES 5e-3
 
-/* Probes, as shares of the size of each variable. */
+/* Probes. */
 
-/* Curvature: short enough to be local, long enough to outweigh `tol`. */
-#define LC_PROBE 1e-4
-/* The shortest: a few thousand roundings of the variable. */
+/* A bend or slope is well measured at this many times the noise. */
+#define LC_CLEAR_OF_NOISE 100.0
+/* Probes aim at a bend of this many times the noise, or fewer if f has few
+ * digits: more would add truncation, and gain nothing that shows in f. */
+#define LC_SIGNAL_MOST 1e4
+#define LC_SIGNAL_LEAST 100.0
+/* A probe is flat unless it bends by this many times its error. */
+#define LC_RESOLVED 30.0
+/* The error of Q'H Q beside its diagonal, from truncation and noise. A smaller
+ * eigenvalue is not believed until it has been probed directly. */
+#define LC_COUPLING_ERROR 0.05
+/* The shortest probe, in sizes: some thousands of roundings. */
 #define LC_PROBE_LEAST 1e-12
-/* f is zero if it is this share of its curvature times a size squared, as it is
- * within 1e-9 sizes of an exact fit. */
-#define LC_ZERO_VALUE 1e-18
-/* A multiplier below this share of the gradient may really be zero. */
-#define LC_WEAK 1e-6
+/* The longest has terms this many times those of f, and so as much more noise.
+ * Along a variable that f ignores it stops at the second number of extents. */
+#define LC_PROBE_STRAIN 100.0
+#define LC_PROBE_MOST 1e10
+/* A direction is closed if only this many roundings of it fit in the region. */
+#define LC_NO_ROOM_ROUNDINGS 64.0
+/* Probes use this share of the room, since fn may be undefined at its end. */
+#define LC_ROOM_USED 0.99
+/* A probe may be cut to this share before it is worth turning it. */
+#define LC_SHORTEST_SHARE 0.25
+/* A direction that was not probed is assumed to have this share of the
+ * curvature that its variables have singly. */
+#define LC_FLATTEST 1e-10
+/* A guessed metric gives each variable at least this share of the variation of f over its extent. */
+#define LC_LEAST_SLOPE 1e-8
 /* A variable is flat if its whole extent changes f by this share of what
  * another's does. */
 #define LC_FLAT 1e-4

@@ -54,6 +54,19 @@ void lc_factor_solve_transposed(const lc_factor *factor, double *v) {
   }
 }
 
+double lc_factor_edge(const lc_factor *factor, int k, double *out) {
+  double *w = factor->work;
+  lc_fill(factor->count, 0, w);
+  for (int i = k; i < factor->count; i++) {
+    const double *Ri = column(factor, factor->R, i);
+    w[i] = ((i == k) - lc_dot(i - k, Ri + k, w + k)) / Ri[i];
+  }
+  const double length = lc_norm(factor->count, w);
+  lc_fill(factor->n, 0, out);
+  lc_factor_combine(factor, k, factor->count, -1 / length, w, out);
+  return length;
+}
+
 /* Brings the largest of w[count..] to the front. Reflecting onto it keeps
  * small rows of J accurate and zero entries zero. */
 static void pivot(lc_factor *factor, double *w) {

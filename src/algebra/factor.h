@@ -31,6 +31,11 @@ void lc_factor_combine(const lc_factor *factor, int first, int last, double a,
 void lc_factor_solve(const lc_factor *factor, double *v);
 void lc_factor_solve_transposed(const lc_factor *factor, double *v);
 
+/* The shortest direction, in B, that leaves working constraint k and keeps the
+ * others: -J1 R^-T e_k. Sets `out` to it at unit length, and returns the length
+ * that it had. */
+double lc_factor_edge(const lc_factor *factor, int k, double *out);
+
 /* Appends the normal a, given w = J'a with J2'a not zero. Destroys w. */
 void lc_factor_add(lc_factor *factor, double *w);
 

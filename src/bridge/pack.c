@@ -179,12 +179,24 @@ static SEXP faults(const lc_gradient_faults *found, int n) {
   return out.list;
 }
 
+/* A row for each direction. */
+static SEXP curvature(const lc_hessian *hessian, int n) {
+  if (hessian->directions == NULL) return R_NilValue;
+  const int count = hessian->count;
+  builder out = builder_new(2);
+  PROTECT(out.list);
+  put(&out, "directions", by_rows(count, n, hessian->directions, R_NilValue, R_NilValue));
+  put(&out, "coupling", by_rows(count, count, hessian->coupling, R_NilValue, R_NilValue));
+  UNPROTECT(1);
+  return out.list;
+}
+
 static const char *status_name(lc_status status) {
   static const char *const names[] = {[LC_OPTIMAL] = "optimal",
                                       [LC_ITERATION_LIMIT] = "maxit",
                                       [LC_CALL_LIMIT] = "max_calls",
                                       [LC_TIME_LIMIT] = "max_time",
-                                      [LC_STALLED] = "stalled",
+                                      [LC_STALLED] = "stalled", [LC_LOST_IN_ROUNDING] = "rounding",
                                       [LC_PROJECTION_FAILED] =
                                           "projection_failed",
                                       [LC_STOPPED] = "stopped",
@@ -207,7 +219,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(16);
+  builder out = builder_new(18);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -223,10 +235,12 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
       by_rows(result->history_length, n, result->path, R_NilValue, names));
   put(&out, "statistics", statistics(result));
   put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
-  put(&out, "hessian", by_rows(n, n, result->hessian, names, names));
-  named(put(&out, "ray", numbers(result->ray ? n : 0, result->ray)),
-        result->ray ? names : R_NilValue);
-  put(&out, "faults", faults(&result->faults, n));
+  put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
+  put(&out, "curvature", curvature(&result->hessian, n));
+  const lc_evidence *evidence = &result->evidence;
+  named(put(&out, "ray", numbers(n, evidence->ray)), evidence->ray ? names : R_NilValue);
+  put(&out, "rounding", numbers(n, evidence->rounding));
+  put(&out, "faults", faults(&evidence->faults, n));
   UNPROTECT(1);
   return out.list;
 }

@@ -1,87 +1,79 @@
 #include "curvature/hessian.h"
 
+#include "algebra/dense.h"
 #include "algebra/memory.h"
-#include "function/differences.h"
+#include "function/stencil.h"
 
-/* Steps are this many times shorter than a probe, which makes them about the
- * cube root of rounding. A differenced gradient is less exact, and needs steps
- * this many times longer than a probe and than its own. */
-static const double NESTED_STEPS = 10;
+/* The probes are laid this many times longer than for a verdict, and then cut
+ * to this share. What bends only at the longer length is not curvature. */
+static const double LONGER = 100, SHARE = 1.0 / 8;
 
-/* out = H p / h for a plan. */
-static void product(lc_stencil *stencil, lc_plan plan, const double *p,
-                    lc_iterate *ends, double *out) {
-  lc_model *model = stencil->model;
-  const lc_iterate *at = stencil->at;
-  bool finite = plan.h != 0;
-  for (int which = 0; finite && which < 2; which++) {
-    lc_iterate_copy(model->n, at, &ends[which]);
-    lc_stencil_point(stencil, plan, p, which, ends[which].x);
-    finite = lc_evaluate(model, &ends[which], false);
+/* Q'H Q at two short lengths, extrapolated to none: 2 M(h / 2) - M(h). */
+static bool extrapolate(lc_basis *basis, const lc_iterate *at, double *M) {
+  lc_frame *frame = basis->frame;
+  const int size = frame->count * frame->count;
+  if (!lc_frame_shorten(frame, at, SHARE) ||
+      !lc_frame_couple(frame, at, true, basis->M) ||
+      !lc_frame_shorten(frame, at, 0.5) ||
+      !lc_frame_couple(frame, at, true, M)) {
+    return false;
   }
-  for (int j = 0; j < model->n; j++) {
-    out[j] =
-        finite
-            ? lc_plan_slope(plan, at->g[j], ends[0].g[j], ends[1].g[j]) / plan.h
-            : NAN;
-  }
+  for (int e = 0; e < size; e++) M[e] = 2 * M[e] - basis->M[e] / 4;
+  return true;
 }
 
-static void transpose(size_t n, double *H, bool average) {
-  for (size_t j = 0; j < n; j++) {
-    for (size_t k = 0; k < j; k++) {
-      const double above = H[k + n * j], below = H[j + n * k];
-      H[k + n * j] = average ? (above + below) / 2 : below;
-      H[j + n * k] = average ? (above + below) / 2 : above;
+static void transpose(int rows, int columns, const double *A, double *out) {
+  for (size_t j = 0; j < (size_t)columns; j++) {
+    for (size_t i = 0; i < (size_t)rows; i++) {
+      out[j + columns * i] = A[i + rows * j];
     }
   }
 }
 
-static void level_columns(lc_stencil *stencil, double *H) {
-  const int n = stencil->model->n;
-  for (int j = 0; j < n; j++) {
-    double *column = H + (size_t)n * j;
-    for (int k = 0; k < n; k++) {
-      if (lc_is_fixed(&stencil->subspace, k)) column[k] = 0;
-    }
-    if (lc_all_finite(n, column)) lc_stencil_level(stencil, column);
+/* H = V M V', with V made orthogonal to the equalities' normals. */
+static void expand(lc_basis *basis, const lc_iterate *at, const double *M,
+                   double *H) {
+  lc_frame *frame = basis->frame;
+  const int n = frame->model->n, count = frame->count;
+  lc_stencil *stencil = lc_stencil_new(frame->model, at);
+  for (int k = 0; k < count; k++) {
+    lc_stencil_level(stencil, lc_column(frame->dual, n, k));
   }
+  lc_multiply(n, count, count, frame->dual, M, basis->W);
+  transpose(n, count, frame->dual, basis->M);
+  lc_multiply(n, count, n, basis->W, basis->M, H);
+  transpose(n, n, H, basis->M);
+  for (int e = 0; e < n * n; e++) H[e] = (H[e] + basis->M[e]) / 2;
 }
 
-void lc_hessian(const lc_probe *probe, const lc_iterate *at, double *H) {
-  lc_model *model = probe->model;
-  const int n = model->n;
-  lc_stencil *stencil = lc_stencil_new(model, at);
-  lc_iterate ends[2] = {lc_iterate_new(n), lc_iterate_new(n)};
-  double *p = lc_doubles(n), *tilt = lc_doubles(n), *step = lc_doubles(n);
-  for (int j = 0; j < n; j++) {
-    const double length = probe->share[j] * at->size[j];
-    step[j] = model->differences == NULL
-                  ? length / NESTED_STEPS
-                  : NESTED_STEPS * lc_max(model->differences->step[j], length);
+lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at) {
+  lc_frame *frame = basis->frame;
+  const int n = frame->model->n;
+  lc_hessian out = {lc_doubles((size_t)n * n), 0, lc_doubles((size_t)n * n),
+                    lc_doubles((size_t)n * n)};
+  double *M = lc_doubles((size_t)n * n), *root = lc_doubles(n);
+  const double bend = LONGER * LONGER * lc_model_level(frame->model, at, 0).bend;
+  lc_fill(n * n, NAN, out.H);
+  basis->widened = true;
+  if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * bend / 2) ||
+      !lc_frame_lay(frame, at, LC_FOR_HESSIAN)) {
+    return (lc_hessian){.H = out.H};
   }
-
-  lc_stencil_place(stencil, at);
-  for (int j = 0; j < n; j++) {
-    double *column = H + (size_t)n * j;
-    lc_fill(n, 0, column);
-    if (!lc_stencil_direction(stencil, j, p)) continue;
-    const lc_plan plan = lc_stencil_plan(stencil, p, step[j]);
-    product(stencil, plan, p, ends, column);
-    if (plan.h != 0) tilt[j] = plan.tilt / plan.h;
+  int *kept = lc_ints(n);
+  for (int k = 0; k < frame->count; k++) {
+    if (!frame->probes[k].has_room) continue;
+    root[out.count] = SHARE / 2 * sqrt(lc_probe_unit(&frame->probes[k]));
+    kept[out.count++] = k;
   }
-
-  const double largest = lc_weighted_norm(n, tilt, step);
-  if (largest > 0) {
-    double *inward = step;
-    product(stencil, lc_stencil_plan_inward(stencil, largest, p), p, ends,
-            inward);
-    for (int j = 0; j < n; j++) {
-      if (tilt[j] != 0) lc_axpy(n, -tilt[j], inward, H + (size_t)n * j);
+  if (!extrapolate(basis, at, M)) return (lc_hessian){.H = out.H};
+  for (int k = 0; k < out.count; k++) {
+    lc_axpy(n, 1 / root[k], lc_column(frame->step, n, kept[k]),
+            lc_column(out.directions, n, k));
+    for (int i = 0; i < out.count; i++) {
+      lc_column(out.coupling, out.count, k)[i] =
+          lc_column(M, frame->count, kept[k])[kept[i]] / root[i] / root[k];
     }
   }
-  level_columns(stencil, H);
-  transpose(n, H, false);
-  level_columns(stencil, H);
-  transpose(n, H, true);
+  expand(basis, at, M, out.H);
+  return out;
 }

@@ -1,11 +1,18 @@
-/* The Hessian, by differences of the gradient at feasible points. */
+/* The Hessian for the user: the same probes, measured to more digits. */
 #ifndef LC_HESSIAN_H
 #define LC_HESSIAN_H
 
-#include "curvature/probe.h"
+#include "curvature/basis.h"
 
-/* Fills the n by n matrix H. Curvature across the equalities cannot be seen and
- * is set to zero. Entries that could not be measured are NaN. */
-void lc_hessian(const lc_probe *probe, const lc_iterate *at, double *H);
+typedef struct {
+  double *H; /* n by n, and zero across the equalities. NaN if unknown. */
+  /* Nearly conjugate feasible directions Q, n by count, and Q'H Q. They are
+   * scaled so that its errors are small beside 1, however ill-conditioned H is.
+   */
+  int count;
+  double *directions, *coupling;
+} lc_hessian;
+
+lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at);
 
 #endif

@@ -32,6 +32,8 @@ struct lc_rule {
   /* For a rule with a stopping test of its own: whether the last direction met
    * it. */
   bool has_own_test, test_met;
+  bool accelerated;
+  const lc_projector *metric; /* a dense guess at the curvature, or NULL */
 };
 
 /* The constants of the thesis's algorithm. */
@@ -45,6 +47,9 @@ lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);
 lc_rule *lc_metric_rule(lc_model *model);
 lc_rule *lc_limited_memory_rule(lc_model *model);
+
+/* The metric rule, going on from a measured metric in the place of `rule`. */
+lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric);
 
 /* Shared by the rules. */
 

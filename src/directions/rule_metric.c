@@ -114,11 +114,23 @@ static void update(lc_rule *base, const lc_move *move) {
 
 lc_rule *lc_metric_rule(lc_model *model) {
   metric_rule *self = lc_allocate(1, sizeof *self);
-  self->base = (lc_rule){
-      direction, lc_newton_search, update, restart, model, 0, 0, false, false};
+  self->base = (lc_rule){.direction = direction, .search = lc_newton_search, .update = update, .restart = restart, .model = model, .accelerated = true};
   self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, NULL);
+  self->base.metric = self->projector;
   self->diagonal = lc_doubles(model->n);
   self->w = lc_doubles(model->n);
   self->q = lc_doubles(model->n);
+  return &self->base;
+}
+
+lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
+  metric_rule *self = (metric_rule *)(rule->metric != NULL ? rule : lc_metric_rule(rule->model));
+  const int n = rule->model->n;
+  lc_active_set_copy(metric, self->projector);
+  self->has_metric = true;
+  /* No diagonal is a rival to it, and no part of the face is unexplored. */
+  lc_fill(n, NAN, self->diagonal);
+  self->base.memory = n;
+  self->base.restarts = rule->restarts;
   return &self->base;
 }

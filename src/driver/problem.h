@@ -71,8 +71,8 @@ typedef struct {
   double *path; /* n by history_length, for small n, else NULL */
   int history_length;
 
-  double *ray, *hessian; /* or NULL */
-  lc_gradient_faults faults;
+  lc_evidence evidence;
+  lc_hessian hessian; /* all NULL unless it was asked for */
 } lc_result;
 
 #endif

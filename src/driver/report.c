@@ -4,6 +4,9 @@
 #include "driver/history.h"
 #include "function/differences.h"
 
+/* In extents: so near that the gradient is taken to be the same. */
+static const double NEARBY = 1e-4;
+
 lc_result lc_result_new(const lc_problem *problem,
                         const lc_settings *settings) {
   const int n = problem->rows.n, m = problem->rows.m;
@@ -21,7 +24,7 @@ lc_result lc_result_new(const lc_problem *problem,
 }
 
 /* A trial point may have been better than the last iterate. Its gradient is
- * taken to be the iterate's if they are a probe apart, and is else computed. */
+ * taken to be the iterate's if they are near each other, and is else computed. */
 static void move_to_best(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_iterate *at = &run->walk.at;
@@ -30,7 +33,7 @@ static void move_to_best(lc_run *run) {
   if (f >= at->f) return;
   lc_subtract(model->n, best + 1, at->x, run->walk.s);
   const bool near =
-      lc_relative_norm(model->n, run->walk.s, at->extent) <= LC_PROBE;
+      lc_relative_norm(model->n, run->walk.s, at->extent) <= NEARBY;
   at->f = f;
   lc_copy(model->n, best + 1, at->x);
   lc_model_measure(model, at);
@@ -43,7 +46,9 @@ static void move_to_best(lc_run *run) {
 
 /* Differences cannot see across an equality, whether stated or implied. */
 static void hide_unknown_multipliers(lc_run *run) {
-  const lc_region *hull = &run->walk.model.differences->stencil->interior->hull;
+  lc_stencil *stencil = run->walk.model.differences->stencil;
+  const lc_region *hull = &stencil->interior->hull;
+  lc_stencil_level(stencil, run->result->gradient);
   for (int i = 0; i < hull->m; i++) {
     if (hull->is_equality[i]) run->walk.kkt.row[i] = NAN;
   }
@@ -76,16 +81,15 @@ static void report_multipliers(lc_run *run) {
 }
 
 static void report_hessian(lc_run *run) {
-  const int n = run->walk.model.n;
-  double *H = run->result->hessian = lc_doubles((size_t)n * n);
+  lc_model *model = &run->walk.model;
+  lc_hessian *hessian = &run->result->hessian;
+  const double fnscale = run->settings->fnscale;
   run->objective.most_calls = run->objective.deadline = INFINITY;
   run->objective.budget = LC_WITHIN_LIMITS;
-  if (run->walk.model.differences != NULL)
-    run->walk.model.differences->precise = true;
-  if (run->result->status != LC_OPTIMAL)
-    lc_gradient(&run->walk.model, &run->walk.at);
-  lc_judge_hessian(run->judge, H);
-  lc_scale(n * n, run->settings->fnscale, H);
+  if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
+  *hessian = lc_judge_hessian(run->judge);
+  lc_scale(model->n * model->n, fnscale, hessian->H);
+  lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)), hessian->directions);
 }
 
 void lc_report_run(lc_run *run) {
@@ -101,18 +105,16 @@ void lc_report_run(lc_run *run) {
   lc_close_history(run);
   result->value_calls = run->objective.value_calls;
   result->gradient_calls = run->objective.gradient_calls;
-  if (run->judge != NULL) {
-    const lc_evidence evidence = lc_judge_evidence(run->judge);
-    result->faults = evidence.faults;
-    result->ray = evidence.ray;
+  if (run->judge == NULL) return;
+  const lc_evidence *evidence = &result->evidence;
+  const double fnscale = run->settings->fnscale;
+  result->evidence = lc_judge_evidence(run->judge);
+  if (evidence->faults.count > 0) {
+    lc_scale(n, fnscale, evidence->faults.given);
+    lc_scale(n, fnscale, evidence->faults.error);
   }
-  if (result->faults.count > 0) {
-    lc_scale(n, run->settings->fnscale, result->faults.given);
-    lc_scale(n, run->settings->fnscale, result->faults.error);
-  }
-  if (run->judge != NULL && run->settings->hessian) {
-    report_hessian(run);
-  }
+  if (evidence->rounding != NULL) lc_scale(n, fabs(fnscale), evidence->rounding);
+  if (run->settings->hessian) report_hessian(run);
 }
 
 /* Takes in one constraint, and returns whether it binds. */

@@ -13,95 +13,82 @@
 enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 5 };
 
 static void find_direction(lc_run *run) {
-  lc_direction *direction = &run->walk.direction;
-  direction->region = lc_model_step_region(&run->walk.model, run->walk.at.x);
+  lc_walk *walk = &run->walk;
+  lc_direction *direction = &walk->direction;
+  direction->region = lc_model_step_region(&walk->model, walk->at.x);
   direction->pivots = 0;
-  run->walk.has_direction =
-      run->walk.rule->direction(run->walk.rule, &run->walk.at, direction);
-  lc_kkt_measure(&run->walk.kkt, &run->walk.model, &run->walk.at,
-                 direction->multiplier, run->settings->tol);
-  if (run->walk.step.resolved ||
-      run->walk.kkt.stationarity < run->least_stationarity / 2) {
-    run->least_stationarity = run->walk.kkt.stationarity;
+  walk->has_direction = walk->rule->direction(walk->rule, &walk->at, direction);
+  lc_kkt_measure(&walk->kkt, &walk->model, &walk->at, direction->multiplier,
+                 run->settings->tol);
+  if (walk->step.resolved ||
+      walk->kkt.stationarity < run->least_stationarity / 2) {
+    run->least_stationarity = walk->kkt.stationarity;
     run->idle = 0;
   }
 }
 
 static bool search(lc_run *run) {
+  lc_walk *walk = &run->walk;
   const int patience =
-      run->walk.model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
+      walk->model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
   if (run->idle++ >= patience) return false;
-  const lc_step step =
-      lc_line_search(&run->walk.model, &run->walk.at, &run->walk.direction,
-                     run->walk.rule->search(run->walk.rule, &run->walk.at,
-                                            &run->walk.direction),
-                     &run->walk.next);
-  if (step.length > 0) run->walk.step = step;
+  const lc_step step = lc_line_search(
+      &walk->model, &walk->at, &walk->direction,
+      walk->rule->search(walk->rule, &walk->at, &walk->direction), &walk->next);
+  if (step.length > 0) walk->step = step;
   return step.length > 0;
 }
 
-/* Moves to run->walk.next, which then holds the point that was left. */
-static void advance(lc_run *run, bool along_direction) {
-  const int n = run->walk.model.n;
-  const lc_iterate left = run->walk.at;
-  run->walk.at = run->walk.next;
-  run->walk.next = left;
-  run->walk.iterations++;
-  lc_subtract(n, run->walk.at.x, left.x, run->walk.s);
-  lc_subtract(n, run->walk.at.g, left.g, run->walk.y);
-  const bool new_face = lc_update_binding(&run->walk.model, run->walk.at.x,
+/* Moves to walk->next, which then holds the point that was left. */
+static void advance(lc_run *run, bool by_rule) {
+  lc_walk *walk = &run->walk;
+  const lc_iterate left = walk->at;
+  walk->at = walk->next;
+  walk->next = left;
+  walk->iterations++;
+  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
+  lc_subtract(walk->model.n, walk->at.g, left.g, walk->y);
+  const bool new_face = lc_update_binding(&walk->model, walk->at.x,
                                           run->binding, &run->binding_count);
-  if (along_direction) {
-    const lc_move move = {&run->walk.at, run->walk.s, run->walk.y,
-                          run->walk.step.length, !new_face};
-    run->walk.rule->update(run->walk.rule, &move);
+  if (by_rule) {
+    const lc_move move = {&walk->at, walk->s, walk->y, walk->step.length, !new_face};
+    walk->rule->update(walk->rule, &move);
   } else {
-    run->walk.step = (lc_step){NAN, 0, true};
-    run->walk.rule->restart(run->walk.rule, NULL);
+    const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);
+    walk->step = (lc_step){NAN, 0, left.f - walk->at.f > blur};
   }
-}
-
-static lc_verdict recover(lc_run *run) {
-  run->idle = 0;
-  return lc_recover(run->judge);
 }
 
 /* The algorithm. The methods differ only in their rule. */
 static lc_status iterate(lc_run *run) {
-  while (run->objective.budget == LC_WITHIN_LIMITS) {
+  lc_status status = LC_RUNNING;
+  while (status == LC_RUNNING && run->objective.budget == LC_WITHIN_LIMITS) {
     R_CheckUserInterrupt();
 
     /* 1. Direction. */
     find_direction(run);
     if (lc_record_iterate(run)) return LC_STOPPED;
 
-    /* 2. Restart or stop. */
-    lc_verdict verdict = {LC_RUNNING, LC_FOLLOW_DIRECTION};
-    if (!run->walk.has_direction) {
-      verdict = recover(run);
-    } else if (lc_is_settled(run->judge)) {
-      verdict = lc_verify(run->judge);
-    }
-    if (verdict.status != LC_RUNNING) return verdict.status;
-    if (verdict.action == LC_NEW_DIRECTION) continue;
-    if (run->walk.iterations >= run->settings->most_iterations) {
-      return LC_ITERATION_LIMIT;
-    }
+    /* 2. Step, while the rule has somewhere to go. */
+    const bool going = run->walk.has_direction && !lc_is_settled(run->judge);
+    const bool last = run->walk.iterations >= run->settings->most_iterations;
+    if (going && last) return LC_ITERATION_LIMIT;
+    const bool by_rule = going && search(run);
 
-    /* 3. Step. */
-    if (verdict.action == LC_FOLLOW_DIRECTION && !search(run)) {
-      verdict = recover(run);
-      if (verdict.status != LC_RUNNING) return verdict.status;
-      if (verdict.action == LC_NEW_DIRECTION) continue;
+    /* 3. Otherwise measure the curvature: stop, take its step, or restart. */
+    if (!by_rule) {
+      const lc_verdict verdict = lc_verify(run->judge);
+      status = verdict.status;
+      run->idle = 0;
+      if (!verdict.moved) continue;
+      if (last) return LC_ITERATION_LIMIT;
     }
 
     /* 4. Update. */
-    advance(run, verdict.action == LC_FOLLOW_DIRECTION);
-    const lc_status status =
-        lc_judge_step(run->judge, verdict.action == LC_FOLLOW_DIRECTION);
-    if (status != LC_RUNNING) return status;
+    advance(run, by_rule);
+    status = lc_judge_step(run->judge);
   }
-  return LC_CALL_LIMIT;
+  return status;
 }
 
 static lc_rule *new_rule(lc_run *run) {
@@ -129,7 +116,7 @@ static void turn_dense(lc_run *run) {
 static lc_status minimise(lc_run *run) {
   lc_status status = lc_start(run);
   if (status != LC_RUNNING) return status;
-  run->judge = lc_judge_new(&run->walk, run->settings->tol);
+  run->judge = lc_judge_new(&run->walk, run->settings->tol, run->settings->most_iterations);
   if (run->settings->check_gradient &&
       lc_gradient_fails_in_full(run->judge, &run->walk.at)) {
     return LC_BAD_GRADIENT;

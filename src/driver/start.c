@@ -105,12 +105,17 @@ lc_status lc_start(lc_run *run) {
   lc_copy(model->n, run->result->x, run->walk.at.x);
   lc_fill(model->n, 0, run->walk.s);
   if (!lc_evaluate(model, &run->walk.at, true) && !move_inside(run)) {
-    /* If f itself is finite, it is the differences that found no room. */
-    const bool has_value = !isnan(run->objective.best[0]);
-    return has_value && model->differences != NULL ? LC_STALLED
-                                                   : LC_UNDEFINED_START;
+    const double *best = run->objective.best;
+    if (isnan(best[0]) || model->differences == NULL) return LC_UNDEFINED_START;
+    /* Differences along the axes found no room. With no slope the rule will ask
+     * at once for the curvature, whose probes bend to fit. */
+    run->walk.at.f = best[0] / run->objective.fnscale;
+    lc_copy(model->n, best + 1, run->walk.at.x);
+    lc_fill(model->n, 0, run->walk.at.g);
+    lc_model_measure(model, &run->walk.at);
   }
   lc_iterate_copy(model->n, &run->walk.at, &run->walk.start);
+  model->start_f = run->walk.at.f;
   lc_update_binding(model, run->walk.at.x, run->binding, &run->binding_count);
   return LC_RUNNING;
 }

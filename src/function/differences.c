@@ -3,6 +3,7 @@
 #include <R_ext/Utils.h>
 
 #include "algebra/memory.h"
+#include "function/frame.h"
 #include "function/noise.h"
 
 enum {
@@ -32,7 +33,6 @@ static lc_differences *differences_new(lc_model *model, const lc_iterate *at) {
           : (int)lc_clamp((double)BATCH_DOUBLES / n, 1, LARGEST_BATCH);
   self->stencil = lc_stencil_new(model, at);
   self->step = lc_doubles(n);
-  self->curvature = lc_doubles(n);
   self->tilt = lc_doubles(n);
   self->p = lc_doubles(n);
   self->queue = lc_ints(n);
@@ -78,7 +78,7 @@ static double ideal_step(const lc_differences *self, const lc_iterate *at,
 
 static double first_order_step(const lc_differences *self, const lc_iterate *at,
                                int j, double noise) {
-  return lc_clamp(2 * sqrt(noise / self->curvature[j]), least_step(self, at, j),
+  return lc_clamp(2 * sqrt(noise / self->stencil->model->stiffness[j]), least_step(self, at, j),
                   self->step[j]);
 }
 
@@ -102,9 +102,9 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
                           : (values[1] - values[0]) - (values[0] - at->f);
   const double local_noise =
       lc_max(noise, LC_VALUE_ROUNDING * (fabs(change) + fabs(bend)));
-  self->curvature[j] = lc_max(fabs(bend), local_noise) / (h * h);
+  self->stencil->model->stiffness[j] = lc_max(fabs(bend), local_noise) / (h * h);
   const double ideal = ideal_step(self, at, j, fabs(change) / h,
-                                  self->curvature[j], local_noise);
+                                  self->stencil->model->stiffness[j], local_noise);
   const double longest = self->precise ? PRECISE_LATITUDE : STEP_LATITUDE;
   const bool cramped = h < asked && ideal > h;
   if (cramped) self->step[j] = lc_min(asked, STEP_LATITUDE * h);
@@ -227,12 +227,26 @@ static void difference(lc_model *model, lc_iterate *at) {
   if (lc_all_finite(n, at->g)) lc_stencil_level(self->stencil, at->g);
 }
 
+/* A projection with the nearby gradient finds the constraints to hold. */
+static bool follow_frame(lc_frame *frame, lc_iterate *at) {
+  lc_projector *metric = frame->metric;
+  const lc_level measured = frame->level;
+  frame->level = lc_model_level(frame->model, at, 0);
+  const bool laid = lc_all_finite(frame->model->n, at->g) &&
+      metric->project(metric, frame->model->region, at->x, at->g) == LC_PROJECTED &&
+      lc_frame_lay(frame, at, LC_FOR_GRADIENT);
+  frame->level = measured;
+  if (laid) lc_frame_gradient(frame, at);
+  return laid;
+}
+
 bool lc_gradient(lc_model *model, lc_iterate *at) {
   if (model->differences == NULL &&
       !lc_objective_gradient(model->objective, at->x, at->g)) {
     model->differences = differences_new(model, at);
   }
-  if (model->differences != NULL) difference(model, at);
+  if (model->differences != NULL && (model->frame == NULL || !follow_frame(model->frame, at))) {
+ difference(model, at);}
   return lc_all_finite(model->n, at->g);
 }
 
@@ -254,4 +268,11 @@ bool lc_evaluate_if_below(lc_model *model, const lc_iterate *near,
   lc_model_measure(model, to);
   lc_copy(model->n, near->g, to->g);
   return lc_gradient(model, to);
+}
+
+bool lc_renew_gradient(lc_model *model, lc_iterate *at) {
+  const double *before = lc_clone(at->g, model->n, sizeof(double));
+  if (lc_gradient(model, at)) return true;
+  lc_copy(model->n, before, at->g);
+  return false;
 }

@@ -7,7 +7,6 @@
 typedef struct lc_differences {
   lc_stencil *stencil;
   double *step;      /* n: the second-order step that suits each direction */
-  double *curvature; /* n: measured with it */
   bool precise;      /* second order from now on */
   int age;           /* first-order gradients since the steps were chosen */
 
@@ -20,6 +19,9 @@ typedef struct lc_differences {
 
 /* Sets at->g, given x, f and the sizes. False if it is not finite. */
 bool lc_gradient(lc_model *model, lc_iterate *at);
+
+/* The same, but at->g is left as it was on failure. */
+bool lc_renew_gradient(lc_model *model, lc_iterate *at);
 
 /* Sets all of `at` from its x. The user's gradient needs no f, so f is then
  * left alone unless `with_value`. */

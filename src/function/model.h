@@ -16,6 +16,7 @@ typedef struct {
   const lc_region *region;
   lc_objective *objective;
   struct lc_differences *differences; /* NULL when the user gives a gradient */
+  struct lc_frame *frame; /* what differences follow, once there is one */
 
   /* The solver for every projection other than the direction's. */
   lc_solver_kind kind;
@@ -28,6 +29,8 @@ typedef struct {
   lc_region fenced;
 
   double noise, noise_f; /* the measured error of f, and f at that place */
+  double *stiffness; /* n: the diagonal of the Hessian, or 0 where unknown */
+ double start_f;
   uint32_t random;
 } lc_model;
 
@@ -44,6 +47,40 @@ void lc_model_measure(const lc_model *model, lc_iterate *at);
 
 /* The error to expect in f. */
 double lc_model_noise(const lc_model *model, const lc_iterate *at);
+
+/* How much f changes if each variable in turn moves by its unit. */
+double lc_model_variation(const lc_model *model, const lc_iterate *at, const double *unit);
+
+/* The length of d in sizes, with no floor for a variable near a bound of zero. */
+double lc_fine_norm(const lc_model *model, const lc_iterate *at, const double *d);
+
+/* The rounding of x, as a length in the curvature: sqrt(sum H_jj (eps x_j)^2). */
+double lc_model_grain(const lc_model *model, const lc_iterate *at);
+
+/* The least fall that can be told from the noise of f and the rounding of x. */
+double lc_model_blur(const lc_model *model, const lc_iterate *at);
+
+typedef struct {
+  double bend; /* the q'H q at which probes aim */
+  double noise, grain; /* the errors in f and in x */
+  double signal; /* the bend should be this many times its error */
+} lc_level;
+
+/* The level that resolves the noise, and a fall of `expected`. */
+lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
+                        double expected);
+
+/* The length of a probe, as a share of the longest that is of any use. */
+double lc_probe_strain(const lc_model *model, const lc_iterate *at,
+                       const double *q);
+
+/* The error in the slope and bend of a probe. */
+double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level level, const double *q, double bend);
+
+/* An inverse diagonal Hessian. Where there is little stiffness, it lets the
+ * slope r move a variable by its extent. */
+void lc_model_weights(const lc_model *model, const lc_iterate *at,
+                      const double *r, double *weight);
 
 /* The region into which a step from x may go. */
 const lc_region *lc_model_step_region(lc_model *model, const double *x);

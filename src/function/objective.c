@@ -1,12 +1,7 @@
 #include "function/objective.h"
 
 bool lc_objective_admits(const lc_objective *objective, const double *x) {
-  const lc_region *region = objective->region;
-  for (int j = 0; j < region->n; j++) {
-    const bool inside = x[j] >= region->lower[j] && x[j] <= region->upper[j];
-    if (!inside || isinf(x[j])) return false;
-  }
-  return lc_region_rows_hold(region, x, LC_ROW_FEASIBLE);
+  return lc_region_contains(objective->region, x, LC_ROW_FEASIBLE);
 }
 
 /* The first call is always allowed, so that there is a point to return. */

@@ -2,11 +2,6 @@
 
 #include "algebra/memory.h"
 
-/* A step may be cut to this share before it is worth tilting it. */
-static const double SHORTEST_SHARE = 0.25;
-/* Steps use this share of the room, since fn may be undefined at its end. */
-static const double ROOM_USED = 0.99;
-
 /* The directions that keep the hull's equalities. False if all do. */
 static bool find_subspace(lc_stencil *stencil) {
   const lc_region *hull = &stencil->interior->hull;
@@ -138,7 +133,7 @@ static double least_tilt(const lc_stencil *stencil, const double *p) {
     const double excess = lc_min(lc_row_at(hull, i, x, 0).excess, 0);
     tilt = lc_max((excess / 2 + lc_row_dot(hull->rows, i, p)) / relief, tilt);
   }
-  return tilt / ROOM_USED;
+  return tilt / LC_ROOM_USED;
 }
 
 static lc_plan tilted_plan(lc_stencil *stencil, double *p, double h) {
@@ -153,7 +148,7 @@ static lc_plan tilted_plan(lc_stencil *stencil, double *p, double h) {
   lc_axpy(n, tilt, stencil->inward, p);
   const double room =
       lc_region_room(&stencil->interior->hull, stencil->at->x, p);
-  const double share = lc_min(ROOM_USED * room / 2, 1);
+  const double share = lc_min(LC_ROOM_USED * room / 2, 1);
   lc_scale(n, share, p);
   return (lc_plan){share * (behind < ahead ? -h : h), share * tilt, false};
 }
@@ -166,8 +161,8 @@ static lc_plan fit(lc_stencil *stencil, double *p, double h) {
     p[j] *= h;
     back[j] = -p[j];
   }
-  const double ahead = ROOM_USED * lc_region_room(hull, stencil->at->x, p);
-  const double behind = ROOM_USED * lc_region_room(hull, stencil->at->x, back);
+  const double ahead = LC_ROOM_USED * lc_region_room(hull, stencil->at->x, p);
+  const double behind = LC_ROOM_USED * lc_region_room(hull, stencil->at->x, back);
   if (lc_min(ahead, behind) >= 1) return (lc_plan){h, 0, true};
   const double share = lc_min(lc_max(ahead, behind) / 2, 1);
   return (lc_plan){behind > ahead ? -share * h : share * h, 0, false};
@@ -181,14 +176,14 @@ lc_plan lc_stencil_plan_straight(lc_stencil *stencil, double *z, double h) {
 
 lc_plan lc_stencil_plan(lc_stencil *stencil, double *z, double h) {
   const lc_plan plan = fit(stencil, z, h);
-  if (fabs(plan.h) < SHORTEST_SHARE * h) return tilted_plan(stencil, z, h);
+  if (fabs(plan.h) < LC_SHORTEST_SHARE * h) return tilted_plan(stencil, z, h);
   lc_scale(stencil->model->n, plan.h / h, z);
   return plan;
 }
 
 lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,
                                double *p) {
-  const double h = lc_min(SHORTEST_SHARE * tilt, 0.5);
+  const double h = lc_min(LC_SHORTEST_SHARE * tilt, 0.5);
   for (int j = 0; j < stencil->model->n; j++) p[j] = h * stencil->inward[j];
   return (lc_plan){h, 0, false};
 }
@@ -202,6 +197,9 @@ void lc_stencil_point(const lc_stencil *stencil, lc_plan plan, const double *p,
 void lc_stencil_level(lc_stencil *stencil, double *g) {
   const int n = stencil->model->n;
   const double *scale = stencil->model->region->scale;
+  for (int j = 0; j < n; j++) {
+    if (lc_is_fixed(&stencil->subspace, j)) g[j] = 0;
+  }
   if (stencil->leveller == NULL) return;
   const double unit = lc_weighted_norm(n, g, scale);
   if (unit == 0) return;

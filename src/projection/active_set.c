@@ -42,8 +42,7 @@ static const double *conjugacy_row(const active_set *set, int id) {
 }
 
 static bool is_equality(const active_set *set, int id) {
-  if (id < set->m) return set->region->is_equality[id];
-  return id >= set->m + set->n || lc_is_fixed(set->region, id - set->m);
+  return id >= set->m + set->n || lc_is_equality(set->region, id);
 }
 
 static double bound_of(const active_set *set, constraint c) {
@@ -403,6 +402,18 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   return LC_BREAKDOWN;
 }
 
+static bool along_face(lc_projector *self, const double *q, double *out) {
+  active_set *set = (active_set *)self;
+  lc_fill(set->n, 0, out);
+  lc_factor_coordinates(&set->factor, set->factor.count, set->n, q, set->w);
+  lc_factor_combine(&set->factor, set->factor.count, set->n, 1, set->w, out);
+  for (int k = 0; k < set->factor.count; k++) {
+    const int j = set->working[k].id - set->m;
+    if (j >= 0 && j < set->n) out[j] = 0;
+  }
+  return true;
+}
+
 static void set_metric(lc_projector *self, const double *weight) {
   active_set *set = (active_set *)self;
   for (int k = 0; k < set->factor.count; k++) {
@@ -435,6 +446,7 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   const int n = region->n;
   set->base.set_metric = set_metric;
   set->base.project = project;
+  set->base.along_face = along_face;
   set->base.add_conjugacy = add_conjugacy;
   set->base.clear_conjugacy = clear_conjugacy;
   set->n = n;
@@ -457,4 +469,37 @@ lc_factor *lc_active_set_factor(lc_projector *projector) {
 
 const double *lc_active_set_step(const lc_projector *projector) {
   return ((const active_set *)projector)->step;
+}
+
+lc_member lc_active_set_member(const lc_projector *projector, int position) {
+  const active_set *set = (const active_set *)projector;
+  return (lc_member){set->working[position].id, set->u[position]};
+}
+
+void lc_active_set_drop(lc_projector *projector, int position) {
+  drop((active_set *)projector, position);
+}
+
+void lc_active_set_copy(const lc_projector *from, lc_projector *to) {
+  const active_set *source = (const active_set *)from;
+  active_set *set = (active_set *)to;
+  const int n = set->n, count = source->factor.count;
+  set->factor.count = count;
+  set->region = source->region;
+  set->needs_equalities = source->needs_equalities;
+  lc_copy(n * n, source->factor.J, set->factor.J);
+  lc_copy(n * count, source->factor.R, set->factor.R);
+  memcpy(set->working, source->working, count * sizeof *set->working);
+  memcpy(set->status, source->status, ((size_t)set->m + n) * sizeof *set->status);
+}
+
+void lc_active_set_level(lc_projector *projector, double *t) {
+  active_set *set = (active_set *)projector;
+  const int count = set->factor.count;
+  for (int k = 0; k < count; k++) {
+    const constraint c = set->working[k];
+    set->w[k] = c.sign * (c.id < set->m ? lc_row_dot(set->region->rows, c.id, t) : t[c.id - set->m]);
+  }
+  lc_factor_solve_transposed(&set->factor, set->w);
+  lc_factor_combine(&set->factor, 0, count, -1, set->w, t);
 }

@@ -15,4 +15,21 @@ lc_factor *lc_active_set_factor(lc_projector *projector);
 /* The w with z - x = J w for the last projection. */
 const double *lc_active_set_step(const lc_projector *projector);
 
+/* A working constraint, numbered as in lc_is_equality(). */
+typedef struct {
+  int id;
+  double multiplier;
+} lc_member;
+
+lc_member lc_active_set_member(const lc_projector *projector, int position);
+
+/* Takes a constraint out of the working set. Later ones move up. */
+void lc_active_set_drop(lc_projector *projector, int position);
+
+/* Copies the metric and the working set, which must have no conjugacy rows. */
+void lc_active_set_copy(const lc_projector *from, lc_projector *to);
+
+/* Removes from a direction the rounding that takes it off the working face. */
+void lc_active_set_level(lc_projector *projector, double *t);
+
 #endif

@@ -264,6 +264,24 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   return outcome;
 }
 
+static bool along_face(lc_projector *projector, const double *q,
+                               double *out) {
+  dual_newton *dual = (dual_newton *)projector;
+  const lc_rows *rows = dual->region->rows;
+  for (int j = 0; j < dual->n; j++) out[j] = dual->free_weight[j] * q[j];
+  if (dual->m == 0) return true;
+  dual->ridge = lc_normal_least_ridge(dual->normal);
+  if (!factor(dual)) return false;
+  for (int i = 0; i < dual->m; i++) {
+    dual->delta[i] = dual->working[i] ? -lc_row_dot(rows, i, out) : 0;
+  }
+  solve(dual, dual->delta);
+  lc_copy(dual->n, q, out);
+  lc_rows_add_combination(rows, dual->delta, out);
+  for (int j = 0; j < dual->n; j++) out[j] *= dual->free_weight[j];
+  return true;
+}
+
 static void set_metric(lc_projector *self, const double *weight) {
   dual_newton *dual = (dual_newton *)self;
   lc_copy(dual->n, weight, dual->weight);
@@ -275,6 +293,7 @@ lc_projector *lc_dual_newton_new(const lc_region *region,
   const int n = region->n, m = region->m;
   dual->base.set_metric = set_metric;
   dual->base.project = project;
+  dual->base.along_face = along_face;
   dual->n = n;
   dual->m = m;
   dual->weight = lc_doubles(n);
@@ -301,20 +320,3 @@ const double *lc_dual_newton_free_weights(const lc_projector *projector) {
   return ((const dual_newton *)projector)->free_weight;
 }
 
-bool lc_dual_newton_along_face(lc_projector *projector, const double *q,
-                               double *out) {
-  dual_newton *dual = (dual_newton *)projector;
-  const lc_rows *rows = dual->region->rows;
-  for (int j = 0; j < dual->n; j++) out[j] = dual->free_weight[j] * q[j];
-  if (dual->m == 0) return true;
-  dual->ridge = lc_normal_least_ridge(dual->normal);
-  if (!factor(dual)) return false;
-  for (int i = 0; i < dual->m; i++) {
-    dual->delta[i] = dual->working[i] ? -lc_row_dot(rows, i, out) : 0;
-  }
-  solve(dual, dual->delta);
-  lc_copy(dual->n, q, out);
-  lc_rows_add_combination(rows, dual->delta, out);
-  for (int j = 0; j < dual->n; j++) out[j] *= dual->free_weight[j];
-  return true;
-}

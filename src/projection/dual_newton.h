@@ -13,8 +13,4 @@ lc_projector *lc_dual_newton_new(const lc_region *region,
 /* For the face of the last projection: W, with zeros at its bounds. */
 const double *lc_dual_newton_free_weights(const lc_projector *projector);
 
-/* out = W (q - A'u), with the u that keeps it on that face. */
-bool lc_dual_newton_along_face(lc_projector *projector, const double *q,
-                               double *out);
-
 #endif

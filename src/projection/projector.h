@@ -27,6 +27,9 @@ struct lc_projector {
    * g may be NULL for zero. */
   lc_outcome (*project)(lc_projector *self, const lc_region *region,
                         const double *x, const double *g);
+  /* out = B^-1 (q - N u), with the u that keeps it on the face of the last
+   * projection, whose normals are N. NULL in Lemke's solver. */
+  bool (*along_face)(lc_projector *self, const double *q, double *out);
   /* Add the row y'(z - x) = 0, false if that fails, and remove all such rows.
    * NULL in the dual Newton solver. */
   bool (*add_conjugacy)(lc_projector *self, const double *y);

@@ -43,6 +43,16 @@ double lc_region_floor(const lc_region *region, const double *x) {
   return LC_SIZE_FLOOR * lc_min(share, 1);
 }
 
+void lc_region_hold(lc_region *region, int id, const double *x) {
+  const int j = id - region->m;
+  if (j >= 0) {
+    region->lower[j] = region->upper[j] = x[j];
+  } else if (!region->is_equality[id]) {
+    region->is_equality[id] = true;
+    region->rhs[id] = lc_row_dot(region->rows, id, x);
+  }
+}
+
 void lc_region_clip(const lc_region *region, double *x) {
   for (int j = 0; j < region->n; j++) {
     x[j] = lc_clamp(x[j], region->lower[j], region->upper[j]);
@@ -59,6 +69,14 @@ bool lc_region_rows_hold(const lc_region *region, const double *x,
     if (!(miss <= roundings * row.rounding)) return false;
   }
   return true;
+}
+
+bool lc_region_contains(const lc_region *region, const double *x, double roundings) {
+  for (int j = 0; j < region->n; j++) {
+    const bool inside = x[j] >= region->lower[j] && x[j] <= region->upper[j];
+    if (!inside || isinf(x[j])) return false;
+  }
+  return lc_region_rows_hold(region, x, roundings);
 }
 
 double lc_region_room(const lc_region *region, const double *x,

@@ -62,11 +62,26 @@ static inline bool lc_is_fixed(const lc_region *region, int j) {
   return region->lower[j] == region->upper[j];
 }
 
+static inline double lc_bound_gap(const lc_region *region, const double *x, int j) {
+ return lc_min(x[j] - region->lower[j], region->upper[j] - x[j]);
+}
+
+/* Constraints are numbered: the m rows, then the bounds of each variable. */
+static inline bool lc_is_equality(const lc_region *region, int id) {
+  return id < region->m ? region->is_equality[id] : lc_is_fixed(region, id - region->m);
+}
+
+/* Makes a constraint an equality that passes through x. */
+void lc_region_hold(lc_region *region, int id, const double *x);
+
 void lc_region_clip(const lc_region *region, double *x);
 
 /* Whether x meets every row to within `roundings` of its rounding error. */
 bool lc_region_rows_hold(const lc_region *region, const double *x,
                          double roundings);
+
+/* The same for a finite x that also meets the bounds, exactly. */
+bool lc_region_contains(const lc_region *region, const double *x, double roundings);
 
 /* The largest t with x + t d inside the inequalities and bounds. Rows that d
  * leaves only by rounding do not count. */

@@ -2,6 +2,7 @@
 
 #include "algebra/memory.h"
 #include "function/noise.h"
+#include "verdict/stopping.h"
 
 /* On a step shorter than this many sizes f should be nearly quadratic... */
 static const double SHORT_STEP = 1e-2;
@@ -38,7 +39,7 @@ bool lc_step_exposes_gradient(lc_judge *self) {
   const double predicted = lc_dot(n, to->g, self->walk->s) - bend / 2;
   const double change = to->f - from->f;
   if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
-    self->gradient_vouched = true;
+    self->gradient_agreed = true;
     return false;
   }
   /* On a long step, only a change outside what both slopes predict counts. */
@@ -72,7 +73,7 @@ bool lc_step_diverges(lc_judge *self) {
       lc_relative_norm(n, self->walk->at.x, region->scale) < LC_DIVERGED) {
     return false;
   }
-  double *ray = self->weight;
+  double *ray = self->walk->y;
   lc_subtract(n, self->walk->at.x, self->walk->start.x, ray);
   lc_scale(n, 1 / lc_relative_norm(n, ray, region->scale), ray);
   const lc_region cone = recession_cone(region);
@@ -82,5 +83,34 @@ bool lc_step_diverges(lc_judge *self) {
     return false;
   }
   self->evidence.ray = lc_clone(helper->point, n, sizeof(double));
+  return true;
+}
+
+/* Whether an error in f is within `tol` of it. An exact fit is all rounding, and
+ * none the worse for it. */
+static bool is_harmless(const lc_judge *self, double error, double blur) {
+  const lc_walk *walk = self->walk;
+  const double size = fabs(walk->at.f), fall = walk->start.f - walk->at.f;
+  const double zero = LC_ABOVE_NOISE * LC_CLEAR_OF_NOISE * blur;
+  return error <= self->tol * size ||
+         (size <= zero && (error <= self->tol * fall || fall <= zero));
+}
+
+/* Variable j rounds terms of size sqrt(H_jj) |x_j|, and f feels that at the rate
+ * sqrt(|f|), as a sum of squares does. Noise beyond this is fn's own. */
+bool lc_rounding_hides(lc_judge *self) {
+  lc_model *model = &self->walk->model;
+  const lc_iterate *at = &self->walk->at;
+  const double grain = lc_model_grain(model, at);
+  double error = grain * (grain + LC_ABOVE_NOISE * sqrt(fabs(at->f)));
+  if (is_harmless(self, error, lc_tolerated_fall(self))) return false;
+  lc_measure_noise(model, at);
+  error = lc_min(error, lc_model_noise(model, at) + grain * grain);
+  if (is_harmless(self, error, lc_tolerated_fall(self))) return false;
+  self->evidence.rounding = lc_doubles(model->n);
+  for (int j = 0; j < model->n; j++) {
+    self->evidence.rounding[j] =
+        error * DBL_EPSILON * sqrt(model->stiffness[j]) * at->size[j] / grain;
+  }
   return true;
 }

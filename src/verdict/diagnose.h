@@ -1,5 +1,4 @@
-/* The two faults that a run can expose in the user's problem: a gradient that
- * does not belong to the function, and a function with no lower limit. */
+/* The faults that a run can expose in the user's problem: a gradient that does not belong to the function, a function with no lower limit, and variables in which the answer cannot be written down. */
 #ifndef LC_DIAGNOSE_H
 #define LC_DIAGNOSE_H
 
@@ -15,5 +14,8 @@ bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
 bool lc_step_exposes_gradient(lc_judge *self);
 
 bool lc_step_diverges(lc_judge *self);
+
+/* Whether the rounding of the variables changes f by more than `tol`. */
+bool lc_rounding_hides(lc_judge *self);
 
 #endif

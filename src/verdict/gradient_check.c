@@ -38,13 +38,13 @@ static comparison compare(lc_model *model, const lc_iterate *at,
 /* The doubt if f is smooth, so that the trapezoid rule takes care of nearly all
  * the curvature. Enough for suspicion, but not for blame. */
 static double smooth_doubt(comparison result) {
-  return result.doubt - (1 - 1 / LC_LOOSE) * result.bend;
+  return result.doubt - (1 - 1 / LC_CLEAR_OF_NOISE) * result.bend;
 }
 
 /* Long enough for the change in f to stand well above its noise. */
 static double segment_length(const lc_model *model, const lc_iterate *at,
                              double shortest) {
-  const double variation = lc_dot_terms(model->n, at->g, at->extent);
+  const double variation = lc_model_variation(model, at, at->extent);
   const double noise = lc_model_noise(model, at);
   if (noise == 0) return shortest;
   return lc_clamp(sqrt(noise / variation), shortest, LONGEST_SEGMENT);

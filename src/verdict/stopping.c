@@ -1,120 +1,83 @@
 #include "verdict/stopping.h"
 
-#include "verdict/valley.h"
-
-/* The scale of f. Adding a constant inflates |f|, and a bad start inflates the
- * fall so far, so the smaller is taken. */
-static double value_scale(const lc_judge *self) {
-  return lc_clamp(self->walk->start.f - self->walk->at.f, 0,
-                  fabs(self->walk->at.f));
+/* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
+static double value_scale(const lc_walk *walk) {
+  return lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
 }
 
-static double tolerated_fall(const lc_judge *self, double tol) {
-  return LC_DECREASE * tol * tol * value_scale(self) +
-         lc_model_noise(&self->walk->model, &self->walk->at);
+/* An exact fit has no scale. It ends when f is nothing beside its fall so far,
+ * and is within a negligible move of zero. */
+static double zero_level(const lc_judge *self) {
+  const lc_walk *walk = self->walk;
+  const double move = LC_STRICT * self->tol;
+  const double variation = lc_model_variation(&walk->model, &walk->at, walk->at.size);
+  const double level = move * move * lc_min(walk->start.f - walk->at.f, variation);
+  return fabs(walk->at.f) <= level ? level : 0;
 }
 
-double lc_negligible_fall(const lc_judge *self) {
-  return tolerated_fall(self, self->tol);
+static double relative_fall(const lc_judge *self) {
+  const lc_walk *walk = self->walk;
+  const double tol = self->tol * (walk->rule->has_own_test ? LC_THESIS : 1);
+  return LC_DECREASE * tol * tol * value_scale(walk) + zero_level(self);
+}
+
+double lc_lead(const lc_judge *self) {
+ return (self->curvature.whole ? LC_LEAD : LC_LOOSE) * LC_DECREASE * self->tol * self->tol * value_scale(self->walk);
+}
+
+double lc_tolerated_fall(const lc_judge *self) {
+  return relative_fall(self) + lc_model_blur(&self->walk->model, &self->walk->at);
+}
+
+bool lc_passes(const lc_judge *self, bool stuck) {
+  const lc_newton *newton = &self->newton;
+  const double blur = lc_model_blur(&self->walk->model, &self->walk->at) * (stuck ? LC_ABOVE_NOISE : 1);
+  const double tolerated = relative_fall(self) * (stuck || newton->rough ? LC_LOOSE : 1) + blur;
+  return newton->fall + newton->unseen <= tolerated &&
+         newton->fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur);
 }
 
 /* Users expect a variable that ends on its bound to equal it. */
-static bool lands_on_a_bound(const lc_judge *self) {
-  const lc_region *region = self->walk->model.region;
-  const lc_direction *direction = &self->walk->direction;
+static bool lands_on_a_bound(const lc_walk *walk, const double *target) {
+  const lc_region *region = walk->model.region;
   for (int j = 0; j < region->n; j++) {
-    const double z = direction->target[j];
+    const double z = target[j];
     const bool on_bound = z == region->lower[j] || z == region->upper[j];
-    if (on_bound && direction->d[j] != 0 && self->walk->kkt.bound[j] != 0)
-      return true;
+    if (on_bound && z != walk->at.x[j] && walk->kkt.bound[j] != 0) return true;
   }
   return false;
 }
 
+bool lc_is_unfinished(const lc_judge *self) {
+  const lc_walk *walk = self->walk;
+  const lc_iterate *at = &walk->at;
+  const lc_newton *newton = &self->newton;
+  const double noise = lc_model_noise(&walk->model, at);
+  if (walk->rule->has_own_test) return false;
+  if (lands_on_a_bound(walk, newton->target)) return true;
+  if (newton->fall > noise + zero_level(self)) return true;
+  if (walk->model.differences != NULL &&
+      newton->fall <= noise / LC_CLEAR_OF_NOISE) {
+    return false;
+  }
+  lc_subtract(walk->model.n, newton->target, at->x, walk->y);
+  return lc_fine_norm(&walk->model, at, walk->y) > self->tol;
+}
+
 bool lc_is_settled(const lc_judge *self) {
-  if (self->walk->rule->has_own_test) return self->walk->rule->test_met;
-  const double tol = self->tol;
-  /* Where steps have met one narrow valley there may be a narrower. If the
-   * valley is too large to probe, only further convergence can show it. */
-  const double caution = self->walk->model.n <= LC_LARGEST_VALLEY
-                             ? 1
-                             : lc_min(self->least_cosine / LC_NARROW, 1);
+  const lc_walk *walk = self->walk;
+  const lc_direction *direction = &walk->direction;
+  const int n = walk->model.n;
+  if (self->following) return true;
+  if (walk->rule->has_own_test) return walk->rule->test_met;
+  if (walk->iterations - self->measured_at >= LC_OVERDUE * (n + 20.0)) {
+    return true;
+  }
   const bool small =
-      -self->walk->direction.slope <=
-          tolerated_fall(self, tol) * pow(caution, 4) ||
-      lc_relative_norm(self->walk->model.n, self->walk->direction.d,
-                       self->walk->at.size) <= LC_STRICT * tol;
-  return small && !(self->walk->direction.slope < 0 && lands_on_a_bound(self));
-}
-
-/* Nearly dependent rows can have vast multipliers that cancel. These do not
- * count. */
-double lc_measure_terms(lc_judge *self) {
-  const lc_iterate *at = &self->walk->at;
-  const double most =
-      lc_weighted_norm(self->walk->model.n, at->g, at->extent) / LC_STRICT;
-  double largest = 0;
-  for (int j = 0; j < self->walk->model.n; j++) self->terms[j] = fabs(at->g[j]);
-  lc_rows_add_terms(self->walk->model.region->rows, self->walk->kkt.row,
-                    self->terms);
-  for (int j = 0; j < self->walk->model.n; j++) {
-    self->terms[j] = lc_min(self->terms[j], most / at->extent[j]);
-    const double local = self->probe->share[j] / LC_PROBE;
-    const double slope = self->terms[j] + self->probe->curvature[j] *
-                                              at->size[j] * local * local;
-    const double share = self->walk->kkt.bound[j] == 0 ? 1 : LC_STRICT;
-    largest = lc_max(share * slope * at->size[j], largest);
-  }
-  return largest;
-}
-
-double lc_residual_ratio(lc_judge *self, double tol, bool blurred,
-                         double *reach) {
-  const lc_iterate *at = &self->walk->at;
-  const bool differenced = self->walk->model.differences != NULL;
-  const double strict = LC_STRICT * tol, largest = lc_measure_terms(self);
-  const double noise = lc_model_noise(&self->walk->model, at);
-  const double blur = blurred ? LC_ABOVE_NOISE * noise : noise / LC_LOOSE;
-  /* The share of its terms to which a residual is known. */
-  const double known = blurred && differenced ? tol : strict;
-  /* The thesis's thresholds on |d| do not tighten as a variable nears zero. */
-  const double absolute = self->walk->rule->has_own_test ? tol : 0;
-  const double fall = tolerated_fall(self, tol);
-  const double scale_of_f = LC_DECREASE_EACH * value_scale(self);
-  double ratio = self->walk->kkt.gap /
-                 lc_max(fall + blur + DBL_MIN,
-                        strict * strict * (self->walk->start.f - at->f));
-  const double least_move = lc_probe_finds_zero(self->probe, at)
-                                ? strict
-                                : LC_ROW_EXACT * DBL_EPSILON;
-  *reach = 0;
-  for (int j = 0; j < self->walk->model.n; j++) {
-    const double r = fabs(self->walk->kkt.residual[j]),
-                 c = self->probe->curvature[j];
-    if (r == 0) continue;
-    /* A Newton step r / c must be short, and must gain little: r^2 / c. */
-    const double change = c * at->size[j];
-    const double allowed =
-        lc_clamp(tol * sqrt(scale_of_f * c), least_move * change,
-                 LC_MOVE * tol * change) +
-        absolute * c * at->extent[j] + known * self->terms[j] +
-        (strict * largest + blur) / at->extent[j] + sqrt(blur * c);
-    ratio = lc_max(r / allowed, ratio);
-    if (r > allowed) *reach = lc_max(r / lc_max(change, r), *reach);
-  }
-  return ratio;
-}
-
-const double *lc_measured_weights(lc_judge *self) {
-  const lc_iterate *at = &self->walk->at;
-  const double least = LC_WEAK * LC_SIZE_FLOOR * lc_measure_terms(self);
-  for (int j = 0; j < self->walk->model.n; j++) {
-    const double extent = at->extent[j];
-    const double pull =
-        fabs(self->walk->kkt.residual[j] + self->walk->kkt.bound[j]);
-    const double slope = lc_max(pull, least / extent);
-    self->weight[j] = 1 / lc_max(self->probe->curvature[j], slope / extent);
-    if (!(self->weight[j] < LC_OVERFLOWING)) return NULL;
-  }
-  return self->weight;
+      -direction->slope <=
+          lc_lead(self) +
+              lc_model_noise(&walk->model, &walk->at) ||
+      lc_relative_norm(n, direction->d, walk->at.size) <= LC_STRICT * self->tol;
+  return small &&
+         !(direction->slope < 0 && lands_on_a_bound(walk, direction->target));
 }

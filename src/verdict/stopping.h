@@ -1,28 +1,24 @@
-/* The stopping test. Each variable's residual is judged against the measured
- * rate at which its own gradient changes, so the test is free of the units of
- * f, of the rows and of the variables, and of where the run began. */
+/* The stopping test. With T'H T = I on the face,
+ *
+ *   |T'g|^2 / 2 + multipliers'slack  <=  100 tol^2 scale + noise,
+ *
+ * where the scale is the lesser of |f| and its fall so far. Neither side changes
+ * with the units of f or with a linear change of the variables. */
 #ifndef LC_STOPPING_H
 #define LC_STOPPING_H
 
 #include "verdict/judge.h"
 
-/* A decrease in f that is too small to matter. */
-double lc_negligible_fall(const lc_judge *self);
+/* The right-hand side. */
+double lc_tolerated_fall(const lc_judge *self);
 
-/* Sets self->terms to the size of the terms of each residual, and returns the
- * largest change in f that any variable off its bounds stands for. */
-double lc_measure_terms(lc_judge *self);
+/* Whether the point passes, by the judge's present measurement. */
+bool lc_passes(const lc_judge *self, bool stuck);
 
-/* The worst ratio of a residual to what `tol` allows, so at most 1 at a
- * Kuhn-Tucker point. With `blurred`, residuals that could lower f by no more
- * than its noise are allowed too. Needs the probe's curvature.
- *
- * `reach` receives the longest move, in sizes, that a failing residual asks
- * for. */
-double lc_residual_ratio(lc_judge *self, double tol, bool blurred,
-                         double *reach);
+/* Whether Newton's step from a point that passes would still improve it. */
+bool lc_is_unfinished(const lc_judge *self);
 
-/* An inverse diagonal metric from the probe's curvature. */
-const double *lc_measured_weights(lc_judge *self);
+/* The fall from which Newton's step finishes faster than the rule would. */
+double lc_lead(const lc_judge *self);
 
 #endif

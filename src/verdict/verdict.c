@@ -1,210 +1,183 @@
 #include "verdict/verdict.h"
 
 #include "algebra/memory.h"
-#include "curvature/hessian.h"
-#include "function/differences.h"
 #include "function/noise.h"
 #include "verdict/diagnose.h"
-#include "verdict/second_look.h"
+#include "verdict/escape.h"
 #include "verdict/stopping.h"
 
-/* The rule's metric is wrong if the measured one asks for this much more. */
-static const double MISJUDGED = 1e3;
-/* Curvature still holds this many sizes from where it was measured. */
-static const double NEARBY = 1e-2;
+/* Measurements in a row that may find no progress. */
+enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
 
-enum { RESTARTS_BEFORE_STALL = 3, STEPS_BETWEEN_RESCALES = 3 };
+/* Newton's step must cut the fall to this share, or the curvature is stale. */
+static const double CONTRACTION = 0.1;
 
-static const lc_verdict FOLLOW = {LC_RUNNING, LC_FOLLOW_DIRECTION};
-static const lc_verdict AGAIN = {LC_RUNNING, LC_NEW_DIRECTION};
-static const lc_verdict ESCAPE = {LC_RUNNING, LC_TAKE_NEXT};
+static const lc_verdict MOVED = {LC_RUNNING, true}, AGAIN = {LC_RUNNING, false};
 
 static lc_verdict end(lc_status status) {
-  return (lc_verdict){status, LC_NEW_DIRECTION};
+  return (lc_verdict){status, false};
 }
 
-static void refresh_gradient(lc_judge *self) {
-  lc_iterate_copy(self->walk->model.n, &self->walk->at, &self->walk->next);
-  if (lc_gradient(&self->walk->model, &self->walk->next)) {
-    lc_copy(self->walk->model.n, self->walk->next.g, self->walk->at.g);
-  }
-}
-
-/* No verdict rests on first-order differences, or on the noise of another
- * place. True if either had to be renewed. */
-static bool sharpen(lc_judge *self) {
-  lc_differences *differences = self->walk->model.differences;
-  const bool coarse = differences != NULL && !differences->precise;
-  if (!coarse && !lc_noise_is_stale(&self->walk->model, &self->walk->at))
-    return false;
-  lc_measure_noise(&self->walk->model, &self->walk->at);
-  if (differences != NULL) {
-    differences->precise = true;
-    refresh_gradient(self);
-  }
-  return true;
-}
-
-static double probe_here(lc_judge *self, double *reach) {
-  lc_probe_curvature(self->probe, &self->walk->at, &self->walk->kkt);
-  lc_copy(self->walk->model.n, self->walk->at.x, self->probed_x);
-  self->probed_f = self->walk->at.f;
-  self->probed_ratio = lc_residual_ratio(self, self->tol, false, reach);
-  return self->probed_ratio;
-}
-
-static bool probed_nearby(lc_judge *self) {
-  if (isinf(self->probed_ratio)) return false;
-  lc_subtract(self->walk->model.n, self->walk->at.x, self->probed_x,
-              self->weight);
-  return lc_relative_norm(self->walk->model.n, self->weight,
-                          self->walk->at.size) <= NEARBY;
-}
-
-static lc_verdict restart_as_measured(lc_judge *self) {
-  self->walk->rule->restart(self->walk->rule, lc_measured_weights(self));
-  self->rescaled_at = self->walk->iterations;
-  return AGAIN;
-}
-
-/* The Kuhn-Tucker conditions hold for this gradient. It remains to doubt the
- * gradient, and to look for a way down that it does not show. */
-static lc_verdict conclude(lc_judge *self) {
-  const bool untested = !self->gradient_vouched && self->walk->iterations > 0;
-  if (lc_gradient_fails(self, &self->walk->at, self->probe->curvature) ||
-      (untested && lc_gradient_fails(self, &self->walk->start, NULL))) {
-    return end(LC_BAD_GRADIENT);
-  }
-  return lc_second_look(self) ? ESCAPE : end(LC_OPTIMAL);
-}
-
-static bool passes_loosely(lc_judge *self, double tol) {
-  double reach = 0;
-  lc_kkt_measure(&self->walk->kkt, &self->walk->model, &self->walk->at,
-                 self->walk->direction.multiplier, sqrt(tol));
-  return lc_residual_ratio(self, tol, true, &reach) <= 1;
-}
-
-/* Noisy steps spoil a rule's metric, and with it the multipliers. */
-static bool renew_multipliers(lc_judge *self) {
-  if (self->walk->rule->memory == 0) return false;
-  restart_as_measured(self);
-  return self->walk->rule->direction(self->walk->rule, &self->walk->at,
-                                     &self->walk->direction);
-}
-
-/* The last test, for a run that can go no further. */
-static lc_verdict conclude_loosely(lc_judge *self, double latitude) {
-  const double tol = latitude * self->tol;
-  if (passes_loosely(self, tol) ||
-      (renew_multipliers(self) && passes_loosely(self, tol))) {
-    return conclude(self);
-  }
-  return end(lc_gradient_fails_in_full(self, &self->walk->at) ? LC_BAD_GRADIENT
-                                                              : LC_STALLED);
-}
-
-/* Old curvature can reject a point. It can accept one only if the residual was
- * already small where it was measured, and f has hardly fallen since: near a
- * log's singularity, a short way changes it beyond recognition. */
-static bool was_converging(const lc_judge *self) {
-  return self->probed_ratio <= LC_LOOSE &&
-         self->probed_f - self->walk->at.f <= LC_WEAK * fabs(self->walk->at.f);
-}
-
-lc_verdict lc_verify(lc_judge *self) {
-  if (sharpen(self)) return AGAIN;
-  double reach = 0, ratio = 0;
-  if (self->walk->rule->has_own_test) {
-    probe_here(self, &reach);
-    return conclude_loosely(self, LC_LOOSE_THESIS);
-  }
-
-  const bool reusable = probed_nearby(self);
-  if (reusable) ratio = lc_residual_ratio(self, self->tol, false, &reach);
-  if (!reusable || (ratio <= 1 && !was_converging(self))) {
-    ratio = probe_here(self, &reach);
-  }
-  if (ratio <= 1) return conclude(self);
-
-  const double planned = lc_relative_norm(
-      self->walk->model.n, self->walk->direction.d, self->walk->at.size);
-  if (reach > MISJUDGED * planned &&
-      self->walk->iterations >= self->rescaled_at + STEPS_BETWEEN_RESCALES) {
-    if (reusable) probe_here(self, &reach);
-    return restart_as_measured(self);
-  }
-  return FOLLOW;
-}
-
-/* Whether f is much noisier than the failed step assumed. */
-static bool discover_noise(lc_judge *self) {
-  const double assumed = lc_model_noise(&self->walk->model, &self->walk->at);
-  lc_measure_noise(&self->walk->model, &self->walk->at);
-  if (lc_model_noise(&self->walk->model, &self->walk->at) <= 2 * assumed)
-    return false;
-  if (self->walk->model.differences != NULL) refresh_gradient(self);
-  return true;
-}
-
-lc_verdict lc_recover(lc_judge *self) {
-  if (!self->walk->has_direction) {
-    if (self->walk->rule->memory == 0 &&
-        self->failures++ > RESTARTS_BEFORE_STALL) {
-      return end(LC_PROJECTION_FAILED);
-    }
-    self->walk->rule->restart(self->walk->rule, NULL);
-    return AGAIN;
-  }
-  if (sharpen(self)) return AGAIN;
-
-  double reach = 0;
-  if (probe_here(self, &reach) <= 1) return conclude(self);
-  if (self->failures++ == 0) {
-    const bool noisier = discover_noise(self);
-    if (lc_gradient_fails(self, &self->walk->at, self->probe->curvature)) {
-      return end(LC_BAD_GRADIENT);
-    }
-    if (noisier) return AGAIN;
-    if (lc_look_by_values(self)) return ESCAPE;
-  }
-  if (self->failures <= RESTARTS_BEFORE_STALL) return restart_as_measured(self);
-  return discover_noise(self) ? AGAIN : conclude_loosely(self, LC_LOOSE);
-}
-
-lc_judge *lc_judge_new(lc_walk *walk, double tol) {
+lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   lc_judge *self = lc_allocate(1, sizeof *self);
   self->walk = walk;
   self->tol = tol;
-  self->probe = lc_probe_new(&walk->model);
-  self->probe->start_f = walk->start.f;
-  self->explored = lc_explored_new(walk->model.region);
-  self->probed_x = lc_doubles(walk->model.n);
-  self->terms = lc_doubles(walk->model.n);
-  self->weight = lc_doubles(walk->model.n);
-  self->probed_ratio = self->revisited_f = INFINITY;
-  self->least_cosine = self->least_bend = INFINITY;
-  self->rescaled_at = -STEPS_BETWEEN_RESCALES;
+  self->most_iterations = most_iterations;
+  self->curvature = lc_curvature_new(&walk->model);
+  self->measured_f = self->revisited_f = INFINITY;
   return self;
+}
+
+static void measure(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const bool ruled = walk->has_direction && !self->following;
+  const lc_hints hints = {.kkt = &walk->kkt,
+                          .metric = ruled ? walk->rule->metric : NULL,
+                          .expected = ruled ? -walk->direction.slope
+                                            : self->newton.fall,
+                          .tolerated = lc_tolerated_fall(self),
+                          .widest = lc_lead(self), .steps = walk->iterations};
+  self->newton = lc_curvature_measure(&self->curvature, &walk->at, &hints);
+  const bool progress = self->measured_f - walk->at.f > lc_tolerated_fall(self);
+  self->failures = progress ? 0 : self->failures + 1;
+  self->measured_f = walk->at.f;
+  self->measured_at = walk->iterations;
+  self->promised = 0;
+}
+
+/* Brings self->newton up to date, by the last measurement if that still holds.
+ * Returns whether a further step can be expected to help. */
+static bool consult_curvature(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const double before = self->newton.fall;
+  bool stale = !self->following, contracting = true;
+  if (self->following) {
+    self->newton = lc_curvature_reuse(&self->curvature, &walk->at);
+    contracting = self->newton.fall <= CONTRACTION * before;
+    stale = !contracting && !lc_passes(self, false);
+  }
+  if (stale) measure(self);
+  if (self->newton.target != NULL) {
+    lc_copy(walk->model.m, self->newton.multiplier, walk->direction.multiplier);
+    lc_kkt_measure(&walk->kkt, &walk->model, &walk->at,
+                   walk->direction.multiplier, self->tol);
+  }
+  return stale ? self->failures < (self->newton.local ? LOCAL_PATIENCE : PATIENCE) : contracting;
+}
+
+/* Lets the rule go on from what has been measured. */
+static void hand_back(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const lc_projector *metric = lc_curvature_metric(&self->curvature);
+  self->following = false;
+  if (metric != NULL && self->newton.target != NULL && walk->rule->accelerated) {
+    walk->rule = lc_metric_rule_from(walk->rule, metric);
+    return;
+  }
+  for (int j = 0; j < walk->model.n; j++) {
+    walk->next.size[j] = walk->kkt.residual[j] + walk->kkt.bound[j];
+  }
+  lc_model_weights(&walk->model, &walk->at, walk->next.size, walk->y);
+  walk->rule->restart(walk->rule, walk->y);
+}
+
+static bool take_newton_step(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const lc_newton *newton = &self->newton;
+  lc_direction *direction = &walk->direction;
+  if (newton->target == NULL) return false;
+  direction->region = lc_model_step_region(&walk->model, walk->at.x);
+  direction->slope = newton->slope;
+  lc_copy(walk->model.n, newton->target, direction->target);
+  lc_subtract(walk->model.n, newton->target, walk->at.x, direction->d);
+  const lc_step step = lc_line_search(
+      &walk->model, &walk->at, direction,
+      lc_newton_search(walk->rule, &walk->at, direction), &walk->next);
+  if (step.length == 0) return false;
+  self->promised += step.length * step.length * newton->fall;
+  self->following = self->promised <= newton->range;
+  return true;
+}
+
+/* The test is passed. It remains to doubt the gradient, to look for a way down
+ * that it does not show, and to ask whether only rounding passed the test. */
+static lc_verdict conclude(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const bool untested = !self->gradient_agreed && walk->iterations > 0;
+  if (lc_gradient_fails(self, &walk->at, walk->model.stiffness) ||
+      (untested && lc_gradient_fails(self, &walk->start, NULL))) {
+    return end(LC_BAD_GRADIENT);
+  }
+  if (lc_escape(self)) {
+    self->following = false;
+    walk->rule->restart(walk->rule, NULL);
+    return MOVED;
+  }
+  return end(lc_rounding_hides(self) ? LC_LOST_IN_ROUNDING : LC_OPTIMAL);
+}
+
+/* Whether f is much noisier than was assumed. */
+static bool discover_noise(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const double assumed = lc_model_noise(&walk->model, &walk->at);
+  lc_measure_noise(&walk->model, &walk->at);
+  return lc_model_noise(&walk->model, &walk->at) > 2 * assumed;
+}
+
+/* The test is failed, and Newton's step does not help. */
+static lc_verdict recover(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const bool noisier = discover_noise(self);
+  if (self->failures == 0 &&
+      lc_gradient_fails(self, &walk->at, walk->model.stiffness)) {
+    return end(LC_BAD_GRADIENT);
+  }
+  hand_back(self);
+  if (lc_return_to_best(self)) return MOVED;
+  if (noisier) return AGAIN;
+  if (self->failures > 0 && lc_passes(self, true)) return conclude(self);
+  if (self->failures < PATIENCE && !self->newton.local) return AGAIN;
+  if (lc_curvature_widen(&self->curvature)) {
+    self->failures = 0;
+    return AGAIN;
+  }
+  if (lc_gradient_fails_in_full(self, &walk->at)) return end(LC_BAD_GRADIENT);
+  if (lc_rounding_hides(self)) return end(LC_LOST_IN_ROUNDING);
+  return end(walk->has_direction ? LC_STALLED : LC_PROJECTION_FAILED);
+}
+
+lc_verdict lc_verify(lc_judge *self) {
+  const bool hopeful = consult_curvature(self);
+  const bool passes = lc_passes(self, false);
+  const bool may_step = self->walk->iterations < self->most_iterations;
+#ifdef LC_TRACE
+  Rprintf("it %d f %.15g fall %.2g unseen %.2g range %.2g tol %.2g noise %.2g pass %d fail %d calls %d %d doubt %d\n", self->walk->iterations, self->walk->at.f, self->newton.fall, self->newton.unseen, self->newton.range, lc_tolerated_fall(self), lc_model_noise(&self->walk->model, &self->walk->at), passes, self->failures, self->walk->model.objective->value_calls, self->walk->model.objective->gradient_calls, self->newton.doubtful != NULL);
+#endif
+  if (!passes && !may_step) return end(LC_ITERATION_LIMIT);
+  if (hopeful && may_step && (!passes || lc_is_unfinished(self)) &&
+      take_newton_step(self)) {
+    if (!self->following) {
+      hand_back(self);
+      lc_model_measure(&self->walk->model, &self->walk->next);
+    }
+    return MOVED;
+  }
+  return passes ? conclude(self) : recover(self);
+}
+
+lc_status lc_judge_step(lc_judge *self) {
+  if (lc_step_diverges(self)) return LC_UNBOUNDED;
+  return lc_step_exposes_gradient(self) ? LC_BAD_GRADIENT : LC_RUNNING;
 }
 
 void lc_judge_forgive(lc_judge *self) {
   self->failures = 0;
 }
 
-lc_status lc_judge_step(lc_judge *self, bool along_direction) {
-  if (along_direction) lc_note_curvature(self);
-  lc_explored_note(&self->explored, self->walk->s);
-  if (!along_direction) self->probed_ratio = INFINITY;
-  if (self->walk->step.resolved) self->failures = 0;
-  if (lc_step_diverges(self)) return LC_UNBOUNDED;
-  return lc_step_exposes_gradient(self) ? LC_BAD_GRADIENT : LC_RUNNING;
-}
-
 lc_evidence lc_judge_evidence(const lc_judge *self) {
   return self->evidence;
 }
 
-void lc_judge_hessian(const lc_judge *self, double *H) {
-  lc_hessian(self->probe, &self->walk->at, H);
+lc_hessian lc_judge_hessian(lc_judge *self) {
+  return lc_curvature_hessian(&self->curvature, &self->walk->at);
 }

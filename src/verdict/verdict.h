@@ -3,6 +3,7 @@
 #ifndef LC_VERDICT_H
 #define LC_VERDICT_H
 
+#include "curvature/curvature.h"
 #include "directions/walk.h"
 #include "verdict/gradient_check.h"
 
@@ -12,6 +13,7 @@ typedef enum {
   LC_CALL_LIMIT,
   LC_TIME_LIMIT,
   LC_STALLED,
+  LC_LOST_IN_ROUNDING,
   LC_PROJECTION_FAILED,
   LC_STOPPED,
   LC_INFEASIBLE,
@@ -21,48 +23,41 @@ typedef enum {
   LC_RUNNING
 } lc_status;
 
+typedef struct {
+  lc_status status; /* LC_RUNNING unless the run is over */
+  bool moved;       /* walk->next holds a better point. Else the rule is new. */
+} lc_verdict;
+
+/* The proof of what went wrong. */
+typedef struct {
+  lc_gradient_faults faults;
+  double *ray;      /* n, or NULL: along which f has no lower limit */
+  double *rounding; /* n, or NULL: each variable's part in the rounding of f */
+} lc_evidence;
+
 /* What the verdict has learnt about a walk. */
 typedef struct lc_judge lc_judge;
 
-/* The proof of a bad gradient, or of unboundedness. */
-typedef struct {
-  lc_gradient_faults faults;
-  double *ray; /* n, or NULL */
-} lc_evidence;
-
-typedef struct {
-  lc_status status; /* LC_RUNNING unless the run is over */
-  enum {
-    LC_FOLLOW_DIRECTION, /* the direction is still good */
-    LC_NEW_DIRECTION,    /* the metric or the gradient has changed */
-    LC_TAKE_NEXT         /* self->walk->next holds a lower point */
-  } action;
-} lc_verdict;
-
 /* The walk must be at its start. */
-lc_judge *lc_judge_new(lc_walk *walk, double tol);
+lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations);
 
-/* Tells the judge that the walk has a new rule. */
-void lc_judge_forgive(lc_judge *self);
+/* Whether the rule expects little more progress, or is slow to make it. */
+bool lc_is_settled(const lc_judge *self);
+
+/* For a point that is settled, or at which the projection or search failed. */
+lc_verdict lc_verify(lc_judge *self);
 
 /* Takes in the step just made, which may itself end the run. */
-lc_status lc_judge_step(lc_judge *self, bool along_direction);
+lc_status lc_judge_step(lc_judge *self);
 
-/* Whether the direction rule expects no more progress. */
-bool lc_is_settled(const lc_judge *self);
+/* Tells the judge that the walk has a new solver. */
+void lc_judge_forgive(lc_judge *self);
 
 /* Tests every entry of the gradient. */
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at);
 
 lc_evidence lc_judge_evidence(const lc_judge *self);
 
-/* Fills the n by n Hessian. */
-void lc_judge_hessian(const lc_judge *self, double *H);
-
-/* For a point at which the rule expects no more progress. */
-lc_verdict lc_verify(lc_judge *self);
-
-/* For a point at which the projection or the search has failed. */
-lc_verdict lc_recover(lc_judge *self);
+lc_hessian lc_judge_hessian(lc_judge *self);
 
 #endif

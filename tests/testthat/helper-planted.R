@@ -178,7 +178,43 @@ disguise <- function(p, plain) {
     beq = equality_unit * p$beq,
     lower = p$lower * unit, upper = p$upper * unit,
     solution = p$solution * unit, multipliers = p$multipliers, unit = unit,
-    shape = p$shape, error = function(x) p$excess(x / unit) / doubt
+    shape = p$shape, error = function(x) p$excess(x / unit) / doubt,
+    doubt = doubt, slope = p$slope / unit
+  )
+}
+
+# A planted problem in the variables x = map z + shift, for a dense map with a
+# condition of up to 1e6 and a shift of up to 1e4. Its bounds become rows.
+mapped_problem <- function(seed, n = NULL) {
+  p <- planted_problem(seed, n)
+  n <- length(p$par)
+  turn <- function() qr.Q(qr(matrix(stats::rnorm(n * n), n)))
+  stretch <- log_uniform(1, 1, 1e6)^(c(0, 1, stats::runif(n))[seq_len(n)] - 0.5)
+  left <- turn()
+  right <- turn()
+  shift <- chance(0.7) * log_uniform(1, 1, 1e4) * stats::runif(n, -1, 1)
+  back <- p$unit * right %*% (t(left) / stretch)
+  to_x <- function(z) {
+    drop(left %*% (stretch * crossprod(right, z / p$unit))) + shift
+  }
+  to_z <- function(x) drop(back %*% (x - shift))
+  fixed <- p$lower == p$upper
+  sides <- rbind(p$A, -diag(n), diag(n))
+  limits <- c(p$b, -p$lower, p$upper)
+  kept <- is.finite(limits) & !c(logical(length(p$b)), fixed, fixed)
+  A <- sides[kept, , drop = FALSE] %*% back
+  Aeq <- rbind(p$Aeq, diag(n)[fixed, , drop = FALSE]) %*% back
+  # Right-hand sides are taken from the solution, so that it stays feasible.
+  x <- to_x(p$solution)
+  slack <- pmax(limits - drop(sides %*% p$solution), 0)[kept]
+  # Rounding x in its last few places moves f by this much.
+  forced <- 16 * .Machine$double.eps * sum(abs(p$slope * back) %*% abs(x))
+  list(
+    par = to_x(p$par), fn = function(x) p$fn(to_z(x)),
+    gr = if (!is.null(p$gr)) function(x) drop(crossprod(back, p$gr(to_z(x)))),
+    A = A, b = drop(A %*% x) + slack, Aeq = Aeq, beq = drop(Aeq %*% x),
+    unit = abs(x) + max(stretch), solution = x, shape = p$shape,
+    error = function(x) p$error(to_z(x)) / (1 + forced / p$doubt)
   )
 }
 

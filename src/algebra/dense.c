@@ -1,0 +1,67 @@
+/* Work space is handed back on return, since these run in every iteration. */
+#include "algebra/dense.h"
+
+#include "algebra/lapack.h"
+#include "algebra/memory.h"
+#include "algebra/vector.h"
+
+/* Columns of work space for LAPACK's blocked algorithms. */
+enum { BLOCK = 34 };
+
+/* Zeros are skipped, which halves the work for a triangular B. */
+void lc_multiply(int m, int k, int n, const double *A, const double *B,
+                 double *C) {
+  for (size_t j = 0; j < (size_t)n; j++) {
+    lc_fill(m, 0, C + m * j);
+    for (size_t i = 0; i < (size_t)k; i++) {
+      if (B[i + k * j] != 0) lc_axpy(m, B[i + k * j], A + m * i, C + m * j);
+    }
+  }
+}
+
+void lc_dual_basis(int n, int k, const double *Q, const double *unit,
+                   double *V) {
+  if (k == 0) return;
+  const void *watermark = vmaxget();
+  const size_t size = (size_t)n * k;
+  const int room = BLOCK * k;
+  double *scaled = lc_doubles(size + room);
+  int info = 0;
+  for (size_t e = 0; e < size; e++) {
+    scaled[e] = Q[e] / unit[e % n];
+    V[e] = e % n == e / n;
+  }
+  F77_CALL(dgels)
+  ("T", &n, &k, &k, scaled, &n, V, &n, scaled + size, &room, &info FCONE);
+  for (size_t e = 0; e < size; e++) V[e] = info == 0 ? V[e] / unit[e % n] : NAN;
+  vmaxset(watermark);
+}
+
+/* The Cholesky factor of M - shift I, in the upper triangle of a zeroed R. */
+static bool cholesky(int n, const double *M, double shift, double *R) {
+  int info = 0;
+  for (size_t j = 0; j < (size_t)n; j++) {
+    lc_copy((int)j + 1, M + n * j, R + n * j);
+    R[j + n * j] -= shift;
+  }
+  F77_CALL(dpotrf)("U", &n, R, &n, &info FCONE);
+  return info == 0;
+}
+
+bool lc_diagonalise(int n, double *M, double least, double *value) {
+  if (n == 0) return true;
+  const void *watermark = vmaxget();
+  double *R = lc_doubles((size_t)n * n);
+  int info = 0;
+  if (cholesky(n, M, least, R) && cholesky(n, M, 0, R)) {
+    F77_CALL(dtrtri)("U", "N", &n, R, &n, &info FCONE FCONE);
+    lc_copy(n * n, R, M);
+    lc_fill(n, 1, value);
+  } else {
+    const int room = BLOCK * n;
+    F77_CALL(dsyev)
+    ("V", "U", &n, M, &n, value, lc_doubles(room), &room, &info FCONE FCONE);
+  }
+  vmaxset(watermark);
+  return info == 0;
+}

@@ -1,0 +1,43 @@
+/* The one owner of second derivatives. It measures a small problem's face whole
+ * (basis.h), and a large one's as far as the gradient reaches (krylov.h). */
+#ifndef LC_CURVATURE_H
+#define LC_CURVATURE_H
+
+#include "curvature/hessian.h"
+#include "curvature/krylov.h"
+
+typedef struct {
+  lc_model *model;
+  bool whole;
+  lc_basis *basis; /* each is NULL until it is needed */
+  lc_krylov *krylov;
+} lc_curvature;
+
+typedef struct {
+  const lc_kkt *kkt;          /* the multipliers as the run has them */
+  const lc_projector *metric; /* the run's dense metric, or NULL */
+  double expected;            /* the fall that the run expects */
+  double tolerated;           /* the fall that does not matter */
+  double widest; /* the largest fall that probes need cover */
+  int steps;                  /* taken by the run so far */
+} lc_hints;
+
+lc_curvature lc_curvature_new(lc_model *model);
+
+/* Without gr, this renews at->g too. */
+lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
+                               const lc_hints *hints);
+
+/* The last measurement, used at a point within its range. The fall is Inf if
+ * that cannot be done. */
+lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at);
+
+/* From now on takes longer probes, or else measures whole faces. False if there is no more that can be done. */
+bool lc_curvature_widen(lc_curvature *self);
+
+/* The measured metric, or NULL if only the model's stiffness is known. */
+const lc_projector *lc_curvature_metric(const lc_curvature *self);
+
+lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at);
+
+#endif

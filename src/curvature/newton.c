@@ -1,0 +1,21 @@
+#include "curvature/newton.h"
+
+double lc_slack_gain(const lc_region *region, const lc_projector *projector,
+                     const double *x, const double *g, double *residual) {
+  const double *z = projector->point, *u = projector->multiplier;
+  const double floor_share = lc_region_floor(region, x);
+  double gain = 0;
+  lc_copy(region->n, g, residual);
+  lc_rows_add_combination(region->rows, u, residual);
+  for (int i = 0; i < region->m; i++) {
+    if (u[i] == 0 || region->is_equality[i]) continue;
+    const lc_row_state row = lc_row_at(region, i, x, floor_share);
+    const double closed = lc_row_at(region, i, z, 0).excess - row.excess;
+    gain += u[i] * lc_max(closed - LC_ROW_EXACT * row.rounding, 0);
+  }
+  for (int j = 0; j < region->n; j++) {
+    if (z[j] != region->lower[j] && z[j] != region->upper[j]) continue;
+    gain += fabs(residual[j] * (z[j] - x[j]));
+  }
+  return gain;
+}

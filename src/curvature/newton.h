@@ -1,0 +1,30 @@
+/* What a measurement of the curvature says about a point. */
+#ifndef LC_NEWTON_H
+#define LC_NEWTON_H
+
+#include "function/model.h"
+
+typedef struct {
+  double *target;     /* n: where Newton's step ends, or NULL if unknown */
+  double *multiplier; /* m: the multipliers there */
+  double slope;       /* g'(target - x) */
+
+  double fall;   /* what f has still to lose: Inf if it could not be measured */
+  double unseen; /* the most that directions which were not probed could add */
+  double range;  /* the probes went as far as a fall of this size would */
+  bool rough; /* differences had to span a gap to a bound, within which f may change its character */
+  bool local; /* that is too short for f itself to show anything */
+
+  /* A direction along which f may fall although its slope is zero, or NULL, and
+   * the face in which it lies. */
+  const double *doubtful;
+  const lc_region *face;
+} lc_newton;
+
+/* What closing the slack of the constraints that bind at the projector's point
+ * would gain from x: the sum of multiplier times slack, beyond rounding. Sets
+ * `residual` to g + A'u. */
+double lc_slack_gain(const lc_region *region, const lc_projector *projector,
+                     const double *x, const double *g, double *residual);
+
+#endif

@@ -1,0 +1,65 @@
+#include "verdict/escape.h"
+
+#include "function/differences.h"
+#include "verdict/stopping.h"
+
+/* Lengths differ by this factor. */
+static const double STRIDE = 30;
+
+static double clear_fall(const lc_judge *self) {
+  return LC_ABOVE_NOISE * lc_tolerated_fall(self);
+}
+
+bool lc_return_to_best(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const lc_objective *objective = walk->model.objective;
+  const double lowest = objective->best[0] / objective->fnscale;
+  /* Beside a singular row the slopes are so vast that they overstate the noise,
+   * so a share of f counts too. */
+  const double clear =
+      lc_min(clear_fall(self),
+             lc_max(LC_FLAT * fabs(walk->at.f), lc_tolerated_fall(self)));
+  /* A point that is lower only by its rounding is not returned to twice. */
+  if (!(lowest < lc_min(walk->at.f, self->revisited_f) - clear)) return false;
+  self->revisited_f = lowest;
+  lc_copy(walk->model.n, objective->best + 1, walk->next.x);
+  return lc_evaluate_if_below(&walk->model, &walk->at, walk->at.f - clear,
+                              &walk->next);
+}
+
+/* Calls fn ever further along +-p, bent onto the face, until it rises. */
+static void scan(lc_judge *self, const lc_region *face, const double *p) {
+  lc_model *model = &self->walk->model;
+  const lc_iterate *at = &self->walk->at;
+  const double reach = lc_relative_norm(model->n, p, at->extent);
+  const double clear = clear_fall(self);
+  double *x = self->walk->next.x, least = at->f;
+  for (int sign = 1; sign >= -1 && least >= at->f - clear; sign -= 2) {
+    double t = lc_min(1, 1 / reach), moved = 0;
+    while (t > 0 && t * reach <= lc_max(reach, 1)) {
+      for (int j = 0; j < model->n; j++) x[j] = at->x[j] + sign * t * p[j];
+      if (lc_project_afresh(model->helper, face, x) != LC_PROJECTED) break;
+      lc_subtract(model->n, model->helper->point, at->x, x);
+      const double distance = lc_relative_norm(model->n, x, at->extent);
+      if (distance <= 2 * moved + LC_PROBE_LEAST) break;
+      const double f =
+          lc_objective_value(model->objective, model->helper->point);
+      if (!(f <= least + clear)) break;
+      least = lc_min(f, least);
+      moved = distance;
+      t *= STRIDE;
+    }
+  }
+}
+
+bool lc_escape(lc_judge *self) {
+  lc_walk *walk = self->walk;
+  const lc_newton *newton = &self->newton;
+  if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
+  if (walk->iterations == 0 &&
+      lc_model_random_step(&walk->model, walk->at.x, walk->at.extent,
+                           1 / STRIDE, walk->y)) {
+    scan(self, newton->face, walk->y);
+  }
+  return lc_return_to_best(self);
+}
