@@ -1,10 +1,12 @@
-# Linear algebra on the face of the binding constraints.
+# The covariance on the face of the binding constraints. It is worked out in the
+# nearly conjugate directions along which the curvature was measured, so that
+# correlated parameters cost no digits.
 
-# Below this, a pivot of the equilibrated rows is rounding.
-rank_tolerance <- 1e-10
+# Those directions have curvatures near 1. Below this, a curvature is zero.
+flat_tolerance <- 0.02
 
-# The least eigenvalue, at unit diagonal, that differences can tell from zero.
-definite_tolerance <- 1e-7
+# An entry below this share of its terms is rounding.
+entry_tolerance <- 1e-10
 
 # The chosen constraints, a list like `binding`, as rows of a dense matrix.
 normals <- function(problem, chosen) {
@@ -27,67 +29,88 @@ equalities <- function(problem) {
   )
 }
 
-# A basis of the null space, by eliminating variables. Unlike an orthogonal one
-# it does not mix variables of different units needlessly.
-null_basis <- function(rows) {
-  n <- ncol(rows)
-  used <- rowSums(rows != 0)
-  free <- colSums(rows[used == 1L, , drop = FALSE] != 0) == 0L
-  rows <- rows[, free, drop = FALSE]
-  rows <- rows[rowSums(rows != 0) > 0L, , drop = FALSE]
-  basis <- diag(n)[, free, drop = FALSE]
-  if (nrow(rows) == 0L) {
+# Orthonormal combinations of the directions that keep the chosen constraints.
+keeping <- function(fit, chosen) {
+  curvature <- fit$problem$curvature
+  directions <- t(curvature$directions)
+  rows <- normals(fit$problem, chosen)
+  lengths <- apply(abs(directions) / curvature$extent, 2L, max)
+  terms <- outer(drop(abs(rows) %*% curvature$extent), lengths)
+  rates <- rows %*% directions
+  rates[abs(rates) <= entry_tolerance * terms] <- 0
+  rates <- rates[rowSums(rates != 0) > 0L, , drop = FALSE]
+  basis <- diag(ncol(rates))
+  if (nrow(rates) == 0L) {
     return(basis)
   }
-  unit <- 1
-  for (pass in 1:3) {
-    rows <- rows / sqrt(rowSums(rows^2))
-    size <- sqrt(colSums(rows^2))
-    size[size == 0] <- 1
-    rows <- sweep(rows, 2L, size, "/")
-    unit <- unit / size
-  }
-  decomposed <- qr(rows, LAPACK = TRUE)
-  triangle <- qr.R(decomposed)
-  basic <- which(abs(diag(triangle)) > rank_tolerance)
-  other <- setdiff(seq_len(ncol(rows)), basic)
-  reduced <- rbind(
-    -backsolve(triangle, triangle[basic, other, drop = FALSE], length(basic)),
-    diag(length(other))
-  )
-  reduced[abs(reduced) < rank_tolerance] <- 0
-  basis %*% (unit * reduced[order(decomposed$pivot), , drop = FALSE])
+  decomposed <- qr(t(rates / sqrt(rowSums(rates^2))), LAPACK = TRUE)
+  rank <- sum(abs(diag(decomposed$qr)) > sqrt(.Machine$double.eps))
+  qr.qy(decomposed, basis[, -seq_len(rank), drop = FALSE])
 }
 
-# The inverse of a symmetric matrix, or NULL unless it is positive definite.
-definite_inverse <- function(x) {
-  if (nrow(x) == 0L) {
-    return(x)
+# A list of the `covariance` on the face of the chosen constraints, and of the
+# `flat` directions there, as columns. NULL if fn curves the wrong way.
+inverse_on_face <- function(fit, chosen) {
+  curvature <- fit$problem$curvature
+  none <- matrix(0, length(fit$par), 0L)
+  if (is.null(curvature)) {
+    covariance <- inverse_from_hessian(fit, chosen)
+    return(if (!is.null(covariance)) list(covariance = covariance, flat = none))
   }
-  if (!all(is.finite(x)) || any(diag(x) <= 0)) {
+  basis <- if (length(curvature$coupling) > 0L) keeping(fit, chosen)
+  if (length(basis) == 0L) {
+    return(list(covariance = tcrossprod(none), flat = none))
+  }
+  spectrum <- eigen(
+    crossprod(basis, curvature$coupling %*% basis),
+    symmetric = TRUE
+  )
+  if (min(spectrum$values) < -flat_tolerance) {
     return(NULL)
   }
-  unit <- tcrossprod(sqrt(diag(x)))
-  least <- min(eigen(x / unit, symmetric = TRUE, only.values = TRUE)$values)
-  if (least > definite_tolerance) chol2inv(chol(x / unit)) / unit
+  axes <- crossprod(curvature$directions, basis %*% spectrum$vectors)
+  curved <- spectrum$values > flat_tolerance
+  root <- t(t(axes[, curved, drop = FALSE]) / sqrt(spectrum$values[curved]))
+  flat <- axes[, !curved, drop = FALSE]
+  if (ncol(flat) > 0L) {
+    extent <- curvature$extent
+    flat <- extent * separate_flat(flat / extent, root / extent)
+  }
+  list(covariance = tcrossprod(root), flat = flat)
 }
 
-# Z (Z'H Z)^-1 Z' for a basis Z of the chosen constraints' null space, or NULL.
-inverse_on_face <- function(fit, chosen) {
-  basis <- null_basis(normals(fit$problem, chosen))
-  moving <- rowSums(basis != 0) > 0L
-  along <- basis[moving, , drop = FALSE]
-  hessian <- sign(fit$problem$fnscale) * fit$hessian[moving, moving]
-  inverse <- definite_inverse(crossprod(along, hessian %*% along))
-  if (!is.null(inverse)) basis %*% tcrossprod(inverse, basis)
+# Recombines flat directions so that each moves few parameters. They are far
+# longer than the curved ones in `root`, which leak into them: an entry that the
+# leak could explain is zero.
+separate_flat <- function(flat, root) {
+  span <- qr.Q(qr(flat, LAPACK = TRUE))
+  leak <- sqrt(rowSums((root - span %*% crossprod(span, root))^2))
+  reach <- sqrt(rowSums(flat^2))
+  moved <- reach > flat_tolerance * leak & rowSums(span^2) > entry_tolerance^2
+  span[!moved & rowSums(span^2) < 0.5 / nrow(span), ] <- 0
+  leading <- sort(qr(t(span), LAPACK = TRUE)$pivot[seq_len(ncol(span))])
+  flat <- span %*% solve(span[leading, , drop = FALSE])
+  flat[abs(flat) < sqrt(entry_tolerance) * apply(abs(flat), 1L, max)] <- 0
+  flat
 }
 
+is_definite <- function(fit, chosen) {
+  inverse <- inverse_on_face(fit, chosen)
+  !is.null(inverse) && ncol(inverse$flat) == 0L
+}
+
+# The same on the face of the binding constraints, with NA for each parameter
+# that a flat direction moves.
 face_covariance <- function(fit) {
-  inverse <- inverse_on_face(fit, fit$binding)
   n <- length(fit$par)
-  covariance <- matrix(if (is.null(inverse)) NA_real_ else inverse, n, n)
+  face <- inverse_on_face(fit, fit$binding)
+  covariance <- matrix(if (is.null(face)) NA_real_ else face$covariance, n, n)
+  if (!is.null(face)) {
+    unknown <- rowSums(face$flat != 0) > 0L
+    covariance[unknown, ] <- NA_real_
+  }
   dimnames(covariance) <- dimnames(fit$hessian)
-  (covariance + t(covariance)) / 2
+  list(covariance = (covariance + t(covariance)) / 2, flat = face$flat)
 }
 
 # A binding constraint with no multiplier could be left at no cost, so the
@@ -97,5 +120,5 @@ second_order_holds <- function(fit) {
     function(binding, u, equal) equal | (binding & (is.na(u) | u != 0)),
     fit$binding, fit$multipliers, equalities(fit$problem)
   )
-  !is.null(inverse_on_face(fit, held))
+  is_definite(fit, held)
 }

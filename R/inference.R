@@ -50,14 +50,45 @@ vcov.lcoptim <- function(object, ...) {
       "that of a verified optimum."
     ), result = object)
   }
-  covariance <- face_covariance(object)
-  if (anyNA(covariance)) {
+  face <- face_covariance(object)
+  if (length(face$flat) > 0L) {
+    warn(
+      "lcoptim_not_definite", unidentified_message(face$flat, object$par),
+      directions = face$flat
+    )
+  } else if (anyNA(face$covariance)) {
     warn("lcoptim_not_definite", paste(
       "The Hessian is not definite along the binding constraints, so there is",
       "no covariance. Are all the parameters identified?"
     ))
   }
-  covariance
+  face$covariance
+}
+
+unidentified_message <- function(flat, par) {
+  moves <- apply(flat, 2L, function(move) {
+    at <- which(move != 0)
+    labels <- listing(parameter_labels(par, at))
+    if (length(at) == 1L) {
+      return(paste(labels, "changes"))
+    }
+    sizes <- vapply(utils::head(move[at] / move[at[1L]], 6L), format, "",
+      digits = 3L
+    )
+    paste(
+      labels, "change in the ratio",
+      paste(c(sizes, if (length(at) > 6L) "..."), collapse = " : ")
+    )
+  })
+  paste0(
+    "The model is not identified: `fn` has no curvature when ",
+    paste(utils::head(moves, 3L), collapse = ", or when "),
+    if (length(moves) > 3L) {
+      paste(", or in", counted(length(moves) - 3L, "other way"))
+    },
+    ". The standard errors of those parameters are NA. Fix one parameter of ",
+    "each combination, or add a constraint."
+  )
 }
 
 #' @rdname vcov.lcoptim

@@ -147,7 +147,7 @@ hosted_result <- function(fit, free) {
 # grows. This k leaves errors of 1e-8 from the limit and from rounding alike.
 invertible_hessian <- function(fit, free, stiffness = 1e8) {
   held <- equalities(fit$problem)
-  if (is.null(inverse_on_face(fit, held))) {
+  if (!is_definite(fit, held)) {
     held <- fit$binding
   }
   hessian <- fit$hessian[free, free, drop = FALSE]

@@ -15,7 +15,8 @@
 #'   for every row and finite bound. `second_order` is `TRUE` if the Hessian is
 #'   definite along the constraints that carry multipliers, which makes an
 #'   optimal `par` a strict local optimum, and `NA` without a Hessian. `fit` is
-#'   the result itself.
+#'   the result itself. `unidentified` is `NULL`, or a sentence that names the
+#'   combinations of parameters that `fn` does not determine.
 #' @examples
 #' fit <- do.call(lcoptim, c(lc_problem("p01"), hessian = TRUE))
 #' fit
@@ -28,14 +29,19 @@ summary.lcoptim <- function(object, ...) {
     gradient = unname(object$gradient)
   )
   second_order <- NA
+  unidentified <- NULL
   if (!is.null(object$hessian)) {
-    parameters$std_error <- unname(sqrt(diag(face_covariance(object))))
+    face <- face_covariance(object)
+    parameters$std_error <- unname(sqrt(diag(face$covariance)))
+    if (length(face$flat) > 0L) {
+      unidentified <- unidentified_message(face$flat, object$par)
+    }
     second_order <- second_order_holds(object)
   }
   structure(
     list(
       parameters = parameters, constraints = constraint_table(object),
-      second_order = second_order, fit = object
+      second_order = second_order, fit = object, unidentified = unidentified
     ),
     class = "summary.lcoptim"
   )
@@ -113,6 +119,9 @@ print.summary.lcoptim <- function(x, digits = max(getOption("digits") - 2L, 3L),
   fit <- x$fit
   print_verdict(fit, digits + 2L)
   print_table("Parameters", x$parameters, digits, max_rows)
+  if (!is.null(x$unidentified)) {
+    writeLines(c("", strwrap(x$unidentified)))
+  }
   constraints <- x$constraints
   if (nrow(constraints) > max_rows) {
     # Those that matter most: violated, then binding with large multipliers.

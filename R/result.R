@@ -1,8 +1,8 @@
 # Completes the list that C returns into an object of class "lcoptim".
 
 # The version of the layout of `problem` in a result. Methods must keep reading
-# every earlier one, since users store results.
-result_format <- 1L
+# every earlier one, since users store results. Format 2 added `curvature`.
+result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {
   if (raw$outcome == "undefined_start") {
@@ -11,7 +11,8 @@ new_result <- function(raw, problem, settings, frame) {
   status <- outcome_status[[raw$outcome]]
   problem <- c(problem, list(
     format = result_format, fnscale = settings$fnscale,
-    fn = if (length(problem$par) == 2L) bound_fn(frame)
+    fn = if (length(problem$par) == 2L) bound_fn(frame),
+    curvature = raw$curvature
   ))
   result <- list(
     par = raw$par,

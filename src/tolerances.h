@@ -121,7 +121,7 @@
 #define LC_SHORTEST_SHARE 0.25
 /* A direction that was not probed is assumed to have this share of the
  * curvature that its variables have singly. */
-#define LC_FLATTEST 1e-10
+#define LC_FLATTEST 1e-8
 /* A guessed metric gives each variable at least this share of the variation of f over its extent. */
 #define LC_LEAST_SLOPE 1e-8
 /* A variable is flat if its whole extent changes f by this share of what

@@ -48,8 +48,8 @@ static bool cholesky(int n, const double *M, double shift, double *R) {
   return info == 0;
 }
 
-bool lc_diagonalise(int n, double *M, double least, double *value) {
-  if (n == 0) return true;
+void lc_diagonalise(int n, double *M, double least, double *value) {
+  if (n == 0) return;
   const void *watermark = vmaxget();
   double *R = lc_doubles((size_t)n * n);
   int info = 0;
@@ -62,6 +62,6 @@ bool lc_diagonalise(int n, double *M, double least, double *value) {
     F77_CALL(dsyev)
     ("V", "U", &n, M, &n, value, lc_doubles(room), &room, &info FCONE FCONE);
   }
+  if (info != 0) lc_fill(n, NAN, value);
   vmaxset(watermark);
-  return info == 0;
 }

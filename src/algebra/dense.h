@@ -2,8 +2,6 @@
 #ifndef LC_DENSE_H
 #define LC_DENSE_H
 
-#include <stdbool.h>
-
 /* C = A B, for A of m by k and B of k by n. */
 void lc_multiply(int m, int k, int n, const double *A, const double *B,
                  double *C);
@@ -15,7 +13,7 @@ void lc_dual_basis(int n, int k, const double *Q, const double *unit,
 
 /* Overwrites the symmetric M with a W for which W'M W = diag(value). Where that
  * is possible and no eigenvalue is below `least`, every value is 1. Otherwise W
- * holds the eigenvectors. False on a numerical failure. */
-bool lc_diagonalise(int n, double *M, double least, double *value);
+ * holds the eigenvectors. The values are NaN on a numerical failure. */
+void lc_diagonalise(int n, double *M, double least, double *value);
 
 #endif

@@ -183,8 +183,9 @@ static SEXP faults(const lc_gradient_faults *found, int n) {
 static SEXP curvature(const lc_hessian *hessian, int n) {
   if (hessian->directions == NULL) return R_NilValue;
   const int count = hessian->count;
-  builder out = builder_new(2);
+  builder out = builder_new(3);
   PROTECT(out.list);
+  put(&out, "extent", numbers(n, hessian->extent));
   put(&out, "directions", by_rows(count, n, hessian->directions, R_NilValue, R_NilValue));
   put(&out, "coupling", by_rows(count, count, hessian->coupling, R_NilValue, R_NilValue));
   UNPROTECT(1);

@@ -44,14 +44,15 @@ void lc_basis_reset(lc_basis *basis, const lc_iterate *at) {
 static lc_level choose_level(lc_basis *basis, const lc_iterate *at, double expected) {
   const lc_model *model = basis->frame->model;
   lc_level level = lc_model_level(model, at, expected);
-  double most = level.bend;
+  const double usual = lc_model_level(model, at, 0).bend;
+  double most = basis->negligible = level.bend;
   for (int j = 0; j < model->n && !basis->widened && model->differences == NULL; j++) {
     const double reach = GAP_USED * lc_bound_gap(model->region, at->x, j);
     const double bend = model->stiffness[j] * reach * reach;
     if (bend > 0) most = lc_min(bend, most);
   }
   most = lc_max(most, pow(LC_SIGNAL_LEAST * level.grain, 2));
-  basis->local = most < lc_model_level(model, at, 0).bend;
+  basis->local = most < usual;
   if (basis->local) level.signal = LC_SIGNAL_LEAST;
   level.bend = most;
   return level;
@@ -63,12 +64,13 @@ static bool project(lc_basis *basis, const lc_iterate *at,
   return metric->project(metric, region, at->x, at->g) == LC_PROJECTED;
 }
 
-/* Whether f rises off working constraint k by more than a probe could show it
+/* Whether x is as good as on working constraint k, and f rises off it by more than a probe could show it
  * to bend, and by more than the error of a differenced gradient. */
-static bool is_firm(lc_basis *basis, int k) {
+static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const lc_frame *frame = basis->frame;
   const lc_member member = lc_active_set_member(frame->metric, k);
   if (lc_is_equality(frame->model->region, member.id)) return true;
+  if (member.multiplier * lc_region_slack(frame->model->region, member.id, member.sign, at->x) > basis->negligible) return false;
   const double length =
       lc_factor_edge(lc_active_set_factor(frame->metric), k, basis->work);
   const double rise = member.multiplier / length;
@@ -79,7 +81,7 @@ static bool is_firm(lc_basis *basis, int k) {
 
 /* After a projection, holds the firm constraints: `afresh`, or among those held
  * so far. Returns how many inequalities that is. */
-static int hold(lc_basis *basis, bool afresh) {
+static int hold(lc_basis *basis, const lc_iterate *at, bool afresh) {
   lc_projector *metric = basis->frame->metric;
   const lc_region *region = basis->frame->model->region;
   const int working = lc_active_set_factor(metric)->count;
@@ -88,7 +90,7 @@ static int hold(lc_basis *basis, bool afresh) {
   for (int k = 0; k < working; k++) {
     const int id = lc_active_set_member(metric, k).id;
     keep[k] = (afresh || basis->held[id] || lc_is_equality(region, id)) &&
-              is_firm(basis, k);
+              is_firm(basis, at, k);
   }
   memset(basis->held, 0, (size_t)region->m + region->n);
   for (int k = working - 1; k >= 0; k--) {
@@ -101,34 +103,38 @@ static int hold(lc_basis *basis, bool afresh) {
 
 /* Sets W and `value`, with W'M W = diag(value) over the inner probes. A value is
  * resolved if it exceeds LC_COUPLING_ERROR. */
-static bool diagonalise(lc_basis *basis) {
+static void diagonalise(lc_basis *basis) {
   const int count = basis->frame->count, size = basis->frame->inner;
   double *W = basis->W, *root = basis->work;
   for (int k = 0; k < size; k++) {
-    root[k] = sqrt(lc_probe_unit(&basis->frame->probes[k]));
+    const lc_probe *probe = &basis->frame->probes[k];
+ root[k] = sqrt(lc_max(fabs(probe->bend), lc_probe_unit(probe->noise)));
     for (int i = 0; i <= k; i++) {
       lc_column(W, size, k)[i] = lc_column(basis->M, count, k)[i] / root[i] / root[k];
     }
   }
-  if (!lc_diagonalise(size, W, LC_COUPLING_ERROR, basis->value)) return false;
+  lc_diagonalise(size, W, LC_COUPLING_ERROR, basis->value);
   for (int e = 0; e < size * size; e++) W[e] /= root[e % size];
-  return true;
 }
 
 /* The multiple of an unresolved direction t = Q w that goes into T. */
 static double unresolved_length(lc_basis *basis, const lc_iterate *at,
                                 const double *w, const double *t, double value,
-                                bool last) {
+                                bool last, bool *idle) {
   const lc_frame *frame = basis->frame;
-  double slope = 0, noise = 0, most = 0;
+  double slope = 0, noise = 0, most = 0, step = 0;
   for (int k = 0; k < frame->inner; k++) {
     slope += w[k] * frame->probes[k].slope;
     noise += fabs(w[k]) * frame->probes[k].noise;
     most = lc_max(fabs(w[k]), most);
+    if (!frame->probes[k].flat) step += fabs(frame->probes[k].slope / frame->probes[k].bend);
   }
   const double least = lc_max(noise, fabs(slope) / LC_PROBE_STRAIN) * most;
   const double length = 1 / sqrt(lc_max(fabs(value), least));
-  if (!last || fabs(slope) > 2 * noise) return length;
+  /* An error in its coupling to the other probes adds to its slope at the end of their step. */
+  noise *= 1 + step;
+  *idle = last && fabs(slope) <= 2 * noise && value > -LC_COUPLING_ERROR;
+  if (!*idle) return length;
   return lc_min(length, sqrt(IDLE_MOVE * most / noise) /
                             lc_relative_norm(frame->model->n, t, at->size));
 }
@@ -151,14 +157,23 @@ static void adopt(lc_basis *basis, const double *w, const double *t, bool truste
   }
 }
 
-/* Replaces T by conjugate combinations of the probes. Returns whether every
- * direction is resolved or flat. */
-static bool fold(lc_basis *basis, const lc_iterate *at) {
+/* Takes out of t its part along a flat direction, which only adds to its length. */
+static void shed(int n, const double *flat, const double *unit, double *t) {
+  double along = 0, square = 0;
+  for (int j = 0; j < n; j++) {
+    along += flat[j] / unit[j] * t[j] / unit[j];
+    square += flat[j] / unit[j] * flat[j] / unit[j];
+  }
+  lc_axpy(n, -along / square, flat, t);
+}
+
+bool lc_basis_fold(lc_basis *basis, const lc_iterate *at, double zero) {
   lc_frame *frame = basis->frame;
   const lc_factor *factor = lc_active_set_factor(frame->metric);
   const int n = factor->n, size = frame->inner;
   double *T = lc_column(factor->J, n, factor->count);
   int spare = 0;
+  diagonalise(basis);
   for (int k = 0; k < size; k++) {
     spare += frame->probes[k].flat - (fabs(basis->value[k]) < LC_COUPLING_ERROR);
   }
@@ -168,7 +183,7 @@ static bool fold(lc_basis *basis, const lc_iterate *at) {
   const bool saddle = size > 0 && basis->value[0] <= -LC_COUPLING_ERROR;
   /* Values alone give H t through the duals of the probes, which must be apart. */
  const bool trusted = spare >= 0 || frame->model->differences == NULL;
-  bool grew = false;
+  bool grew = false, *idle = basis->keep;
  if (trusted) lc_fill(n, 0, frame->model->stiffness);
   lc_fill(n, 0, basis->doubtful);
   basis->has_doubt = false;
@@ -177,6 +192,10 @@ static bool fold(lc_basis *basis, const lc_iterate *at) {
     const double value = basis->value[k];
     if (value >= LC_COUPLING_ERROR) lc_scale(size, 1 / sqrt(value), w);
     lc_multiply(n, size, 1, frame->step, w, t);
+    for (int i = 0; i < k; i++) {
+      if (idle[i]) shed(n, lc_column(T, n, i), at->extent, t);
+    }
+    idle[k] = false;
     lc_active_set_level(frame->metric, t);
     if (value >= LC_COUPLING_ERROR) {
       adopt(basis, w, t, trusted);
@@ -186,7 +205,8 @@ static bool fold(lc_basis *basis, const lc_iterate *at) {
       lc_axpy(n, 1 / lc_norm(size, w), t, basis->doubtful);
     }
     basis->has_doubt = true;
-    lc_scale(n, unresolved_length(basis, at, w, t, value, spare >= 0), t);
+    lc_scale(n, unresolved_length(basis, at, w, t, value, spare >= 0, &idle[k]), t);
+    idle[k] = idle[k] || fabs(value) < zero;
     grew = grew || lc_frame_length(frame, t) > GROWTH;
   }
   return spare >= 0 || !grew;
@@ -199,14 +219,14 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   const bool differenced = model->differences != NULL;
   for (int round = 1;; round++) {
     if (!lc_frame_lay(frame, at, differenced ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
-        !lc_frame_couple(frame, at, false, basis->M) || !diagonalise(basis)) {
+        !lc_frame_couple(frame, at, false, basis->M)) {
       return false;
     }
     if (differenced) {
       lc_frame_gradient(frame, at);
       model->frame = frame;
     }
-    const bool resolved = fold(basis, at);
+    const bool resolved = lc_basis_fold(basis, at, 0);
 #ifdef LC_TRACE
     Rprintf("   round %d level %.1g held %d res %d:", round, frame->level.bend, lc_active_set_factor(frame->metric)->count, resolved);
     for (int k = 0; k < frame->count && k < 12; k++) Rprintf(" %c%s%s(%.0e %.0e)", !frame->probes[k].has_room ? 'n' : k < frame->inner ? 'i' : 'o', frame->probes[k].flat ? "F" : "", frame->probes[k].central ? "c" : "", frame->probes[k].slope, frame->probes[k].bend);
@@ -231,14 +251,14 @@ bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected) {
   frame->level = choose_level(basis, at, expected);
   frame->model->frame = NULL;
   if (!project(basis, at, region)) return false;
-  int held = hold(basis, true);
+  int held = hold(basis, at, true);
   for (int face = 1;; face++) {
     if (!measure_face(basis, at, expected) || !project(basis, at, region)) {
       return false;
     }
     const int before = held;
     if (face == MOST_FACES) memset(basis->held, 0, region->m + region->n);
-    held = hold(basis, false);
+    held = hold(basis, at, false);
     if (held == before) return true;
   }
 }
@@ -289,6 +309,10 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
   if (!solve(basis, at, allowed, &square, &gain)) return newton;
   lc_copy(model->n, frame->metric->point, basis->target);
   newton.slope = -(square + gain);
+#ifdef LC_TRACE
+  lc_subtract(model->n, basis->target, at->x, basis->work);
+  Rprintf("      square %g gain %g g'd %g held %d\n", square, gain, lc_dot(model->n, basis->work, at->g), lc_active_set_factor(frame->metric)->count);
+#endif
   /* A step stops short of a singular bound, but the fall goes on to it. */
   if (allowed != model->region &&
       !solve(basis, at, model->region, &square, &gain)) {
@@ -298,6 +322,8 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
   newton.target = basis->target;
   newton.multiplier = basis->multiplier;
   if (keeps_face(basis)) newton.fall = square / 2 + gain;
+  lc_subtract(model->n, frame->metric->point, at->x, basis->work);
+  newton.leaning = lc_leaning(model->region, basis->multiplier, basis->work, -1);
   newton.local = basis->local;
   newton.rough = model->differences != NULL && crosses_a_gap(frame, at);
   newton.range = frame->level.bend;

@@ -17,6 +17,7 @@ typedef struct {
   double *value;  /* n: the curvatures of Q W */
   bool *keep; /* n: the same, by place in the working set */
   double *doubtful, *target, *multiplier, *work;
+  double negligible; /* a fall that the usual probes would cover */
   bool has_doubt;
   bool local; /* the probes were cut short by a gap to a bound */
  bool widened; /* they no longer may be */
@@ -30,6 +31,9 @@ void lc_basis_reset(lc_basis *basis, const lc_iterate *at);
 /* Measures T from whatever the factor holds, with probes long enough for a fall
  * of `expected`. Without gr it also renews at->g. False on failure. */
 bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected);
+
+/* Replaces T by conjugate combinations of the probes, given M, in which a curvature below `zero` is known to be none. Returns false if probing those would resolve more. */
+bool lc_basis_fold(lc_basis *basis, const lc_iterate *at, double zero);
 
 /* Uses the last measurement at a point within its range. */
 lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at);

@@ -11,9 +11,8 @@
 #endif
 enum { LARGEST_WHOLE = LC_ALWAYS_WHOLE ? 1000 : 0 };
 
-/* Conjugate gradients may take this many probes, and this many for each step of
- * the run. */
-enum { FREE_PROBES = 200, PROBES_PER_STEP = 3 };
+/* The whole face is also measured once conjugate gradients have taken this many probes for each variable. */
+static const double OVERDUE = 2;
 
 lc_curvature lc_curvature_new(lc_model *model) {
   return (lc_curvature){.model = model, .whole = model->n <= LC_ALWAYS_WHOLE};
@@ -42,16 +41,20 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
   lc_model *model = self->model;
   const double expected = lc_min(hints->expected, hints->widest);
   renew_noise(model, at);
+  if (!self->whole && self->probes > OVERDUE * model->n) lc_curvature_widen(self);
   if (!self->whole) {
     if (self->krylov == NULL) self->krylov = lc_krylov_new(model);
     if (model->differences != NULL && !lc_renew_gradient(model, at)) {
       return (lc_newton){.fall = INFINITY};
     }
-    return lc_krylov_newton(self->krylov, at, hints->kkt, expected,
+    const lc_newton newton = lc_krylov_newton(self->krylov, at, hints->kkt, expected,
                             hints->tolerated,
-                            FREE_PROBES + PROBES_PER_STEP * hints->steps);
+                            hints->accepted, hints->steps);
+ self->probes += newton.probes;
+ return newton;
   }
   start_basis(self, at);
+  self->basis->frame->refined = hints->stuck && model->differences != NULL;
   if (hints->metric != NULL) {
     lc_active_set_copy(hints->metric, self->basis->frame->metric);
   }
@@ -67,7 +70,7 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
 
 lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at) {
   return self->whole ? lc_basis_newton(self->basis, at)
-                     : (lc_newton){.fall = INFINITY};
+                     : lc_krylov_reuse(self->krylov, at);
 }
 
 bool lc_curvature_widen(lc_curvature *self) {

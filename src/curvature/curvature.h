@@ -9,6 +9,7 @@
 typedef struct {
   lc_model *model;
   bool whole;
+  double probes;
   lc_basis *basis; /* each is NULL until it is needed */
   lc_krylov *krylov;
 } lc_curvature;
@@ -19,6 +20,8 @@ typedef struct {
   double expected;            /* the fall that the run expects */
   double tolerated;           /* the fall that does not matter */
   double widest; /* the largest fall that probes need cover */
+  double accepted;
+  bool stuck; /* the last measurement led nowhere */
   int steps;                  /* taken by the run so far */
 } lc_hints;
 

@@ -6,19 +6,41 @@
 
 /* The probes are laid this many times longer than for a verdict, and then cut
  * to this share. What bends only at the longer length is not curvature. */
-static const double LONGER = 100, SHARE = 1.0 / 8;
+static const double LONGER = 200, SHARE = 1.0 / 8;
 
-/* Q'H Q at two short lengths, extrapolated to none: 2 M(h / 2) - M(h). */
-static bool extrapolate(lc_basis *basis, const lc_iterate *at, double *M) {
+/* The least bend, in noises, before either of those. */
+static const double SIGNAL = 1e3;
+
+/* The error of the extrapolation, beside the bend that a probe promised. */
+static const double ZERO = 2e-3;
+
+/* Along a curved valley, the first probes are not the ones that are flat. */
+enum { MOST_ROUNDS = 4 };
+
+/* Lays the probes and sets basis->M to Q'H Q at three short lengths, extrapolated to none by Richardson's rule. `root` receives the scale of each probe. */
+static bool extrapolate(lc_basis *basis, const lc_iterate *at, double *root) {
   lc_frame *frame = basis->frame;
-  const int size = frame->count * frame->count;
-  if (!lc_frame_shorten(frame, at, SHARE) ||
-      !lc_frame_couple(frame, at, true, basis->M) ||
-      !lc_frame_shorten(frame, at, 0.5) ||
-      !lc_frame_couple(frame, at, true, M)) {
-    return false;
+  if (!lc_frame_lay(frame, at, LC_FOR_HESSIAN)) return false;
+  const int count = frame->count;
+  for (int k = 0; k < count; k++) {
+    const lc_probe *probe = &frame->probes[k];
+    root[k] = sqrt(lc_max(SHARE * SHARE / 16 * fabs(probe->bend), lc_probe_unit(probe->noise)));
   }
-  for (int e = 0; e < size; e++) M[e] = 2 * M[e] - basis->M[e] / 4;
+  const double weight[] = {1.0 / 48, -0.5, 8.0 / 3};
+  lc_fill(count * count, 0, basis->M);
+  for (int k = 0; k < 3; k++) {
+    if (!lc_frame_shorten(frame, at, k == 0 ? SHARE : 0.5) ||
+        !lc_frame_couple(frame, at, true, basis->W)) {
+      return false;
+    }
+    lc_axpy(count * count, weight[k], basis->W, basis->M);
+  }
+  /* Each probe is judged beside the bend that its full length promised. */
+  for (int k = 0; k < count; k++) {
+    lc_probe *probe = &frame->probes[k];
+    probe->bend = root[k] * root[k];
+    probe->flat = fabs(lc_column(basis->M, count, k)[k]) < ZERO * probe->bend;
+  }
   return true;
 }
 
@@ -50,22 +72,25 @@ lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at) {
   lc_frame *frame = basis->frame;
   const int n = frame->model->n;
   lc_hessian out = {lc_doubles((size_t)n * n), 0, lc_doubles((size_t)n * n),
-                    lc_doubles((size_t)n * n)};
+                    lc_doubles((size_t)n * n), at->extent};
   double *M = lc_doubles((size_t)n * n), *root = lc_doubles(n);
-  const double bend = LONGER * LONGER * lc_model_level(frame->model, at, 0).bend;
+  const lc_level level = lc_model_level(frame->model, at, 0);
+  const double bend = LONGER * LONGER * lc_max(level.bend, SIGNAL * level.noise);
   lc_fill(n * n, NAN, out.H);
   basis->widened = true;
-  if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * bend / 2) ||
-      !lc_frame_lay(frame, at, LC_FOR_HESSIAN)) {
-    return (lc_hessian){.H = out.H};
+  bool measured = lc_basis_measure(basis, at, LC_WITHIN_PROBES * bend / 2);
+  for (int round = 1; measured && round <= MOST_ROUNDS; round++) {
+    measured = extrapolate(basis, at, root);
+    if (measured && lc_basis_fold(basis, at, ZERO) && (round > 1 || !basis->has_doubt)) break;
   }
+  if (!measured) return (lc_hessian){.H = out.H};
   int *kept = lc_ints(n);
   for (int k = 0; k < frame->count; k++) {
     if (!frame->probes[k].has_room) continue;
-    root[out.count] = SHARE / 2 * sqrt(lc_probe_unit(&frame->probes[k]));
+    root[out.count] = root[k];
     kept[out.count++] = k;
   }
-  if (!extrapolate(basis, at, M)) return (lc_hessian){.H = out.H};
+  lc_copy(frame->count * frame->count, basis->M, M);
   for (int k = 0; k < out.count; k++) {
     lc_axpy(n, 1 / root[k], lc_column(frame->step, n, kept[k]),
             lc_column(out.directions, n, k));

@@ -11,6 +11,7 @@ typedef struct {
    */
   int count;
   double *directions, *coupling;
+  const double *extent; /* n: beside which an entry of Q may be only rounding */
 } lc_hessian;
 
 lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at);

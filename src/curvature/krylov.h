@@ -15,6 +15,9 @@ lc_krylov *lc_krylov_new(lc_model *model);
  * unseen part of the fall is below `tolerated`. */
 lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
                            const lc_kkt *kkt, double expected, double tolerated,
-                           int most);
+                           double accepted, int steps);
+
+/* The fall at the end of that Newton step. It offers no further one. */
+lc_newton lc_krylov_reuse(lc_krylov *self, const lc_iterate *at);
 
 #endif

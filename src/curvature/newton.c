@@ -19,3 +19,11 @@ double lc_slack_gain(const lc_region *region, const lc_projector *projector,
   }
   return gain;
 }
+
+double lc_leaning(const lc_region *region, const double *multiplier, const double *d, double sign) {
+  double sum = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (multiplier[i] != 0) sum += multiplier[i] * lc_row_dot(region->rows, i, d);
+  }
+  return lc_max(sign * sum, 0);
+}

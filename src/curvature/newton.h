@@ -12,6 +12,9 @@ typedef struct {
   double fall;   /* what f has still to lose: Inf if it could not be measured */
   double unseen; /* the most that directions which were not probed could add */
   double range;  /* the probes went as far as a fall of this size would */
+  double leaning; /* what f owes to the rounding of rows, and would give back */
+  int probes;
+  bool partial; /* not every direction was probed */
   bool rough; /* differences had to span a gap to a bound, within which f may change its character */
   bool local; /* that is too short for f itself to show anything */
 
@@ -26,5 +29,8 @@ typedef struct {
  * `residual` to g + A'u. */
 double lc_slack_gain(const lc_region *region, const lc_projector *projector,
                      const double *x, const double *g, double *residual);
+
+/* u'A d, times `sign`, or 0 if that is negative. Between two points on the same rows it is what f gains by leaning on their rounding. */
+double lc_leaning(const lc_region *region, const double *multiplier, const double *d, double sign);
 
 #endif

@@ -251,8 +251,8 @@ bool lc_gradient(lc_model *model, lc_iterate *at) {
 }
 
 bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value) {
-  lc_model_measure(model, at);
   if (with_value || model->differences != NULL) {
+    lc_model_measure(model, at);
     at->f = lc_objective_value(model->objective, at->x);
     if (isnan(at->f)) return false;
   } else if (!lc_objective_admits(model->objective, at->x)) {

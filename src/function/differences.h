@@ -23,8 +23,7 @@ bool lc_gradient(lc_model *model, lc_iterate *at);
 /* The same, but at->g is left as it was on failure. */
 bool lc_renew_gradient(lc_model *model, lc_iterate *at);
 
-/* Sets all of `at` from its x. The user's gradient needs no f, so f is then
- * left alone unless `with_value`. */
+/* Sets all of `at` from its x. The user's gradient needs neither f nor the sizes, which are then left alone unless `with_value`. */
 bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value);
 
 /* Sets to->f from to->x. True, with the rest of `to` set, if it is below

@@ -198,7 +198,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   lc_probe *probe = &frame->probes[k];
   const double shortest = LC_PROBE_LEAST / lc_fine_norm(frame->model, at, t);
   const double longest =
-      lc_max(1 / lc_probe_strain(frame->model, at, t), shortest);
+      lc_max(lc_longest_probe(frame->model, at, level, t), shortest);
   /* The length lies between one that was too short and one too long. */
   double low = 0, high = INFINITY, kept = 0, reach = 0;
   double h = lc_min(sqrt(level.bend), 1 / lc_relative_norm(n, t, at->extent));
@@ -233,6 +233,19 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     if (h <= low || h >= high) h = high < 2 * low ? low : sqrt(low * high);
   }
   return reach;
+}
+
+/* Removes the leading error of a differenced slope, which is proportional to the
+ * square of the length. It matters where f is far from quadratic, as along a
+ * curved valley. */
+static void refine_slope(lc_frame *frame, const lc_iterate *at, int k) {
+  lc_probe *probe = &frame->probes[k], whole = *probe;
+  double *half = frame->work;
+  for (int j = 0; j < frame->model->n; j++) half[j] = frame->q[j] / 2;
+  if (fire(frame, at, k, half) && probe->central == whole.central) {
+    whole.slope = (8 * probe->slope - whole.slope) / 3;
+  }
+  *probe = whole;
 }
 
 /* Sets `face`, and the columns that the probes start from: the free part of the
@@ -304,6 +317,7 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
       make_outer(frame, k);
       continue;
     }
+    if (reach > 0 && frame->refined && !frame->probes[k].flat) refine_slope(frame, at, k);
     if (reach == 0) frame->probes[k] = (lc_probe){0};
     frame->probes[k].has_room = reach > 0;
     lc_copy(n, reach > 0 ? frame->q : lc_column(frame->open, n, k), lc_column(frame->step, n, k));

@@ -20,10 +20,9 @@ typedef struct {
   bool flat;          /* no length made the bend stand clear of the noise */
 } lc_probe;
 
-/* The bend beside which the errors of a probe are at most LC_COUPLING_ERROR. */
-static inline double lc_probe_unit(const lc_probe *probe) {
-  return lc_max(fabs(probe->bend),
-                LC_RESOLVED / 3 * probe->noise / LC_COUPLING_ERROR);
+/* The bend beside which a noise is well below LC_COUPLING_ERROR. */
+static inline double lc_probe_unit(double noise) {
+  return LC_ABOVE_NOISE * noise / LC_COUPLING_ERROR;
 }
 
 typedef struct lc_frame {
@@ -31,6 +30,7 @@ typedef struct lc_frame {
   lc_projector *metric;
   lc_region face; /* the region, with the held constraints as equalities */
   lc_level level;
+  bool refined; /* differenced slopes are taken to a higher order */
 
   int count, inner; /* the inner probes come first */
   lc_probe *probes;

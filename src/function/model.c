@@ -97,6 +97,17 @@ double lc_model_blur(const lc_model *model, const lc_iterate *at) {
   return lc_model_noise(model, at) + LC_ABOVE_NOISE * grain * grain;
 }
 
+/* The size of the terms of g'd. Those of g_j are about |g_j| + sqrt(H_jj |f|),
+ * as in a sum of squares. */
+static double slope_terms(const lc_model *model, const lc_iterate *at, const double *d) {
+  const double value = fabs(at->f) + lc_model_blur(model, at);
+  double sum = 0;
+  for (int j = 0; j < model->n; j++) {
+    sum += (fabs(at->g[j]) + sqrt(value * model->stiffness[j])) * fabs(d[j]);
+  }
+  return sum;
+}
+
 /* A probe of bend b has the error noise + grain sqrt(b). Truncation balances
  * that at the cube root of the digits of f. */
 lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
@@ -107,27 +118,19 @@ lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
       lc_clamp(cbrt(span / noise), LC_SIGNAL_LEAST, LC_SIGNAL_MOST);
   const double grain = unmeasured_grain(model, at);
   const double bend = lc_max(signal * lc_max(noise, signal * grain * grain), 2 * expected / LC_WITHIN_PROBES);
-  return (lc_level){bend, noise, grain, signal};
+  return (lc_level){bend, noise, grain, signal, fabs(at->f) + slope_terms(model, at, at->size) + DBL_MIN};
 }
 
-/* The terms of the gradient's entry j are about |g_j| + sqrt(H_jj |f|), as in a
- * sum of squares, and their rounding grows with the probe. */
-double lc_probe_strain(const lc_model *model, const lc_iterate *at,
-                       const double *q) {
-  const double root = sqrt(fabs(at->f) + lc_model_blur(model, at));
-  double here = fabs(at->f) + DBL_MIN, there = 0;
-  for (int j = 0; j < model->n; j++) {
-    const double terms = fabs(at->g[j]) + root * sqrt(model->stiffness[j]);
-    here += terms * at->size[j];
-    there += terms * fabs(q[j]);
-  }
-  return lc_max(there / here / LC_PROBE_STRAIN,
-                lc_relative_norm(model->n, q, at->extent) / LC_PROBE_MOST);
+double lc_longest_probe(const lc_model *model, const lc_iterate *at, lc_level level, const double *q) {
+  return lc_min(LC_PROBE_STRAIN * level.terms / slope_terms(model, at, q),
+                LC_PROBE_MOST / lc_relative_norm(model->n, q, at->extent));
 }
 
+/* Rounding grows with the terms. Unless the level is below it, the noise of f counts too. */
 double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level level, const double *q, double bend) {
-  const double strain = lc_probe_strain(model, at, q);
-  return level.noise * ((model->differences != NULL) + LC_PROBE_STRAIN * strain) + level.grain * sqrt(bend);
+  const double rate = lc_max(level.noise / level.terms, DBL_EPSILON);
+  return rate * slope_terms(model, at, q) + level.grain * sqrt(bend) +
+         lc_min(level.noise, level.bend / level.signal);
 }
 
 void lc_model_weights(const lc_model *model, const lc_iterate *at,

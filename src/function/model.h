@@ -64,15 +64,15 @@ typedef struct {
   double bend; /* the q'H q at which probes aim */
   double noise, grain; /* the errors in f and in x */
   double signal; /* the bend should be this many times its error */
+  double terms; /* the size of the terms of f */
 } lc_level;
 
 /* The level that resolves the noise, and a fall of `expected`. */
 lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
                         double expected);
 
-/* The length of a probe, as a share of the longest that is of any use. */
-double lc_probe_strain(const lc_model *model, const lc_iterate *at,
-                       const double *q);
+/* The longest multiple of q that is of any use as a probe. */
+double lc_longest_probe(const lc_model *model, const lc_iterate *at, lc_level level, const double *q);
 
 /* The error in the slope and bend of a probe. */
 double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level level, const double *q, double bend);

@@ -473,7 +473,7 @@ const double *lc_active_set_step(const lc_projector *projector) {
 
 lc_member lc_active_set_member(const lc_projector *projector, int position) {
   const active_set *set = (const active_set *)projector;
-  return (lc_member){set->working[position].id, set->u[position]};
+  return (lc_member){set->working[position].id, set->working[position].sign, set->u[position]};
 }
 
 void lc_active_set_drop(lc_projector *projector, int position) {

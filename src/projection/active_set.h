@@ -17,7 +17,7 @@ const double *lc_active_set_step(const lc_projector *projector);
 
 /* A working constraint, numbered as in lc_is_equality(). */
 typedef struct {
-  int id;
+  int id, sign; /* the sign is -1 for a lower bound */
   double multiplier;
 } lc_member;
 

@@ -43,6 +43,12 @@ double lc_region_floor(const lc_region *region, const double *x) {
   return LC_SIZE_FLOOR * lc_min(share, 1);
 }
 
+double lc_region_slack(const lc_region *region, int id, int sign, const double *x) {
+  const int j = id - region->m;
+  if (j < 0) return region->rhs[id] - lc_row_dot(region->rows, id, x);
+  return sign > 0 ? region->upper[j] - x[j] : x[j] - region->lower[j];
+}
+
 void lc_region_hold(lc_region *region, int id, const double *x) {
   const int j = id - region->m;
   if (j >= 0) {

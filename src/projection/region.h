@@ -71,6 +71,9 @@ static inline bool lc_is_equality(const lc_region *region, int id) {
   return id < region->m ? region->is_equality[id] : lc_is_fixed(region, id - region->m);
 }
 
+/* How far x is inside a row, or the upper (sign 1) or lower (-1) bound. */
+double lc_region_slack(const lc_region *region, int id, int sign, const double *x);
+
 /* Makes a constraint an equality that passes through x. */
 void lc_region_hold(lc_region *region, int id, const double *x);
 

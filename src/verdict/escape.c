@@ -21,6 +21,13 @@ bool lc_return_to_best(lc_judge *self) {
              lc_max(LC_FLAT * fabs(walk->at.f), lc_tolerated_fall(self)));
   /* A point that is lower only by its rounding is not returned to twice. */
   if (!(lowest < lc_min(walk->at.f, self->revisited_f) - clear)) return false;
+  /* Far along a flat direction f is noisier than it is here. */
+  const lc_level level = lc_model_level(&walk->model, &walk->at, 0);
+  lc_subtract(walk->model.n, objective->best + 1, walk->at.x, walk->y);
+  const double noise = lc_probe_noise(&walk->model, &walk->at, level, walk->y, 0);
+  /* Nor does it count to lean on the rounding of a binding row. */
+  const double leaning = lc_leaning(walk->model.region, walk->kkt.row, walk->y, 1);
+  if (walk->at.f - lowest - lc_clamp(2 * leaning, 0, LC_FLAT * fabs(walk->at.f)) <= lc_min(LC_ABOVE_NOISE * noise, LC_FLAT * fabs(walk->at.f))) return false;
   self->revisited_f = lowest;
   lc_copy(walk->model.n, objective->best + 1, walk->next.x);
   return lc_evaluate_if_below(&walk->model, &walk->at, walk->at.f - clear,

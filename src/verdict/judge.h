@@ -15,6 +15,7 @@ struct lc_judge {
   lc_newton newton;
   double measured_f, promised;
   int measured_at;
+  double lead;
   bool following; /* the last step was Newton's, and stayed within range */
   int failures;   /* measurements since f last fell by more than is tolerated */
   double revisited_f; /* the best trial value that the run has gone back to */

@@ -22,19 +22,24 @@ static double relative_fall(const lc_judge *self) {
 }
 
 double lc_lead(const lc_judge *self) {
- return (self->curvature.whole ? LC_LEAD : LC_LOOSE) * LC_DECREASE * self->tol * self->tol * value_scale(self->walk);
+ return self->lead * LC_DECREASE * self->tol * self->tol * value_scale(self->walk);
 }
 
 double lc_tolerated_fall(const lc_judge *self) {
   return relative_fall(self) + lc_model_blur(&self->walk->model, &self->walk->at);
 }
 
+double lc_accepted_fall(const lc_judge *self) {
+ return LC_LOOSE * relative_fall(self) + LC_ABOVE_NOISE * lc_model_blur(&self->walk->model, &self->walk->at);
+}
+
 bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_newton *newton = &self->newton;
   const double blur = lc_model_blur(&self->walk->model, &self->walk->at) * (stuck ? LC_ABOVE_NOISE : 1);
-  const double tolerated = relative_fall(self) * (stuck || newton->rough ? LC_LOOSE : 1) + blur;
-  return newton->fall + newton->unseen <= tolerated &&
-         newton->fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur);
+  const bool loosely = stuck || newton->rough || newton->partial;
+ const double tolerated = loosely ? lc_accepted_fall(self) : lc_tolerated_fall(self);
+  const double fall = newton->fall - (stuck ? newton->leaning : 0);
+  return fall + newton->unseen <= tolerated && fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur);
 }
 
 /* Users expect a variable that ends on its bound to equal it. */
@@ -56,6 +61,7 @@ bool lc_is_unfinished(const lc_judge *self) {
   if (walk->rule->has_own_test) return false;
   if (lands_on_a_bound(walk, newton->target)) return true;
   if (newton->fall > noise + zero_level(self)) return true;
+  if (newton->slope == 0) return false;
   if (walk->model.differences != NULL &&
       newton->fall <= noise / LC_CLEAR_OF_NOISE) {
     return false;

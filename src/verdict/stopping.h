@@ -21,4 +21,6 @@ bool lc_is_unfinished(const lc_judge *self);
 /* The fall from which Newton's step finishes faster than the rule would. */
 double lc_lead(const lc_judge *self);
 
+double lc_accepted_fall(const lc_judge *self);
+
 #endif

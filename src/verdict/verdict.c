@@ -22,6 +22,7 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   lc_judge *self = lc_allocate(1, sizeof *self);
   self->walk = walk;
   self->tol = tol;
+  self->lead = LC_LEAD;
   self->most_iterations = most_iterations;
   self->curvature = lc_curvature_new(&walk->model);
   self->measured_f = self->revisited_f = INFINITY;
@@ -36,7 +37,7 @@ static void measure(lc_judge *self) {
                           .expected = ruled ? -walk->direction.slope
                                             : self->newton.fall,
                           .tolerated = lc_tolerated_fall(self),
-                          .widest = lc_lead(self), .steps = walk->iterations};
+                          .widest = walk->model.differences == NULL && self->failures == 0 ? lc_lead(self) : lc_tolerated_fall(self), .accepted = lc_accepted_fall(self), .stuck = self->measured_f - walk->at.f <= lc_lead(self), .steps = walk->iterations};
   self->newton = lc_curvature_measure(&self->curvature, &walk->at, &hints);
   const bool progress = self->measured_f - walk->at.f > lc_tolerated_fall(self);
   self->failures = progress ? 0 : self->failures + 1;
@@ -54,7 +55,7 @@ static bool consult_curvature(lc_judge *self) {
   if (self->following) {
     self->newton = lc_curvature_reuse(&self->curvature, &walk->at);
     contracting = self->newton.fall <= CONTRACTION * before;
-    stale = !contracting && !lc_passes(self, false);
+    stale = !(contracting && self->newton.slope < 0) && !lc_passes(self, false);
   }
   if (stale) measure(self);
   if (self->newton.target != NULL) {
@@ -70,6 +71,7 @@ static void hand_back(lc_judge *self) {
   lc_walk *walk = self->walk;
   const lc_projector *metric = lc_curvature_metric(&self->curvature);
   self->following = false;
+  if (metric == NULL) self->lead /= LC_CLEAR_OF_NOISE;
   if (metric != NULL && self->newton.target != NULL && walk->rule->accelerated) {
     walk->rule = lc_metric_rule_from(walk->rule, metric);
     return;
@@ -95,7 +97,7 @@ static bool take_newton_step(lc_judge *self) {
       lc_newton_search(walk->rule, &walk->at, direction), &walk->next);
   if (step.length == 0) return false;
   self->promised += step.length * step.length * newton->fall;
-  self->following = self->promised <= newton->range;
+  self->following = self->promised + newton->unseen <= newton->range && newton->unseen <= lc_accepted_fall(self);
   return true;
 }
 

@@ -1,0 +1,63 @@
+# Results of format 1 hold only the Hessian's entries. They keep the covariance
+# that they had when they were stored.
+
+# Below this, a pivot of the equilibrated rows is rounding.
+rank_tolerance <- 1e-10
+
+# The least eigenvalue, at unit diagonal, that differences can tell from zero.
+definite_tolerance <- 1e-7
+
+# A basis of the null space, by eliminating variables. Unlike an orthogonal one
+# it does not mix variables of different units needlessly.
+null_basis <- function(rows) {
+  n <- ncol(rows)
+  used <- rowSums(rows != 0)
+  free <- colSums(rows[used == 1L, , drop = FALSE] != 0) == 0L
+  rows <- rows[, free, drop = FALSE]
+  rows <- rows[rowSums(rows != 0) > 0L, , drop = FALSE]
+  basis <- diag(n)[, free, drop = FALSE]
+  if (nrow(rows) == 0L) {
+    return(basis)
+  }
+  unit <- 1
+  for (pass in 1:3) {
+    rows <- rows / sqrt(rowSums(rows^2))
+    size <- sqrt(colSums(rows^2))
+    size[size == 0] <- 1
+    rows <- sweep(rows, 2L, size, "/")
+    unit <- unit / size
+  }
+  decomposed <- qr(rows, LAPACK = TRUE)
+  triangle <- qr.R(decomposed)
+  basic <- which(abs(diag(triangle)) > rank_tolerance)
+  other <- setdiff(seq_len(ncol(rows)), basic)
+  reduced <- rbind(
+    -backsolve(triangle, triangle[basic, other, drop = FALSE], length(basic)),
+    diag(length(other))
+  )
+  reduced[abs(reduced) < rank_tolerance] <- 0
+  basis %*% (unit * reduced[order(decomposed$pivot), , drop = FALSE])
+}
+
+# The inverse of a symmetric matrix, or NULL unless it is positive definite.
+definite_inverse <- function(x) {
+  if (nrow(x) == 0L) {
+    return(x)
+  }
+  if (!all(is.finite(x)) || any(diag(x) <= 0)) {
+    return(NULL)
+  }
+  unit <- tcrossprod(sqrt(diag(x)))
+  least <- min(eigen(x / unit, symmetric = TRUE, only.values = TRUE)$values)
+  if (least > definite_tolerance) chol2inv(chol(x / unit)) / unit
+}
+
+# Z (Z'H Z)^-1 Z' for a basis Z of the chosen constraints' null space, or NULL.
+inverse_from_hessian <- function(fit, chosen) {
+  basis <- null_basis(normals(fit$problem, chosen))
+  moving <- rowSums(basis != 0) > 0L
+  along <- basis[moving, , drop = FALSE]
+  hessian <- sign(fit$problem$fnscale) * fit$hessian[moving, moving]
+  inverse <- definite_inverse(crossprod(along, hessian %*% along))
+  if (!is.null(inverse)) basis %*% tcrossprod(inverse, basis)
+}
