@@ -238,6 +238,7 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
     const double change = fabs(log(level.bend / frame->level.bend));
     if (round == MOST_ROUNDS || (resolved && change <= log(LC_CLEAR_OF_NOISE))) {
       basis->local = local;
+      basis->resolved = resolved;
       break;
     }
     frame->level = level;
@@ -309,10 +310,7 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
   if (!solve(basis, at, allowed, &square, &gain)) return newton;
   lc_copy(model->n, frame->metric->point, basis->target);
   newton.slope = -(square + gain);
-#ifdef LC_TRACE
-  lc_subtract(model->n, basis->target, at->x, basis->work);
-  Rprintf("      square %g gain %g g'd %g held %d\n", square, gain, lc_dot(model->n, basis->work, at->g), lc_active_set_factor(frame->metric)->count);
-#endif
+
   /* A step stops short of a singular bound, but the fall goes on to it. */
   if (allowed != model->region &&
       !solve(basis, at, model->region, &square, &gain)) {
@@ -321,7 +319,12 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
   lc_copy(model->m, frame->metric->multiplier, basis->multiplier);
   newton.target = basis->target;
   newton.multiplier = basis->multiplier;
-  if (keeps_face(basis)) newton.fall = square / 2 + gain;
+  /* A move below the rounding of a bound is clipped, and gains only its slope. */
+  double sloped = 0;
+  for (int j = 0; j < model->n; j++) sloped += fabs(basis->work[j] * (frame->metric->point[j] - at->x[j]));
+  if (!keeps_face(basis)) return newton;
+  newton.fall = lc_min(square / 2, sloped) + gain;
+  newton.unseen = basis->resolved ? 0 : INFINITY;
   lc_subtract(model->n, frame->metric->point, at->x, basis->work);
   newton.leaning = lc_leaning(model->region, basis->multiplier, basis->work, -1);
   newton.local = basis->local;

@@ -18,6 +18,7 @@ typedef struct {
   bool *keep; /* n: the same, by place in the working set */
   double *doubtful, *target, *multiplier, *work;
   double negligible; /* a fall that the usual probes would cover */
+  bool resolved;
   bool has_doubt;
   bool local; /* the probes were cut short by a gap to a bound */
  bool widened; /* they no longer may be */

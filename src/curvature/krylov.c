@@ -282,7 +282,7 @@ lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
   lc_model *model = self->model;
   lc_projector *projector = self->projector;
   lc_newton *newton = &self->newton;
-  const lc_newton failed = {.fall = INFINITY};
+  const lc_newton failed = {.fall = INFINITY, .broke_down = true};
   const int n = model->n;
   self->at = at;
   self->least = 1;

@@ -228,9 +228,9 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
       high = h;
     }
     if (low >= longest || high <= shortest) break;
-    if (high < 2 * low && !isnan(reach)) break;
+    if (high < 2 * low && change > 1) break;
     h = lc_clamp(h * change, shortest, longest);
-    if (h <= low || h >= high) h = high < 2 * low ? low : sqrt(low * high);
+    if (high < 2 * low) h = low; else if (h <= low || h >= high) h = sqrt(low * high);
   }
   return reach;
 }

@@ -135,7 +135,9 @@ double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level leve
 
 void lc_model_weights(const lc_model *model, const lc_iterate *at,
                       const double *r, double *weight) {
-  const double variation = lc_max(fabs(at->f), model->start_f - at->f) + lc_weighted_norm(model->n, at->g, at->size);
+  const double by_value = lc_max(fabs(at->f), model->start_f - at->f) + lc_weighted_norm(model->n, at->g, at->size);
+  const double by_slope = lc_model_variation(model, at, at->size) / model->n;
+  const double variation = by_slope > 0 ? lc_min(by_slope, by_value) : by_value;
   const double least = lc_max(LC_LEAST_SLOPE * variation, 1 / LC_OVERFLOWING);
   for (int j = 0; j < model->n; j++) {
     const double extent = at->extent[j];

@@ -86,6 +86,17 @@ static void add_normal(const active_set *set, constraint c, double a,
   }
 }
 
+/* Updates of the metric leave J2 slightly off the face. So a normal that is
+ * nearly dependent is judged by what the working ones leave of it. */
+static double outside_after_reduction(active_set *set, double *normal) {
+  const int n = set->n, q = set->factor.count;
+  lc_copy(q, set->w, set->shift);
+  lc_factor_solve(&set->factor, set->shift);
+  for (int k = 0; k < q; k++) add_normal(set, set->working[k], -set->shift[k], normal);
+  lc_factor_coordinates(&set->factor, q, n, normal, set->shift);
+  return lc_dot(n - q, set->shift + q, set->shift + q);
+}
+
 /* Sets w = J' normal. Returns |J2' normal|^2, or 0 if the normal depends on
  * the working set. */
 static double transform_normal(active_set *set, constraint c) {
@@ -103,7 +114,9 @@ static double transform_normal(active_set *set, constraint c) {
     }
   }
   const double outside = lc_dot(n - q, set->w + q, set->w + q);
-  return outside > LC_DEPENDENT * LC_DEPENDENT * terms ? outside : 0;
+  const double least = LC_DEPENDENT * LC_DEPENDENT * terms;
+  if (outside > LC_DEPENDENT * terms) return outside;
+  return outside > least && outside_after_reduction(set, normal) > least ? outside : 0;
 }
 
 static void count_pivot(active_set *set) {

@@ -42,7 +42,7 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
   const double clear = clear_fall(self);
   double *x = self->walk->next.x, least = at->f;
   for (int sign = 1; sign >= -1 && least >= at->f - clear; sign -= 2) {
-    double t = lc_min(1, 1 / reach), moved = 0;
+    double t = lc_clamp(reach, STRIDE * LC_PROBE_LEAST, 1) / reach, moved = 0;
     while (t > 0 && t * reach <= lc_max(reach, 1)) {
       for (int j = 0; j < model->n; j++) x[j] = at->x[j] + sign * t * p[j];
       if (lc_project_afresh(model->helper, face, x) != LC_PROJECTED) break;

@@ -37,7 +37,7 @@ static void measure(lc_judge *self) {
                           .expected = ruled ? -walk->direction.slope
                                             : self->newton.fall,
                           .tolerated = lc_tolerated_fall(self),
-                          .widest = walk->model.differences == NULL && self->failures == 0 ? lc_lead(self) : lc_tolerated_fall(self), .accepted = lc_accepted_fall(self), .stuck = self->measured_f - walk->at.f <= lc_lead(self), .steps = walk->iterations};
+                          .widest = walk->model.differences == NULL && self->failures == 0 ? lc_lead(self) : lc_lead(self) / self->lead, .accepted = lc_accepted_fall(self), .stuck = self->measured_f - walk->at.f <= lc_lead(self), .steps = walk->iterations};
   self->newton = lc_curvature_measure(&self->curvature, &walk->at, &hints);
   const bool progress = self->measured_f - walk->at.f > lc_tolerated_fall(self);
   self->failures = progress ? 0 : self->failures + 1;
@@ -145,7 +145,7 @@ static lc_verdict recover(lc_judge *self) {
   }
   if (lc_gradient_fails_in_full(self, &walk->at)) return end(LC_BAD_GRADIENT);
   if (lc_rounding_hides(self)) return end(LC_LOST_IN_ROUNDING);
-  return end(walk->has_direction ? LC_STALLED : LC_PROJECTION_FAILED);
+  return end(walk->has_direction && !self->newton.broke_down ? LC_STALLED : LC_PROJECTION_FAILED);
 }
 
 lc_verdict lc_verify(lc_judge *self) {
@@ -173,6 +173,8 @@ lc_status lc_judge_step(lc_judge *self) {
 }
 
 void lc_judge_forgive(lc_judge *self) {
+  self->curvature.krylov = NULL;
+  self->following = false;
   self->failures = 0;
 }
 
