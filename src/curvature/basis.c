@@ -49,7 +49,9 @@ static lc_level choose_level(lc_basis *basis, const lc_iterate *at, double expec
   for (int j = 0; j < model->n && !basis->widened && model->differences == NULL; j++) {
     const double reach = GAP_USED * lc_bound_gap(model->region, at->x, j);
     const double bend = model->stiffness[j] * reach * reach;
-    if (bend > 0) most = lc_min(bend, most);
+    const double slope = fabs(at->g[j]) + fabs(at->f) / at->extent[j];
+    const bool counts = reach > LC_DEPENDENT * at->extent[j] || sqrt(model->stiffness[j] * usual) > LC_FLAT * slope;
+    if (bend > 0 && counts) most = lc_min(bend, most);
   }
   most = lc_max(most, pow(LC_SIGNAL_LEAST * level.grain, 2));
   basis->local = most < usual;

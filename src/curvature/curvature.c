@@ -14,6 +14,8 @@ enum { LARGEST_WHOLE = LC_ALWAYS_WHOLE ? 1000 : 0 };
 /* The whole face is also measured once conjugate gradients have taken this many probes for each variable. */
 static const double OVERDUE = 2;
 
+static const double COUPLED = 1e-2;
+
 lc_curvature lc_curvature_new(lc_model *model) {
   return (lc_curvature){.model = model, .whole = model->n <= LC_ALWAYS_WHOLE};
 }
@@ -51,7 +53,9 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
                             hints->tolerated,
                             hints->accepted, hints->steps);
  self->probes += newton.probes;
- return newton;
+ const bool differenced = model->differences != NULL;
+ const bool coupled = differenced && newton.target != NULL && newton.least < COUPLED;
+ if (!coupled || !lc_curvature_widen(self)) return newton;
   }
   start_basis(self, at);
   self->basis->frame->refined = hints->stuck && model->differences != NULL;

@@ -12,7 +12,8 @@ enum {
   /* Conjugate gradients may take this many probes, and more for each step. */
   FREE_PROBES = 200, PROBES_PER_STEP = 3,
   MOST_STRETCHES = 6,
-  MOST_FACES = 4,
+  MOST_FACES = 8,
+ COST_OF_BENDING = 10,
   SADDLE_PROBES = 6
 };
 
@@ -38,6 +39,8 @@ struct lc_krylov {
   double *r, *z;     /* the residual on the face, and weight times it */
   double *p, *q, *y; /* the direction, the probe along it, and H q */
   double *rest, *doubtful;
+  int budget;
+  double least_ever;
   double least; /* the least curvature met, as a share of the diagonal's */
   lc_newton newton;
 };
@@ -51,6 +54,7 @@ lc_krylov *lc_krylov_new(lc_model *model) {
     *vectors[k] = lc_doubles(model->n);
   }
   self->model = model;
+  self->least_ever = 1;
   self->projector = lc_model_new_projector(model);
   self->face = lc_region_clone(model->region);
   self->narrow = lc_region_clone(model->region);
@@ -108,6 +112,7 @@ static bool fire(lc_krylov *self) {
   const bool bent = place(self, region, self->q, self->rest);
   if (!add_response(self, 1)) return false;
   if (!bent) return true;
+  self->budget -= COST_OF_BENDING;
   place(self, region, self->rest, self->z);
   lc_axpy(region->n, -1, self->rest, self->q);
   return add_response(self, -1);
@@ -194,29 +199,33 @@ static lc_probe probe(lc_krylov *self, double h) {
   return out;
 }
 
-/* The multiple of q that goes downhill as far as the region allows. */
-static double to_boundary(lc_krylov *self, double slope) {
-  const int n = self->model->n;
-  const double sign = slope > 0 ? -1 : 1;
-  for (int j = 0; j < n; j++) self->rest[j] = sign * self->q[j];
-  const double room = lc_region_room(self->model->region, self->x, self->rest);
-  return sign * lc_max(lc_min(room, 1 / lc_relative_norm(n, self->q, self->at->extent)), 1);
+/* How much of the step t q keeps the quadratic's least point in the region. */
+static double share_inside(lc_krylov *self, double t) {
+  for (int j = 0; j < self->model->n; j++) self->rest[j] = t * self->q[j];
+  return lc_min(lc_region_room(self->model->region, self->x, self->rest), 1);
+}
+
+/* Where one direction is very flat, another may well be flatter. */
+static double flattest(const lc_krylov *self) {
+  return lc_clamp(self->least_ever * self->least_ever, LC_FLATTEST * LC_FLATTEST, LC_FLATTEST);
 }
 
 /* Conjugate gradients from the residual r, until r'z is below `enough`. With
  * `descend` they lower the quadratic, and otherwise only look for a direction
  * that does not curve up. Returns the probes taken, and sets `unseen`. */
-static int conjugate(lc_krylov *self, double enough, int most, bool descend) {
+static int conjugate(lc_krylov *self, double enough, bool descend) {
   const int n = self->model->n;
   lc_newton *newton = &self->newton;
   double rz = precondition(self), previous = INFINITY;
   double square = 0; /* p's length in the diagonal metric, squared */
   int taken = 0;
   lc_fill(n, 0, self->p);
-  for (; taken < most && rz > enough; taken++) {
+  for (; self->budget > 0 && rz > enough * flattest(self); taken++) {
     /* A large fall will be measured again. It need not be exact, and is of no use beyond the region. */
-    if (newton->fall > newton->range && (rz <= LC_FLATTEST * newton->fall || !lc_region_contains(self->model->region, self->x, LC_ROW_FEASIBLE))) break;
+    if (newton->fall > newton->range && rz <= flattest(self) * newton->fall) break;
     R_CheckUserInterrupt();
+    self->budget--;
+    newton->probes += descend;
     const double beta = rz / previous;
     for (int j = 0; j < n; j++) self->p[j] = beta * self->p[j] - self->z[j];
     square = rz + beta * beta * square;
@@ -227,11 +236,14 @@ static int conjugate(lc_krylov *self, double enough, int most, bool descend) {
     if (isnan(along.bend)) break;
     const bool curves_up = along.bend > 0 && !along.flat;
     const bool idle = along.flat && fabs(along.slope) <= 2 * along.noise;
-    const double t = curves_up ? -along.slope / along.bend
-                     : idle    ? 0
-                               : to_boundary(self, along.slope);
+    double t = curves_up ? -along.slope / along.bend
+               : idle    ? 0
+                         : -copysign(1 / lc_relative_norm(n, self->q, self->at->extent), along.slope);
+    const bool large = !curves_up || newton->fall - t * along.slope / 2 > newton->range;
+    const double share = descend && large && t != 0 ? share_inside(self, t) : 1;
+    t *= share;
     if (descend) {
-      newton->fall -= t * along.slope / 2;
+      newton->fall -= t * (along.slope + t * lc_max(along.bend, 0) / 2);
       lc_axpy(n, t, self->q, self->x);
       lc_axpy(n, t, self->y, self->g);
     }
@@ -241,8 +253,10 @@ static int conjugate(lc_krylov *self, double enough, int most, bool descend) {
       if (idle && descend) lc_axpy(n, -1, self->r, self->g);
       break;
     }
+    if (share < 1) break;
     /* The step is rz / p'H p times p, which gives p's curvature. */
     self->least = lc_min(rz * rz / (square * fabs(t * along.slope)), self->least);
+    self->least_ever = lc_min(self->least, self->least_ever);
     lc_axpy(n, t, self->y, self->r);
     previous = rz;
     rz = precondition(self);
@@ -278,7 +292,7 @@ static bool hold_idle_constraints(lc_krylov *self) {
 
 lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
                            const lc_kkt *kkt, double expected, double tolerated, double accepted, int steps) {
- int most = FREE_PROBES + PROBES_PER_STEP * steps;
+ self->budget = FREE_PROBES + PROBES_PER_STEP * steps;
   lc_model *model = self->model;
   lc_projector *projector = self->projector;
   lc_newton *newton = &self->newton;
@@ -303,20 +317,21 @@ lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
   for (int face = 0;; face++) {
     if (!project(self, model->region)) return failed;
     gain = lc_slack_gain(model->region, projector, at->x, self->g, self->r);
-    newton->unseen = precondition(self) / LC_FLATTEST / 2;
+    newton->unseen = precondition(self) / flattest(self) / 2;
     const double enough = face == 0 ? tolerated : accepted;
     if (!(newton->unseen > enough) || face == MOST_FACES ||
-        newton->probes >= most || newton->fall + gain > newton->range) {
+        self->budget <= 0 || newton->fall + gain > newton->range) {
       break;
     }
     if (hold_idle_constraints(self) && !project(self, &self->narrow)) return failed;
-    newton->probes += conjugate(self, 2 * LC_FLATTEST * enough, most - newton->probes, true);
+    conjugate(self, 2 * enough, true);
   }
   if (newton->doubtful == NULL && newton->fall + newton->unseen + gain <= accepted) {
     for (int j = 0; j < n; j++) {
       self->r[j] = (2 * lc_uniform(&model->random) - 1) / sqrt(self->weight[j]);
     }
-    conjugate(self, WEAK, SADDLE_PROBES, false);
+    self->budget = SADDLE_PROBES;
+ conjugate(self, WEAK / flattest(self), false);
   }
   lc_copy(model->m, projector->multiplier, kkt->row);
   const lc_region *allowed = lc_model_step_region(model, at->x);
@@ -326,6 +341,7 @@ lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
   }
   newton->slope = -(2 * newton->fall + gain);
   newton->fall += gain;
+  newton->least = self->least_ever;
   newton->target = projector->point;
   newton->multiplier = kkt->row;
   return isnan(newton->unseen) ? failed : *newton;
@@ -341,8 +357,10 @@ lc_newton lc_krylov_reuse(lc_krylov *self, const lc_iterate *at) {
     return (lc_newton){.fall = INFINITY};
   }
   const double gain = lc_slack_gain(region, projector, at->x, at->g, self->r);
-  newton.fall = gain + precondition(self) / self->least / 2;
-  newton.slope = 0;
+  const double square = precondition(self);
+  const lc_region *allowed = lc_model_step_region(self->model, at->x);
+  newton.fall = gain + square / self->least / 2;
+  newton.slope = lc_region_contains(allowed, projector->point, LC_ROW_FEASIBLE) ? -(square + gain) : 0;
   newton.multiplier = projector->multiplier;
   return newton;
 }

@@ -14,6 +14,7 @@ typedef struct {
   double range;  /* the probes went as far as a fall of this size would */
   double leaning; /* what f owes to the rounding of rows, and would give back */
   bool broke_down; /* a projection failed */
+  double least;
   int probes;
   bool partial; /* not every direction was probed */
   bool rough; /* differences had to span a gap to a bound, within which f may change its character */

@@ -85,6 +85,7 @@ static void track_open_directions(lc_frame *frame, const lc_iterate *at, int k) 
           lc_column(frame->open, n, free));
   lc_dual_basis(n, frame->count, frame->open, at->extent, frame->open_dual);
   for (int i = free; i < k; i++) close_direction(frame, i);
+  lc_active_set_copy(frame->metric, frame->bender);
   frame->tracking = true;
 }
 
@@ -125,7 +126,7 @@ static void find_moves(lc_region *moves, const lc_region *region, const double *
  * length which has the most of open direction k is a projection of its dual.
  * Returns 0 if the direction is closed, and NaN on a numerical failure. */
 static double place_bent(lc_frame *frame, const lc_iterate *at,
-                         const lc_region *region, int k, double h) {
+                         const lc_region *region, int k, double h, int *side) {
   const int n = region->n;
   if (!frame->tracking) track_open_directions(frame, at, k);
   lc_projector *bender = frame->bender;
@@ -134,8 +135,9 @@ static double place_bent(lc_frame *frame, const lc_iterate *at,
   bool failed = false;
   find_moves(&frame->moves, region, at->x);
   lc_fill(n, 0, origin);
-  lc_active_set_copy(frame->metric, bender);
+  const int known = *side;
   for (int sign = -1; sign <= 1 && most < h / 2; sign += 2) {
+    if (sign == -known) continue;
     for (int j = 0; j < n; j++) pull[j] = 2 * sign * h * v[j];
     if (bender->project(bender, &frame->moves, origin, pull) != LC_PROJECTED) {
       lc_active_set_copy(frame->metric, bender);
@@ -145,6 +147,7 @@ static double place_bent(lc_frame *frame, const lc_iterate *at,
     const double reach = fabs(lc_dot(n, v, z)) / 2;
     if (reach <= lc_max(most, CLOSED * h)) continue;
     most = reach;
+    *side = sign;
     for (int j = 0; j < n; j++) frame->q[j] = LC_ROOM_USED * z[j] / 2;
   }
   frame->probes[k].central = false;
@@ -203,9 +206,10 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   double low = 0, high = INFINITY, kept = 0, reach = 0;
   double h = lc_min(sqrt(level.bend), 1 / lc_relative_norm(n, t, at->extent));
  h = lc_clamp(h, shortest, longest);
+  int side = 0;
   for (int try = 1; try <= MOST_TRIES; try++) {
     reach = place_straight(frame, at, region, k, h);
-    if (reach == 0) reach = place_bent(frame, at, region, k, h);
+    if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
     if (reach == 0 && low == 0) break;
     double change = 1 / sqrt(STRIDE);
     if (!(reach > 0) || !fire(frame, at, k, frame->q)) {

@@ -14,7 +14,7 @@ struct lc_judge {
   lc_curvature curvature;
   lc_newton newton;
   double measured_f, promised;
-  int measured_at;
+  int measured_at, measurements;
   double lead;
   bool following; /* the last step was Newton's, and stayed within range */
   int failures;   /* measurements since f last fell by more than is tolerated */

@@ -36,10 +36,10 @@ double lc_accepted_fall(const lc_judge *self) {
 bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_newton *newton = &self->newton;
   const double blur = lc_model_blur(&self->walk->model, &self->walk->at) * (stuck ? LC_ABOVE_NOISE : 1);
-  const bool loosely = stuck || newton->rough || (newton->partial && self->failures > 0);
+  const bool loosely = stuck || newton->rough || (newton->partial && self->measurements > 1);
   const double tolerated = loosely ? lc_accepted_fall(self) : lc_tolerated_fall(self);
   const double fall = newton->fall - (stuck ? newton->leaning : 0);
-  return fall <= tolerated && newton->unseen <= lc_accepted_fall(self) && fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur);
+  return fall <= tolerated && newton->unseen <= lc_accepted_fall(self) && fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur + zero_level(self));
 }
 
 /* Users expect a variable that ends on its bound to equal it. */

@@ -22,9 +22,10 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   lc_judge *self = lc_allocate(1, sizeof *self);
   self->walk = walk;
   self->tol = tol;
-  self->lead = LC_LEAD;
+  
   self->most_iterations = most_iterations;
   self->curvature = lc_curvature_new(&walk->model);
+  self->lead = self->curvature.whole || walk->model.m == 0 ? LC_LEAD : LC_LOOSE;
   self->measured_f = self->revisited_f = INFINITY;
   return self;
 }
@@ -43,6 +44,7 @@ static void measure(lc_judge *self) {
   self->failures = progress ? 0 : self->failures + 1;
   self->measured_f = walk->at.f;
   self->measured_at = walk->iterations;
+  self->measurements++;
   self->promised = 0;
 }
 
