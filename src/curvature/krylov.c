@@ -216,7 +216,7 @@ static double flattest(const lc_krylov *self) {
 static int conjugate(lc_krylov *self, double enough, bool descend) {
   const int n = self->model->n;
   lc_newton *newton = &self->newton;
-  double rz = precondition(self), previous = INFINITY;
+  double rz = precondition(self), beta = 0;
   double square = 0; /* p's length in the diagonal metric, squared */
   int taken = 0;
   lc_fill(n, 0, self->p);
@@ -226,7 +226,6 @@ static int conjugate(lc_krylov *self, double enough, bool descend) {
     R_CheckUserInterrupt();
     self->budget--;
     newton->probes += descend;
-    const double beta = rz / previous;
     for (int j = 0; j < n; j++) self->p[j] = beta * self->p[j] - self->z[j];
     square = rz + beta * beta * square;
     const lc_probe along = probe(self, sqrt(self->level.bend / square));
@@ -258,8 +257,10 @@ static int conjugate(lc_krylov *self, double enough, bool descend) {
     self->least = lc_min(rz * rz / (square * fabs(t * along.slope)), self->least);
     self->least_ever = lc_min(self->least, self->least_ever);
     lc_axpy(n, t, self->y, self->r);
-    previous = rz;
+    const double previous = rz;
     rz = precondition(self);
+    /* Polak and Ribiere's form, which forgives inexact products. */
+    beta = lc_max(t * lc_dot(n, self->z, self->y), 0) / previous;
   }
   return taken;
 }
