@@ -123,14 +123,14 @@ projection_message <- paste(
   "are nearly, but not exactly, combinations of others."
 )
 
-# `parts` are the errors in fn that each parameter's rounding causes.
-rounding_message <- function(parts, par) {
-  involved <- which(parts >= max(parts) / 100)
+# `terms` holds the size of what each parameter adds to fn, before cancelling.
+rounding_message <- function(terms, par) {
+  involved <- which(terms >= max(terms) / 100)
   paste0(
-    "Rounding hides the optimum: `fn` is uncertain by about ",
-    format(sqrt(sum(parts^2)), digits = 1L), ", because the terms in ",
-    listing(parameter_labels(par, involved)), " are very large and cancel. ",
-    "Centre or rescale these parameters, or the data that they multiply."
+    "Rounding hides the optimum, because the terms in ",
+    listing(parameter_labels(par, involved)), " are far larger than their ",
+    "joint effect on `fn`. Centre or rescale these parameters, or the data ",
+    "that they multiply."
   )
 }
 

@@ -18,6 +18,8 @@
 /* A projection may leave such a row missed by this much. The rest of that room
  * is for the rounding of the steps that follow. */
 #define LC_ROW_EXCUSED (LC_ROW_FEASIBLE / 4)
+/* A slack of this much is no room for a probe. */
+#define LC_ROW_NO_ROOM (4 * LC_ROW_EXACT)
 
 /* Sizes of variables. */
 
@@ -71,6 +73,8 @@
 #define LC_FENCE_LEAST 1e-100
 /* Rounding error of fn, relative to its terms, before any is measured. */
 #define LC_VALUE_ROUNDING (4 * DBL_EPSILON)
+/* Noise above this share of f leaves it too few digits for a verdict. */
+#define LC_SWAMPED 1e-3
 /* A change in f is real when it exceeds this many times the noise. */
 #define LC_ABOVE_NOISE 10.0
 
@@ -88,8 +92,9 @@
 /* Curvature is measured when the rule expects this many tolerated falls, which
  * one of Newton's steps removes... */
 #define LC_LEAD 1e5
-/* ...or after this many steps for each variable. */
+/* ...or after this many steps for each variable, and a few more. */
 #define LC_OVERDUE 4
+#define LC_OVERDUE_LEAST 80
 /* The fall may be this share of the probes' bend. Newton's step is then a
  * tenth of a probe, so that the curvature is known all along it. */
 #define LC_WITHIN_PROBES 5e-3
@@ -107,14 +112,20 @@
 /* The error of Q'H Q beside its diagonal, from truncation and noise. A smaller
  * eigenvalue is not believed until it has been probed directly. */
 #define LC_COUPLING_ERROR 0.05
-/* The shortest probe, in sizes: some thousands of roundings. */
+/* The shortest probe, as a share of a variable: thousands of roundings. */
 #define LC_PROBE_LEAST 1e-12
 /* The longest has terms this many times those of f, and so as much more noise.
  * Along a variable that f ignores it stops at the second number of extents. */
 #define LC_PROBE_STRAIN 100.0
 #define LC_PROBE_MOST 1e10
-/* A direction is closed if only this many roundings of it fit in the region. */
-#define LC_NO_ROOM_ROUNDINGS 64.0
+/* One try lengthens a probe by at most this factor. */
+#define LC_STRETCH 100.0
+/* A direction is closed if a projection keeps only this share of it. */
+#define LC_CLOSED 1e-10
+/* One measurement tries at most this many faces. */
+#define LC_MOST_FACES 8
+/* A multiplier or residual below this share of the gradient may be zero. */
+#define LC_WEAK 1e-6
 /* Probes use this share of the room, since fn may be undefined at its end. */
 #define LC_ROOM_USED 0.99
 /* A probe may be cut to this share before it is worth turning it. */
@@ -122,12 +133,12 @@
 /* A direction that was not probed is assumed to have this share of the
  * curvature that its variables have singly. */
 #define LC_FLATTEST 1e-8
-/* A guessed metric gives each variable at least this share of the variation of f over its extent. */
+/* A guessed metric gives each variable at least this share of the variation of
+ * f over its extent. */
 #define LC_LEAST_SLOPE 1e-8
-/* A variable is flat if its whole extent changes f by this share of what
- * another's does. */
+/* An effect is slight beside another if it is this share of it. */
 #define LC_FLAT 1e-4
-/* A step explores a direction when this share of it is new. */
+/* A step differs from another, or from none, by at least this share. */
 #define LC_EXPLORED 1e-3
 /* How far inside each inequality an interior point is sought. */
 #define LC_DEPTH 1e-2
@@ -146,8 +157,5 @@
 #define LC_CHECK_AGREE 1e-4
 /* The first spacing at which noise is sampled: smooth terms vanish there. */
 #define LC_NOISE_SPACING 1e-9
-/* The shortest difference step, beside the variable and beside its size. */
-#define LC_STEP_LEAST 1e-8
-#define LC_STEP_LEAST_AT_ZERO 1e-12
 
 #endif

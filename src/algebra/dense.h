@@ -2,6 +2,12 @@
 #ifndef LC_DENSE_H
 #define LC_DENSE_H
 
+#include <stddef.h>
+
+static inline double *lc_column(double *matrix, int n, int k) {
+  return matrix + (size_t)n * k;
+}
+
 /* C = A B, for A of m by k and B of k by n. */
 void lc_multiply(int m, int k, int n, const double *A, const double *B,
                  double *C);

@@ -8,9 +8,6 @@
 #include <string.h>
 
 #include <R_ext/Memory.h>
-#ifdef LC_TRACE
-#include <R_ext/Print.h>
-#endif
 
 #ifdef LC_GUARD_MEMORY
 #include <sanitizer/asan_interface.h>

@@ -94,6 +94,14 @@ static inline double lc_weighted_norm(int n, const double *x,
   return largest;
 }
 
+/* sqrt(sum weight_j x_j^2) */
+static inline double lc_weighted_length(int n, const double *x,
+                                        const double *weight) {
+  double square = 0;
+  for (int j = 0; j < n; j++) square += weight[j] * x[j] * x[j];
+  return sqrt(square);
+}
+
 static inline bool lc_all_finite(int n, const double *x) {
   for (int j = 0; j < n; j++) {
     if (!isfinite(x[j])) return false;

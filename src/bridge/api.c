@@ -91,7 +91,8 @@ static lcoptim_status announce(lc_status status, const char **message) {
       [LC_OPTIMAL] = {LCOPTIM_OPTIMAL, "a verified Kuhn-Tucker point"},
       [LC_ITERATION_LIMIT] = {LCOPTIM_LIMIT, "maxit was reached"},
       [LC_STALLED] = {LCOPTIM_STALLED, "no step lowers fn any further"},
-[LC_LOST_IN_ROUNDING] = {LCOPTIM_STALLED, "rounding hides the minimum: centre or rescale x"},
+      [LC_LOST_IN_ROUNDING] =
+          {LCOPTIM_STALLED, "rounding hides the minimum: centre or rescale x"},
       [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED,
                                 "the rows are ill-conditioned"},
       [LC_INFEASIBLE] = {LCOPTIM_INFEASIBLE, "the constraints conflict"},

@@ -186,8 +186,10 @@ static SEXP curvature(const lc_hessian *hessian, int n) {
   builder out = builder_new(3);
   PROTECT(out.list);
   put(&out, "extent", numbers(n, hessian->extent));
-  put(&out, "directions", by_rows(count, n, hessian->directions, R_NilValue, R_NilValue));
-  put(&out, "coupling", by_rows(count, count, hessian->coupling, R_NilValue, R_NilValue));
+  put(&out, "directions",
+      by_rows(count, n, hessian->directions, R_NilValue, R_NilValue));
+  put(&out, "coupling",
+      by_rows(count, count, hessian->coupling, R_NilValue, R_NilValue));
   UNPROTECT(1);
   return out.list;
 }
@@ -197,7 +199,8 @@ static const char *status_name(lc_status status) {
                                       [LC_ITERATION_LIMIT] = "maxit",
                                       [LC_CALL_LIMIT] = "max_calls",
                                       [LC_TIME_LIMIT] = "max_time",
-                                      [LC_STALLED] = "stalled", [LC_LOST_IN_ROUNDING] = "rounding",
+                                      [LC_STALLED] = "stalled",
+                                      [LC_LOST_IN_ROUNDING] = "rounding",
                                       [LC_PROJECTION_FAILED] =
                                           "projection_failed",
                                       [LC_STOPPED] = "stopped",
@@ -239,7 +242,8 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
   put(&out, "curvature", curvature(&result->hessian, n));
   const lc_evidence *evidence = &result->evidence;
-  named(put(&out, "ray", numbers(n, evidence->ray)), evidence->ray ? names : R_NilValue);
+  named(put(&out, "ray", numbers(n, evidence->ray)),
+        evidence->ray ? names : R_NilValue);
   put(&out, "rounding", numbers(n, evidence->rounding));
   put(&out, "faults", faults(&evidence->faults, n));
   UNPROTECT(1);

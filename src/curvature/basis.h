@@ -7,34 +7,25 @@
 #ifndef LC_BASIS_H
 #define LC_BASIS_H
 
+#include "curvature/fold.h"
 #include "curvature/newton.h"
-#include "function/frame.h"
 
 typedef struct {
   lc_frame *frame;
-  bool *held;     /* m + n: the constraints whose face was measured */
-  double *M, *W;  /* n by n: Q'H Q, and the change from Q to T */
-  double *value;  /* n: the curvatures of Q W */
+  lc_fold fold;
+  bool *held; /* m + n: the inequalities and bounds whose face was measured */
   bool *keep; /* n: the same, by place in the working set */
-  double *doubtful, *target, *multiplier, *work;
-  double negligible; /* a fall that the usual probes would cover */
-  bool resolved;
-  bool has_doubt;
-  bool local; /* the probes were cut short by a gap to a bound */
- bool widened; /* they no longer may be */
+  double negligible; /* a gain from slack that the usual probes would cover */
+  bool local;        /* the probes were cut short by a gap to a bound */
+  bool widened;      /* they no longer may be */
+  double *target, *multiplier, *work;
 } lc_basis;
 
-lc_basis *lc_basis_new(lc_model *model);
-
-/* Starts again from a diagonal guess. */
-void lc_basis_reset(lc_basis *basis, const lc_iterate *at);
+lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at);
 
 /* Measures T from whatever the factor holds, with probes long enough for a fall
  * of `expected`. Without gr it also renews at->g. False on failure. */
 bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected);
-
-/* Replaces T by conjugate combinations of the probes, given M, in which a curvature below `zero` is known to be none. Returns false if probing those would resolve more. */
-bool lc_basis_fold(lc_basis *basis, const lc_iterate *at, double zero);
 
 /* Uses the last measurement at a point within its range. */
 lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at);

@@ -6,22 +6,20 @@
 
 /* A whole face costs up to n gradients and n^3 operations. That is little up to
  * the first size, and up to the second better than no verdict. */
-#ifndef LC_ALWAYS_WHOLE
-#define LC_ALWAYS_WHOLE 120
-#endif
-enum { LARGEST_WHOLE = LC_ALWAYS_WHOLE ? 1000 : 0 };
+enum { ALWAYS_WHOLE = 120, LARGEST_WHOLE = 1000 };
 
-/* The whole face is also measured once conjugate gradients have taken this many probes for each variable. */
-static const double OVERDUE = 2;
-
+/* Differences along the axes cannot be trusted once a direction has this share
+ * of the curvature of its variables. */
 static const double COUPLED = 1e-2;
 
+static const lc_newton FAILURE = {.fall = INFINITY};
+
 lc_curvature lc_curvature_new(lc_model *model) {
-  return (lc_curvature){.model = model, .whole = model->n <= LC_ALWAYS_WHOLE};
+  return (lc_curvature){.model = model, .whole = model->n <= ALWAYS_WHOLE};
 }
 
 /* Differences need to know the noise here, and no verdict rests on the noise of
- * another place. */
+ * another place. The first sample knew nothing of the stiffness. */
 static void renew_noise(lc_model *model, const lc_iterate *at) {
   if (model->differences != NULL) {
     if (!model->differences->precise) model->noise = 0;
@@ -32,44 +30,44 @@ static void renew_noise(lc_model *model, const lc_iterate *at) {
   lc_measure_noise(model, at);
 }
 
-static void start_basis(lc_curvature *self, const lc_iterate *at) {
-  if (self->basis != NULL) return;
-  self->basis = lc_basis_new(self->model);
-  lc_basis_reset(self->basis, at);
+static lc_newton measure_part(lc_curvature *self, lc_iterate *at,
+                              const lc_request *request) {
+  lc_model *model = self->model;
+  if (self->krylov == NULL) self->krylov = lc_krylov_new(model);
+  if (model->differences != NULL && !lc_renew_gradient(model, at))
+    return FAILURE;
+  return lc_krylov_measure(self->krylov, at, request);
+}
+
+static lc_newton measure_whole(lc_curvature *self, lc_iterate *at,
+                               const lc_request *request) {
+  if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
+  lc_basis *basis = self->basis;
+  basis->frame->refined = request->stuck && self->model->differences != NULL;
+  if (request->metric != NULL) {
+    lc_active_set_copy(request->metric, basis->frame->metric);
+  }
+  return lc_basis_measure(basis, at, request->expected)
+             ? lc_basis_newton(basis, at)
+             : FAILURE;
 }
 
 lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
-                               const lc_hints *hints) {
+                               const lc_request *request) {
   lc_model *model = self->model;
-  const double expected = lc_min(hints->expected, hints->widest);
   renew_noise(model, at);
-  if (!self->whole && self->probes > OVERDUE * model->n) lc_curvature_widen(self);
+  /* The whole face is bought once its parts have cost twice as much. */
+  if (!self->whole && self->krylov != NULL &&
+      self->krylov->probes / 2 > model->n) {
+    lc_curvature_widen(self);
+  }
   if (!self->whole) {
-    if (self->krylov == NULL) self->krylov = lc_krylov_new(model);
-    if (model->differences != NULL && !lc_renew_gradient(model, at)) {
-      return (lc_newton){.fall = INFINITY};
-    }
-    const lc_newton newton = lc_krylov_newton(self->krylov, at, hints->kkt, expected,
-                            hints->tolerated,
-                            hints->accepted, hints->steps);
- self->probes += newton.probes;
- const bool differenced = model->differences != NULL;
- const bool coupled = differenced && newton.target != NULL && newton.least < COUPLED;
- if (!coupled || !lc_curvature_widen(self)) return newton;
+    const lc_newton newton = measure_part(self, at, request);
+    const bool coupled =
+        model->differences != NULL && self->krylov->least_ever < COUPLED;
+    if (!coupled || !lc_curvature_widen(self)) return newton;
   }
-  start_basis(self, at);
-  self->basis->frame->refined = hints->stuck && model->differences != NULL;
-  if (hints->metric != NULL) {
-    lc_active_set_copy(hints->metric, self->basis->frame->metric);
-  }
-  if (!lc_basis_measure(self->basis, at, expected)) {
-    lc_basis_reset(self->basis, at);
-    if (!lc_basis_measure(self->basis, at, expected)) {
-      model->frame = NULL;
-      return (lc_newton){.fall = INFINITY};
-    }
-  }
-  return lc_basis_newton(self->basis, at);
+  return measure_whole(self, at, request);
 }
 
 lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at) {
@@ -80,10 +78,12 @@ lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at) {
 bool lc_curvature_widen(lc_curvature *self) {
   if (self->basis != NULL && self->basis->local) {
     self->basis->local = false;
-    return self->basis->widened = true;
+    self->basis->widened = true;
+    return true;
   }
   if (self->whole || self->model->n > LARGEST_WHOLE) return false;
-  return self->whole = true;
+  self->whole = true;
+  return true;
 }
 
 const lc_projector *lc_curvature_metric(const lc_curvature *self) {
@@ -92,6 +92,6 @@ const lc_projector *lc_curvature_metric(const lc_curvature *self) {
 
 lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at) {
   lc_measure_noise(self->model, at);
-  start_basis(self, at);
+  if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
   return lc_measure_hessian(self->basis, at);
 }

@@ -9,33 +9,21 @@
 typedef struct {
   lc_model *model;
   bool whole;
-  double probes;
   lc_basis *basis; /* each is NULL until it is needed */
   lc_krylov *krylov;
 } lc_curvature;
-
-typedef struct {
-  const lc_kkt *kkt;          /* the multipliers as the run has them */
-  const lc_projector *metric; /* the run's dense metric, or NULL */
-  double expected;            /* the fall that the run expects */
-  double tolerated;           /* the fall that does not matter */
-  double widest; /* the largest fall that probes need cover */
-  double accepted;
-  bool stuck; /* the last measurement led nowhere */
-  int steps;                  /* taken by the run so far */
-} lc_hints;
 
 lc_curvature lc_curvature_new(lc_model *model);
 
 /* Without gr, this renews at->g too. */
 lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
-                               const lc_hints *hints);
+                               const lc_request *request);
 
-/* The last measurement, used at a point within its range. The fall is Inf if
- * that cannot be done. */
+/* The last measurement, used at a point within its range. */
 lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at);
 
-/* From now on takes longer probes, or else measures whole faces. False if there is no more that can be done. */
+/* From now on takes longer probes, or else measures whole faces. False if there
+ * is no more that can be done. */
 bool lc_curvature_widen(lc_curvature *self);
 
 /* The measured metric, or NULL if only the model's stiffness is known. */

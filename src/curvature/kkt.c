@@ -69,3 +69,10 @@ bool lc_update_binding(const lc_model *model, const double *x, bool *binding,
   *count = met;
   return changes > 0;
 }
+
+void lc_kkt_weights(const lc_kkt *kkt, const lc_model *model,
+                    const lc_iterate *at, double *weight) {
+  for (int j = 0; j < model->n; j++)
+    weight[j] = kkt->residual[j] + kkt->bound[j];
+  lc_model_weights(model, at, weight, weight);
+}

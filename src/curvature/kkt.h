@@ -18,6 +18,10 @@ lc_kkt lc_kkt_new(const lc_model *model);
 void lc_kkt_measure(lc_kkt *kkt, const lc_model *model, const lc_iterate *at,
                     const double *multiplier, double near);
 
+/* lc_model_weights() for the slopes that these multipliers leave. */
+void lc_kkt_weights(const lc_kkt *kkt, const lc_model *model,
+                    const lc_iterate *at, double *weight);
+
 /* Updates the m + n flags of the inequalities and bounds that x meets exactly.
  * Returns whether any changed, and sets how many are met. */
 bool lc_update_binding(const lc_model *model, const double *x, bool *binding,

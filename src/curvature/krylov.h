@@ -4,20 +4,30 @@
 #ifndef LC_KRYLOV_H
 #define LC_KRYLOV_H
 
-#include "curvature/kkt.h"
 #include "curvature/newton.h"
+#include "curvature/products.h"
 
-typedef struct lc_krylov lc_krylov;
+typedef struct {
+  lc_products products;
+  lc_projector *projector; /* in the metric diag(1 / weight) */
+  lc_region narrow;
+  double *weight;
+  double *x, *g; /* the least point of the quadratic so far, and its slope */
+  double *r, *z; /* the residual on the face, and weight times it */
+  double *p, *doubtful;
+  /* The least curvature met, as a share of the diagonal's: in this measurement,
+   * and in any. */
+  double least, least_ever;
+  int probes; /* in all measurements */
+  lc_newton newton;
+} lc_krylov;
 
 lc_krylov *lc_krylov_new(lc_model *model);
 
-/* Takes up to `most` probes, long enough for a fall of `expected`, until the
- * unseen part of the fall is below `tolerated`. */
-lc_newton lc_krylov_newton(lc_krylov *self, const lc_iterate *at,
-                           const lc_kkt *kkt, double expected, double tolerated,
-                           double accepted, int steps);
+lc_newton lc_krylov_measure(lc_krylov *self, const lc_iterate *at,
+                            const lc_request *request);
 
-/* The fall at the end of that Newton step. It offers no further one. */
+/* Uses the last measurement at the end of its Newton step. */
 lc_newton lc_krylov_reuse(lc_krylov *self, const lc_iterate *at);
 
 #endif

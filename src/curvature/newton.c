@@ -20,10 +20,15 @@ double lc_slack_gain(const lc_region *region, const lc_projector *projector,
   return gain;
 }
 
-double lc_leaning(const lc_region *region, const double *multiplier, const double *d, double sign) {
+double lc_leaning(const lc_region *region, const double *multiplier,
+                  const double *x, const double *z) {
+  const lc_rows *rows = region->rows;
   double sum = 0;
   for (int i = 0; i < region->m; i++) {
-    if (multiplier[i] != 0) sum += multiplier[i] * lc_row_dot(region->rows, i, d);
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      sum += multiplier[i] * rows->value[k] *
+             (x[rows->index[k]] - z[rows->index[k]]);
+    }
   }
-  return lc_max(sign * sum, 0);
+  return lc_max(sum, 0);
 }

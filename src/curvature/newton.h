@@ -1,38 +1,56 @@
-/* What a measurement of the curvature says about a point. */
+/* What a measurement of the curvature is asked, and what it answers. */
 #ifndef LC_NEWTON_H
 #define LC_NEWTON_H
 
-#include "function/model.h"
+#include "curvature/kkt.h"
 
 typedef struct {
-  double *target;     /* n: where Newton's step ends, or NULL if unknown */
+  const lc_kkt *kkt;          /* the multipliers as the run has them */
+  const lc_projector *metric; /* the run's dense metric, or NULL */
+  double expected;            /* the fall that the probes should cover */
+  double tolerated, accepted; /* the falls that pass, at once and at a pinch */
+  int steps;                  /* taken by the run so far */
+  bool stuck; /* f has hardly fallen since the last measurement */
+} lc_request;
+
+typedef enum {
+  LC_WHOLE,   /* the probes spanned the face */
+  LC_PARTIAL, /* they spanned what the gradient reaches */
+  LC_LOCAL,   /* they were kept within a gap to a bound, too short for f to show
+               */
+  LC_ROUGH    /* differences had to cross such a gap */
+} lc_coverage;
+
+typedef struct {
+  double *target;     /* n: where Newton's step ends, or NULL on failure */
   double *multiplier; /* m: the multipliers there */
-  double slope;       /* g'(target - x) */
+  double slope;       /* g'(target - x), without the rounding of the rows */
+  bool broke_down;    /* the failure was a projection's */
 
-  double fall;   /* what f has still to lose: Inf if it could not be measured */
-  double unseen; /* the most that directions which were not probed could add */
-  double range;  /* the probes went as far as a fall of this size would */
+  double fall;    /* what f has still to lose, or Inf if that is unknown */
+  double unseen;  /* the most that unresolved directions could add to it */
   double leaning; /* what f owes to the rounding of rows, and would give back */
-  bool broke_down; /* a projection failed */
-  double least;
-  int probes;
-  bool partial; /* not every direction was probed */
-  bool rough; /* differences had to span a gap to a bound, within which f may change its character */
-  bool local; /* that is too short for f itself to show anything */
+  double range;   /* the bend of the probes */
+  lc_coverage coverage;
+  /* The variables cancel so closely that a flat direction may be only one that
+   * rounding has wiped out. */
+  bool may_be_erased;
 
-  /* A direction along which f may fall although its slope is zero, or NULL, and
+  /* A direction along which f may fall although it has no slope, or NULL, and
    * the face in which it lies. */
   const double *doubtful;
   const lc_region *face;
 } lc_newton;
 
-/* What closing the slack of the constraints that bind at the projector's point
- * would gain from x: the sum of multiplier times slack, beyond rounding. Sets
+/* What x would gain by closing the slack of the constraints that bind at the
+ * projector's point: the sum of multiplier times slack, beyond rounding. Sets
  * `residual` to g + A'u. */
 double lc_slack_gain(const lc_region *region, const lc_projector *projector,
                      const double *x, const double *g, double *residual);
 
-/* u'A d, times `sign`, or 0 if that is negative. Between two points on the same rows it is what f gains by leaning on their rounding. */
-double lc_leaning(const lc_region *region, const double *multiplier, const double *d, double sign);
+/* u'A (x - z), if positive: what f gains at x, over a point z on the same rows,
+ * by leaning on their rounding. */
+double lc_leaning(const lc_region *region, const double *multiplier,
+                  const double *x, const double *z);
 
 #endif

@@ -94,8 +94,12 @@ static void update(lc_rule *base, const lc_move *move) {
 lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
                        lc_thesis_settings settings, const double *unit) {
   basic_rule *self = lc_allocate(1, sizeof *self);
-  self->base =
-      (lc_rule){.direction = direction, .search = search, .update = update, .restart = restart, .model = model, .has_own_test = true};
+  self->base = (lc_rule){.direction = direction,
+                         .search = search,
+                         .update = update,
+                         .restart = restart,
+                         .model = model,
+                         .has_own_test = true};
   self->settings = settings;
   self->delta = 1;
   self->work = lc_doubles(model->n);

@@ -99,8 +99,11 @@ static void update(lc_rule *base, const lc_move *move) {
 
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind) {
   conjugate_rule *self = lc_allocate(1, sizeof *self);
-  self->base =
-      (lc_rule){.direction = direction, .search = search, .update = update, .restart = restart, .model = model};
+  self->base = (lc_rule){.direction = direction,
+                         .search = search,
+                         .update = update,
+                         .restart = restart,
+                         .model = model};
   self->plain = lc_projector_new(kind, model->region, model->cholesky);
   self->conjugate = lc_projector_new(kind, model->region, model->cholesky);
   self->candidate = lc_direction_new(model);

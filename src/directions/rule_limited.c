@@ -60,7 +60,8 @@ static void restrict_pairs(limited_rule *self) {
 static bool apply_inverse_hessian(limited_rule *self) {
   const int n = self->base.model->n;
   double *q = self->q, *r = self->r, along[PAIRS] = {0};
-  if (!self->projector->along_face(self->projector, self->y[0], r)) return false;
+  if (!self->projector->along_face(self->projector, self->y[0], r))
+    return false;
   const double gamma = self->sy[0] / lc_dot(n, self->y[0], r);
   if (!(gamma > 0) || isinf(gamma)) return false;
 
@@ -224,7 +225,12 @@ static void update(lc_rule *base, const lc_move *move) {
 lc_rule *lc_limited_memory_rule(lc_model *model) {
   limited_rule *self = lc_allocate(1, sizeof *self);
   const int n = model->n;
-  self->base = (lc_rule){.direction = direction, .search = lc_newton_search, .update = update, .restart = restart, .model = model, .accelerated = true};
+  self->base = (lc_rule){.direction = direction,
+                         .search = lc_newton_search,
+                         .update = update,
+                         .restart = restart,
+                         .model = model,
+                         .accelerated = true};
   self->projector =
       lc_projector_new(LC_DUAL_NEWTON, model->region, model->cholesky);
   self->candidate = lc_direction_new(model);

@@ -114,7 +114,12 @@ static void update(lc_rule *base, const lc_move *move) {
 
 lc_rule *lc_metric_rule(lc_model *model) {
   metric_rule *self = lc_allocate(1, sizeof *self);
-  self->base = (lc_rule){.direction = direction, .search = lc_newton_search, .update = update, .restart = restart, .model = model, .accelerated = true};
+  self->base = (lc_rule){.direction = direction,
+                         .search = lc_newton_search,
+                         .update = update,
+                         .restart = restart,
+                         .model = model,
+                         .accelerated = true};
   self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, NULL);
   self->base.metric = self->projector;
   self->diagonal = lc_doubles(model->n);
@@ -124,7 +129,9 @@ lc_rule *lc_metric_rule(lc_model *model) {
 }
 
 lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
-  metric_rule *self = (metric_rule *)(rule->metric != NULL ? rule : lc_metric_rule(rule->model));
+  metric_rule *self =
+      (metric_rule *)(rule->metric != NULL ? rule
+                                           : lc_metric_rule(rule->model));
   const int n = rule->model->n;
   lc_active_set_copy(metric, self->projector);
   self->has_metric = true;

@@ -24,7 +24,8 @@ lc_result lc_result_new(const lc_problem *problem,
 }
 
 /* A trial point may have been better than the last iterate. Its gradient is
- * taken to be the iterate's if they are near each other, and is else computed. */
+ * taken to be the iterate's if they are near each other, and is else computed.
+ */
 static void move_to_best(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_iterate *at = &run->walk.at;
@@ -89,7 +90,8 @@ static void report_hessian(lc_run *run) {
   if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
   *hessian = lc_judge_hessian(run->judge);
   lc_scale(model->n * model->n, fnscale, hessian->H);
-  lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)), hessian->directions);
+  lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)),
+           hessian->directions);
 }
 
 void lc_report_run(lc_run *run) {
@@ -113,7 +115,7 @@ void lc_report_run(lc_run *run) {
     lc_scale(n, fnscale, evidence->faults.given);
     lc_scale(n, fnscale, evidence->faults.error);
   }
-  if (evidence->rounding != NULL) lc_scale(n, fabs(fnscale), evidence->rounding);
+
   if (run->settings->hessian) report_hessian(run);
 }
 

@@ -51,7 +51,8 @@ static void advance(lc_run *run, bool by_rule) {
   const bool new_face = lc_update_binding(&walk->model, walk->at.x,
                                           run->binding, &run->binding_count);
   if (by_rule) {
-    const lc_move move = {&walk->at, walk->s, walk->y, walk->step.length, !new_face};
+    const lc_move move = {&walk->at, walk->s, walk->y, walk->step.length,
+                          !new_face};
     walk->rule->update(walk->rule, &move);
   } else {
     const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);
@@ -116,7 +117,8 @@ static void turn_dense(lc_run *run) {
 static lc_status minimise(lc_run *run) {
   lc_status status = lc_start(run);
   if (status != LC_RUNNING) return status;
-  run->judge = lc_judge_new(&run->walk, run->settings->tol, run->settings->most_iterations);
+  run->judge = lc_judge_new(&run->walk, run->settings->tol,
+                            run->settings->most_iterations);
   if (run->settings->check_gradient &&
       lc_gradient_fails_in_full(run->judge, &run->walk.at)) {
     return LC_BAD_GRADIENT;

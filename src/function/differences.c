@@ -55,8 +55,8 @@ static double least_step(const lc_differences *self, const lc_iterate *at,
   const bool *singular = self->stencil->model->singular;
   const bool fenced = singular != NULL && at->x[j] != 0 &&
                       (singular[j] || singular[self->stencil->model->n + j]);
-  return lc_max(LC_STEP_LEAST * fabs(at->x[j]),
-                fenced ? 0 : LC_STEP_LEAST_AT_ZERO * at->size[j]);
+  return lc_max(LC_PROBE_LEAST * fabs(at->x[j]),
+                fenced ? 0 : LC_PROBE_LEAST * at->size[j]);
 }
 
 /* The step that balances noise against truncation. The third derivative is
@@ -78,8 +78,8 @@ static double ideal_step(const lc_differences *self, const lc_iterate *at,
 
 static double first_order_step(const lc_differences *self, const lc_iterate *at,
                                int j, double noise) {
-  return lc_clamp(2 * sqrt(noise / self->stencil->model->stiffness[j]), least_step(self, at, j),
-                  self->step[j]);
+  return lc_clamp(2 * sqrt(noise / self->stencil->model->stiffness[j]),
+                  least_step(self, at, j), self->step[j]);
 }
 
 /* Takes in the values for direction j. False if it needs another step. */
@@ -102,9 +102,11 @@ static bool absorb(lc_differences *self, lc_iterate *at, int j, lc_plan plan,
                           : (values[1] - values[0]) - (values[0] - at->f);
   const double local_noise =
       lc_max(noise, LC_VALUE_ROUNDING * (fabs(change) + fabs(bend)));
-  self->stencil->model->stiffness[j] = lc_max(fabs(bend), local_noise) / (h * h);
-  const double ideal = ideal_step(self, at, j, fabs(change) / h,
-                                  self->stencil->model->stiffness[j], local_noise);
+  self->stencil->model->stiffness[j] =
+      lc_max(fabs(bend), local_noise) / (h * h);
+  const double ideal =
+      ideal_step(self, at, j, fabs(change) / h,
+                 self->stencil->model->stiffness[j], local_noise);
   const double longest = self->precise ? PRECISE_LATITUDE : STEP_LATITUDE;
   const bool cramped = h < asked && ideal > h;
   if (cramped) self->step[j] = lc_min(asked, STEP_LATITUDE * h);
@@ -231,10 +233,11 @@ static void difference(lc_model *model, lc_iterate *at) {
 static bool follow_frame(lc_frame *frame, lc_iterate *at) {
   lc_projector *metric = frame->metric;
   const lc_level measured = frame->level;
-  frame->level = lc_model_level(frame->model, at, 0);
+  frame->level = lc_level_at(frame->model, at, 0);
   const bool laid = lc_all_finite(frame->model->n, at->g) &&
-      metric->project(metric, frame->model->region, at->x, at->g) == LC_PROJECTED &&
-      lc_frame_lay(frame, at, LC_FOR_GRADIENT);
+                    metric->project(metric, frame->model->region, at->x,
+                                    at->g) == LC_PROJECTED &&
+                    lc_frame_lay(frame, at, LC_FOR_GRADIENT);
   frame->level = measured;
   if (laid) lc_frame_gradient(frame, at);
   return laid;
@@ -245,8 +248,10 @@ bool lc_gradient(lc_model *model, lc_iterate *at) {
       !lc_objective_gradient(model->objective, at->x, at->g)) {
     model->differences = differences_new(model, at);
   }
-  if (model->differences != NULL && (model->frame == NULL || !follow_frame(model->frame, at))) {
- difference(model, at);}
+  if (model->differences != NULL &&
+      (model->frame == NULL || !follow_frame(model->frame, at))) {
+    difference(model, at);
+  }
   return lc_all_finite(model->n, at->g);
 }
 

@@ -1,4 +1,5 @@
-/* The gradient: the user's if there is one, else by feasible differences. */
+/* The gradient: the user's if there is one, else by feasible differences. These
+ * follow the axes until the curvature has been measured, and then its frame. */
 #ifndef LC_DIFFERENCES_H
 #define LC_DIFFERENCES_H
 
@@ -6,9 +7,9 @@
 
 typedef struct lc_differences {
   lc_stencil *stencil;
-  double *step;      /* n: the second-order step that suits each direction */
-  bool precise;      /* second order from now on */
-  int age;           /* first-order gradients since the steps were chosen */
+  double *step; /* n: the second-order step that suits each direction */
+  bool precise; /* second order from now on */
+  int age;      /* first-order gradients since the steps were chosen */
 
   /* Directions are taken in batches, so that a cluster can share the calls. */
   int batch, *queue;
@@ -23,7 +24,8 @@ bool lc_gradient(lc_model *model, lc_iterate *at);
 /* The same, but at->g is left as it was on failure. */
 bool lc_renew_gradient(lc_model *model, lc_iterate *at);
 
-/* Sets all of `at` from its x. The user's gradient needs neither f nor the sizes, which are then left alone unless `with_value`. */
+/* Sets all of `at` from its x. The user's gradient needs neither f nor the
+ * sizes, which are then left alone unless `with_value`. */
 bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value);
 
 /* Sets to->f from to->x. True, with the rest of `to` set, if it is below

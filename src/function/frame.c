@@ -2,7 +2,6 @@
 
 #include <R_ext/Utils.h>
 
-#include "algebra/dense.h"
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
@@ -10,11 +9,6 @@ enum { MOST_TRIES = 24 };
 
 /* A probe is kept if its bend is within this factor of the level. */
 static const double LATITUDE = 30;
-/* One try changes the length by at most this factor. */
-static const double STRIDE = 100;
-
-/* A direction is closed if a projection keeps only this share of it. */
-static const double CLOSED = 1e-10;
 
 lc_frame *lc_frame_new(lc_model *model) {
   lc_frame *frame = lc_allocate(1, sizeof *frame);
@@ -23,11 +17,11 @@ lc_frame *lc_frame_new(lc_model *model) {
   frame->metric = lc_projector_new(LC_ACTIVE_SET, model->region, NULL);
   frame->face = lc_region_clone(model->region);
   frame->probes = lc_allocate(n, sizeof *frame->probes);
-  frame->end = lc_iterate_new(model->n);
-  frame->step = lc_doubles(n * (2 * n + 2));
+  frame->step = lc_doubles(n * (2 * n + 3));
   frame->response = frame->step + n * n;
   frame->q = frame->response + n * n;
   frame->work = frame->q + n;
+  frame->x = frame->work + n;
   return frame;
 }
 
@@ -35,58 +29,6 @@ static void invert(lc_frame *frame, const lc_iterate *at) {
   const size_t n = frame->model->n;
   if (frame->dual == NULL) frame->dual = lc_doubles(n * n);
   lc_dual_basis((int)n, frame->count, frame->step, at->extent, frame->dual);
-}
-
-/* The end of the block, inner or outer, that column k is in. */
-static int block_end(const lc_frame *frame, int k) {
-  return k < frame->inner ? frame->inner : frame->count;
-}
-
-/* Sets w to the coordinates of q in the open directions from k on. */
-static double open_part(const lc_frame *frame, int k, const double *q,
-                        double *w) {
-  const int n = frame->model->n, end = block_end(frame, k);
-  for (int i = k; i < end; i++) {
-    w[i] = lc_dot(n, lc_column(frame->open_dual, n, i), q);
-  }
-  return lc_norm(end - k, w + k);
-}
-
-/* Reflects the open directions so that those after k are conjugate, in the
- * metric, to probe k. */
-static void close_direction(lc_frame *frame, int k) {
-  const int n = frame->model->n, end = block_end(frame, k);
-  double *w = frame->work, *sum = frame->end.x;
-  const double norm = open_part(frame, k, lc_column(frame->step, n, k), w);
-  const double length = copysign(norm, w[k]);
-  double *both[] = {frame->open, frame->open_dual};
-  w[k] += length;
-  for (int which = 0; which < 2 && norm > 0; which++) {
-    lc_multiply(n, end - k, 1, lc_column(both[which], n, k), w + k, sum);
-    for (int i = k; i < end; i++) {
-      lc_axpy(n, -w[i] / (length * w[k]), sum, lc_column(both[which], n, i));
-    }
-  }
-}
-
-/* Bent probes do not keep to their columns, so from the first of them on, the
- * directions that no probe covers are tracked. */
-static void track_open_directions(lc_frame *frame, const lc_iterate *at, int k) {
-  const lc_factor *factor = lc_active_set_factor(frame->metric);
-  const int n = factor->n, free = n - factor->count;
-  if (frame->bender == NULL) {
-    frame->bender = lc_projector_new(LC_ACTIVE_SET, frame->model->region, NULL);
-    frame->moves = lc_region_clone(frame->model->region);
-    frame->open = lc_doubles((size_t)n * n);
-    frame->open_dual = lc_doubles((size_t)n * n);
-  }
-  lc_copy(n * free, lc_column(factor->J, n, factor->count), frame->open);
-  lc_copy(n * (frame->count - free), lc_column(factor->J, n, n - frame->count),
-          lc_column(frame->open, n, free));
-  lc_dual_basis(n, frame->count, frame->open, at->extent, frame->open_dual);
-  for (int i = free; i < k; i++) close_direction(frame, i);
-  lc_active_set_copy(frame->metric, frame->bender);
-  frame->tracking = true;
 }
 
 /* Sets q = +-h t for column k, or down to a quarter of that, and downhill if
@@ -108,56 +50,27 @@ static double place_straight(lc_frame *frame, const lc_iterate *at,
   return lc_region_rows_hold(region, back, LC_ROW_EXACT) ? share * fabs(h) : 0;
 }
 
-/* Sets `moves` to the steps from x that stay in the region. A slack that is only
- * rounding counts as none, so that a closed direction is exactly closed. */
-static void find_moves(lc_region *moves, const lc_region *region, const double *x) {
-  const double floor_share = lc_region_floor(region, x);
-  lc_region_copy_limits(region, moves);
-  for (int i = 0; i < region->m; i++) {
-    const lc_row_state row = lc_row_at(region, i, x, floor_share);
-    const bool binds = region->is_equality[i] || -row.excess <= LC_NO_ROOM_ROUNDINGS * row.rounding;
-    moves->rhs[i] = binds ? 0 : -row.excess;
-  }
-  lc_subtract(region->n, region->lower, x, moves->lower);
-  lc_subtract(region->n, region->upper, x, moves->upper);
-}
-
-/* The same for a column that the constraints block. The step of about that
- * length which has the most of open direction k is a projection of its dual.
- * Returns 0 if the direction is closed, and NaN on a numerical failure. */
+/* The same for a column that the constraints block. */
 static double place_bent(lc_frame *frame, const lc_iterate *at,
                          const lc_region *region, int k, double h, int *side) {
-  const int n = region->n;
-  if (!frame->tracking) track_open_directions(frame, at, k);
-  lc_projector *bender = frame->bender;
-  const double *v = lc_column(frame->open_dual, n, k), *z = bender->point;
-  double *pull = frame->work, *origin = frame->end.x, most = 0;
-  bool failed = false;
-  find_moves(&frame->moves, region, at->x);
-  lc_fill(n, 0, origin);
-  const int known = *side;
-  for (int sign = -1; sign <= 1 && most < h / 2; sign += 2) {
-    if (sign == -known) continue;
-    for (int j = 0; j < n; j++) pull[j] = 2 * sign * h * v[j];
-    if (bender->project(bender, &frame->moves, origin, pull) != LC_PROJECTED) {
-      lc_active_set_copy(frame->metric, bender);
-      failed = true;
-      continue;
+  if (frame->bending == NULL)
+    frame->bending = lc_bending_new(frame->model->region, frame->metric);
+  if (!frame->is_bent) {
+    lc_bending_open(frame->bending, frame->count, at->extent);
+    for (int i = frame->inner; i < k; i++) {
+      lc_bending_close(frame->bending, i, frame->count,
+                       lc_column(frame->step, region->n, i));
     }
-    const double reach = fabs(lc_dot(n, v, z)) / 2;
-    if (reach <= lc_max(most, CLOSED * h)) continue;
-    most = reach;
-    *side = sign;
-    for (int j = 0; j < n; j++) frame->q[j] = LC_ROOM_USED * z[j] / 2;
+    frame->is_bent = true;
   }
   frame->probes[k].central = false;
-  return most == 0 && failed ? NAN : LC_ROOM_USED * most;
+  return lc_bend(frame->bending, region, at->x, k, h, side, frame->q);
 }
 
 static double value_at(lc_frame *frame, const lc_iterate *at, double t,
                        const double *q) {
-  lc_region_move(frame->model->region, at->x, t, q, frame->end.x);
-  return lc_objective_value(frame->model->objective, frame->end.x);
+  lc_region_move(frame->model->region, at->x, t, q, frame->x);
+  return lc_objective_value(frame->model->objective, frame->x);
 }
 
 /* Measures probe k with the step q. False if f or gr is not finite there. */
@@ -167,28 +80,44 @@ static bool fire(lc_frame *frame, const lc_iterate *at, int k, double *q) {
   const int n = model->n;
   if (model->differences == NULL) {
     double *y = lc_column(frame->response, n, k);
-    lc_region_move(model->region, at->x, 1, q, frame->end.x);
-    if (!lc_objective_admits(model->objective, frame->end.x)) return false;
-    lc_objective_gradient(model->objective, frame->end.x, y);
+    lc_region_move(model->region, at->x, 1, q, frame->x);
+    if (!lc_objective_admits(model->objective, frame->x)) return false;
+    lc_objective_gradient(model->objective, frame->x, y);
     lc_subtract(n, y, at->g, y);
     probe->slope = lc_dot(n, at->g, q);
     probe->bend = lc_dot(n, y, q);
     return isfinite(probe->bend);
   }
-  double near = value_at(frame, at, 1, q);
-  double back = probe->central ? value_at(frame, at, -1, q) : NAN;
+  const double first = value_at(frame, at, 1, q);
+  const double back = probe->central ? value_at(frame, at, -1, q) : NAN;
   /* Where f is undefined on one side, the other must do. */
   probe->central = !isnan(back);
-  probe->value = near;
+  probe->value = first;
   if (probe->central) {
-    probe->slope = (near - back) / 2;
-    probe->bend = (near - at->f) + (back - at->f);
-  } else if (!isnan(near)) {
-    const double far = value_at(frame, at, 2, q);
-    probe->bend = (far - near) - (near - at->f);
-    probe->slope = (near - at->f) - probe->bend / 2;
+    probe->slope = (first - back) / 2;
+    probe->bend = (first - at->f) + (back - at->f);
+  } else if (!isnan(first)) {
+    const double second = value_at(frame, at, 2, q);
+    probe->bend = (second - first) - (first - at->f);
+    probe->slope = (first - at->f) - probe->bend / 2;
   }
-  return !isnan(near) && isfinite(probe->bend);
+  return !isnan(first) && isfinite(probe->bend);
+}
+
+/* The factor by which a measured probe should be longer, or 1 if it will do. */
+static double judge_length(lc_frame *frame, const lc_iterate *at,
+                           lc_probe *probe, bool slope_will_do) {
+  const lc_level level = frame->level;
+  const double bend = fabs(probe->bend);
+  probe->noise = lc_probe_noise(frame->model, at, level, frame->q, bend);
+  probe->flat = bend < LC_RESOLVED * probe->noise;
+  const double wanted = lc_max(level.bend, level.signal * probe->noise);
+  const bool is_short = probe->flat || bend < level.bend / LATITUDE;
+  const bool steep =
+      slope_will_do && fabs(probe->slope) > LC_SIGNAL_MOST * wanted;
+  if (is_short ? steep : bend <= LATITUDE * wanted) return 1;
+  return lc_clamp(sqrt(wanted / bend), 1 / (LC_STRETCH * LC_STRETCH),
+                  LC_STRETCH);
 }
 
 /* Finds the length of probe k, in `region`, and leaves the step in frame->q.
@@ -196,52 +125,48 @@ static bool fire(lc_frame *frame, const lc_iterate *at, int k, double *q) {
 static double stretch(lc_frame *frame, const lc_iterate *at,
                       const lc_region *region, int k, bool slope_will_do) {
   const int n = region->n;
-  const lc_level level = frame->level;
   const double *t = lc_column(frame->step, n, k);
-  lc_probe *probe = &frame->probes[k];
-  const double shortest = LC_PROBE_LEAST / lc_fine_norm(frame->model, at, t);
+  const double shortest = lc_shortest_probe(n, at->x, t);
   const double longest =
-      lc_max(lc_longest_probe(frame->model, at, level, t), shortest);
+      lc_max(lc_longest_probe(frame->model, at, frame->level, t), shortest);
+  /* The first try trusts the metric, unless that is absurd beside the extents.
+   */
+  const double unit = 1 / lc_relative_norm(n, t, at->extent);
+  double h =
+      lc_clamp(sqrt(frame->level.bend), DBL_EPSILON * DBL_EPSILON * unit, unit);
   /* The length lies between one that was too short and one too long. */
-  double low = 0, high = INFINITY, kept = 0, reach = 0;
-  double h = lc_min(sqrt(level.bend), 1 / lc_relative_norm(n, t, at->extent));
- h = lc_clamp(h, shortest, longest);
-  int side = 0;
-  for (int try = 1; try <= MOST_TRIES; try++) {
+  double low = 0, high = INFINITY, reach = 0, reach_of_low = 0;
+  h = lc_clamp(h, shortest, longest);
+  for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
     reach = place_straight(frame, at, region, k, h);
     if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
     if (reach == 0 && low == 0) break;
-    double change = 1 / sqrt(STRIDE);
-    if (!(reach > 0) || !fire(frame, at, k, frame->q)) {
-      reach = NAN;
-    } else {
-      const double bend = fabs(probe->bend);
-      probe->noise = lc_probe_noise(frame->model, at, level, frame->q, bend);
-      probe->flat = bend < LC_RESOLVED * probe->noise;
-      const double wanted = lc_max(level.bend, level.signal * probe->noise);
-      const bool is_short = probe->flat || bend < level.bend / LATITUDE;
-      const bool cramped = reach < 2 * kept && h > 4 * low;
-      const bool steep = slope_will_do && fabs(probe->slope) > STRIDE * STRIDE * wanted;
-      if (is_short ? cramped || steep : bend <= LATITUDE * wanted) break;
-      change = lc_clamp(sqrt(wanted / bend), 1 / (STRIDE * STRIDE), STRIDE);
-      if (is_short) kept = reach;
-    }
+    if (!(reach > 0 && fire(frame, at, k, frame->q))) reach = NAN;
+    const double change =
+        isnan(reach)
+            ? 1 / sqrt(LC_STRETCH)
+            : judge_length(frame, at, &frame->probes[k], slope_will_do);
+    const bool cramped = reach < 2 * reach_of_low && h > 4 * low;
+    if (change == 1 ||
+        (change > 1 && (cramped || h >= longest || high < 2 * h)))
+      break;
     if (change > 1) {
       low = h;
+      reach_of_low = reach;
     } else {
       high = h;
     }
-    if (low >= longest || high <= shortest) break;
-    if (high < 2 * low && change > 1) break;
+    if (high <= shortest) break;
     h = lc_clamp(h * change, shortest, longest);
-    if (high < 2 * low) h = low; else if (h <= low || h >= high) h = sqrt(low * high);
+    if (h <= low || h >= high) h = sqrt(low * high);
+    if (high < 2 * low) h = low;
   }
   return reach;
 }
 
-/* Removes the leading error of a differenced slope, which is proportional to the
- * square of the length. It matters where f is far from quadratic, as along a
- * curved valley. */
+/* Removes the leading error of a differenced slope, which is proportional to
+ * the square of the length. It matters where f is far from quadratic, as along
+ * a curved valley. */
 static void refine_slope(lc_frame *frame, const lc_iterate *at, int k) {
   lc_probe *probe = &frame->probes[k], whole = *probe;
   double *half = frame->work;
@@ -260,11 +185,12 @@ static void gather(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
   const lc_factor *factor = lc_active_set_factor(frame->metric);
   const int n = region->n, held = factor->count;
   frame->count = frame->inner = n - held;
-  frame->tracking = false;
+  frame->is_bent = false;
   lc_copy(n * frame->inner, lc_column(factor->J, n, held), frame->step);
   lc_region_copy_limits(region, &frame->face);
   for (int k = 0; k < held; k++) {
-    lc_region_hold(&frame->face, lc_active_set_member(frame->metric, k).id, at->x);
+    lc_region_hold(&frame->face, lc_active_set_member(frame->metric, k).id,
+                   at->x);
   }
   for (int k = 0; k < held && purpose != LC_FOR_FACE; k++) {
     const int id = lc_active_set_member(frame->metric, k).id;
@@ -280,11 +206,13 @@ static void gather(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
 /* Sets the column that probe k starts from. */
 static void aim(lc_frame *frame, int k) {
   const int n = frame->model->n;
-  const lc_region *region = k < frame->inner ? &frame->face : frame->model->region;
+  const lc_region *region =
+      k < frame->inner ? &frame->face : frame->model->region;
   double *t = lc_column(frame->step, n, k);
-  if (frame->tracking &&
-      (k < frame->inner || open_part(frame, k, t, frame->work) < LC_SHORTEST_SHARE)) {
-    lc_copy(n, lc_column(frame->open, n, k), t);
+  if (frame->is_bent &&
+      (k < frame->inner || lc_bending_open_part(frame->bending, k, frame->count,
+                                                t) < LC_SHORTEST_SHARE)) {
+    lc_copy(n, lc_column(frame->bending->open, n, k), t);
   }
   /* Rounding would move variables off the bounds that hold them. */
   for (int j = 0; j < n; j++) {
@@ -295,19 +223,29 @@ static void aim(lc_frame *frame, int k) {
 /* A direction that is closed on the face may open when the face is left. */
 static void make_outer(lc_frame *frame, int k) {
   const int n = frame->model->n, last = --frame->inner;
-  double *both[] = {frame->open, frame->open_dual};
-  for (int which = 0; which < 2; which++) {
-    lc_copy(n, lc_column(both[which], n, k), frame->q);
-    memmove(lc_column(both[which], n, k), lc_column(both[which], n, last), n * sizeof(double));
-    lc_copy(n, frame->q, lc_column(both[which], n, last));
-  }
-  lc_copy(n, lc_column(frame->open, n, last), lc_column(frame->step, n, last));
+  lc_bending_swap(frame->bending, k, last);
+  const double *t = lc_column(frame->bending->open, n, last);
   if (frame->closed == NULL) frame->closed = lc_doubles((size_t)n * n);
-  lc_copy(n, lc_column(frame->open, n, last), lc_column(frame->closed, n, last));
+  lc_copy(n, t, lc_column(frame->closed, n, last));
+  lc_copy(n, t, lc_column(frame->step, n, last));
+}
+
+/* Records probe k, or if it found no room the direction that is closed. */
+static void keep(lc_frame *frame, const lc_iterate *at, int k, bool has_room) {
+  const int n = frame->model->n;
+  lc_probe *probe = &frame->probes[k];
+  double *step = lc_column(frame->step, n, k);
+  if (!has_room) *probe = (lc_probe){0};
+  probe->has_room = has_room;
+  if (has_room && frame->refined && !probe->flat) refine_slope(frame, at, k);
+  lc_copy(n, has_room ? frame->q : lc_column(frame->bending->open, n, k), step);
+  if (frame->is_bent) {
+    lc_bending_close(frame->bending, k,
+                     k < frame->inner ? frame->inner : frame->count, step);
+  }
 }
 
 bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
-  const int n = frame->model->n;
   gather(frame, at, purpose);
   for (int k = 0; k < (purpose == LC_FOR_FACE ? frame->inner : frame->count);) {
     const bool inner = k < frame->inner;
@@ -319,14 +257,9 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
     if (isnan(reach)) return false;
     if (reach == 0 && inner) {
       make_outer(frame, k);
-      continue;
+    } else {
+      keep(frame, at, k++, reach > 0);
     }
-    if (reach > 0 && frame->refined && !frame->probes[k].flat) refine_slope(frame, at, k);
-    if (reach == 0) frame->probes[k] = (lc_probe){0};
-    frame->probes[k].has_room = reach > 0;
-    lc_copy(n, reach > 0 ? frame->q : lc_column(frame->open, n, k), lc_column(frame->step, n, k));
-    if (frame->tracking) close_direction(frame, k);
-    k++;
   }
   if (purpose == LC_FOR_FACE) frame->count = frame->inner;
   if (frame->model->differences != NULL) invert(frame, at);
@@ -334,7 +267,9 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
 }
 
 double lc_frame_length(const lc_frame *frame, const double *t) {
-  return frame->tracking ? open_part(frame, 0, t, frame->work) : INFINITY;
+  return frame->is_bent
+             ? lc_bending_open_part(frame->bending, 0, frame->inner, t)
+             : INFINITY;
 }
 
 bool lc_frame_shorten(lc_frame *frame, const lc_iterate *at, double share) {
@@ -390,8 +325,8 @@ bool lc_frame_couple(lc_frame *frame, const lc_iterate *at, bool whole,
     R_CheckUserInterrupt();
     lc_column(M, count, k)[k] = probes[k].bend;
     for (int i = 0; i < k; i++) {
-      const bool wanted =
-          probes[i].has_room && probes[k].has_room && (whole || i < frame->inner);
+      const bool wanted = probes[i].has_room && probes[k].has_room &&
+                          (whole || i < frame->inner);
       const double entry = wanted ? coupling(frame, at, i, k) : 0;
       if (!isfinite(entry)) return false;
       lc_column(M, count, k)[i] = lc_column(M, count, i)[k] = entry;

@@ -10,7 +10,8 @@ lc_model lc_model_new(const lc_region *region, lc_objective *objective,
                     .objective = objective,
                     .kind = region->m == 0 ? LC_DUAL_NEWTON : kind,
                     .cholesky = cholesky,
-                    .stiffness = lc_doubles(region->n), .random = 1};
+                    .stiffness = lc_doubles(region->n),
+                    .random = 1};
   model.helper = lc_model_new_projector(&model);
   return model;
 }
@@ -48,7 +49,9 @@ void lc_model_measure(const lc_model *model, lc_iterate *at) {
 double lc_model_noise(const lc_model *model, const lc_iterate *at) {
   double sloped = LC_VALUE_ROUNDING * lc_dot_terms(model->n, at->g, at->x);
   /* A differenced gradient may itself be mostly noise. */
-  if (model->differences != NULL && model->noise > 0) sloped = lc_min(sloped, LC_ABOVE_NOISE * model->noise);
+  if (model->differences != NULL && model->noise > 0) {
+    sloped = lc_min(sloped, LC_ABOVE_NOISE * model->noise);
+  }
   /* Noise may shrink with f. If it does not, a step fails and it is measured
    * again. */
   const double share =
@@ -56,7 +59,8 @@ double lc_model_noise(const lc_model *model, const lc_iterate *at) {
   return lc_max(LC_VALUE_ROUNDING * fabs(at->f) + sloped, share * model->noise);
 }
 
-double lc_model_variation(const lc_model *model, const lc_iterate *at, const double *unit) {
+double lc_model_variation(const lc_model *model, const lc_iterate *at,
+                          const double *unit) {
   double sum = 0;
   for (int j = 0; j < model->n; j++) {
     sum += (fabs(at->g[j]) + model->stiffness[j] * unit[j]) * unit[j];
@@ -64,78 +68,10 @@ double lc_model_variation(const lc_model *model, const lc_iterate *at, const dou
   return sum;
 }
 
-/* A trace amount just above a bound of zero has digits that count. */
-static double fine_size(const lc_model *model, const lc_iterate *at, int j) {
-  const double gap = lc_bound_gap(model->region, at->x, j);
-  return gap > 0 && gap <= fabs(at->x[j]) ? fabs(at->x[j]) : at->size[j];
-}
-
-double lc_fine_norm(const lc_model *model, const lc_iterate *at, const double *d) {
-  double largest = 0;
-  for (int j = 0; j < model->n; j++) {
-    largest = lc_max(fabs(d[j]) / fine_size(model, at, j), largest);
-  }
-  return largest;
-}
-
-double lc_model_grain(const lc_model *model, const lc_iterate *at) {
-  double square = 0;
-  for (int j = 0; j < model->n; j++) {
-    const double size = fine_size(model, at, j);
-    square += model->stiffness[j] * size * size;
-  }
-  return DBL_EPSILON * sqrt(square);
-}
-
-/* Without gr the noise is always measured, and includes the grain. */
-static double unmeasured_grain(const lc_model *model, const lc_iterate *at) {
-  return model->differences == NULL ? lc_model_grain(model, at) : 0;
-}
-
-double lc_model_blur(const lc_model *model, const lc_iterate *at) {
-  const double grain = unmeasured_grain(model, at);
-  return lc_model_noise(model, at) + LC_ABOVE_NOISE * grain * grain;
-}
-
-/* The size of the terms of g'd. Those of g_j are about |g_j| + sqrt(H_jj |f|),
- * as in a sum of squares. */
-static double slope_terms(const lc_model *model, const lc_iterate *at, const double *d) {
-  const double value = fabs(at->f) + lc_model_blur(model, at);
-  double sum = 0;
-  for (int j = 0; j < model->n; j++) {
-    sum += (fabs(at->g[j]) + sqrt(value * model->stiffness[j])) * fabs(d[j]);
-  }
-  return sum;
-}
-
-/* A probe of bend b has the error noise + grain sqrt(b). Truncation balances
- * that at the cube root of the digits of f. */
-lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
-                        double expected) {
-  const double noise = lc_max(lc_model_noise(model, at), 1 / LC_OVERFLOWING);
-  const double span = model->start_f - at->f;
-  const double signal =
-      lc_clamp(cbrt(span / noise), LC_SIGNAL_LEAST, LC_SIGNAL_MOST);
-  const double grain = unmeasured_grain(model, at);
-  const double bend = lc_max(signal * lc_max(noise, signal * grain * grain), 2 * expected / LC_WITHIN_PROBES);
-  return (lc_level){bend, noise, grain, signal, fabs(at->f) + slope_terms(model, at, at->size) + DBL_MIN};
-}
-
-double lc_longest_probe(const lc_model *model, const lc_iterate *at, lc_level level, const double *q) {
-  return lc_min(LC_PROBE_STRAIN * level.terms / slope_terms(model, at, q),
-                LC_PROBE_MOST / lc_relative_norm(model->n, q, at->extent));
-}
-
-/* Rounding grows with the terms. Unless the level is below it, the noise of f counts too. */
-double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level level, const double *q, double bend) {
-  const double rate = lc_max(level.noise / level.terms, DBL_EPSILON);
-  return rate * slope_terms(model, at, q) + level.grain * sqrt(bend) +
-         lc_min(level.noise, level.bend / level.signal);
-}
-
 void lc_model_weights(const lc_model *model, const lc_iterate *at,
                       const double *r, double *weight) {
-  const double by_value = lc_max(fabs(at->f), model->start_f - at->f) + lc_weighted_norm(model->n, at->g, at->size);
+  const double by_value = lc_max(fabs(at->f), model->start_f - at->f) +
+                          lc_weighted_norm(model->n, at->g, at->size);
   const double by_slope = lc_model_variation(model, at, at->size) / model->n;
   const double variation = by_slope > 0 ? lc_min(by_slope, by_value) : by_value;
   const double least = lc_max(LC_LEAST_SLOPE * variation, 1 / LC_OVERFLOWING);

@@ -30,7 +30,7 @@ typedef struct {
 
   double noise, noise_f; /* the measured error of f, and f at that place */
   double *stiffness; /* n: the diagonal of the Hessian, or 0 where unknown */
- double start_f;
+  double start_f;    /* f where the run began */
   uint32_t random;
 } lc_model;
 
@@ -49,36 +49,11 @@ void lc_model_measure(const lc_model *model, lc_iterate *at);
 double lc_model_noise(const lc_model *model, const lc_iterate *at);
 
 /* How much f changes if each variable in turn moves by its unit. */
-double lc_model_variation(const lc_model *model, const lc_iterate *at, const double *unit);
-
-/* The length of d in sizes, with no floor for a variable near a bound of zero. */
-double lc_fine_norm(const lc_model *model, const lc_iterate *at, const double *d);
-
-/* The rounding of x, as a length in the curvature: sqrt(sum H_jj (eps x_j)^2). */
-double lc_model_grain(const lc_model *model, const lc_iterate *at);
-
-/* The least fall that can be told from the noise of f and the rounding of x. */
-double lc_model_blur(const lc_model *model, const lc_iterate *at);
-
-typedef struct {
-  double bend; /* the q'H q at which probes aim */
-  double noise, grain; /* the errors in f and in x */
-  double signal; /* the bend should be this many times its error */
-  double terms; /* the size of the terms of f */
-} lc_level;
-
-/* The level that resolves the noise, and a fall of `expected`. */
-lc_level lc_model_level(const lc_model *model, const lc_iterate *at,
-                        double expected);
-
-/* The longest multiple of q that is of any use as a probe. */
-double lc_longest_probe(const lc_model *model, const lc_iterate *at, lc_level level, const double *q);
-
-/* The error in the slope and bend of a probe. */
-double lc_probe_noise(const lc_model *model, const lc_iterate *at, lc_level level, const double *q, double bend);
+double lc_model_variation(const lc_model *model, const lc_iterate *at,
+                          const double *unit);
 
 /* An inverse diagonal Hessian. Where there is little stiffness, it lets the
- * slope r move a variable by its extent. */
+ * slope r move a variable by its extent. `weight` may be r itself. */
 void lc_model_weights(const lc_model *model, const lc_iterate *at,
                       const double *r, double *weight);
 

@@ -35,23 +35,27 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
                      double *x) {
   const double bend = LC_SIGNAL_MOST * LC_VALUE_ROUNDING *
                       lc_max(fabs(at->f), model->start_f - at->f);
-  double stride = OFFSET + SAMPLES;
-  stride *= 1 + lc_uniform(&model->random);
+  double stride = (OFFSET + SAMPLES) * (1 + lc_uniform(&model->random));
   for (int round = 1; round <= SPACINGS; round++) {
     for (int j = 0; j < model->n; j++) {
-      const double spacing = lc_clamp(sqrt(bend / model->stiffness[j]),
-          LC_PROBE_LEAST / OFFSET * at->size[j], LC_NOISE_SPACING * at->extent[j]);
-      x[j] = model->stiffness[j] > 0 ? spacing : LC_NOISE_SPACING * at->extent[j];
+      const double spacing =
+          lc_clamp(sqrt(bend / model->stiffness[j]),
+                   LC_PROBE_LEAST / OFFSET * fabs(at->x[j]) + DBL_MIN,
+                   LC_NOISE_SPACING * at->extent[j]);
+      x[j] =
+          model->stiffness[j] > 0 ? spacing : LC_NOISE_SPACING * at->extent[j];
     }
     if (!lc_model_random_step(model, at->x, x, stride, line)) return 0;
     double table[SAMPLES];
     int k = 0;
     for (; k < SAMPLES; k++) {
-      lc_region_move(model->region, at->x, (OFFSET + k) / (OFFSET + SAMPLES), line, x);
+      lc_region_move(model->region, at->x, (OFFSET + k) / (OFFSET + SAMPLES),
+                     line, x);
       table[k] = lc_objective_value(model->objective, x);
       if (isnan(table[k])) return 0;
       /* Equal values mean that f is rounded more coarsely than the spacing. */
-      if (k == 2 && stride * LC_NOISE_SPACING < 1 && table[0] == table[2]) break;
+      if (k == 2 && stride * LC_NOISE_SPACING < 1 && table[0] == table[2])
+        break;
     }
     const double noise = k == SAMPLES ? 3 * deviation(table) : NAN;
     if (!isnan(noise)) return noise;
@@ -61,12 +65,14 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
 }
 
 static bool has_moved_on(const lc_model *model, const lc_iterate *at) {
-  return fabs(at->f - model->noise_f) > LC_ABOVE_NOISE * model->noise;
+  return fabs(at->f - model->noise_f) > LC_ABOVE_NOISE * model->noise ||
+         lc_is_swamped(model, at, model->noise);
 }
 
 bool lc_noise_is_stale(const lc_model *model, const lc_iterate *at) {
-  return has_moved_on(model, at) &&
-         model->noise > LC_CLEAR_OF_NOISE * LC_VALUE_ROUNDING * fabs(model->noise_f);
+  return has_moved_on(model, at) && model->noise > LC_CLEAR_OF_NOISE *
+                                                       LC_VALUE_ROUNDING *
+                                                       fabs(model->noise_f);
 }
 
 void lc_measure_noise(lc_model *model, const lc_iterate *at) {
@@ -81,4 +87,14 @@ void lc_measure_noise(lc_model *model, const lc_iterate *at) {
     model->noise = lc_max(sample(model, at, line, x), model->noise);
     if (model->noise > expected / LC_CLEAR_OF_NOISE) return;
   }
+}
+
+bool lc_is_swamped(const lc_model *model, const lc_iterate *at, double noise) {
+  return noise > LC_SWAMPED * lc_max(fabs(at->f), model->start_f - at->f);
+}
+
+bool lc_discover_noise(lc_model *model, const lc_iterate *at) {
+  const double assumed = lc_model_noise(model, at);
+  lc_measure_noise(model, at);
+  return lc_model_noise(model, at) > 2 * assumed;
 }

@@ -162,7 +162,8 @@ static lc_plan fit(lc_stencil *stencil, double *p, double h) {
     back[j] = -p[j];
   }
   const double ahead = LC_ROOM_USED * lc_region_room(hull, stencil->at->x, p);
-  const double behind = LC_ROOM_USED * lc_region_room(hull, stencil->at->x, back);
+  const double behind =
+      LC_ROOM_USED * lc_region_room(hull, stencil->at->x, back);
   if (lc_min(ahead, behind) >= 1) return (lc_plan){h, 0, true};
   const double share = lc_min(lc_max(ahead, behind) / 2, 1);
   return (lc_plan){behind > ahead ? -share * h : share * h, 0, false};

@@ -92,7 +92,8 @@ static double outside_after_reduction(active_set *set, double *normal) {
   const int n = set->n, q = set->factor.count;
   lc_copy(q, set->w, set->shift);
   lc_factor_solve(&set->factor, set->shift);
-  for (int k = 0; k < q; k++) add_normal(set, set->working[k], -set->shift[k], normal);
+  for (int k = 0; k < q; k++)
+    add_normal(set, set->working[k], -set->shift[k], normal);
   lc_factor_coordinates(&set->factor, q, n, normal, set->shift);
   return lc_dot(n - q, set->shift + q, set->shift + q);
 }
@@ -116,7 +117,9 @@ static double transform_normal(active_set *set, constraint c) {
   const double outside = lc_dot(n - q, set->w + q, set->w + q);
   const double least = LC_DEPENDENT * LC_DEPENDENT * terms;
   if (outside > LC_DEPENDENT * terms) return outside;
-  return outside > least && outside_after_reduction(set, normal) > least ? outside : 0;
+  return outside > least && outside_after_reduction(set, normal) > least
+             ? outside
+             : 0;
 }
 
 static void count_pivot(active_set *set) {
@@ -486,7 +489,8 @@ const double *lc_active_set_step(const lc_projector *projector) {
 
 lc_member lc_active_set_member(const lc_projector *projector, int position) {
   const active_set *set = (const active_set *)projector;
-  return (lc_member){set->working[position].id, set->working[position].sign, set->u[position]};
+  return (lc_member){set->working[position].id, set->working[position].sign,
+                     set->u[position]};
 }
 
 void lc_active_set_drop(lc_projector *projector, int position) {
@@ -503,7 +507,8 @@ void lc_active_set_copy(const lc_projector *from, lc_projector *to) {
   lc_copy(n * n, source->factor.J, set->factor.J);
   lc_copy(n * count, source->factor.R, set->factor.R);
   memcpy(set->working, source->working, count * sizeof *set->working);
-  memcpy(set->status, source->status, ((size_t)set->m + n) * sizeof *set->status);
+  memcpy(set->status, source->status,
+         ((size_t)set->m + n) * sizeof *set->status);
 }
 
 void lc_active_set_level(lc_projector *projector, double *t) {
@@ -511,7 +516,8 @@ void lc_active_set_level(lc_projector *projector, double *t) {
   const int count = set->factor.count;
   for (int k = 0; k < count; k++) {
     const constraint c = set->working[k];
-    set->w[k] = c.sign * (c.id < set->m ? lc_row_dot(set->region->rows, c.id, t) : t[c.id - set->m]);
+    set->w[k] = c.sign * (c.id < set->m ? lc_row_dot(set->region->rows, c.id, t)
+                                        : t[c.id - set->m]);
   }
   lc_factor_solve_transposed(&set->factor, set->w);
   lc_factor_combine(&set->factor, 0, count, -1, set->w, t);

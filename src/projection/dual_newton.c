@@ -264,8 +264,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   return outcome;
 }
 
-static bool along_face(lc_projector *projector, const double *q,
-                               double *out) {
+static bool along_face(lc_projector *projector, const double *q, double *out) {
   dual_newton *dual = (dual_newton *)projector;
   const lc_rows *rows = dual->region->rows;
   for (int j = 0; j < dual->n; j++) out[j] = dual->free_weight[j] * q[j];
@@ -319,4 +318,3 @@ lc_projector *lc_dual_newton_new(const lc_region *region,
 const double *lc_dual_newton_free_weights(const lc_projector *projector) {
   return ((const dual_newton *)projector)->free_weight;
 }
-

@@ -43,7 +43,8 @@ double lc_region_floor(const lc_region *region, const double *x) {
   return LC_SIZE_FLOOR * lc_min(share, 1);
 }
 
-double lc_region_slack(const lc_region *region, int id, int sign, const double *x) {
+double lc_region_slack(const lc_region *region, int id, int sign,
+                       const double *x) {
   const int j = id - region->m;
   if (j < 0) return region->rhs[id] - lc_row_dot(region->rows, id, x);
   return sign > 0 ? region->upper[j] - x[j] : x[j] - region->lower[j];
@@ -77,7 +78,8 @@ bool lc_region_rows_hold(const lc_region *region, const double *x,
   return true;
 }
 
-bool lc_region_contains(const lc_region *region, const double *x, double roundings) {
+bool lc_region_contains(const lc_region *region, const double *x,
+                        double roundings) {
   for (int j = 0; j < region->n; j++) {
     const bool inside = x[j] >= region->lower[j] && x[j] <= region->upper[j];
     if (!inside || isinf(x[j])) return false;

@@ -62,17 +62,20 @@ static inline bool lc_is_fixed(const lc_region *region, int j) {
   return region->lower[j] == region->upper[j];
 }
 
-static inline double lc_bound_gap(const lc_region *region, const double *x, int j) {
- return lc_min(x[j] - region->lower[j], region->upper[j] - x[j]);
+static inline double lc_bound_gap(const lc_region *region, const double *x,
+                                  int j) {
+  return lc_min(x[j] - region->lower[j], region->upper[j] - x[j]);
 }
 
 /* Constraints are numbered: the m rows, then the bounds of each variable. */
 static inline bool lc_is_equality(const lc_region *region, int id) {
-  return id < region->m ? region->is_equality[id] : lc_is_fixed(region, id - region->m);
+  return id < region->m ? region->is_equality[id]
+                        : lc_is_fixed(region, id - region->m);
 }
 
 /* How far x is inside a row, or the upper (sign 1) or lower (-1) bound. */
-double lc_region_slack(const lc_region *region, int id, int sign, const double *x);
+double lc_region_slack(const lc_region *region, int id, int sign,
+                       const double *x);
 
 /* Makes a constraint an equality that passes through x. */
 void lc_region_hold(lc_region *region, int id, const double *x);
@@ -84,7 +87,8 @@ bool lc_region_rows_hold(const lc_region *region, const double *x,
                          double roundings);
 
 /* The same for a finite x that also meets the bounds, exactly. */
-bool lc_region_contains(const lc_region *region, const double *x, double roundings);
+bool lc_region_contains(const lc_region *region, const double *x,
+                        double roundings);
 
 /* The largest t with x + t d inside the inequalities and bounds. Rows that d
  * leaves only by rounding do not count. */

@@ -21,12 +21,9 @@ bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
   if (model->differences != NULL) return false;
   if (!lc_gradient_is_suspect(model, at, curvature)) return false;
   /* Noise is the likelier cause, and the cheaper to rule out. */
-  const double assumed = lc_model_noise(model, at);
-  lc_measure_noise(model, at);
-  if (lc_model_noise(model, at) > 2 * assumed &&
-      !lc_gradient_is_suspect(model, at, curvature)) {
+  if (lc_discover_noise(model, at) &&
+      !lc_gradient_is_suspect(model, at, curvature))
     return false;
-  }
   return lc_gradient_fails_in_full(self, at);
 }
 
@@ -67,50 +64,55 @@ static lc_region recession_cone(const lc_region *region) {
 }
 
 bool lc_step_diverges(lc_judge *self) {
-  const lc_region *region = self->walk->model.region;
+  const lc_model *model = &self->walk->model;
+  const lc_region *region = model->region;
+  const lc_iterate *at = &self->walk->at;
   const int n = region->n;
-  if (self->walk->at.f > -LC_OVERFLOWING &&
-      lc_relative_norm(n, self->walk->at.x, region->scale) < LC_DIVERGED) {
+  if (at->f > -LC_OVERFLOWING &&
+      lc_relative_norm(n, at->x, region->scale) < LC_DIVERGED)
+    return false;
+  double *way = self->work;
+  lc_subtract(n, at->x, self->walk->start.x, way);
+  const double distance = lc_relative_norm(n, way, region->scale);
+  lc_scale(n, 1 / distance, way);
+  if (self->cone.rows == NULL) self->cone = recession_cone(region);
+  const double *ray = model->helper->point;
+  if (lc_project_afresh(model->helper, &self->cone, way) != LC_PROJECTED ||
+      lc_relative_norm(n, ray, region->scale) < 0.5) {
     return false;
   }
-  double *ray = self->walk->y;
-  lc_subtract(n, self->walk->at.x, self->walk->start.x, ray);
-  lc_scale(n, 1 / lc_relative_norm(n, ray, region->scale), ray);
-  const lc_region cone = recession_cone(region);
-  lc_projector *helper = self->walk->model.helper;
-  if (lc_project_afresh(helper, &cone, ray) != LC_PROJECTED ||
-      lc_relative_norm(n, helper->point, region->scale) < 0.5) {
-    return false;
-  }
-  self->evidence.ray = lc_clone(helper->point, n, sizeof(double));
+  /* A minimum can be far away. Then f rises again within as far once more. */
+  lc_region_move(region, at->x, distance, ray, way);
+  if (lc_objective_value(model->objective, way) > at->f) return false;
+  self->evidence.ray = lc_clone(ray, n, sizeof(double));
   return true;
 }
 
-/* Whether an error in f is within `tol` of it. An exact fit is all rounding, and
- * none the worse for it. */
-static bool is_harmless(const lc_judge *self, double error, double blur) {
+/* Whether an error in f is within `tol` of it. An exact fit is all rounding,
+ * and none the worse for it. */
+static bool is_harmless(const lc_judge *self, double error) {
   const lc_walk *walk = self->walk;
   const double size = fabs(walk->at.f), fall = walk->start.f - walk->at.f;
-  const double zero = LC_ABOVE_NOISE * LC_CLEAR_OF_NOISE * blur;
-  return error <= self->tol * size ||
-         (size <= zero && (error <= self->tol * fall || fall <= zero));
+  const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false);
+  return !self->newton.may_be_erased &&
+         (error <= self->tol * size ||
+          (is_zero && (error <= self->tol * fall || lc_has_stayed(self))));
 }
 
-/* Variable j rounds terms of size sqrt(H_jj) |x_j|, and f feels that at the rate
- * sqrt(|f|), as a sum of squares does. Noise beyond this is fn's own. */
+/* Variable j rounds terms of size sqrt(H_jj) |x_j|, and f feels that at the
+ * rate sqrt(|f|), as a sum of squares does. Noise beyond this is fn's own. */
 bool lc_rounding_hides(lc_judge *self) {
   lc_model *model = &self->walk->model;
   const lc_iterate *at = &self->walk->at;
-  const double grain = lc_model_grain(model, at);
+  const double grain = lc_grain(model, at);
   double error = grain * (grain + LC_ABOVE_NOISE * sqrt(fabs(at->f)));
-  if (is_harmless(self, error, lc_tolerated_fall(self))) return false;
+  if (is_harmless(self, error)) return false;
   lc_measure_noise(model, at);
   error = lc_min(error, lc_model_noise(model, at) + grain * grain);
-  if (is_harmless(self, error, lc_tolerated_fall(self))) return false;
+  if (is_harmless(self, error)) return false;
   self->evidence.rounding = lc_doubles(model->n);
   for (int j = 0; j < model->n; j++) {
-    self->evidence.rounding[j] =
-        error * DBL_EPSILON * sqrt(model->stiffness[j]) * at->size[j] / grain;
+    self->evidence.rounding[j] = sqrt(model->stiffness[j]) * fabs(at->x[j]);
   }
   return true;
 }

@@ -1,4 +1,6 @@
-/* The faults that a run can expose in the user's problem: a gradient that does not belong to the function, a function with no lower limit, and variables in which the answer cannot be written down. */
+/* The faults that a run can expose in the user's problem: a gradient that does
+ * not belong to the function, a function with no lower limit, and variables in
+ * which the answer cannot be written down. */
 #ifndef LC_DIAGNOSE_H
 #define LC_DIAGNOSE_H
 

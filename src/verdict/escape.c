@@ -7,27 +7,35 @@
 static const double STRIDE = 30;
 
 static double clear_fall(const lc_judge *self) {
-  return LC_ABOVE_NOISE * lc_tolerated_fall(self);
+  return LC_ABOVE_NOISE * lc_tolerated_fall(self, false);
+}
+
+/* What a point can seem to gain with no real fall: far along a flat direction f
+ * is noisier than here, and a binding row can be crossed by its rounding.
+ * Beside a singular row the slopes overstate both, so a share of f always
+ * counts. */
+static double illusion(lc_judge *self, const double *x) {
+  const lc_walk *walk = self->walk;
+  const lc_model *model = &walk->model;
+  const lc_level level = lc_level_at(model, &walk->at, 0);
+  lc_subtract(model->n, x, walk->at.x, self->work);
+  const double noise = lc_probe_noise(model, &walk->at, level, self->work, 0);
+  const double leaning =
+      lc_leaning(model->region, walk->kkt.row, x, walk->at.x);
+  return lc_min(
+      clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
+      lc_max(LC_FLAT * fabs(walk->at.f), lc_tolerated_fall(self, false)));
 }
 
 bool lc_return_to_best(lc_judge *self) {
   lc_walk *walk = self->walk;
   const lc_objective *objective = walk->model.objective;
   const double lowest = objective->best[0] / objective->fnscale;
-  /* Beside a singular row the slopes are so vast that they overstate the noise,
-   * so a share of f counts too. */
-  const double clear =
-      lc_min(clear_fall(self),
-             lc_max(LC_FLAT * fabs(walk->at.f), lc_tolerated_fall(self)));
   /* A point that is lower only by its rounding is not returned to twice. */
-  if (!(lowest < lc_min(walk->at.f, self->revisited_f) - clear)) return false;
-  /* Far along a flat direction f is noisier than it is here. */
-  const lc_level level = lc_model_level(&walk->model, &walk->at, 0);
-  lc_subtract(walk->model.n, objective->best + 1, walk->at.x, walk->y);
-  const double noise = lc_probe_noise(&walk->model, &walk->at, level, walk->y, 0);
-  /* Nor does it count to lean on the rounding of a binding row. */
-  const double leaning = lc_leaning(walk->model.region, walk->kkt.row, walk->y, 1);
-  if (walk->at.f - lowest - lc_clamp(2 * leaning, 0, LC_FLAT * fabs(walk->at.f)) <= lc_min(LC_ABOVE_NOISE * noise, LC_FLAT * fabs(walk->at.f))) return false;
+  const double highest = lc_min(walk->at.f, self->revisited_f);
+  if (!(lowest < highest)) return false;
+  const double clear = illusion(self, objective->best + 1);
+  if (!(lowest < highest - clear)) return false;
   self->revisited_f = lowest;
   lc_copy(walk->model.n, objective->best + 1, walk->next.x);
   return lc_evaluate_if_below(&walk->model, &walk->at, walk->at.f - clear,
@@ -65,8 +73,8 @@ bool lc_escape(lc_judge *self) {
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
   if (walk->iterations == 0 &&
       lc_model_random_step(&walk->model, walk->at.x, walk->at.extent,
-                           1 / STRIDE, walk->y)) {
-    scan(self, newton->face, walk->y);
+                           1 / STRIDE, self->work)) {
+    scan(self, newton->face, self->work);
   }
   return lc_return_to_best(self);
 }

@@ -7,15 +7,18 @@
 struct lc_judge {
   lc_walk *walk;
   double tol, most_iterations;
+  double
+      lead; /* the rule gives way when it expects this many tolerated falls */
   lc_evidence evidence;
+  lc_region cone; /* the directions that never end, once they are needed */
+  double *work;   /* n */
 
   /* The last measurement of the curvature: what it says now, where it was made,
-   * and the falls that Newton's steps have been promised since. */
+   * and the fall that Newton's steps have been promised since. */
   lc_curvature curvature;
   lc_newton newton;
   double measured_f, promised;
   int measured_at, measurements;
-  double lead;
   bool following; /* the last step was Newton's, and stayed within range */
   int failures;   /* measurements since f last fell by more than is tolerated */
   double revisited_f; /* the best trial value that the run has gone back to */

@@ -1,8 +1,14 @@
 #include "verdict/stopping.h"
 
+#include "function/noise.h"
+
 /* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
-static double value_scale(const lc_walk *walk) {
-  return lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
+double lc_relative_fall(const lc_judge *self) {
+  const lc_walk *walk = self->walk;
+  const double scale =
+      lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
+  const double tol = self->tol * (walk->rule->has_own_test ? LC_THESIS : 1);
+  return LC_DECREASE * tol * tol * scale;
 }
 
 /* An exact fit has no scale. It ends when f is nothing beside its fall so far,
@@ -10,36 +16,54 @@ static double value_scale(const lc_walk *walk) {
 static double zero_level(const lc_judge *self) {
   const lc_walk *walk = self->walk;
   const double move = LC_STRICT * self->tol;
-  const double variation = lc_model_variation(&walk->model, &walk->at, walk->at.size);
-  const double level = move * move * lc_min(walk->start.f - walk->at.f, variation);
+  const double variation =
+      lc_model_variation(&walk->model, &walk->at, walk->at.size);
+  const double level =
+      move * move * lc_min(walk->start.f - walk->at.f, variation);
   return fabs(walk->at.f) <= level ? level : 0;
 }
 
-static double relative_fall(const lc_judge *self) {
+static double noise_allowed(const lc_judge *self, bool loosely) {
+  const double noise = lc_least_fall(&self->walk->model, &self->walk->at);
+  return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_level(self);
+}
+
+double lc_tolerated_fall(const lc_judge *self, bool loosely) {
+  return (loosely ? LC_LOOSE : 1) * lc_relative_fall(self) +
+         noise_allowed(self, loosely);
+}
+
+bool lc_has_stayed(const lc_judge *self) {
   const lc_walk *walk = self->walk;
-  const double tol = self->tol * (walk->rule->has_own_test ? LC_THESIS : 1);
-  return LC_DECREASE * tol * tol * value_scale(walk) + zero_level(self);
+  lc_subtract(walk->model.n, walk->at.x, walk->start.x, self->work);
+  return lc_relative_norm(walk->model.n, self->work, walk->at.size) <=
+         self->tol;
 }
 
-double lc_lead(const lc_judge *self) {
- return self->lead * LC_DECREASE * self->tol * self->tol * value_scale(self->walk);
-}
-
-double lc_tolerated_fall(const lc_judge *self) {
-  return relative_fall(self) + lc_model_blur(&self->walk->model, &self->walk->at);
-}
-
-double lc_accepted_fall(const lc_judge *self) {
- return LC_LOOSE * relative_fall(self) + LC_ABOVE_NOISE * lc_model_blur(&self->walk->model, &self->walk->at);
+/* Whether only noise is left of f and of its fall. That is no fault in a start
+ * that was optimal, nor in a linear f whose terms cancel. */
+static bool is_all_noise(const lc_judge *self) {
+  const lc_model *model = &self->walk->model;
+  const lc_iterate *at = &self->walk->at;
+  const double noise = lc_least_fall(model, at);
+  if (!lc_is_swamped(model, at, noise) || lc_has_stayed(self)) return false;
+  const double linear =
+      LC_VALUE_ROUNDING * lc_dot_terms(model->n, at->g, at->size);
+  return lc_grain(model, at) > 0 || noise > LC_CLEAR_OF_NOISE * linear;
 }
 
 bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_newton *newton = &self->newton;
-  const double blur = lc_model_blur(&self->walk->model, &self->walk->at) * (stuck ? LC_ABOVE_NOISE : 1);
-  const bool loosely = stuck || newton->rough || (newton->partial && self->measurements > 1);
-  const double tolerated = loosely ? lc_accepted_fall(self) : lc_tolerated_fall(self);
+  const lc_coverage coverage = newton->coverage;
   const double fall = newton->fall - (stuck ? newton->leaning : 0);
-  return fall <= tolerated && newton->unseen <= lc_accepted_fall(self) && fall <= lc_max((newton->rough ? 1 : LC_WITHIN_PROBES) * newton->range, newton->local ? 0 : blur + zero_level(self));
+  const bool loosely = stuck || coverage == LC_ROUGH ||
+                       (coverage == LC_PARTIAL && self->measurements > 1);
+  /* The curvature must have been measured all along Newton's step. */
+  const double covered =
+      lc_max((coverage == LC_ROUGH ? 1 : LC_WITHIN_PROBES) * newton->range,
+             coverage == LC_LOCAL ? 0 : noise_allowed(self, stuck));
+  return fall <= lc_min(lc_tolerated_fall(self, loosely), covered) &&
+         newton->unseen <= lc_tolerated_fall(self, true) && !is_all_noise(self);
 }
 
 /* Users expect a variable that ends on its bound to equal it. */
@@ -62,12 +86,19 @@ bool lc_is_unfinished(const lc_judge *self) {
   if (lands_on_a_bound(walk, newton->target)) return true;
   if (newton->fall > noise + zero_level(self)) return true;
   if (newton->slope == 0) return false;
+  /* Below this a differenced gradient is only its own error. */
   if (walk->model.differences != NULL &&
       newton->fall <= noise / LC_CLEAR_OF_NOISE) {
     return false;
   }
-  lc_subtract(walk->model.n, newton->target, at->x, walk->y);
-  return lc_fine_norm(&walk->model, at, walk->y) > self->tol;
+  for (int j = 0; j < walk->model.n; j++) {
+    /* A trace amount just above a bound of zero has digits that count. */
+    const double gap = lc_bound_gap(walk->model.region, at->x, j);
+    const double size =
+        gap > 0 && gap <= fabs(at->x[j]) ? fabs(at->x[j]) : at->size[j];
+    if (fabs(newton->target[j] - at->x[j]) > self->tol * size) return true;
+  }
+  return false;
 }
 
 bool lc_is_settled(const lc_judge *self) {
@@ -76,13 +107,13 @@ bool lc_is_settled(const lc_judge *self) {
   const int n = walk->model.n;
   if (self->following) return true;
   if (walk->rule->has_own_test) return walk->rule->test_met;
-  if (walk->iterations - self->measured_at >= LC_OVERDUE * (n + 20.0)) {
+  if (walk->iterations - self->measured_at >=
+      LC_OVERDUE * n + LC_OVERDUE_LEAST) {
     return true;
   }
   const bool small =
-      -direction->slope <=
-          lc_lead(self) +
-              lc_model_noise(&walk->model, &walk->at) ||
+      -direction->slope <= self->lead * lc_relative_fall(self) +
+                               lc_model_noise(&walk->model, &walk->at) ||
       lc_relative_norm(n, direction->d, walk->at.size) <= LC_STRICT * self->tol;
   return small &&
          !(direction->slope < 0 && lands_on_a_bound(walk, direction->target));

@@ -1,16 +1,20 @@
 /* The stopping test. With T'H T = I on the face,
  *
- *   |T'g|^2 / 2 + multipliers'slack  <=  100 tol^2 scale + noise,
+ *   |T'g|^2 / 2 + multipliers'slack  <=  tol^2 scale / 10 + noise,
  *
- * where the scale is the lesser of |f| and its fall so far. Neither side changes
- * with the units of f or with a linear change of the variables. */
+ * where the scale is the lesser of |f| and its fall so far. The units of f, and
+ * a linear change of the variables, alter nothing but the noise. */
 #ifndef LC_STOPPING_H
 #define LC_STOPPING_H
 
 #include "verdict/judge.h"
 
-/* The right-hand side. */
-double lc_tolerated_fall(const lc_judge *self);
+/* tol^2 scale / 10. */
+double lc_relative_fall(const lc_judge *self);
+
+/* The right-hand side, or with `loosely` its form for a run that can do no
+ * better. */
+double lc_tolerated_fall(const lc_judge *self, bool loosely);
 
 /* Whether the point passes, by the judge's present measurement. */
 bool lc_passes(const lc_judge *self, bool stuck);
@@ -18,9 +22,7 @@ bool lc_passes(const lc_judge *self, bool stuck);
 /* Whether Newton's step from a point that passes would still improve it. */
 bool lc_is_unfinished(const lc_judge *self);
 
-/* The fall from which Newton's step finishes faster than the rule would. */
-double lc_lead(const lc_judge *self);
-
-double lc_accepted_fall(const lc_judge *self);
+/* Whether the walk is still within `tol` of its start. */
+bool lc_has_stayed(const lc_judge *self);
 
 #endif

@@ -6,7 +6,8 @@
 #include "verdict/escape.h"
 #include "verdict/stopping.h"
 
-/* Measurements in a row that may find no progress. */
+/* Measurements in a row that may find no progress. Trace amounts take many
+ * steps, none of which shows in f. */
 enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
 
 /* Newton's step must cut the fall to this share, or the curvature is stale. */
@@ -22,9 +23,10 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   lc_judge *self = lc_allocate(1, sizeof *self);
   self->walk = walk;
   self->tol = tol;
-  
+  self->work = lc_doubles(walk->model.n);
   self->most_iterations = most_iterations;
   self->curvature = lc_curvature_new(&walk->model);
+  /* On large rows a probe can cost a projection, and the rule is cheaper. */
   self->lead = self->curvature.whole || walk->model.m == 0 ? LC_LEAD : LC_LOOSE;
   self->measured_f = self->revisited_f = INFINITY;
   return self;
@@ -33,14 +35,21 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
 static void measure(lc_judge *self) {
   lc_walk *walk = self->walk;
   const bool ruled = walk->has_direction && !self->following;
-  const lc_hints hints = {.kkt = &walk->kkt,
-                          .metric = ruled ? walk->rule->metric : NULL,
-                          .expected = ruled ? -walk->direction.slope
-                                            : self->newton.fall,
-                          .tolerated = lc_tolerated_fall(self),
-                          .widest = walk->model.differences == NULL && self->failures == 0 ? lc_lead(self) : lc_lead(self) / self->lead, .accepted = lc_accepted_fall(self), .stuck = self->measured_f - walk->at.f <= lc_lead(self), .steps = walk->iterations};
-  self->newton = lc_curvature_measure(&self->curvature, &walk->at, &hints);
-  const bool progress = self->measured_f - walk->at.f > lc_tolerated_fall(self);
+  const double relative = lc_relative_fall(self);
+  const double expected = ruled ? -walk->direction.slope : self->newton.fall;
+  /* Long probes save a measurement, but would spoil differenced slopes. */
+  const bool bold = walk->model.differences == NULL && self->failures == 0;
+  const lc_request request = {
+      .kkt = &walk->kkt,
+      .metric = ruled ? walk->rule->metric : NULL,
+      .expected = lc_min(expected, (bold ? self->lead : 1) * relative),
+      .tolerated = lc_tolerated_fall(self, false),
+      .accepted = lc_tolerated_fall(self, true),
+      .steps = walk->iterations,
+      .stuck = self->measured_f - walk->at.f <= self->lead * relative};
+  self->newton = lc_curvature_measure(&self->curvature, &walk->at, &request);
+  const bool progress =
+      self->measured_f - walk->at.f > lc_tolerated_fall(self, false);
   self->failures = progress ? 0 : self->failures + 1;
   self->measured_f = walk->at.f;
   self->measured_at = walk->iterations;
@@ -65,7 +74,9 @@ static bool consult_curvature(lc_judge *self) {
     lc_kkt_measure(&walk->kkt, &walk->model, &walk->at,
                    walk->direction.multiplier, self->tol);
   }
-  return stale ? self->failures < (self->newton.local ? LOCAL_PATIENCE : PATIENCE) : contracting;
+  const bool local = self->newton.coverage == LC_LOCAL;
+  return stale ? self->failures < (local ? LOCAL_PATIENCE : PATIENCE)
+               : contracting;
 }
 
 /* Lets the rule go on from what has been measured. */
@@ -73,16 +84,15 @@ static void hand_back(lc_judge *self) {
   lc_walk *walk = self->walk;
   const lc_projector *metric = lc_curvature_metric(&self->curvature);
   self->following = false;
+  /* A diagonal will not mend the rule's hopes, so it must go further. */
   if (metric == NULL) self->lead /= LC_CLEAR_OF_NOISE;
-  if (metric != NULL && self->newton.target != NULL && walk->rule->accelerated) {
+  if (metric != NULL && self->newton.target != NULL &&
+      walk->rule->accelerated) {
     walk->rule = lc_metric_rule_from(walk->rule, metric);
     return;
   }
-  for (int j = 0; j < walk->model.n; j++) {
-    walk->next.size[j] = walk->kkt.residual[j] + walk->kkt.bound[j];
-  }
-  lc_model_weights(&walk->model, &walk->at, walk->next.size, walk->y);
-  walk->rule->restart(walk->rule, walk->y);
+  lc_kkt_weights(&walk->kkt, &walk->model, &walk->at, self->work);
+  walk->rule->restart(walk->rule, self->work);
 }
 
 static bool take_newton_step(lc_judge *self) {
@@ -99,7 +109,9 @@ static bool take_newton_step(lc_judge *self) {
       lc_newton_search(walk->rule, &walk->at, direction), &walk->next);
   if (step.length == 0) return false;
   self->promised += step.length * step.length * newton->fall;
-  self->following = self->promised + newton->unseen <= newton->range && newton->unseen <= lc_accepted_fall(self);
+  self->following = self->promised + newton->unseen <= newton->range &&
+                    newton->unseen <= lc_tolerated_fall(self, true);
+  if (!self->following) hand_back(self);
   return true;
 }
 
@@ -120,18 +132,10 @@ static lc_verdict conclude(lc_judge *self) {
   return end(lc_rounding_hides(self) ? LC_LOST_IN_ROUNDING : LC_OPTIMAL);
 }
 
-/* Whether f is much noisier than was assumed. */
-static bool discover_noise(lc_judge *self) {
-  lc_walk *walk = self->walk;
-  const double assumed = lc_model_noise(&walk->model, &walk->at);
-  lc_measure_noise(&walk->model, &walk->at);
-  return lc_model_noise(&walk->model, &walk->at) > 2 * assumed;
-}
-
 /* The test is failed, and Newton's step does not help. */
 static lc_verdict recover(lc_judge *self) {
   lc_walk *walk = self->walk;
-  const bool noisier = discover_noise(self);
+  const bool noisier = lc_discover_noise(&walk->model, &walk->at);
   if (self->failures == 0 &&
       lc_gradient_fails(self, &walk->at, walk->model.stiffness)) {
     return end(LC_BAD_GRADIENT);
@@ -140,30 +144,26 @@ static lc_verdict recover(lc_judge *self) {
   if (lc_return_to_best(self)) return MOVED;
   if (noisier) return AGAIN;
   if (self->failures > 0 && lc_passes(self, true)) return conclude(self);
-  if (self->failures < PATIENCE && !self->newton.local) return AGAIN;
+  if (self->failures < PATIENCE && self->newton.coverage != LC_LOCAL)
+    return AGAIN;
   if (lc_curvature_widen(&self->curvature)) {
     self->failures = 0;
     return AGAIN;
   }
   if (lc_gradient_fails_in_full(self, &walk->at)) return end(LC_BAD_GRADIENT);
   if (lc_rounding_hides(self)) return end(LC_LOST_IN_ROUNDING);
-  return end(walk->has_direction && !self->newton.broke_down ? LC_STALLED : LC_PROJECTION_FAILED);
+  return end(walk->has_direction && !self->newton.broke_down
+                 ? LC_STALLED
+                 : LC_PROJECTION_FAILED);
 }
 
 lc_verdict lc_verify(lc_judge *self) {
   const bool hopeful = consult_curvature(self);
   const bool passes = lc_passes(self, false);
   const bool may_step = self->walk->iterations < self->most_iterations;
-#ifdef LC_TRACE
-  Rprintf("it %d f %.15g fall %.2g unseen %.2g range %.2g tol %.2g noise %.2g pass %d fail %d calls %d %d doubt %d\n", self->walk->iterations, self->walk->at.f, self->newton.fall, self->newton.unseen, self->newton.range, lc_tolerated_fall(self), lc_model_noise(&self->walk->model, &self->walk->at), passes, self->failures, self->walk->model.objective->value_calls, self->walk->model.objective->gradient_calls, self->newton.doubtful != NULL);
-#endif
   if (!passes && !may_step) return end(LC_ITERATION_LIMIT);
   if (hopeful && may_step && (!passes || lc_is_unfinished(self)) &&
       take_newton_step(self)) {
-    if (!self->following) {
-      hand_back(self);
-      lc_model_measure(&self->walk->model, &self->walk->next);
-    }
     return MOVED;
   }
   return passes ? conclude(self) : recover(self);
@@ -175,7 +175,7 @@ lc_status lc_judge_step(lc_judge *self) {
 }
 
 void lc_judge_forgive(lc_judge *self) {
-  self->curvature.krylov = NULL;
+  self->curvature.krylov = NULL; /* it held a solver of the old kind */
   self->following = false;
   self->failures = 0;
 }

@@ -32,7 +32,8 @@ typedef struct {
 typedef struct {
   lc_gradient_faults faults;
   double *ray;      /* n, or NULL: along which f has no lower limit */
-  double *rounding; /* n, or NULL: each variable's part in the rounding of f */
+  double *rounding; /* n, or NULL: the size of each variable's terms, if
+                       rounding hides the answer */
 } lc_evidence;
 
 /* What the verdict has learnt about a walk. */

@@ -1,0 +1,169 @@
+#include "curvature/products.h"
+
+#include "algebra/memory.h"
+#include "function/differences.h"
+
+/* The gradients that a bent probe's projections are worth. */
+enum { MOST_STRETCHES = 6, COST_OF_BENDING = 10 };
+
+/* The longest random probe, as a share of each variable. */
+static const double LONGEST_DRAW = 1e-4;
+/* The share of the room that a probe may use. */
+static const double ROOM = 0.3;
+/* A probe that the constraints cut to less than this share is bent instead. */
+static const double CRAMPED = 1e-3;
+
+lc_products lc_products_new(lc_model *model) {
+  const int n = model->n;
+  return (lc_products){.model = model,
+                       .face = lc_region_clone(model->region),
+                       .q = lc_doubles(n),
+                       .y = lc_doubles(n),
+                       .end = lc_iterate_new(n),
+                       .rest = lc_doubles(n),
+                       .work = lc_doubles(3 * (size_t)n)};
+}
+
+static void hold_clear_constraints(lc_products *self, const lc_kkt *kkt) {
+  const lc_iterate *at = self->at;
+  lc_region *face = &self->face;
+  const double weak = LC_WEAK * lc_weighted_norm(face->n, at->g, at->extent);
+  lc_region_copy_limits(lc_model_step_region(self->model, at->x), face);
+  for (int id = 0; id < face->m + face->n; id++) {
+    const int j = id - face->m;
+    const double rise =
+        j < 0 ? kkt->row[id] * lc_row_terms(face->rows, id, at->extent)
+              : fabs(kkt->bound[j]) * at->extent[j];
+    if (rise > weak) lc_region_hold(face, id, at->x);
+  }
+}
+
+/* Puts `end` at x + q, after bending q into the region if it does not fit. Then
+ * `rest` receives what bending added, and the result is true. */
+static bool place(lc_products *self, const lc_region *region, double *q,
+                  double *rest) {
+  const double *x = self->at->x;
+  double *end = self->end.x;
+  lc_projector *helper = self->model->helper;
+  for (int j = 0; j < region->n; j++) end[j] = x[j] + q[j];
+  if (lc_region_contains(region, end, LC_ROW_EXCUSED) ||
+      lc_project_afresh(helper, region, end) != LC_PROJECTED) {
+    return false;
+  }
+  for (int j = 0; j < region->n; j++) {
+    rest[j] = LC_ROOM_USED * (helper->point[j] - end[j]);
+    q[j] = LC_ROOM_USED * (helper->point[j] - x[j]);
+  }
+  lc_region_move(region, x, 1, q, end);
+  return true;
+}
+
+/* y += a times the change in the gradient at `end`. */
+static bool add_response(lc_products *self, double a) {
+  const int n = self->model->n;
+  const double *g = self->at->g;
+  if (self->model->differences != NULL) lc_copy(n, g, self->end.g);
+  if (!lc_evaluate(self->model, &self->end, false)) return false;
+  for (int j = 0; j < n; j++) self->y[j] += a * (self->end.g[j] - g[j]);
+  return true;
+}
+
+/* Sets y = H q. A step that does not fit is the difference of two that do. */
+static bool fire(lc_products *self) {
+  const lc_region *region = self->model->region;
+  lc_fill(region->n, 0, self->y);
+  const bool bent = place(self, region, self->q, self->rest);
+  if (!add_response(self, 1)) return false;
+  if (!bent) return true;
+  self->spent += COST_OF_BENDING;
+  place(self, region, self->rest, self->work);
+  lc_axpy(region->n, -1, self->rest, self->q);
+  return add_response(self, -1);
+}
+
+/* A random probe on the face, against the signs of r if that is not NULL. */
+static bool draw(lc_products *self, const double *length, const double *r) {
+  lc_model *model = self->model;
+  for (int j = 0; j < model->n; j++) {
+    const double u = lc_uniform(&model->random) - 0.5;
+    const double side = r != NULL && r[j] != 0 ? -r[j] : u;
+    self->q[j] = lc_is_fixed(&self->face, j)
+                     ? 0
+                     : copysign(length[j] * (1.5 + fabs(u)) / 2, side);
+  }
+  lc_fill(model->n, 0, self->y);
+  place(self, &self->face, self->q, self->rest);
+  return add_response(self, 1);
+}
+
+/* The root mean square of each entry's response to random probes. The first
+ * goes downhill, where a root of the gradient would have to be, and only sets
+ * the lengths of the next. */
+static void measure_stiffness(lc_products *self, const lc_kkt *kkt, int draws) {
+  const lc_iterate *at = self->at;
+  const int n = self->model->n;
+  double *stiffness = self->model->stiffness;
+  double *length = self->work, *yy = length + n, *qq = yy + n;
+  for (int j = 0; j < n; j++) length[j] = LONGEST_DRAW * at->size[j];
+  for (int k = 0; k <= draws; k++) {
+    if (!draw(self, length, k == 0 ? kkt->residual : NULL)) return;
+    for (int j = 0; j < n; j++) {
+      const double y = self->y[j] / length[j], q = self->q[j] / length[j];
+      yy[j] = (k > 1 ? yy[j] : 0) + y * y;
+      qq[j] = (k > 1 ? qq[j] : 0) + lc_max(q * q, CRAMPED);
+      stiffness[j] = sqrt(yy[j] / qq[j]);
+      length[j] = lc_clamp(sqrt(self->level.bend / n / stiffness[j]),
+                           LC_PROBE_LEAST * fabs(at->x[j]) + DBL_MIN,
+                           LONGEST_DRAW * at->extent[j]);
+    }
+  }
+}
+
+void lc_products_place(lc_products *self, const lc_iterate *at,
+                       const lc_kkt *kkt, double expected, int draws) {
+  self->at = at;
+  self->spent = 0;
+  self->level = lc_level_at(self->model, at, expected);
+  hold_clear_constraints(self, kkt);
+  measure_stiffness(self, kkt, draws);
+  self->level = lc_level_at(self->model, at, expected);
+}
+
+/* The multiple of p, up to h either way, that keeps well inside the region. If
+ * there is next to no room it is h, and the probe will be bent. */
+static double fit(lc_products *self, const double *p, double h) {
+  const lc_region *region = self->model->region;
+  const double ahead = ROOM * lc_region_room(region, self->at->x, p);
+  if (ahead >= h) return h;
+  for (int j = 0; j < region->n; j++) self->q[j] = -p[j];
+  const double behind = ROOM * lc_region_room(region, self->at->x, self->q);
+  if (lc_max(ahead, behind) < CRAMPED * h) return h;
+  return behind > ahead ? -lc_min(behind, h) : ahead;
+}
+
+lc_probe lc_products_probe(lc_products *self, const double *p, double h,
+                           const double *r) {
+  const lc_model *model = self->model;
+  const lc_iterate *at = self->at;
+  const int n = model->n;
+  lc_probe probe = {.bend = NAN};
+  /* The room may cut a probe below the noise of f, but not below that of gr. */
+  lc_level level = self->level;
+  if (model->differences == NULL) level.bend = 0;
+  self->spent++;
+  h = lc_max(h, lc_shortest_probe(n, at->x, p));
+  for (int k = 0; k < MOST_STRETCHES; k++) {
+    const double length = fit(self, p, h);
+    for (int j = 0; j < n; j++) self->q[j] = length * p[j];
+    if (!fire(self)) break;
+    probe = (lc_probe){.slope = lc_dot(n, r, self->q),
+                       .bend = lc_dot(n, self->q, self->y)};
+    if (fabs(probe.bend) >= self->level.bend / LC_CLEAR_OF_NOISE) break;
+    probe.noise = lc_probe_noise(model, at, level, self->q, fabs(probe.bend));
+    probe.flat = fabs(probe.bend) <= LC_RESOLVED * probe.noise;
+    const double longest = lc_longest_probe(model, at, level, p);
+    if (!probe.flat || fabs(length) < h || h >= longest) break;
+    h = lc_min(LC_STRETCH * h, longest);
+  }
+  return probe;
+}
