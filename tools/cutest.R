@@ -1,7 +1,7 @@
 # Solves 72 linear and quadratic programmes from CUTEst on both paths. The data
 # belong to others and are not part of this project.
 #
-#   Rscript tools/cutest.R <folder with cutest.R and cutest-qp.rds>
+#   Rscript tools/cutest.R <folder with cutest.R and its two .rds files>
 
 library(lcoptim)
 source(file.path("tests", "testthat", "helper-solve.R"))
@@ -33,4 +33,12 @@ passed <- vapply(names(paths), function(path) {
   cat("  short of it:", names(problems)[!best], "\n")
   all(converged) && all(best[convex]) && sum(best & !convex) >= 15L
 }, logical(1L))
-quit(status = as.integer(!all(passed)))
+
+# A nearly linear programme on which a diagonal curvature stops too soon.
+p <- cutest_problem(
+  readRDS(file.path(folder, "maros-meszaros.rds"))$QSHARE1B, TRUE
+)
+fit <- solve_list(p, control = paths$dense)
+error <- relative_error(fit$value, p$value)
+cat("QSHARE1B:", fit$status, "with an error of", format(error), "\n")
+quit(status = as.integer(!all(passed, fit$convergence == 0L, error <= 1e-7)))

@@ -1,4 +1,5 @@
-# Solves planted problems on both paths, with the installed package.
+# Solves planted problems on both paths, with the installed package: as they
+# are, and after an ill-conditioned change of variables.
 #
 #   Rscript tools/planted.R [count] [first seed]
 
@@ -10,14 +11,19 @@ given <- as.integer(commandArgs(trailingOnly = TRUE))
 seeds <- c(given[-1L], 1L)[1L] - 1L + seq_len(c(given, 10000L)[1L])
 cores <- if (.Platform$OS.type == "unix") 2L else 1L
 
-passed <- vapply(names(paths), function(path) {
+passes <- function(kind, least, path) {
+  build <- get(paste0(kind, "_problem"))
   outcome <- unlist(parallel::mclapply(seeds, function(seed) {
-    planted_outcome(planted_problem(seed), control = paths[[path]])
+    planted_outcome(build(seed), control = paths[[path]])
   }, mc.cores = cores))
   tally <- table(outcome)
-  cat(path, "path:", toString(paste(tally, names(tally))), "\n")
+  cat(kind, "on the", path, "path:", toString(paste(tally, names(tally))), "\n")
   wrong <- !outcome %in% c("solved", "failed")
   if (any(wrong)) cat("  wrong at seeds", seeds[wrong], "\n")
-  !any(wrong) && mean(outcome == "solved") >= 0.995
-}, logical(1L))
+  !any(wrong) && mean(outcome == "solved") >= least
+}
+
+passed <- mapply(
+  passes, c("planted", "mapped"), c(0.995, 0.97), rep(names(paths), each = 2L)
+)
 quit(status = as.integer(!all(passed)))

@@ -30,6 +30,19 @@ lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at) {
   return basis;
 }
 
+/* Whether some probe that bends goes far into a gap to a bound. */
+static bool crosses_a_gap(const lc_frame *frame, const lc_iterate *at) {
+  const lc_region *region = frame->model->region;
+  for (int j = 0; j < region->n; j++) {
+    const double reach = GAP_USED * lc_bound_gap(region, at->x, j);
+    for (int k = 0; k < frame->count && reach > 0; k++) {
+      const double move = fabs(lc_column(frame->step, region->n, k)[j]);
+      if (move > reach && !frame->probes[k].flat) return true;
+    }
+  }
+  return false;
+}
+
 /* The largest bend that keeps a probe well inside every gap to a bound. A gap
  * that may be only rounding counts if the gradient changes sharply there. */
 static double bend_within_gaps(const lc_model *model, const lc_iterate *at,
@@ -47,13 +60,18 @@ static double bend_within_gaps(const lc_model *model, const lc_iterate *at,
 }
 
 /* Near a bound the curvature may change within the gap, as a logarithm's does.
- * With gr, probes can be short enough to see that. */
+ * With gr, probes can be short enough to see that. Differences can only be as
+ * short as the noise allows. */
 static lc_level choose_level(lc_basis *basis, const lc_iterate *at,
                              double expected, bool *local) {
   const lc_model *model = basis->frame->model;
   lc_level level = lc_level_at(model, at, expected);
   basis->negligible = level.bend;
   *local = false;
+  if (basis->shortened) {
+    level.signal = LC_SIGNAL_LEAST;
+    level.bend = level.signal * level.noise;
+  }
   if (basis->widened || model->differences != NULL) return level;
   const double usual = lc_level_at(model, at, 0).bend;
   const double finest = LC_SIGNAL_LEAST * level.grain;
@@ -162,22 +180,11 @@ static bool measure_faces(lc_basis *basis, lc_iterate *at, double expected) {
 }
 
 bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected) {
+  basis->shortened = basis->frame->refined &&
+                     (basis->shortened || crosses_a_gap(basis->frame, at));
   if (measure_faces(basis, at, expected)) return true;
   reset(basis, at);
   return measure_faces(basis, at, expected);
-}
-
-/* Whether some probe that bends goes far into a gap to a bound. */
-static bool crosses_a_gap(const lc_frame *frame, const lc_iterate *at) {
-  const lc_region *region = frame->model->region;
-  for (int j = 0; j < region->n; j++) {
-    const double reach = GAP_USED * lc_bound_gap(region, at->x, j);
-    for (int k = 0; k < frame->count && reach > 0; k++) {
-      const double move = fabs(lc_column(frame->step, region->n, k)[j]);
-      if (move > reach && !frame->probes[k].flat) return true;
-    }
-  }
-  return false;
 }
 
 /* Whether every held constraint is in the working set. */

@@ -18,6 +18,7 @@ typedef struct {
   double negligible; /* a gain from slack that the usual probes would cover */
   bool local;        /* the probes were cut short by a gap to a bound */
   bool widened;      /* they no longer may be */
+  bool shortened;    /* differences got stuck across such a gap */
   double *target, *multiplier, *work;
 } lc_basis;
 

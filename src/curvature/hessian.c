@@ -47,6 +47,7 @@ static bool measure(lc_basis *basis, lc_iterate *at) {
   const double least = sqrt(LC_SIGNAL_LEAST * LC_SIGNAL_MOST) * level.noise;
   const double bend = LONGER * LONGER * lc_max(level.bend, least);
   basis->widened = true;
+  basis->frame->refined = false;
   if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * bend / 2)) return false;
   for (int round = 1; round <= MOST_ROUNDS; round++) {
     if (!extrapolate(&basis->fold, at, basis->work)) return false;

@@ -8,6 +8,28 @@ test_both_paths("planted problems are solved, with no false success", {
   expect_gte(mean(outcome == "solved"), 0.995)
 })
 
+test_both_paths("so they are after an ill-conditioned map and a far shift", {
+  outcome <- vapply(1:200, function(seed) {
+    planted_outcome(mapped_problem(seed), control = control)
+  }, "")
+  expect_identical(which(outcome %in% c("false success", "outside")), integer())
+  expect_gte(mean(outcome == "solved"), 0.97)
+})
+
+test_both_paths("a large constant in f does not end a run early", {
+  for (seed in c(450, 1444, 19143)) {
+    outcome <- planted_outcome(planted_problem(seed), control = control)
+    expect_identical(outcome, "solved")
+  }
+})
+
+test_both_paths("redundant equalities stay redundant as the metric changes", {
+  for (seed in c(489, 2176, 2440, 4560, 4606)) {
+    outcome <- planted_outcome(mapped_problem(seed), control = control)
+    expect_identical(outcome, "solved")
+  }
+})
+
 test_both_paths("planted solutions and multipliers are recovered", {
   for (seed in 1:60) {
     p <- planted_problem(seed, plain = TRUE)

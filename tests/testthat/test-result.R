@@ -99,3 +99,18 @@ test_that("results stored in format 1 still work with every method", {
   on.exit(grDevices::dev.off())
   expect_identical(plot(stored$optimal, "path"), stored$optimal)
 })
+
+for (file in c("format-1-more.rds", "format-2.rds")) {
+  test_that(paste("what is stored in", file, "keeps its answers"), {
+    stored <- readRDS(test_path("stored", file))
+    expect_warning(
+      covariance <- vcov(stored$product),
+      class = "lcoptim_not_definite"
+    )
+    expect_equal(covariance, stored$covariance)
+    expect_identical(summary(stored$product)$second_order, stored$second_order)
+    p <- distance_to(c(1, 2))
+    expect_solves(solve_list(p, control = stored$control), 0)
+    expect_equal(stored$optimizer(p$par, p$fn)$par, c(0, 1), tolerance = 1e-6)
+  })
+}
