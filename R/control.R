@@ -5,7 +5,7 @@
 #'
 #' @param maxit Number: the most iterations.
 #' @param tol Number between 0 and 1: the relative accuracy of the parameters.
-#'   See [lcoptim-status] for the test in which it is used.
+#'   Its square is that of `fn`. See [lcoptim-status] for the test.
 #' @param fnscale Nonzero number: `fn / fnscale` is minimised, so a negative
 #'   value maximises. Its size matters only to `method = "basic"`.
 #' @param parscale Numeric vector or `NULL`: the typical size of each parameter.
@@ -31,7 +31,8 @@
 #'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"` if
 #'   `"dual_newton"` stalls with up to 1,000 parameters, or cannot meet the rows
 #'   with up to 3,000. Only `"accelerated"` can use `"dual_newton"`, and it
-#'   cannot use `"lemke"`.
+#'   cannot use `"lemke"`. With up to 120 parameters, the steps that follow a
+#'   measurement of the curvature are dense whatever you choose.
 #' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Without `gr`,
 #'   the calls for each differenced gradient are shared among its workers. Pass
 #'   data to `fn` through `...`, or export it to the workers.

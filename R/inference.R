@@ -5,6 +5,18 @@
 #' the binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z}
 #' span the directions that keep them binding. The intervals are Wald's.
 #'
+#' The curvature is measured along nearly uncorrelated combinations of the
+#' parameters, so collinear or uncentred data do not spoil the standard errors.
+#' Use `vcov()` rather than inverting `hessian` yourself, which loses that.
+#'
+#' @section Models that are not identified:
+#' If `fn` has no curvature along some combination of the parameters, those
+#' parameters get `NA`, and the others keep their standard errors. A warning of
+#' class `lcoptim_not_definite` names the combination, and its field
+#' `directions` has a column for each one. Every entry is `NA` if the point is
+#' not a minimum, or if the result was stored by version 0.1.0 and its Hessian
+#' is not clearly definite.
+#'
 #' @section What this does not cover:
 #' Every binding inequality is taken as an equality that was known in advance. A
 #' parameter on its bound so gets a standard error of 0, and the doubt about
@@ -19,8 +31,7 @@
 #' @param level Number: the confidence level.
 #' @param ... Ignored.
 #' @return `coef()` returns `par`, `vcov()` a matrix, and `confint()` a matrix
-#'   with a row for each parameter. If the Hessian is not definite on the face,
-#'   the matrices are `NA`, with a warning of class `lcoptim_not_definite`.
+#'   with a row for each parameter.
 #' @examples
 #' # Multinomial shares of eye colour.
 #' eyes <- margin.table(HairEyeColor, "Eye")
@@ -31,6 +42,11 @@
 #' coef(fit)
 #' vcov(fit)
 #' confint(fit)
+#'
+#' # Only the sum of a and b is identified, and c keeps its standard error.
+#' nll <- function(p) (p[["a"]] + p[["b"]] - 1)^2 + (p[["c"]] - 2)^2
+#' fit <- lcoptim(c(a = 0, b = 0, c = 0), nll, hessian = TRUE)
+#' summary(fit)
 #' @importFrom stats vcov
 #' @export
 vcov.lcoptim <- function(object, ...) {

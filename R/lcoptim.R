@@ -19,13 +19,16 @@
 #'
 #' @section Without a gradient:
 #' Differences are taken along feasible directions, for one or two calls of `fn`
-#' for each parameter. They cannot see across an equality, so the multipliers of
-#' equalities (those implied by opposed rows or equal bounds too) are `NA`, and
-#' `gradient` holds only the part along them.
+#' for each parameter. Verifying the answer costs about \eqn{k^2 / 2} more, for
+#' \eqn{k} parameters that are free to move. Differences cannot see across an
+#' equality, so the multipliers of equalities (those implied by opposed rows or
+#' equal bounds too) are `NA`, and `gradient` holds only the part along them.
 #'
 #' @section Limits:
 #' The default method needs memory in proportion to the parameters, the nonzeros
-#' of the rows and one sparse Cholesky factor. `hessian = TRUE`,
+#' of the rows and one sparse Cholesky factor. With up to 120 parameters, or up
+#' to 1,000 if they prove hard to verify, it also keeps the whole curvature, in
+#' about a dozen square matrices. `hessian = TRUE`,
 #' `method = "conjugate"` and `projection = "active_set"` take at most 3,000
 #' parameters. Lemke's pivoting, and so `method = "basic"`, takes at most 3,000
 #' rows and bounds, counting two bounds for each parameter. Larger requests are
@@ -74,8 +77,8 @@
 #'     `stationarity`; the `step` multiple, `distance` and `halvings` that led
 #'     to it; the `pivots` of its projections; the count of `binding`
 #'     inequalities and bounds; the calls so far; and whether the method made a
-#'     `restart`. `step` is `NA` for a move found by the probes that precede a
-#'     verdict.}
+#'     `restart`. `step` is `NA` for a move found by measuring the curvature,
+#'     such as the Newton steps that finish a run.}
 #'   \item{`path`}{The iterates as rows, for up to 20 parameters.}
 #'   \item{`statistics`}{A list of `iterations`, `restarts`, the fewest and most
 #'     directions between restarts, halvings and pivots, the count of `binding`

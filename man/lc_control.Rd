@@ -29,7 +29,7 @@ lc_control(
 \item{maxit}{Number: the most iterations.}
 
 \item{tol}{Number between 0 and 1: the relative accuracy of the parameters.
-See \link{lcoptim-status} for the test in which it is used.}
+Its square is that of \code{fn}. See \link{lcoptim-status} for the test.}
 
 \item{fnscale}{Nonzero number: \code{fn / fnscale} is minimised, so a negative
 value maximises. Its size matters only to \code{method = "basic"}.}
@@ -63,7 +63,8 @@ sparse with limited memory, and \code{"lemke"} is the thesis's pivoting.
 \eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"} if
 \code{"dual_newton"} stalls with up to 1,000 parameters, or cannot meet the rows
 with up to 3,000. Only \code{"accelerated"} can use \code{"dual_newton"}, and it
-cannot use \code{"lemke"}.}
+cannot use \code{"lemke"}. With up to 120 parameters, the steps that follow a
+measurement of the curvature are dense whatever you choose.}
 
 \item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. Without \code{gr},
 the calls for each differenced gradient are shared among its workers. Pass

@@ -11,18 +11,34 @@ status but \code{"optimal"} and \code{"stopped"} also raises a warning of classe
 }
 \section{"optimal" (0)}{
 
-\code{par} is a Kuhn-Tucker point. The multipliers have the right signs, only
-binding constraints carry any, and what is left of each entry of the gradient
-would vanish within a move of \code{tol} times the size of that parameter, at a
-curvature measured on the spot. So the test has no units, and owes nothing to
-the start. Once the rounding or noise of \code{fn} hides all further progress, 100
-times \code{tol} is accepted, as is any residual that could lower \code{fn} by no more
-than that noise. \code{method = "basic"} stops by the thesis's thresholds, and is
-then held to 1,000 times \code{tol}.
+\code{par} is a Kuhn-Tucker point: the multipliers have the right signs, and \code{fn}
+has next to nothing left to lose. To check that, the solver measures the
+Hessian \eqn{H} along the binding constraints, and asks that
 
-A few probes also found no way down in directions that the run had not
-explored, or off constraints with zero multipliers. That catches most saddles
-but proves nothing. If the problem is not convex, use \code{\link[=lc_multistart]{lc_multistart()}}.
+\deqn{\frac{1}{2} g' H^{-1} g + u's \le
+  \frac{\mathrm{tol}^2}{10} \min(|f|, f_0 - f) + \mathrm{noise}.}{
+  g' H^-1 g / 2 + u's <= tol^2 min(|f|, f0 - f) / 10 + noise.}
+
+Here \eqn{g} is the gradient along those constraints, \eqn{u} and \eqn{s} are
+the multipliers and slacks, \eqn{f_0}{f0} is the value at the start, and the
+noise is the rounding error of \code{fn}. The left side is the fall that Newton's
+method predicts. It stays the same if you rescale, shift or mix the
+parameters, so strongly correlated ones cannot fool it. An exact fit, whose
+minimum is zero, also passes once \code{fn} has fallen by a factor of
+\code{(1e4 / tol)^2} and is negligible beside its curvature.
+
+When no step helps any more, 1,000 times the first term on the right and 10
+times the noise are accepted. So they are without \code{gr} beside a bound, and
+at the second attempt with more than 120 parameters. \code{method = "basic"} is
+held to 300 times \code{tol}.
+
+With more than 120 parameters, \eqn{H} is measured only in the directions
+that the gradient leads to, and a few random ones. The test then allows for
+the others being 1e8 times flatter than their parameters are singly, or more
+if it has met a very flat one.
+
+A saddle that the measurement shows is left. The result is still only a local
+minimum: if the problem is not convex, use \code{\link[=lc_multistart]{lc_multistart()}}.
 }
 
 \section{"limit" (1)}{
@@ -33,10 +49,19 @@ but proves nothing. If the problem is not convex, use \code{\link[=lc_multistart
 
 \section{"stalled" (2)}{
 
-No step lowers \code{fn}, yet the test above fails. The usual causes are a kink
-(\code{abs()}, \code{max()}), a region where \code{fn} is undefined that no constraint
-describes, or nearly dependent rows. Rewrite a kink with extra variables and
-rows, state the limits of \code{fn} as constraints, or supply \code{gr}.
+No step lowers \code{fn}, yet the point cannot be verified. The \code{message} tells
+two cases apart.
+
+If it says that rounding hides the optimum, it names parameters whose terms
+are so large that \code{fn} has fewer correct digits than \code{tol} asks for. A
+quadratic in timestamps a few hours apart does this. Centre or rescale those
+parameters, or the data that they multiply. Terms that cancel to 14 digits or
+more may go unnoticed, because they look like a model that is not identified.
+
+Otherwise the usual causes are a kink (\code{abs()}, \code{max()}), a region where \code{fn}
+is undefined that no constraint describes, or nearly dependent rows. Rewrite
+a kink with extra variables and rows, state the limits of \code{fn} as
+constraints, or supply \code{gr}.
 }
 
 \section{"stopped" (3)}{

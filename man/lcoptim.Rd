@@ -74,8 +74,8 @@ each constraint, and whether it is on it.}
 \code{stationarity}; the \code{step} multiple, \code{distance} and \code{halvings} that led
 to it; the \code{pivots} of its projections; the count of \code{binding}
 inequalities and bounds; the calls so far; and whether the method made a
-\code{restart}. \code{step} is \code{NA} for a move found by the probes that precede a
-verdict.}
+\code{restart}. \code{step} is \code{NA} for a move found by measuring the curvature,
+such as the Newton steps that finish a run.}
 \item{\code{path}}{The iterates as rows, for up to 20 parameters.}
 \item{\code{statistics}}{A list of \code{iterations}, \code{restarts}, the fewest and most
 directions between restarts, halvings and pivots, the count of \code{binding}
@@ -112,15 +112,18 @@ way.
 \section{Without a gradient}{
 
 Differences are taken along feasible directions, for one or two calls of \code{fn}
-for each parameter. They cannot see across an equality, so the multipliers of
-equalities (those implied by opposed rows or equal bounds too) are \code{NA}, and
-\code{gradient} holds only the part along them.
+for each parameter. Verifying the answer costs about \eqn{k^2 / 2} more, for
+\eqn{k} parameters that are free to move. Differences cannot see across an
+equality, so the multipliers of equalities (those implied by opposed rows or
+equal bounds too) are \code{NA}, and \code{gradient} holds only the part along them.
 }
 
 \section{Limits}{
 
 The default method needs memory in proportion to the parameters, the nonzeros
-of the rows and one sparse Cholesky factor. \code{hessian = TRUE},
+of the rows and one sparse Cholesky factor. With up to 120 parameters, or up
+to 1,000 if they prove hard to verify, it also keeps the whole curvature, in
+about a dozen square matrices. \code{hessian = TRUE},
 \code{method = "conjugate"} and \code{projection = "active_set"} take at most 3,000
 parameters. Lemke's pivoting, and so \code{method = "basic"}, takes at most 3,000
 rows and bounds, counting two bounds for each parameter. Larger requests are

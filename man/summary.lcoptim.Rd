@@ -28,7 +28,8 @@ data frame \code{constraints} has \code{name}, \code{slack}, \code{binding} and 
 for every row and finite bound. \code{second_order} is \code{TRUE} if the Hessian is
 definite along the constraints that carry multipliers, which makes an
 optimal \code{par} a strict local optimum, and \code{NA} without a Hessian. \code{fit} is
-the result itself.
+the result itself. \code{unidentified} is \code{NULL}, or a sentence that names the
+combinations of parameters that \code{fn} does not determine.
 }
 \description{
 \code{print()} gives the verdict in a few lines. \code{summary()} adds tables of the

@@ -24,8 +24,7 @@
 }
 \value{
 \code{coef()} returns \code{par}, \code{vcov()} a matrix, and \code{confint()} a matrix
-with a row for each parameter. If the Hessian is not definite on the face,
-the matrices are \code{NA}, with a warning of class \code{lcoptim_not_definite}.
+with a row for each parameter.
 }
 \description{
 These treat \code{fn} as a negative log-likelihood, or as a log-likelihood if it
@@ -33,6 +32,21 @@ was maximised. The covariance is the inverse of the Hessian on the face of
 the binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z}
 span the directions that keep them binding. The intervals are Wald's.
 }
+\details{
+The curvature is measured along nearly uncorrelated combinations of the
+parameters, so collinear or uncentred data do not spoil the standard errors.
+Use \code{vcov()} rather than inverting \code{hessian} yourself, which loses that.
+}
+\section{Models that are not identified}{
+
+If \code{fn} has no curvature along some combination of the parameters, those
+parameters get \code{NA}, and the others keep their standard errors. A warning of
+class \code{lcoptim_not_definite} names the combination, and its field
+\code{directions} has a column for each one. Every entry is \code{NA} if the point is
+not a minimum, or if the result was stored by version 0.1.0 and its Hessian
+is not clearly definite.
+}
+
 \section{What this does not cover}{
 
 Every binding inequality is taken as an equality that was known in advance. A
@@ -53,4 +67,9 @@ fit <- lcoptim(
 coef(fit)
 vcov(fit)
 confint(fit)
+
+# Only the sum of a and b is identified, and c keeps its standard error.
+nll <- function(p) (p[["a"]] + p[["b"]] - 1)^2 + (p[["c"]] - 2)^2
+fit <- lcoptim(c(a = 0, b = 0, c = 0), nll, hessian = TRUE)
+summary(fit)
 }
