@@ -89,9 +89,9 @@
 /* A move, in sizes, that is negligible whatever the scale of f, which is
  * unknown when the minimum is zero or the start is optimal. */
 #define LC_STRICT 1e-4
-/* Curvature is measured when the rule expects this many tolerated falls, which
- * one of Newton's steps removes... */
-#define LC_LEAD 1e5
+/* Curvature is measured when the rule expects this share of the scale of f,
+ * whatever `tol` is, since one of Newton's steps squares it... */
+#define LC_HANDOVER 1e-8
 /* ...or after this many steps for each variable, and a few more. */
 #define LC_OVERDUE 4
 #define LC_OVERDUE_LEAST 80

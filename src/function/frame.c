@@ -262,7 +262,7 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
     }
   }
   if (purpose == LC_FOR_FACE) frame->count = frame->inner;
-  if (frame->model->differences != NULL) invert(frame, at);
+  if (purpose != LC_FOR_FACE) invert(frame, at);
   return true;
 }
 
@@ -277,9 +277,9 @@ bool lc_frame_shorten(lc_frame *frame, const lc_iterate *at, double share) {
   for (int k = 0; k < frame->count; k++) {
     double *q = lc_column(frame->step, n, k);
     lc_scale(n, share, q);
+    lc_scale(n, 1 / share, lc_column(frame->dual, n, k));
     if (frame->probes[k].has_room && !fire(frame, at, k, q)) return false;
   }
-  invert(frame, at);
   return true;
 }
 

@@ -21,8 +21,8 @@ typedef struct lc_frame {
 
   int count, inner; /* the inner probes come first */
   lc_probe *probes;
-  /* n by count: the probes Q, H Q, and the V with V'Q = I, which is set only
-   * without gr or by lc_frame_shorten(). */
+  /* n by count: the probes Q, H Q, and the V with V'Q = I, which is not set for
+   * LC_FOR_FACE. */
   double *step, *response, *dual;
 
   /* From column `inner` on: what the face has beyond the inner probes' span. */

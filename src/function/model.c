@@ -49,8 +49,10 @@ void lc_model_measure(const lc_model *model, lc_iterate *at) {
 double lc_model_noise(const lc_model *model, const lc_iterate *at) {
   double sloped = LC_VALUE_ROUNDING * lc_dot_terms(model->n, at->g, at->x);
   /* A differenced gradient may itself be mostly noise. */
-  if (model->differences != NULL && model->noise > 0) {
-    sloped = lc_min(sloped, LC_ABOVE_NOISE * model->noise);
+  if (model->frame != NULL ||
+      (model->differences != NULL && model->noise > 0)) {
+    const double seen = lc_max(model->noise, LC_VALUE_ROUNDING * fabs(at->f));
+    sloped = lc_min(sloped, LC_ABOVE_NOISE * seen);
   }
   /* Noise may shrink with f. If it does not, a step fails and it is measured
    * again. */

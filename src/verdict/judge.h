@@ -8,7 +8,7 @@ struct lc_judge {
   lc_walk *walk;
   double tol, most_iterations;
   double
-      lead; /* the rule gives way when it expects this many tolerated falls */
+      handover; /* the rule gives way when it expects this share of the scale */
   lc_evidence evidence;
   lc_region cone; /* the directions that never end, once they are needed */
   double *work;   /* n */

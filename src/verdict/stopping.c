@@ -3,24 +3,38 @@
 #include "function/noise.h"
 
 /* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
+double lc_value_scale(const lc_walk *walk) {
+  return lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
+}
+
 double lc_relative_fall(const lc_judge *self) {
-  const lc_walk *walk = self->walk;
-  const double scale =
-      lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
-  const double tol = self->tol * (walk->rule->has_own_test ? LC_THESIS : 1);
-  return LC_DECREASE * tol * tol * scale;
+  const double tol =
+      self->tol * (self->walk->rule->has_own_test ? LC_THESIS : 1);
+  return LC_DECREASE * tol * tol * lc_value_scale(self->walk);
+}
+
+static bool is_within_tol(const lc_judge *self, const double *x) {
+  const lc_iterate *at = &self->walk->at;
+  for (int j = 0; j < self->walk->model.n; j++) {
+    if (fabs(x[j] - at->x[j]) > self->tol * at->size[j]) return false;
+  }
+  return true;
 }
 
 /* An exact fit has no scale. It ends when f is nothing beside its fall so far,
- * and is within a negligible move of zero. */
+ * nor beside its curvature, and Newton's step is negligible. */
 static double zero_level(const lc_judge *self) {
   const lc_walk *walk = self->walk;
+  const double *target = self->newton.target;
   const double move = LC_STRICT * self->tol;
   const double variation =
       lc_model_variation(&walk->model, &walk->at, walk->at.size);
   const double level =
       move * move * lc_min(walk->start.f - walk->at.f, variation);
-  return fabs(walk->at.f) <= level ? level : 0;
+  return fabs(walk->at.f) <= level && target != NULL &&
+                 is_within_tol(self, target)
+             ? level
+             : 0;
 }
 
 static double noise_allowed(const lc_judge *self, bool loosely) {
@@ -34,10 +48,7 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 }
 
 bool lc_has_stayed(const lc_judge *self) {
-  const lc_walk *walk = self->walk;
-  lc_subtract(walk->model.n, walk->at.x, walk->start.x, self->work);
-  return lc_relative_norm(walk->model.n, self->work, walk->at.size) <=
-         self->tol;
+  return is_within_tol(self, self->walk->start.x);
 }
 
 /* Whether only noise is left of f and of its fall. That is no fault in a start
@@ -84,7 +95,8 @@ bool lc_is_unfinished(const lc_judge *self) {
   const double noise = lc_model_noise(&walk->model, at);
   if (walk->rule->has_own_test) return false;
   if (lands_on_a_bound(walk, newton->target)) return true;
-  if (newton->fall > noise + zero_level(self)) return true;
+  const double slight = lc_relative_fall(self) / LC_CLEAR_OF_NOISE;
+  if (newton->fall > slight + noise + zero_level(self)) return true;
   if (newton->slope == 0) return false;
   /* Below this a differenced gradient is only its own error. */
   if (walk->model.differences != NULL &&
@@ -112,7 +124,7 @@ bool lc_is_settled(const lc_judge *self) {
     return true;
   }
   const bool small =
-      -direction->slope <= self->lead * lc_relative_fall(self) +
+      -direction->slope <= self->handover * lc_value_scale(walk) +
                                lc_model_noise(&walk->model, &walk->at) ||
       lc_relative_norm(n, direction->d, walk->at.size) <= LC_STRICT * self->tol;
   return small &&

@@ -9,6 +9,8 @@
 
 #include "verdict/judge.h"
 
+double lc_value_scale(const lc_walk *walk);
+
 /* tol^2 scale / 10. */
 double lc_relative_fall(const lc_judge *self);
 

@@ -27,7 +27,9 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   self->most_iterations = most_iterations;
   self->curvature = lc_curvature_new(&walk->model);
   /* On large rows a probe can cost a projection, and the rule is cheaper. */
-  self->lead = self->curvature.whole || walk->model.m == 0 ? LC_LEAD : LC_LOOSE;
+  const bool early = self->curvature.whole || walk->model.m == 0;
+  self->handover = lc_max(LC_HANDOVER / (early ? 1 : LC_CLEAR_OF_NOISE),
+                          LC_DECREASE * tol * tol);
   self->measured_f = self->revisited_f = INFINITY;
   return self;
 }
@@ -35,18 +37,18 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
 static void measure(lc_judge *self) {
   lc_walk *walk = self->walk;
   const bool ruled = walk->has_direction && !self->following;
-  const double relative = lc_relative_fall(self);
+  const double near_end = self->handover * lc_value_scale(walk);
   const double expected = ruled ? -walk->direction.slope : self->newton.fall;
   /* Long probes save a measurement, but would spoil differenced slopes. */
   const bool bold = walk->model.differences == NULL && self->failures == 0;
   const lc_request request = {
       .kkt = &walk->kkt,
       .metric = ruled ? walk->rule->metric : NULL,
-      .expected = lc_min(expected, (bold ? self->lead : 1) * relative),
+      .expected = lc_min(expected, bold ? near_end : lc_relative_fall(self)),
       .tolerated = lc_tolerated_fall(self, false),
       .accepted = lc_tolerated_fall(self, true),
       .steps = walk->iterations,
-      .stuck = self->measured_f - walk->at.f <= self->lead * relative};
+      .stuck = self->measured_f - walk->at.f <= near_end};
   self->newton = lc_curvature_measure(&self->curvature, &walk->at, &request);
   const bool progress =
       self->measured_f - walk->at.f > lc_tolerated_fall(self, false);
@@ -85,7 +87,7 @@ static void hand_back(lc_judge *self) {
   const lc_projector *metric = lc_curvature_metric(&self->curvature);
   self->following = false;
   /* A diagonal will not mend the rule's hopes, so it must go further. */
-  if (metric == NULL) self->lead /= LC_CLEAR_OF_NOISE;
+  if (metric == NULL) self->handover /= LC_CLEAR_OF_NOISE;
   if (metric != NULL && self->newton.target != NULL &&
       walk->rule->accelerated) {
     walk->rule = lc_metric_rule_from(walk->rule, metric);
