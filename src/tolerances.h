@@ -121,7 +121,7 @@
 /* One try lengthens a probe by at most this factor. */
 #define LC_STRETCH 100.0
 /* A direction is closed if a projection keeps only this share of it. */
-#define LC_CLOSED 1e-10
+#define LC_CLOSED 1e-7
 /* One measurement tries at most this many faces. */
 #define LC_MOST_FACES 8
 /* A multiplier or residual below this share of the gradient may be zero. */

@@ -9,10 +9,18 @@ enum { MOST_ROUNDS = 8 };
 /* The share of a gap to a bound over which the curvature is taken to hold. */
 static const double GAP_USED = 0.1;
 
-/* Starts from a diagonal guess. */
+/* Starts from f and its slopes alone. A guess that is more uneven can make a
+ * cone so narrow that it seems closed. */
 static void reset(lc_basis *basis, const lc_iterate *at) {
+  const int n = basis->frame->model->n;
   lc_projector *metric = basis->frame->metric;
-  lc_model_weights(basis->frame->model, at, at->g, basis->work);
+  const double steepest = lc_weighted_norm(n, at->g, at->extent);
+  const double least =
+      (at->f != 0 ? fabs(at->f) : steepest) + 1 / LC_OVERFLOWING;
+  for (int j = 0; j < n; j++) {
+    const double extent = at->extent[j];
+    basis->work[j] = extent * extent / (least + fabs(at->g[j]) * extent);
+  }
   metric->set_metric(metric, basis->work);
 }
 
@@ -89,8 +97,9 @@ static bool project(lc_basis *basis, const lc_iterate *at,
 }
 
 /* Whether x is as good as on working constraint k, and f rises off it by more
- * than a probe could show it to bend, and by more than the error of a
- * differenced gradient. */
+ * than a probe could show it to bend, and by more than the multiplier's errors.
+ * Those come from differences, and from the move onto the face, on which the
+ * metric is still only a guess. */
 static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const lc_frame *frame = basis->frame;
   const lc_member member = lc_active_set_member(frame->metric, k);
@@ -101,7 +110,9 @@ static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const double length =
       lc_factor_edge(lc_active_set_factor(frame->metric), k, basis->work);
   const double rise = member.multiplier / length;
-  return rise > sqrt(frame->level.bend) &&
+  const double move = lc_norm(lc_active_set_factor(frame->metric)->count,
+                              lc_active_set_step(frame->metric));
+  return rise > sqrt(frame->level.bend) + 2 * move &&
          (frame->model->frame == NULL ||
           rise > LC_ABOVE_NOISE * lc_frame_doubt(frame, basis->work));
 }

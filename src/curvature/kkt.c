@@ -72,7 +72,15 @@ bool lc_update_binding(const lc_model *model, const double *x, bool *binding,
 
 void lc_kkt_weights(const lc_kkt *kkt, const lc_model *model,
                     const lc_iterate *at, double *weight) {
-  for (int j = 0; j < model->n; j++)
-    weight[j] = kkt->residual[j] + kkt->bound[j];
-  lc_model_weights(model, at, weight, weight);
+  const double by_value = lc_max(fabs(at->f), model->start_f - at->f) +
+                          lc_weighted_norm(model->n, at->g, at->size);
+  const double by_slope = lc_model_variation(model, at, at->size) / model->n;
+  const double variation = by_slope > 0 ? lc_min(by_slope, by_value) : by_value;
+  const double least = lc_max(LC_LEAST_SLOPE * variation, 1 / LC_OVERFLOWING);
+  for (int j = 0; j < model->n; j++) {
+    const double extent = at->extent[j];
+    const double slope =
+        lc_max(fabs(kkt->residual[j] + kkt->bound[j]), least / extent);
+    weight[j] = 1 / lc_max(model->stiffness[j], slope / extent);
+  }
 }

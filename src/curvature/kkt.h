@@ -18,7 +18,8 @@ lc_kkt lc_kkt_new(const lc_model *model);
 void lc_kkt_measure(lc_kkt *kkt, const lc_model *model, const lc_iterate *at,
                     const double *multiplier, double near);
 
-/* lc_model_weights() for the slopes that these multipliers leave. */
+/* An inverse diagonal Hessian, from the stiffness. Where there is little, it
+ * lets the slope that the multipliers leave move a variable by its extent. */
 void lc_kkt_weights(const lc_kkt *kkt, const lc_model *model,
                     const lc_iterate *at, double *weight);
 

@@ -100,7 +100,11 @@ double lc_bend(lc_bending *self, const lc_region *region, const double *x,
       continue;
     }
     const double reach = fabs(lc_dot(n, v, z)) / 2;
-    if (reach <= lc_max(most, LC_CLOSED * h)) continue;
+    /* In a narrow cone the reach is the square of the length. */
+    const double length = lc_norm(n, lc_active_set_step(projector));
+    if (length <= LC_CLOSED * h ||
+        reach <= lc_max(most, LC_CLOSED * LC_CLOSED * h))
+      continue;
     most = reach;
     *side = sign;
     for (int j = 0; j < n; j++) q[j] = LC_ROOM_USED * z[j] / 2;

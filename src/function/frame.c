@@ -116,8 +116,10 @@ static double judge_length(lc_frame *frame, const lc_iterate *at,
   const bool steep =
       slope_will_do && fabs(probe->slope) > LC_SIGNAL_MOST * wanted;
   if (is_short ? steep : bend <= LATITUDE * wanted) return 1;
-  return lc_clamp(sqrt(wanted / bend), 1 / (LC_STRETCH * LC_STRETCH),
-                  LC_STRETCH);
+  if (!is_short)
+    return lc_max(sqrt(wanted / bend), 1 / (LC_STRETCH * LC_STRETCH));
+  const double most = lc_longest_probe(frame->model, at, level, frame->q);
+  return most < 2 ? 1 : lc_min(sqrt(wanted / bend), lc_min(most, LC_STRETCH));
 }
 
 /* Finds the length of probe k, in `region`, and leaves the step in frame->q.
@@ -127,8 +129,6 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   const int n = region->n;
   const double *t = lc_column(frame->step, n, k);
   const double shortest = lc_shortest_probe(n, at->x, t);
-  const double longest =
-      lc_max(lc_longest_probe(frame->model, at, frame->level, t), shortest);
   /* The first try trusts the metric, unless that is absurd beside the extents.
    */
   const double unit = 1 / lc_relative_norm(n, t, at->extent);
@@ -136,7 +136,8 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
       lc_clamp(sqrt(frame->level.bend), DBL_EPSILON * DBL_EPSILON * unit, unit);
   /* The length lies between one that was too short and one too long. */
   double low = 0, high = INFINITY, reach = 0, reach_of_low = 0;
-  h = lc_clamp(h, shortest, longest);
+  h = lc_max(lc_min(h, lc_longest_probe(frame->model, at, frame->level, t)),
+             shortest);
   for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
     reach = place_straight(frame, at, region, k, h);
     if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
@@ -147,9 +148,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
             ? 1 / sqrt(LC_STRETCH)
             : judge_length(frame, at, &frame->probes[k], slope_will_do);
     const bool cramped = reach < 2 * reach_of_low && h > 4 * low;
-    if (change == 1 ||
-        (change > 1 && (cramped || h >= longest || high < 2 * h)))
-      break;
+    if (change == 1 || (change > 1 && (cramped || high < 2 * h))) break;
     if (change > 1) {
       low = h;
       reach_of_low = reach;
@@ -157,7 +156,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
       high = h;
     }
     if (high <= shortest) break;
-    h = lc_clamp(h * change, shortest, longest);
+    h = lc_max(h * change, shortest);
     if (h <= low || h >= high) h = sqrt(low * high);
     if (high < 2 * low) h = low;
   }

@@ -70,20 +70,6 @@ double lc_model_variation(const lc_model *model, const lc_iterate *at,
   return sum;
 }
 
-void lc_model_weights(const lc_model *model, const lc_iterate *at,
-                      const double *r, double *weight) {
-  const double by_value = lc_max(fabs(at->f), model->start_f - at->f) +
-                          lc_weighted_norm(model->n, at->g, at->size);
-  const double by_slope = lc_model_variation(model, at, at->size) / model->n;
-  const double variation = by_slope > 0 ? lc_min(by_slope, by_value) : by_value;
-  const double least = lc_max(LC_LEAST_SLOPE * variation, 1 / LC_OVERFLOWING);
-  for (int j = 0; j < model->n; j++) {
-    const double extent = at->extent[j];
-    const double slope = lc_max(fabs(r[j]), least / extent);
-    weight[j] = 1 / lc_max(model->stiffness[j], slope / extent);
-  }
-}
-
 static double fence(double bound, double x, double scale) {
   if (isinf(bound)) return bound;
   const double moved = bound + LC_FENCE * (x - bound);

@@ -52,11 +52,6 @@ double lc_model_noise(const lc_model *model, const lc_iterate *at);
 double lc_model_variation(const lc_model *model, const lc_iterate *at,
                           const double *unit);
 
-/* An inverse diagonal Hessian. Where there is little stiffness, it lets the
- * slope r move a variable by its extent. `weight` may be r itself. */
-void lc_model_weights(const lc_model *model, const lc_iterate *at,
-                      const double *r, double *weight);
-
 /* The region into which a step from x may go. */
 const lc_region *lc_model_step_region(lc_model *model, const double *x);
 
