@@ -25,7 +25,7 @@ noise is the rounding error of \code{fn}. The left side is the fall that Newton'
 method predicts. It stays the same if you rescale, shift or mix the
 parameters, so strongly correlated ones cannot fool it. An exact fit, whose
 minimum is zero, also passes once \code{fn} has fallen by a factor of
-\code{(1e4 / tol)^2} and is negligible beside its curvature.
+\code{(1e4 / tol)^2} and no parameter would move by \code{tol} times its size.
 
 When no step helps any more, 1,000 times the first term on the right and 10
 times the noise are accepted. So they are without \code{gr} beside a bound, and
@@ -55,8 +55,9 @@ two cases apart.
 If it says that rounding hides the optimum, it names parameters whose terms
 are so large that \code{fn} has fewer correct digits than \code{tol} asks for. A
 quadratic in timestamps a few hours apart does this. Centre or rescale those
-parameters, or the data that they multiply. Terms that cancel to 14 digits or
-more may go unnoticed, because they look like a model that is not identified.
+parameters, or the data that they multiply. If the terms cancel in more than
+about 11 digits this can go unnoticed, because a direction that rounding has
+erased looks like one that the model does not identify.
 
 Otherwise the usual causes are a kink (\code{abs()}, \code{max()}), a region where \code{fn}
 is undefined that no constraint describes, or nearly dependent rows. Rewrite

@@ -4,12 +4,16 @@
 
 #include "algebra/memory.h"
 
-enum { SAMPLES = 10, ORDER = 6, SPACINGS = 8, LINES = 5 };
+enum { SAMPLES = 10, ORDER = 6, SPACINGS = 12, LINES = 5 };
 
 /* Differences of noise keep their size, to within this share. */
 static const double SHRINKING = 0.3;
 /* Samples start this many spacings away, clear of a singular boundary. */
 static const double OFFSET = 100;
+/* A power of the distance between a slope's and a curvature's. */
+static const double SUPERLINEAR = 1.5;
+/* Equal values widen the spacing by this factor. */
+static const double WIDENING = 30;
 
 /* The deviation of the values' noise, or NaN if the differences are still
  * shrinking, and so hold the function itself. */
@@ -28,24 +32,42 @@ static double deviation(double *table) {
   return size < SHRINKING * before ? NAN : size;
 }
 
-/* The noise along one random line, or zero if none shows. The spacing is below
- * a probe in each variable, since a parameter can be large yet sharply
- * determined. */
-static double sample(lc_model *model, const lc_iterate *at, double *line,
-                     double *x) {
+/* Sets the length of a line in each variable, and returns whether it could be
+ * halved. At a stride of one it is below a probe, since a parameter can be
+ * large yet sharply determined. */
+static bool choose_lengths(const lc_model *model, const lc_iterate *at,
+                           double stride, double *length) {
   const double bend = LC_SIGNAL_MOST * LC_VALUE_ROUNDING *
                       lc_max(fabs(at->f), model->start_f - at->f);
-  double stride = (OFFSET + SAMPLES) * (1 + lc_uniform(&model->random));
+  bool can_shorten = false;
+  for (int j = 0; j < model->n; j++) {
+    const double least = LC_PROBE_LEAST / OFFSET * fabs(at->x[j]) + DBL_MIN;
+    double spacing = LC_NOISE_SPACING * at->extent[j];
+    if (model->stiffness[j] > 0)
+      spacing = lc_clamp(sqrt(bend / model->stiffness[j]), least, spacing);
+    length[j] = (OFFSET + SAMPLES) * lc_max(stride * spacing, least);
+    can_shorten |= stride * spacing * OFFSET > 2 * LC_PROBE_LEAST * at->size[j];
+  }
+  return can_shorten;
+}
+
+/* Whether f has grown faster than linearly from x to the first two samples, and
+ * by more than its own size. Their noise is then not that at x. */
+static bool has_outgrown(const lc_iterate *at, const double *table) {
+  const double rise = table[0] - at->f;
+  return fabs(rise) > fabs(at->f) &&
+         OFFSET * (table[1] - table[0]) / rise > SUPERLINEAR;
+}
+
+/* The noise along one random line, or zero if none shows. */
+static double sample(lc_model *model, const lc_iterate *at, double *line,
+                     double *x) {
+  const double jitter = 1 + lc_uniform(&model->random);
+  double stride = 1;
+  bool coarse = false;
   for (int round = 1; round <= SPACINGS; round++) {
-    for (int j = 0; j < model->n; j++) {
-      const double spacing =
-          lc_clamp(sqrt(bend / model->stiffness[j]),
-                   LC_PROBE_LEAST / OFFSET * fabs(at->x[j]) + DBL_MIN,
-                   LC_NOISE_SPACING * at->extent[j]);
-      x[j] =
-          model->stiffness[j] > 0 ? spacing : LC_NOISE_SPACING * at->extent[j];
-    }
-    if (!lc_model_random_step(model, at->x, x, stride, line)) return 0;
+    const bool can_shorten = choose_lengths(model, at, stride, x) && !coarse;
+    if (!lc_model_random_step(model, at->x, x, jitter, line)) return 0;
     double table[SAMPLES];
     int k = 0;
     for (; k < SAMPLES; k++) {
@@ -53,13 +75,16 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
                      line, x);
       table[k] = lc_objective_value(model->objective, x);
       if (isnan(table[k])) return 0;
+      if (k == 1 && can_shorten && has_outgrown(at, table)) break;
       /* Equal values mean that f is rounded more coarsely than the spacing. */
-      if (k == 2 && stride * LC_NOISE_SPACING < 1 && table[0] == table[2])
+      if (k == 2 && stride * OFFSET * LC_NOISE_SPACING < 1 &&
+          table[0] == table[2])
         break;
     }
     const double noise = k == SAMPLES ? 3 * deviation(table) : NAN;
     if (!isnan(noise)) return noise;
-    stride *= k == SAMPLES ? 1 / OFFSET : 30;
+    coarse = coarse || k == 2;
+    stride *= k == 2 ? WIDENING : 1 / OFFSET;
   }
   return 0;
 }

@@ -13,33 +13,28 @@ double lc_relative_fall(const lc_judge *self) {
   return LC_DECREASE * tol * tol * lc_value_scale(self->walk);
 }
 
-static bool is_within_tol(const lc_judge *self, const double *x) {
-  const lc_iterate *at = &self->walk->at;
-  for (int j = 0; j < self->walk->model.n; j++) {
-    if (fabs(x[j] - at->x[j]) > self->tol * at->size[j]) return false;
-  }
-  return true;
-}
-
-/* An exact fit has no scale. It ends when f is nothing beside its fall so far,
- * nor beside its curvature, and Newton's step is negligible. */
-static double zero_level(const lc_judge *self) {
+/* An exact fit has no scale, and goes on until the noise ends it. A variable
+ * that tends to zero has no noise, so it ends at the rounding of its size. Only
+ * a run that is stuck may stop sooner, since a far start inflates the fall so
+ * far, and a shift inflates the sizes. */
+static double zero_level(const lc_judge *self, bool stuck) {
   const lc_walk *walk = self->walk;
-  const double *target = self->newton.target;
-  const double move = LC_STRICT * self->tol;
-  const double variation =
-      lc_model_variation(&walk->model, &walk->at, walk->at.size);
+  const lc_iterate *at = &walk->at;
+  double variation = 0;
+  for (int j = 0; j < walk->model.n; j++) {
+    const double unit = at->size[j] - (stuck ? 0 : fabs(at->x[j]));
+    variation += (fabs(at->g[j]) + walk->model.stiffness[j] * unit) * unit;
+  }
+  const double share = LC_STRICT * self->tol;
+  const double move = stuck ? share : LC_VALUE_ROUNDING;
   const double level =
-      move * move * lc_min(walk->start.f - walk->at.f, variation);
-  return fabs(walk->at.f) <= level && target != NULL &&
-                 is_within_tol(self, target)
-             ? level
-             : 0;
+      lc_min(share * share * (walk->start.f - at->f), move * move * variation);
+  return fabs(at->f) <= level ? level : 0;
 }
 
 static double noise_allowed(const lc_judge *self, bool loosely) {
   const double noise = lc_least_fall(&self->walk->model, &self->walk->at);
-  return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_level(self);
+  return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_level(self, false);
 }
 
 double lc_tolerated_fall(const lc_judge *self, bool loosely) {
@@ -48,7 +43,12 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 }
 
 bool lc_has_stayed(const lc_judge *self) {
-  return is_within_tol(self, self->walk->start.x);
+  const lc_walk *walk = self->walk;
+  for (int j = 0; j < walk->model.n; j++) {
+    if (fabs(walk->start.x[j] - walk->at.x[j]) > self->tol * walk->at.size[j])
+      return false;
+  }
+  return true;
 }
 
 /* Whether only noise is left of f and of its fall. That is no fault in a start
@@ -73,8 +73,10 @@ bool lc_passes(const lc_judge *self, bool stuck) {
   const double covered =
       lc_max((coverage == LC_ROUGH ? 1 : LC_WITHIN_PROBES) * newton->range,
              coverage == LC_LOCAL ? 0 : noise_allowed(self, stuck));
-  return fall <= lc_min(lc_tolerated_fall(self, loosely), covered) &&
-         newton->unseen <= lc_tolerated_fall(self, true) && !is_all_noise(self);
+  const double zero = stuck ? zero_level(self, true) : 0;
+  return fall <= lc_min(lc_tolerated_fall(self, loosely), covered) + zero &&
+         newton->unseen <= lc_tolerated_fall(self, true) + zero &&
+         !is_all_noise(self);
 }
 
 /* Users expect a variable that ends on its bound to equal it. */
@@ -96,7 +98,7 @@ bool lc_is_unfinished(const lc_judge *self) {
   if (walk->rule->has_own_test) return false;
   if (lands_on_a_bound(walk, newton->target)) return true;
   const double slight = lc_relative_fall(self) / LC_CLEAR_OF_NOISE;
-  if (newton->fall > slight + noise + zero_level(self)) return true;
+  if (newton->fall > slight + noise + zero_level(self, false)) return true;
   if (newton->slope == 0) return false;
   /* Below this a differenced gradient is only its own error. */
   if (walk->model.differences != NULL &&

@@ -97,6 +97,15 @@ static void hand_back(lc_judge *self) {
   walk->rule->restart(walk->rule, self->work);
 }
 
+/* Whether the step gained half of what the measured quadratic would have. */
+static bool bears_out(const lc_judge *self, double length) {
+  const lc_walk *walk = self->walk;
+  const double expected = -lc_min(length, 1) * self->newton.slope / 2;
+  const double blur = LC_ABOVE_NOISE * lc_least_fall(&walk->model, &walk->at);
+  return walk->at.f - walk->next.f + blur + self->newton.leaning >=
+         expected / 2;
+}
+
 static bool take_newton_step(lc_judge *self) {
   lc_walk *walk = self->walk;
   const lc_newton *newton = &self->newton;
@@ -111,7 +120,8 @@ static bool take_newton_step(lc_judge *self) {
       lc_newton_search(walk->rule, &walk->at, direction), &walk->next);
   if (step.length == 0) return false;
   self->promised += step.length * step.length * newton->fall;
-  self->following = self->promised + newton->unseen <= newton->range &&
+  self->following = bears_out(self, step.length) &&
+                    self->promised + newton->unseen <= newton->range &&
                     newton->unseen <= lc_tolerated_fall(self, true);
   if (!self->following) hand_back(self);
   return true;

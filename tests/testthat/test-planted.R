@@ -30,6 +30,16 @@ test_both_paths("redundant equalities stay redundant as the metric changes", {
   }
 })
 
+test_both_paths("a narrow cone is not taken for a closed one", {
+  for (seed in c(7569, 12228, 12388, 16138, 17520)) {
+    outcome <- planted_outcome(mapped_problem(seed), control = control)
+    expect_identical(outcome, "solved")
+  }
+  # This one can stall short of the minimum, and must then say so.
+  outcome <- planted_outcome(mapped_problem(1125), control = control)
+  expect_true(outcome %in% c("solved", "failed"))
+})
+
 test_both_paths("planted solutions and multipliers are recovered", {
   for (seed in 1:60) {
     p <- planted_problem(seed, plain = TRUE)
