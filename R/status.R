@@ -19,13 +19,14 @@
 #' noise is the rounding error of `fn`. The left side is the fall that Newton's
 #' method predicts. It stays the same if you rescale, shift or mix the
 #' parameters, so strongly correlated ones cannot fool it. An exact fit, whose
-#' minimum is zero, also passes once `fn` has fallen by a factor of
-#' `(1e4 / tol)^2` and no parameter would move by `tol` times its size.
+#' minimum is zero, goes on until only rounding error is left.
 #'
 #' When no step helps any more, 1,000 times the first term on the right and 10
 #' times the noise are accepted. So they are without `gr` beside a bound, and
 #' at the second attempt with more than 120 parameters. `method = "basic"` is
-#' held to 300 times `tol`.
+#' held to 300 times `tol`. An exact fit that no step helps is accepted once
+#' `fn` has fallen by a factor of `(1e4 / tol)^2`, and is no more than a change
+#' in the parameters of `tol / 1e4` times their size would make it.
 #'
 #' With more than 120 parameters, \eqn{H} is measured only in the directions
 #' that the gradient leads to, and a few random ones. The test then allows for

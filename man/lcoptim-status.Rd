@@ -24,13 +24,14 @@ the multipliers and slacks, \eqn{f_0}{f0} is the value at the start, and the
 noise is the rounding error of \code{fn}. The left side is the fall that Newton's
 method predicts. It stays the same if you rescale, shift or mix the
 parameters, so strongly correlated ones cannot fool it. An exact fit, whose
-minimum is zero, also passes once \code{fn} has fallen by a factor of
-\code{(1e4 / tol)^2} and no parameter would move by \code{tol} times its size.
+minimum is zero, goes on until only rounding error is left.
 
 When no step helps any more, 1,000 times the first term on the right and 10
 times the noise are accepted. So they are without \code{gr} beside a bound, and
 at the second attempt with more than 120 parameters. \code{method = "basic"} is
-held to 300 times \code{tol}.
+held to 300 times \code{tol}. An exact fit that no step helps is accepted once
+\code{fn} has fallen by a factor of \code{(1e4 / tol)^2}, and is no more than a change
+in the parameters of \code{tol / 1e4} times their size would make it.
 
 With more than 120 parameters, \eqn{H} is measured only in the directions
 that the gradient leads to, and a few random ones. The test then allows for

@@ -194,7 +194,9 @@ bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected) {
   basis->shortened = basis->frame->refined &&
                      (basis->shortened || crosses_a_gap(basis->frame, at));
   if (measure_faces(basis, at, expected)) return true;
+  /* What earlier measurements left behind may be the cause. */
   reset(basis, at);
+  lc_fill(basis->frame->model->n, 0, basis->frame->model->stiffness);
   return measure_faces(basis, at, expected);
 }
 

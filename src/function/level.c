@@ -27,11 +27,14 @@ static double slope_terms(const lc_model *model, const lc_iterate *at,
 }
 
 /* A probe of bend b has the error noise + grain sqrt(b). Truncation balances
- * that at the cube root of the digits of f. */
+ * that at the cube root of the digits of f. A far start overstates those, and
+ * |f| may understate them, which only differenced slopes cannot afford. */
 lc_level lc_level_at(const lc_model *model, const lc_iterate *at,
                      double expected) {
   const double noise = lc_max(lc_model_noise(model, at), 1 / LC_OVERFLOWING);
-  const double span = model->start_f - at->f;
+  const double fall = model->start_f - at->f;
+  const double span =
+      model->differences == NULL ? lc_min(fall, fabs(at->f)) : fall;
   const double signal =
       lc_clamp(cbrt(span / noise), LC_SIGNAL_LEAST, LC_SIGNAL_MOST);
   const double grain = unmeasured_grain(model, at);

@@ -33,7 +33,7 @@ static double deviation(double *table) {
 }
 
 /* Sets the length of a line in each variable, and returns whether it could be
- * halved. At a stride of one it is below a probe, since a parameter can be
+ * shorter. At a stride of one it is below a probe, since a parameter can be
  * large yet sharply determined. */
 static bool choose_lengths(const lc_model *model, const lc_iterate *at,
                            double stride, double *length) {
@@ -81,8 +81,13 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
           table[0] == table[2])
         break;
     }
+    const double first = table[0];
     const double noise = k == SAMPLES ? 3 * deviation(table) : NAN;
-    if (!isnan(noise)) return noise;
+    /* A line that is too long can make f's own shape look like noise. */
+    const bool suspect =
+        can_shorten &&
+        noise > LC_SWAMPED * lc_max(fabs(at->f), fabs(first - at->f));
+    if (!isnan(noise) && !suspect) return noise;
     coarse = coarse || k == 2;
     stride *= k == 2 ? WIDENING : 1 / OFFSET;
   }
@@ -91,6 +96,7 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
 
 static bool has_moved_on(const lc_model *model, const lc_iterate *at) {
   return fabs(at->f - model->noise_f) > LC_ABOVE_NOISE * model->noise ||
+         LC_ABOVE_NOISE * fabs(at->f) < fabs(model->noise_f) ||
          lc_is_swamped(model, at, model->noise);
 }
 
