@@ -16,7 +16,7 @@ static void reset(lc_basis *basis, const lc_iterate *at) {
   lc_projector *metric = basis->frame->metric;
   const double steepest = lc_weighted_norm(n, at->g, at->extent);
   const double least =
-      (at->f != 0 ? fabs(at->f) : steepest) + 1 / LC_OVERFLOWING;
+      lc_max(fabs(at->f), LC_FLAT * steepest) + 1 / LC_OVERFLOWING;
   for (int j = 0; j < n; j++) {
     const double extent = at->extent[j];
     basis->work[j] = extent * extent / (least + fabs(at->g[j]) * extent);
