@@ -141,7 +141,8 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
     reach = place_straight(frame, at, region, k, h);
     if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
-    if (reach == 0 && low == 0) break;
+    /* Room that is gone on a second try was only rounding. */
+    if (reach == 0 && (low == 0 || h == low)) break;
     if (!(reach > 0 && fire(frame, at, k, frame->q))) reach = NAN;
     const double change =
         isnan(reach)
@@ -155,7 +156,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     } else {
       high = h;
     }
-    if (high <= shortest) break;
+    if (high <= lc_max(shortest, low)) break;
     h = lc_max(h * change, shortest);
     if (h <= low || h >= high) h = sqrt(low * high);
     if (high < 2 * low) h = low;

@@ -27,8 +27,7 @@ typedef struct {
   const lc_region *region;
   const double *x, *g;
   double floor_share;
-  double *leeway; /* m: rounding by which a row is allowed to be missed */
-  int handovers;  /* of rounding from one row to another's leeway */
+  int handovers; /* of rounding from one constraint to a coarser row */
   double *step, *w, *shift, *work;
 } active_set;
 
@@ -55,7 +54,6 @@ static lc_row_state state_of(const active_set *set, constraint c) {
   lc_row_state state = {0, 0, 0};
   if (c.id < set->m) {
     state = lc_row_at(set->region, c.id, z, set->floor_share);
-    state.excess -= set->leeway[c.id];
   } else if (c.id < set->m + set->n) {
     const int j = c.id - set->m;
     state.excess = z[j] - bound_of(set, c);
@@ -303,12 +301,13 @@ static bool excuse(active_set *set, constraint c, lc_row_state state) {
     set->status[c.id] = WAIVED;
     return true;
   }
-  const constraint row = set->working[coarsest];
-  set->leeway[row.id] -= row.sign * (state.excess + LC_ROW_MARGIN * inherited) /
-                         set->shift[coarsest];
+  /* Solving anew would bring the rounding back, so the point itself moves. */
+  const int q = set->factor.count;
+  lc_fill(q, 0, set->w);
+  set->w[coarsest] = -(state.excess + state.margin) / set->shift[coarsest];
+  lc_factor_solve_transposed(&set->factor, set->w);
+  lc_factor_combine(&set->factor, 0, q, 1, set->w, set->base.point);
   set->handovers++;
-  solve_on_face(set);
-  count_pivot(set);
   return true;
 }
 
@@ -398,7 +397,6 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->g = g;
   if (set->needs_equalities) add_equalities(set);
   self->pivots = set->handovers = 0;
-  lc_fill(set->m, 0, set->leeway);
   forget_waivers(set);
   drop_stale(set);
   release_wrong_signs(set);
@@ -470,7 +468,6 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->factor = lc_factor_new(n);
   set->working = lc_allocate(n, sizeof *set->working);
   set->status = lc_allocate(region->m + 2 * (size_t)n, sizeof *set->status);
-  set->leeway = lc_doubles(region->m);
   set->u = lc_doubles(n);
   set->step = lc_doubles(n);
   set->w = lc_doubles(n);
