@@ -212,12 +212,28 @@ static bool keeps_face(const lc_basis *basis) {
   return missing == 0;
 }
 
+/* Whether the working set has a row that x is clear of. */
+static bool reaches_a_row(const lc_basis *basis, const lc_iterate *at) {
+  lc_projector *metric = basis->frame->metric;
+  const lc_region *region = basis->frame->model->region;
+  const double floor_share = lc_region_floor(region, at->x);
+  for (int k = 0; k < lc_active_set_factor(metric)->count; k++) {
+    const int id = lc_active_set_member(metric, k).id;
+    if (id >= region->m) continue;
+    const lc_row_state row = lc_row_at(region, id, at->x, floor_share);
+    if (-row.excess > LC_ROW_FEASIBLE * row.rounding) return true;
+  }
+  return false;
+}
+
 /* Projects, and sets |T'g|^2, the gain from slack, and g + A'u in `work`. */
 static bool solve(lc_basis *basis, const lc_iterate *at,
                   const lc_region *region, double *square, double *gain) {
   lc_projector *metric = basis->frame->metric;
   if (!project(basis, at, region)) return false;
-  const int held = lc_active_set_factor(metric)->count;
+  /* The move onto the face counts, unless it only mends rounding. */
+  const int held =
+      reaches_a_row(basis, at) ? 0 : lc_active_set_factor(metric)->count;
   const double *w = lc_active_set_step(metric) + held;
   *square = lc_dot(region->n - held, w, w);
   *gain = lc_slack_gain(region, metric, at->x, at->g, basis->work);

@@ -110,6 +110,10 @@ static void adopt_doubtful(lc_fold *self, const lc_iterate *at, int k,
   const double least = lc_max(noise, fabs(slope) / LC_PROBE_STRAIN) * most;
   double length = 1 / sqrt(lc_max(fabs(self->value[k]), least));
 
+  /* A slope that is slight over a short probe may be real over an extent. */
+  if (frame->is_cut)
+    self->unseen += fabs(slope) / lc_relative_norm(n, t, at->extent);
+
   /* Errors in its coupling to the other probes leak their slopes into it. */
   const double leak = noise * (1 + step_in_probes(frame));
   self->idle[k] = flat && fabs(slope) <= 2 * leak;

@@ -14,7 +14,7 @@ lc_bending *lc_bending_new(const lc_region *region,
                    .open = lc_doubles(n * n),
                    .dual = lc_doubles(n * n),
                    .projector = lc_projector_new(LC_ACTIVE_SET, region, NULL),
-                   .moves = lc_region_clone(region),
+                   .anchored = lc_region_clone(region),
                    .w = lc_doubles(n),
                    .work = lc_doubles(n)};
   return self;
@@ -64,20 +64,18 @@ void lc_bending_swap(lc_bending *self, int k, int other) {
   }
 }
 
-/* Sets `moves` to the steps from x that stay in the region. A slack that is
- * only rounding counts as none, so that a closed direction is exactly so. */
-static void find_moves(lc_region *moves, const lc_region *region,
-                       const double *x) {
+/* Sets `anchored` to the region with each binding row moved so that projections
+ * aim at x. A slack that is only rounding then counts as none, and a closed
+ * direction is exactly so. */
+static void anchor(lc_region *anchored, const lc_region *region,
+                   const double *x) {
   const double floor_share = lc_region_floor(region, x);
-  lc_region_copy_limits(region, moves);
+  lc_region_copy_limits(region, anchored);
   for (int i = 0; i < region->m; i++) {
     const lc_row_state row = lc_row_at(region, i, x, floor_share);
-    const bool binds =
-        region->is_equality[i] || -row.excess <= LC_ROW_NO_ROOM * row.rounding;
-    moves->rhs[i] = binds ? 0 : -row.excess;
+    if (region->is_equality[i] || -row.excess <= LC_ROW_NO_ROOM * row.rounding)
+      anchored->rhs[i] = lc_row_dot(region->rows, i, x) + row.margin;
   }
-  lc_subtract(region->n, region->lower, x, moves->lower);
-  lc_subtract(region->n, region->upper, x, moves->upper);
 }
 
 /* The step minimises -+2 h v'z + z'B z / 2, for the direction's dual v. */
@@ -85,20 +83,20 @@ double lc_bend(lc_bending *self, const lc_region *region, const double *x,
                int k, double h, int *side, double *q) {
   const int n = self->n, known = *side;
   lc_projector *projector = self->projector;
-  const double *v = lc_column(self->dual, n, k), *z = projector->point;
-  double *pull = self->w, *origin = self->work, most = 0;
+  const double *v = lc_column(self->dual, n, k);
+  double *pull = self->w, *z = self->work, most = 0;
   bool failed = false;
-  find_moves(&self->moves, region, x);
-  lc_fill(n, 0, origin);
+  anchor(&self->anchored, region, x);
   for (int sign = -1; sign <= 1 && most < h / 2; sign += 2) {
     if (sign == -known) continue;
     for (int j = 0; j < n; j++) pull[j] = 2 * sign * h * v[j];
-    if (projector->project(projector, &self->moves, origin, pull) !=
+    if (projector->project(projector, &self->anchored, x, pull) !=
         LC_PROJECTED) {
       lc_active_set_copy(self->metric, projector);
       failed = true;
       continue;
     }
+    lc_subtract(n, projector->point, x, z);
     const double reach = fabs(lc_dot(n, v, z)) / 2;
     /* In a narrow cone the reach is the square of the length. */
     const double length = lc_norm(n, lc_active_set_step(projector));

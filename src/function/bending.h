@@ -13,7 +13,7 @@ typedef struct {
   const lc_projector *metric;
   double *open, *dual; /* n by n: the directions U, and the V with V'U = I */
   lc_projector *projector;
-  lc_region moves;
+  lc_region anchored;
   double *w, *work;
 } lc_bending;
 

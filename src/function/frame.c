@@ -136,11 +136,13 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
       lc_clamp(sqrt(frame->level.bend), DBL_EPSILON * DBL_EPSILON * unit, unit);
   /* The length lies between one that was too short and one too long. */
   double low = 0, high = INFINITY, reach = 0, reach_of_low = 0;
+  bool broke_down = false;
   h = lc_max(lc_min(h, lc_longest_probe(frame->model, at, frame->level, t)),
              shortest);
   for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
     reach = place_straight(frame, at, region, k, h);
     if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
+    broke_down = broke_down || isnan(reach);
     /* Room that is gone on a second try was only rounding. */
     if (reach == 0 && (low == 0 || h == low)) break;
     if (!(reach > 0 && fire(frame, at, k, frame->q))) reach = NAN;
@@ -161,6 +163,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     if (h <= low || h >= high) h = sqrt(low * high);
     if (high < 2 * low) h = low;
   }
+  frame->is_cut |= broke_down && k < frame->inner && frame->probes[k].flat;
   return reach;
 }
 
@@ -185,7 +188,7 @@ static void gather(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
   const lc_factor *factor = lc_active_set_factor(frame->metric);
   const int n = region->n, held = factor->count;
   frame->count = frame->inner = n - held;
-  frame->is_bent = false;
+  frame->is_bent = frame->is_cut = false;
   lc_copy(n * frame->inner, lc_column(factor->J, n, held), frame->step);
   lc_region_copy_limits(region, &frame->face);
   for (int k = 0; k < held; k++) {

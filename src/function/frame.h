@@ -21,6 +21,7 @@ typedef struct lc_frame {
 
   int count, inner; /* the inner probes come first */
   lc_probe *probes;
+  bool is_cut; /* an inner one is flat, but could not be made longer */
   /* n by count: the probes Q, H Q, and the V with V'Q = I, which is not set for
    * LC_FOR_FACE. */
   double *step, *response, *dual;

@@ -35,9 +35,13 @@ test_both_paths("a narrow cone is not taken for a closed one", {
     outcome <- planted_outcome(mapped_problem(seed), control = control)
     expect_identical(outcome, "solved")
   }
-  # This one can stall short of the minimum, and must then say so.
-  outcome <- planted_outcome(mapped_problem(1125), control = control)
-  expect_true(outcome %in% c("solved", "failed"))
+})
+
+test_both_paths("probes that break down in such a cone verify nothing", {
+  for (seed in c(1125, 8113, 19300, 19903)) {
+    outcome <- planted_outcome(mapped_problem(seed), control = control)
+    expect_true(outcome %in% c("solved", "failed"))
+  }
 })
 
 test_both_paths("planted solutions and multipliers are recovered", {
