@@ -49,7 +49,9 @@
 #' quadratic in timestamps a few hours apart does this. Centre or rescale those
 #' parameters, or the data that they multiply. If the terms cancel in more than
 #' about 11 digits this can go unnoticed, because a direction that rounding has
-#' erased looks like one that the model does not identify.
+#' erased looks like one that the model does not identify. It can also go
+#' unnoticed if `fn` changes its shape within the last four digits of a
+#' parameter, as `(x - 1e12)^8` does.
 #'
 #' Otherwise the usual causes are a kink (`abs()`, `max()`), a region where `fn`
 #' is undefined that no constraint describes, or nearly dependent rows. Rewrite

@@ -58,7 +58,9 @@ are so large that \code{fn} has fewer correct digits than \code{tol} asks for. A
 quadratic in timestamps a few hours apart does this. Centre or rescale those
 parameters, or the data that they multiply. If the terms cancel in more than
 about 11 digits this can go unnoticed, because a direction that rounding has
-erased looks like one that the model does not identify.
+erased looks like one that the model does not identify. It can also go
+unnoticed if \code{fn} changes its shape within the last four digits of a
+parameter, as \code{(x - 1e12)^8} does.
 
 Otherwise the usual causes are a kink (\code{abs()}, \code{max()}), a region where \code{fn}
 is undefined that no constraint describes, or nearly dependent rows. Rewrite
