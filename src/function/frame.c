@@ -135,7 +135,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   double h =
       lc_clamp(sqrt(frame->level.bend), DBL_EPSILON * DBL_EPSILON * unit, unit);
   /* The length lies between one that was too short and one too long. */
-  double low = 0, high = INFINITY, reach = 0, reach_of_low = 0;
+  double low = 0, high = INFINITY, reach = 0, length_of_low = 0;
   bool broke_down = false;
   h = lc_max(lc_min(h, lc_longest_probe(frame->model, at, frame->level, t)),
              shortest);
@@ -150,11 +150,12 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
         isnan(reach)
             ? 1 / sqrt(LC_STRETCH)
             : judge_length(frame, at, &frame->probes[k], slope_will_do);
-    const bool cramped = reach < 2 * reach_of_low && h > 4 * low;
+    const double length = lc_relative_norm(n, frame->q, at->extent);
+    const bool cramped = length < 2 * length_of_low && h > 4 * low;
     if (change == 1 || (change > 1 && (cramped || high < 2 * h))) break;
     if (change > 1) {
       low = h;
-      reach_of_low = reach;
+      length_of_low = length;
     } else {
       high = h;
     }

@@ -31,7 +31,7 @@ test_both_paths("redundant equalities stay redundant as the metric changes", {
 })
 
 test_both_paths("a narrow cone is not taken for a closed one", {
-  for (seed in c(7569, 12228, 12388, 16138, 17520)) {
+  for (seed in c(7569, 12228, 12388, 16138, 16282, 17520)) {
     outcome <- planted_outcome(mapped_problem(seed), control = control)
     expect_identical(outcome, "solved")
   }
