@@ -12,6 +12,10 @@ enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
 
 /* Newton's step must cut the fall to this share, or the curvature is stale. */
 static const double CONTRACTION = 0.1;
+/* A partial measurement is followed by diagonal steps, which converge only
+ * linearly. They go on finishing a point that passes while they do this well.
+ */
+static const double DIAGONAL_CONTRACTION = 0.5;
 
 static const lc_verdict MOVED = {LC_RUNNING, true}, AGAIN = {LC_RUNNING, false};
 
@@ -67,8 +71,11 @@ static bool consult_curvature(lc_judge *self) {
   bool stale = !self->following, contracting = true;
   if (self->following) {
     self->newton = lc_curvature_reuse(&self->curvature, &walk->at);
-    contracting = self->newton.fall <= CONTRACTION * before;
-    stale = !(contracting && self->newton.slope < 0) && !lc_passes(self, false);
+    const bool passes = lc_passes(self, false);
+    const bool diagonal = passes && self->newton.coverage == LC_PARTIAL;
+    contracting = self->newton.fall <=
+                  (diagonal ? DIAGONAL_CONTRACTION : CONTRACTION) * before;
+    stale = !(contracting && self->newton.slope < 0) && !passes;
   }
   if (stale) measure(self);
   if (self->newton.target != NULL) {
