@@ -220,8 +220,7 @@ static bool reaches_a_row(const lc_basis *basis, const lc_iterate *at) {
   for (int k = 0; k < lc_active_set_factor(metric)->count; k++) {
     const int id = lc_active_set_member(metric, k).id;
     if (id >= region->m) continue;
-    const lc_row_state row = lc_row_at(region, id, at->x, floor_share);
-    if (-row.excess > LC_ROW_FEASIBLE * row.rounding) return true;
+    if (!lc_row_binds(lc_row_at(region, id, at->x, floor_share))) return true;
   }
   return false;
 }

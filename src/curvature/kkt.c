@@ -13,7 +13,7 @@ static void keep_binding_rows(lc_kkt *kkt, const lc_region *region,
   for (int i = 0; i < region->m; i++) {
     if (kkt->row[i] == 0 || region->is_equality[i]) continue;
     const lc_row_state row = lc_row_at(region, i, at->x, floor_share);
-    if (-row.excess <= LC_ROW_FEASIBLE * row.rounding) continue;
+    if (lc_row_binds(row)) continue;
     if (-row.excess > near * lc_row_terms(region->rows, i, at->size)) {
       kkt->row[i] = 0;
     }
@@ -56,8 +56,7 @@ bool lc_update_binding(const lc_model *model, const double *x, bool *binding,
   int met = 0, changes = 0;
   for (int i = 0; i < model->m; i++) {
     if (region->is_equality[i]) continue;
-    const lc_row_state row = lc_row_at(region, i, x, floor_share);
-    const bool binds = -row.excess <= LC_ROW_FEASIBLE * row.rounding;
+    const bool binds = lc_row_binds(lc_row_at(region, i, x, floor_share));
     changes += binds != binding[i];
     met += binding[i] = binds;
   }

@@ -58,6 +58,11 @@ static inline lc_row_state lc_row_at(const lc_region *region, int i,
   return state;
 }
 
+/* Whether a row has no slack beyond the rounding that feasibility allows. */
+static inline bool lc_row_binds(lc_row_state row) {
+  return -row.excess <= LC_ROW_FEASIBLE * row.rounding;
+}
+
 static inline bool lc_is_fixed(const lc_region *region, int j) {
   return region->lower[j] == region->upper[j];
 }
