@@ -180,7 +180,8 @@ as_settings <- function(control, method, hessian, problem) {
   }
   settings <- as_control(control)
   settings$method <- method
-  settings$hessian <- as_flag(hessian, "hessian")
+  settings$hessian <- !is.function(hessian) && as_hessian_flag(hessian)
+  settings$stated <- if (is.function(hessian)) hessian
   if (!is.null(settings$parscale)) {
     settings$parscale <-
       as_by_parameter(settings$parscale, problem$par, "parscale", 1)

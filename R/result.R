@@ -34,6 +34,10 @@ new_result <- function(raw, problem, settings, frame) {
     problem = problem
   )
   result$hessian <- raw$hessian
+  if (!is.null(raw$stated)) {
+    result$hessian <- as_held_hessian(raw$stated, raw$par)
+    result$problem$hessian_error <- raw$hessian_error
+  }
   if (status != "optimal") {
     result <- explain(result, raw, settings)
   }

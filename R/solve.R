@@ -14,11 +14,14 @@ solve_problem <- function(problem, settings, frame) {
   if (!is.null(monitor)) {
     on.exit(monitor$finish())
   }
+  frame$hessian <- settings[["stated"]]
   hooks <- list(
     frame = frame,
     has_gr = !is.null(frame$gr),
+    has_hessian = !is.null(frame$hessian),
     batch = if (!is.null(settings$cl)) cluster_evaluator(settings$cl, frame),
     observer = monitor$observe,
+    ticker = monitor$tick,
     delay = monitor$delay
   )
   best <- rep.int(NaN, length(problem$par) + 1L)

@@ -49,10 +49,11 @@
 #define LC_PROJECTOR_REBUILD 1e-10
 /* The smallest pivot, and the width of a tie, in Lemke's scaled tableau. */
 #define LC_PIVOT 1e-11
-/* Ridges on a normal matrix with unit diagonal. The least keeps dependent rows
- * factorable; more is needed before Woodbury's formula cancels 1 / ridge. */
+/* Ridges on a row of unit length. The least keeps dependent rows factorable. A
+ * row that is eliminated ahead of its variables adds 1 / ridge to them, and
+ * needs more if their own digits are to survive. */
 #define LC_RIDGE_LEAST 1e-13
-#define LC_RIDGE_WOODBURY 1e-9
+#define LC_RIDGE_AHEAD 1e-9
 #define LC_RIDGE_MOST 1e-3
 /* Long chains of rows, such as second differences, have eigenvalues below the
  * least ridge. For them it is cut by this, to the rounding of the factor. */
@@ -135,7 +136,7 @@
 #define LC_FLATTEST 1e-8
 /* A guessed metric gives each variable at least this share of the variation of
  * f over its extent. */
-#define LC_LEAST_SLOPE 1e-8
+#define LC_LEAST_SLOPE 1e-6
 /* An effect is slight beside another if it is this share of it. */
 #define LC_FLAT 1e-4
 /* A step differs from another, or from none, by at least this share. */

@@ -48,20 +48,26 @@ static bool cholesky(int n, const double *M, double shift, double *R) {
   return info == 0;
 }
 
-void lc_diagonalise(int n, double *M, double least, double *value) {
-  if (n == 0) return;
+bool lc_inverse_root(int n, double *M, double least) {
   const void *watermark = vmaxget();
   double *R = lc_doubles((size_t)n * n);
-  int info = 0;
-  if (cholesky(n, M, least, R) && cholesky(n, M, 0, R)) {
+  int info = 1;
+  if ((least == 0 || cholesky(n, M, least, R)) && cholesky(n, M, 0, R)) {
     F77_CALL(dtrtri)("U", "N", &n, R, &n, &info FCONE FCONE);
-    lc_copy(n * n, R, M);
-    lc_fill(n, 1, value);
-  } else {
-    const int room = BLOCK * n;
-    F77_CALL(dsyev)
-    ("V", "U", &n, M, &n, value, lc_doubles(room), &room, &info FCONE FCONE);
   }
+  if (info == 0) lc_copy(n * n, R, M);
+  vmaxset(watermark);
+  return info == 0;
+}
+
+void lc_diagonalise(int n, double *M, double least, double *value) {
+  lc_fill(n, 1, value);
+  if (n == 0 || lc_inverse_root(n, M, least)) return;
+  const void *watermark = vmaxget();
+  const int room = BLOCK * n;
+  int info = 0;
+  F77_CALL(dsyev)
+  ("V", "U", &n, M, &n, value, lc_doubles(room), &room, &info FCONE FCONE);
   if (info != 0) lc_fill(n, NAN, value);
   vmaxset(watermark);
 }

@@ -2,6 +2,7 @@
 #ifndef LC_DENSE_H
 #define LC_DENSE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 static inline double *lc_column(double *matrix, int n, int k) {
@@ -16,6 +17,10 @@ void lc_multiply(int m, int k, int n, const double *A, const double *B,
  * is multiplied by unit_j. NaN if there is none. */
 void lc_dual_basis(int n, int k, const double *Q, const double *unit,
                    double *V);
+
+/* Overwrites the symmetric M with the upper triangular W for which W'M W = I.
+ * False, with M unchanged, unless every eigenvalue is above `least`. */
+bool lc_inverse_root(int n, double *M, double least);
 
 /* Overwrites the symmetric M with a W for which W'M W = diag(value). Where that
  * is possible and no eigenvalue is below `least`, every value is 1. Otherwise W

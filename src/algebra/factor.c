@@ -1,5 +1,6 @@
 #include "algebra/factor.h"
 
+#include "algebra/dense.h"
 #include "algebra/memory.h"
 #include "algebra/vector.h"
 
@@ -21,6 +22,24 @@ void lc_factor_reset(lc_factor *factor, const double *weight) {
     Jk[k] = sqrt(weight[k]);
   }
   factor->count = 0;
+}
+
+bool lc_factor_couple(lc_factor *factor, const double *weight,
+                      const lc_rows *coupling) {
+  const void *watermark = vmaxget();
+  const int n = factor->n;
+  double *B = lc_doubles((size_t)n * n);
+  for (int j = 0; j < n; j++) {
+    lc_row_axpy(coupling, j, 1, column(factor, B, j));
+    column(factor, B, j)[j] = 1 / weight[j];
+  }
+  const bool definite = lc_inverse_root(n, B, 0);
+  if (definite) {
+    lc_copy(n * n, B, factor->J);
+    factor->count = 0;
+  }
+  vmaxset(watermark);
+  return definite;
 }
 
 void lc_factor_coordinates(const lc_factor *factor, int first, int last,

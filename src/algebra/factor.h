@@ -8,6 +8,10 @@
 #ifndef LC_FACTOR_H
 #define LC_FACTOR_H
 
+#include <stdbool.h>
+
+#include "algebra/rows.h"
+
 typedef struct {
   int n, count;
   double *J, *R; /* n by n, column-major */
@@ -18,6 +22,11 @@ lc_factor lc_factor_new(int n);
 
 /* B = diag(1 / weight), with no working constraints. */
 void lc_factor_reset(lc_factor *factor, const double *weight);
+
+/* B = diag(1 / weight) + coupling, with no working constraints. False, with
+ * nothing changed, unless B is positive definite. */
+bool lc_factor_couple(lc_factor *factor, const double *weight,
+                      const lc_rows *coupling);
 
 /* out[k] = J_k'v for the columns k in [first, last). */
 void lc_factor_coordinates(const lc_factor *factor, int first, int last,

@@ -42,4 +42,21 @@ static inline void *lc_clone(const void *from, size_t count, size_t size) {
   return count > 0 ? memcpy(to, from, count * size) : to;
 }
 
+/* Space whose need varies. It at least doubles when it grows, so that all the
+ * blocks left behind are no larger than the last. */
+typedef struct {
+  void *data;
+  size_t bytes;
+} lc_buffer;
+
+/* Room for `count` items, keeping what the buffer held. */
+static inline void *lc_reserve(lc_buffer *buffer, size_t count, size_t size) {
+  const size_t needed = (count + 1) * size, had = buffer->bytes;
+  if (needed <= had) return buffer->data;
+  buffer->bytes = needed > 2 * had ? needed : 2 * had;
+  void *larger = lc_allocate(buffer->bytes, 1);
+  buffer->data = had > 0 ? memcpy(larger, buffer->data, had) : larger;
+  return buffer->data;
+}
+
 #endif

@@ -1,6 +1,6 @@
 #include "bridge/api.h"
 
-#include "bridge/cholesky.h"
+#include "algebra/memory.h"
 #include "bridge/clock.h"
 #include "driver/solve.h"
 
@@ -129,13 +129,10 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
       .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,
       .most_calls = INFINITY,
       .most_seconds = INFINITY};
-  SEXP keeper = PROTECT(Rf_cons(R_NilValue, R_NilValue));
   const lc_host host = {.function = {value, gradient, NULL, &given},
-                        .cholesky = lc_matrix_cholesky(keeper),
-                        .clock = lc_seconds,
+                        .watch = {.clock = lc_seconds},
                         .best = lc_doubles((size_t)given.n + 1)};
   const lc_result solved = lc_solve(&translated, &settings, &host);
-  UNPROTECT(1);
 
   lc_copy(given.n, solved.x, x);
   copy_if_wanted(given.m, solved.multiplier.row, result->row_multipliers);

@@ -1,6 +1,7 @@
 #include "bridge/closures.h"
 
 #include "bridge/clock.h"
+#include "bridge/unpack.h"
 
 /* A fresh vector each time, since the user's function may keep it. */
 static SEXP point(const lc_closures *self, const double *x) {
@@ -19,41 +20,54 @@ static SEXP call_user(const lc_closures *self, const char *name,
   return out;
 }
 
-/* R converts, or refuses, anything but doubles of the right length. */
+/* R converts, or refuses, what is not in the plainest form. */
+static SEXP convert(const char *converter, SEXP returned, const char *source,
+                    int length) {
+  SEXP details = PROTECT(Rf_allocVector(VECSXP, 3));
+  SET_VECTOR_ELT(details, 0, returned);
+  SET_VECTOR_ELT(details, 1, Rf_mkString(source));
+  SET_VECTOR_ELT(details, 2, Rf_ScalarInteger(length));
+  SEXP converted = lc_call_package(Rf_lang2(Rf_install(converter), details));
+  UNPROTECT(1);
+  return converted;
+}
+
 static void read_numbers(SEXP returned, const char *source, int length,
                          double *out) {
   PROTECT(returned);
   if (TYPEOF(returned) != REALSXP || XLENGTH(returned) != length) {
-    SEXP details = PROTECT(Rf_allocVector(VECSXP, 3));
-    SET_VECTOR_ELT(details, 0, returned);
-    SET_VECTOR_ELT(details, 1, Rf_mkString(source));
-    SET_VECTOR_ELT(details, 2, Rf_ScalarInteger(length));
-    returned = lc_call_package(Rf_lang2(Rf_install("as_returned"), details));
-    UNPROTECT(1);
+    returned = convert("as_returned", returned, source, length);
   }
   lc_copy(length, REAL(returned), out);
   UNPROTECT(1);
 }
 
-/* The first finite value decides whether fn carries its own gradient. */
-static void cache_attribute(lc_closures *self, const double *x, SEXP returned,
-                            double f) {
-  SEXP attribute = Rf_getAttrib(returned, Rf_install("gradient"));
-  if (self->source == LC_UNKNOWN) {
-    if (!isfinite(f)) return;
-    self->source = Rf_isNull(attribute) ? LC_ABSENT : LC_FROM_ATTRIBUTE;
-    if (self->source == LC_ABSENT) return;
-    PROTECT(attribute);
+/* The attribute, if it is the source of that derivative, else NULL. */
+static SEXP attribute(SEXP returned, const char *name, double f,
+                      lc_source *source) {
+  if (*source == LC_FROM_FUNCTION || *source == LC_ABSENT) return NULL;
+  SEXP found = Rf_getAttrib(returned, Rf_install(name));
+  if (*source == LC_UNKNOWN && isfinite(f)) {
+    *source = Rf_isNull(found) ? LC_ABSENT : LC_FROM_ATTRIBUTE;
+  }
+  if (*source != LC_FROM_ATTRIBUTE) return NULL;
+  return Rf_isNull(found) ? Rf_ScalarReal(NAN) : found;
+}
+
+static void cache_attributes(lc_closures *self, const double *x, SEXP returned,
+                             double f) {
+  SEXP H = attribute(returned, "hessian", f, &self->hessian);
+  if (H != NULL) SET_VECTOR_ELT(self->kept, LC_CACHED_HESSIAN, H);
+  SEXP g = attribute(returned, "gradient", f, &self->gradient);
+  if (g == NULL && H == NULL) return;
+  PROTECT(g != NULL ? g : R_NilValue);
+  if (self->cached_x == NULL) {
     self->cached_x = lc_doubles(self->n);
     self->cached_g = lc_doubles(self->n);
-    UNPROTECT(1);
   }
   lc_copy(self->n, x, self->cached_x);
-  if (Rf_isNull(attribute)) {
-    lc_fill(self->n, NAN, self->cached_g);
-  } else {
-    read_numbers(attribute, "attribute", self->n, self->cached_g);
-  }
+  if (g != NULL) read_numbers(g, "attribute", self->n, self->cached_g);
+  UNPROTECT(1);
 }
 
 static double value(void *data, const double *x) {
@@ -61,25 +75,42 @@ static double value(void *data, const double *x) {
   double f = NAN;
   SEXP returned = PROTECT(call_user(self, "fn", x));
   read_numbers(returned, "fn", 1, &f);
-  if (self->source == LC_UNKNOWN || self->source == LC_FROM_ATTRIBUTE) {
-    cache_attribute(self, x, returned, f);
-  }
+  cache_attributes(self, x, returned, f);
   UNPROTECT(1);
   return f;
 }
 
+static void renew_attributes(lc_closures *self, const double *x) {
+  if (memcmp(x, self->cached_x, self->n * sizeof(double)) == 0) return;
+  self->repeated_calls++;
+  value(self, x);
+}
+
 static bool gradient(void *data, const double *x, double *g) {
   lc_closures *self = data;
-  if (self->source == LC_FROM_GR) {
+  if (self->gradient == LC_FROM_FUNCTION) {
     read_numbers(call_user(self, "gr", x), "gr", self->n, g);
     return true;
   }
-  if (self->source != LC_FROM_ATTRIBUTE) return false;
-  if (memcmp(x, self->cached_x, self->n * sizeof(double)) != 0) {
-    self->repeated_calls++;
-    value(self, x);
-  }
+  if (self->gradient != LC_FROM_ATTRIBUTE) return false;
+  renew_attributes(self, x);
   lc_copy(self->n, self->cached_g, g);
+  return true;
+}
+
+static bool hessian(void *data, const double *x, lc_symmetric *H) {
+  lc_closures *self = data;
+  const bool called = self->hessian == LC_FROM_FUNCTION;
+  if (H == NULL) return called || self->hessian == LC_FROM_ATTRIBUTE;
+  if (!called) renew_attributes(self, x);
+  SEXP returned = called ? call_user(self, "hessian", x)
+                         : VECTOR_ELT(self->kept, LC_CACHED_HESSIAN);
+  SET_VECTOR_ELT(self->kept, LC_USED_HESSIAN, returned);
+  if (lc_unpack_symmetric(returned, H)) return true;
+  lc_unpack_converted(PROTECT(convert("as_returned_hessian", returned,
+                                      called ? "hessian" : "attribute", self->n)),
+                      H);
+  UNPROTECT(1);
   return true;
 }
 
@@ -115,8 +146,20 @@ static bool observe(void *data, const lc_record *record, const lc_iterate *at) {
   return stop == 1;
 }
 
+static double tick(void *data) {
+  const lc_closures *self = data;
+  return lc_seconds() + Rf_asReal(lc_call_package(Rf_lang1(self->ticker)));
+}
+
 void lc_closures_attach(lc_closures *closures, lc_host *host) {
-  host->function = (lc_function){
-      value, gradient, Rf_isNull(closures->batch) ? NULL : values, closures};
+  host->function = (lc_function){.value = value,
+                                 .gradient = gradient,
+                                 .values = Rf_isNull(closures->batch) ? NULL : values,
+                                 .data = closures,
+                                 .hessian = hessian};
   host->observe = Rf_isNull(closures->observer) ? NULL : observe;
+  host->watch = (lc_watch){.clock = lc_seconds,
+                           .tick = Rf_isNull(closures->ticker) ? NULL : tick,
+                           .tick_due = closures->observe_from,
+                           .data = closures};
 }

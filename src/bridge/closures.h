@@ -6,16 +6,28 @@
 #include "bridge/sexp.h"
 #include "driver/problem.h"
 
+/* Where a derivative comes from. The first finite value of fn settles it. */
+typedef enum {
+  LC_FROM_FUNCTION,
+  LC_UNKNOWN,
+  LC_FROM_ATTRIBUTE,
+  LC_ABSENT
+} lc_source;
+
+enum { LC_CACHED_HESSIAN, LC_USED_HESSIAN };
+
 typedef struct {
   int n;
-  SEXP frame;           /* holds fn, gr and ... */
+  SEXP frame;           /* holds fn, gr, hessian and ... */
   SEXP names;           /* of the parameters */
-  SEXP batch, observer; /* R functions, or NULL */
+  SEXP batch, observer, ticker; /* R functions, or NULL */
   double observe_from;  /* the time at which the observer starts */
 
-  enum { LC_FROM_GR, LC_UNKNOWN, LC_FROM_ATTRIBUTE, LC_ABSENT } source;
-  double *cached_x, *cached_g; /* the last "gradient" attribute */
-  int repeated_calls;          /* of fn, for its attribute alone */
+  lc_source gradient, hessian;
+  /* The attributes of the last value of fn, which was at `cached_x`. */
+  double *cached_x, *cached_g;
+  SEXP kept; /* a protected list: that Hessian, and the last one used */
+  int repeated_calls; /* of fn, for its attributes alone */
 } lc_closures;
 
 /* Makes `host` call `closures`. */

@@ -1,11 +1,14 @@
 #include "bridge/ffi.h"
 
-#include "bridge/cholesky.h"
 #include "bridge/clock.h"
 #include "bridge/closures.h"
 #include "bridge/pack.h"
 #include "bridge/unpack.h"
 #include "driver/solve.h"
+
+static lc_source source(SEXP hooks, const char *flag) {
+  return Rf_asLogical(lc_element(hooks, flag)) ? LC_FROM_FUNCTION : LC_UNKNOWN;
+}
 
 SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   const lc_problem unpacked =
@@ -17,27 +20,26 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
       .names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol),
       .batch = lc_element(hooks, "batch"),
       .observer = lc_element(hooks, "observer"),
+      .ticker = lc_element(hooks, "ticker"),
       .observe_from = lc_seconds() + Rf_asReal(lc_element(hooks, "delay")),
-      .source =
-          Rf_asLogical(lc_element(hooks, "has_gr")) ? LC_FROM_GR : LC_UNKNOWN};
-  SEXP keeper = PROTECT(Rf_cons(R_NilValue, R_NilValue));
-  lc_host host = {.cholesky = lc_matrix_cholesky(keeper),
-                  .clock = lc_seconds,
-                  .best = REAL(best)};
+      .gradient = source(hooks, "has_gr"),
+      .hessian = source(hooks, "has_hessian"),
+      .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
+  lc_host host = {.best = REAL(best)};
   lc_closures_attach(&closures, &host);
 
   lc_result result = lc_solve(&unpacked, &settings, &host);
   result.value_calls += closures.repeated_calls;
+  SEXP packed = lc_pack_result(&result, &unpacked, problem,
+                               VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
   UNPROTECT(1);
-  return lc_pack_result(&result, &unpacked, problem);
+  return packed;
 }
 
 SEXP ffi_project(SEXP problem, SEXP control) {
   const lc_problem unpacked = lc_unpack_problem(problem, R_NilValue);
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
-  SEXP keeper = PROTECT(Rf_cons(R_NilValue, R_NilValue));
-  const lc_cholesky cholesky = lc_matrix_cholesky(keeper);
-  const lc_result result = lc_nearest_point(&unpacked, &settings, &cholesky);
-  UNPROTECT(1);
-  return lc_pack_result(&result, &unpacked, problem);
+  lc_watch watch = {.deadline = INFINITY};
+  const lc_result result = lc_nearest_point(&unpacked, &settings, &watch);
+  return lc_pack_result(&result, &unpacked, problem, R_NilValue);
 }

@@ -212,7 +212,7 @@ static const char *status_name(lc_status status) {
 }
 
 SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
-                    SEXP problem) {
+                    SEXP problem, SEXP stated) {
   const int n = solved->rows.n;
   SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
   SEXP names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol);
@@ -223,7 +223,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(18);
+  builder out = builder_new(20);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -241,6 +241,8 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
   put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
   put(&out, "curvature", curvature(&result->hessian, n));
+  put(&out, "stated", result->states_hessian ? stated : R_NilValue);
+  put(&out, "hessian_error", numbers(1, &result->hessian_error));
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, evidence->ray)),
         evidence->ray ? names : R_NilValue);

@@ -5,8 +5,9 @@
 #include "bridge/sexp.h"
 #include "driver/problem.h"
 
-/* `problem` is the R list that was solved. It supplies the names. */
+/* `problem` is the R list that was solved. It supplies the names. `stated`
+ * is the last Hessian that the user returned, or NULL. */
 SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
-                    SEXP problem);
+                    SEXP problem, SEXP stated);
 
 #endif

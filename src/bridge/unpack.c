@@ -2,19 +2,56 @@
 
 #include "driver/solve.h"
 
+static lc_triplets unpack_triplets(SEXP matrix) {
+  SEXP values = lc_element(matrix, "v");
+  return (lc_triplets){.count = Rf_length(values),
+                       .base = 1,
+                       .row = INTEGER(lc_element(matrix, "i")),
+                       .column = INTEGER(lc_element(matrix, "j")),
+                       .value = REAL(values)};
+}
+
 static lc_rows unpack_rows(SEXP matrix, int n) {
   if (TYPEOF(matrix) == REALSXP) {
     return lc_rows_from_dense(Rf_nrows(matrix), n, REAL(matrix));
   }
   if (Rf_isNull(matrix)) return lc_rows_new(0, n, 0);
-  SEXP values = lc_element(matrix, "v");
-  const lc_triplets triplets = {.count = Rf_length(values),
-                                .base = 1,
-                                .row = INTEGER(lc_element(matrix, "i")),
-                                .column = INTEGER(lc_element(matrix, "j")),
-                                .value = REAL(values)};
   return lc_rows_from_triplets(Rf_asInteger(lc_element(matrix, "nrow")), n,
-                               triplets);
+                               unpack_triplets(matrix));
+}
+
+static bool is_square(SEXP dim, int n) {
+  return TYPEOF(dim) == INTSXP && XLENGTH(dim) == 2 && INTEGER(dim)[0] == n &&
+         INTEGER(dim)[1] == n;
+}
+
+static SEXP slot(SEXP object, const char *name) {
+  return R_do_slot(object, Rf_install(name));
+}
+
+bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H) {
+  const int n = H->coupling.m;
+  if (TYPEOF(matrix) == REALSXP) {
+    if (!is_square(Rf_getAttrib(matrix, R_DimSymbol), n)) return false;
+    lc_symmetric_from_dense(H, REAL(matrix));
+    return true;
+  }
+  const bool compressed =
+      Rf_isS4(matrix) &&
+      (Rf_inherits(matrix, "dgCMatrix") || Rf_inherits(matrix, "dsCMatrix"));
+  if (!compressed || !is_square(slot(matrix, "Dim"), n)) return false;
+  const int *start = INTEGER(slot(matrix, "p"));
+  const int *row = INTEGER(slot(matrix, "i"));
+  lc_symmetric_from_columns(H, start, row, REAL(slot(matrix, "x")));
+  return true;
+}
+
+void lc_unpack_converted(SEXP matrix, lc_symmetric *H) {
+  if (TYPEOF(matrix) == REALSXP) {
+    lc_symmetric_from_dense(H, REAL(matrix));
+  } else {
+    lc_symmetric_from_triplets(H, unpack_triplets(matrix));
+  }
 }
 
 lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
@@ -71,7 +108,8 @@ lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem) {
                  .restart_tol = number(control, "restart_tol"),
                  .stop_tol = number(control, "stop_tol")},
       .check_gradient = number(control, "check_gradient") != 0,
-      .hessian = number(control, "hessian") != 0};
+      .hessian = number(control, "hessian") != 0,
+      .stated_hessian = true};
   settings.projection = lc_choose_projection(&problem->rows, settings.method);
   for (lc_solver_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
     if (!is(control, "projection", lc_solver_name(kind))) continue;

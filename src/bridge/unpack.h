@@ -10,6 +10,13 @@ lc_problem lc_unpack_problem(SEXP problem, SEXP scale);
 
 lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem);
 
+/* Reads a square matrix of doubles, or the commonest classes of Matrix. False
+ * for anything else, which R must then convert. */
+bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H);
+
+/* Reads what R has converted: such a matrix of doubles, or triplets. */
+void lc_unpack_converted(SEXP matrix, lc_symmetric *H);
+
 /* The name that R uses for a solver. */
 const char *lc_solver_name(lc_solver_kind kind);
 

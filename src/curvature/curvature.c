@@ -95,3 +95,8 @@ lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at) {
   if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
   return lc_measure_hessian(self->basis, at);
 }
+
+double lc_curvature_error_of(lc_curvature *self, const lc_iterate *at,
+                             const lc_symmetric *H) {
+  return 0;
+}

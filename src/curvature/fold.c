@@ -164,7 +164,7 @@ bool lc_fold_in(lc_fold *self, const lc_iterate *at, double zero) {
     for (int i = 0; i < k; i++) {
       if (self->idle[i]) shed(n, lc_column(T, n, i), at->extent, t);
     }
-    lc_active_set_level(frame->metric, t);
+    frame->metric->level(frame->metric, t);
     self->idle[k] = false;
     if (value >= LC_COUPLING_ERROR) {
       adopt_curved(self, k, t, stiffness);

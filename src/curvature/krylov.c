@@ -37,16 +37,15 @@ static bool project(lc_krylov *self, const lc_region *region) {
          LC_PROJECTED;
 }
 
-/* Sets z = weight r on the face, and r to match. Returns r'z, or NaN. A second
- * pass removes what the solver's ridge left across the rows. */
+/* Sets z = weight r on the face, and r to match. Returns r'z, or NaN. */
 static double precondition(lc_krylov *self) {
   const lc_model *model = self->products.model;
-  for (int pass = 0; pass < (model->m > 0 ? 2 : 1); pass++) {
-    if (!self->projector->along_face(self->projector, self->r, self->z))
-      return NAN;
-    for (int j = 0; j < model->n; j++)
-      self->r[j] = self->z[j] / self->weight[j];
+  lc_projector *projector = self->projector;
+  if (!projector->along_face(projector, self->r, self->z) ||
+      !projector->level(projector, self->z)) {
+    return NAN;
   }
+  for (int j = 0; j < model->n; j++) self->r[j] = self->z[j] / self->weight[j];
   return lc_dot(model->n, self->r, self->z);
 }
 
@@ -176,6 +175,22 @@ static void start(lc_krylov *self, const lc_iterate *at,
                              .face = &self->products.face};
 }
 
+/* What the diagonal's step gains from the force that the projection left
+ * unbalanced, given r = g + A'u. It could hide a multiplier of the wrong sign.
+ */
+static double imbalance(const lc_krylov *self) {
+  const lc_region *region = self->products.model->region;
+  const double *z = self->projector->point;
+  double sum = 0;
+  for (int j = 0; j < region->n; j++) {
+    const double move = self->weight[j] * self->r[j] + (z[j] - self->x[j]);
+    if (z[j] == (move > 0 ? region->lower[j] : region->upper[j])) continue;
+    const double left = lc_max(fabs(move) - LC_ROW_EXACT * DBL_EPSILON * fabs(z[j]), 0);
+    sum += left * left / self->weight[j] / 2;
+  }
+  return sum;
+}
+
 static void look_for_saddle(lc_krylov *self) {
   lc_model *model = self->products.model;
   for (int j = 0; j < model->n; j++) {
@@ -199,7 +214,8 @@ lc_newton lc_krylov_measure(lc_krylov *self, const lc_iterate *at,
     if (!project(self, model->region)) return BREAKDOWN;
     gain =
         lc_slack_gain(model->region, self->projector, at->x, self->g, self->r);
-    newton->unseen = precondition(self) / flattest(self) / 2;
+    newton->unseen = imbalance(self) / LC_FLAT;
+    newton->unseen += precondition(self) / flattest(self) / 2;
     if (isnan(newton->unseen)) return BREAKDOWN;
     const double enough = face == 0 ? request->tolerated : request->accepted;
     if (newton->unseen <= enough || newton->fall + gain > newton->range ||

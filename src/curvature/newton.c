@@ -11,7 +11,9 @@ double lc_slack_gain(const lc_region *region, const lc_projector *projector,
     if (u[i] == 0 || region->is_equality[i]) continue;
     const lc_row_state row = lc_row_at(region, i, x, floor_share);
     const double closed = lc_row_at(region, i, z, 0).excess - row.excess;
-    gain += u[i] * lc_max(closed - LC_ROW_EXACT * row.rounding, 0);
+    /* The barrier's point may stop short of a row. */
+    const double left = -row.excess - LC_ROW_FEASIBLE * row.rounding;
+    gain += u[i] * lc_max(closed - LC_ROW_EXACT * row.rounding, lc_max(left, 0));
   }
   for (int j = 0; j < region->n; j++) {
     if (z[j] != region->lower[j] && z[j] != region->upper[j]) continue;

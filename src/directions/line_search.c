@@ -55,6 +55,20 @@ static double longest(const segment *line) {
                           direction->region->scale);
 }
 
+/* What f can gain or lose by the rounding of the rows that bind. It exceeds the
+ * noise only where large multipliers cancel, as along a chain of rows. */
+static double rounding_of_rows(const segment *line, const double *x) {
+  const lc_region *region = line->direction->region;
+  const double *u = line->direction->multiplier;
+  double sum = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (u[i] == 0) continue;
+    sum += fabs(u[i]) * region->row_unit[i] *
+           lc_row_terms(region->rows, i, x);
+  }
+  return sum;
+}
+
 /* Follows interpolation from a step that has passed, while f keeps falling. */
 static double improve(const segment *line, lc_search search, double length) {
   lc_iterate *to = line->to;
@@ -70,7 +84,7 @@ static double improve(const segment *line, lc_search search, double length) {
     const double next = lc_min(lc_min(wanted, growth * length), limit);
     if (fabs(next - length) <= LC_EXPLORED * length) return length;
     const double f = value_at(line, next);
-    if (!(f < to->f)) {
+    if (!(f < to->f - LC_ROW_EXACT * rounding_of_rows(line, to->x))) {
       if (isnan(f)) {
         lc_model_mark_singular(line->model, line->from->x, to->x, NULL);
       }
@@ -111,7 +125,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
   bool rose = false;
 
   for (int trial = 0; trial < MOST_TRIALS && direction->slope < 0; trial++) {
-    if (model->objective->budget != LC_WITHIN_LIMITS) break;
+    if (!lc_objective_may_go_on(model->objective)) break;
     const bool placed = place(&line, step.length);
     if (memcmp(to->x, from->x, bytes) == 0) break;
     to->f = placed ? lc_objective_value(model->objective, to->x) : NAN;

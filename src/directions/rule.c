@@ -5,6 +5,11 @@ void lc_rule_forget(lc_rule *rule) {
   rule->memory = 0;
 }
 
+void lc_rule_note_slope(lc_rule *rule, double slope, double share) {
+  rule->is_converging = slope < 0 && slope > share * rule->last_slope;
+  rule->last_slope = slope;
+}
+
 /* g'd = (g + A'u)'d - sum u_i a_i'd. For a row that binds at both ends a_i'd is
  * only rounding, but times u_i it can outweigh the true slope. */
 static double clean_slope(const lc_iterate *at, const lc_direction *direction) {

@@ -3,6 +3,7 @@
 #ifndef LC_RULE_H
 #define LC_RULE_H
 
+#include "curvature/matrix.h"
 #include "directions/line_search.h"
 
 /* A step that has been taken. */
@@ -11,6 +12,7 @@ typedef struct {
   const double *s, *y; /* the changes in x and in the gradient */
   double length;       /* s over the direction */
   bool same_face;      /* the binding set did not change */
+  bool resolved;       /* f fell by more than its noise */
 } lc_move;
 
 typedef struct lc_rule lc_rule;
@@ -33,6 +35,9 @@ struct lc_rule {
    * it. */
   bool has_own_test, test_met;
   bool accelerated;
+  /* Its steps are still gaining digits, more cheaply than probes would. */
+  bool is_converging;
+  double last_slope;
   const lc_projector *metric; /* a dense guess at the curvature, or NULL */
 };
 
@@ -45,8 +50,13 @@ typedef struct {
 lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
                        lc_thesis_settings settings, const double *unit);
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);
-lc_rule *lc_metric_rule(lc_model *model);
+/* `matrix`, which may be NULL, seeds the metric from time to time. */
+lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix);
+lc_rule *lc_newton_rule(lc_matrix *matrix);
 lc_rule *lc_limited_memory_rule(lc_model *model);
+
+/* The cost of one of that rule's largest factorisations. */
+double lc_newton_rule_cost(lc_rule *rule);
 
 /* The metric rule, going on from a measured metric in the place of `rule`. */
 lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric);
@@ -55,6 +65,10 @@ lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric);
 
 /* Counts a restart and empties the memory. */
 void lc_rule_forget(lc_rule *rule);
+
+/* Sets is_converging: whether a direction has at most this share of the slope
+ * of the last. */
+void lc_rule_note_slope(lc_rule *rule, double slope, double share);
 
 /* Completes `out` from a projection of x - alpha g. */
 void lc_rule_adopt(const lc_rule *rule, const lc_iterate *at,

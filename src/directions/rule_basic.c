@@ -105,7 +105,7 @@ lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
   self->work = lc_doubles(model->n);
   self->unit = lc_doubles(model->n);
   for (int j = 0; j < model->n; j++) self->unit[j] = unit == NULL ? 1 : unit[j];
-  self->projector = lc_projector_new(kind, model->region, model->cholesky);
+  self->projector = lc_projector_new(kind, model->region, model->workshop);
   lc_projector_use_sizes(self->projector, model->n, self->unit, self->work);
   return &self->base;
 }

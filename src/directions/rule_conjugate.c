@@ -104,8 +104,8 @@ lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind) {
                          .update = update,
                          .restart = restart,
                          .model = model};
-  self->plain = lc_projector_new(kind, model->region, model->cholesky);
-  self->conjugate = lc_projector_new(kind, model->region, model->cholesky);
+  self->plain = lc_projector_new(kind, model->region, model->workshop);
+  self->conjugate = lc_projector_new(kind, model->region, model->workshop);
   self->candidate = lc_direction_new(model);
   self->weight = lc_doubles(model->n);
   self->work = lc_doubles(model->n);

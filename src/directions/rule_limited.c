@@ -3,8 +3,11 @@
  * a second projection makes the result feasible. */
 #include "algebra/memory.h"
 #include "directions/rule.h"
-#include "projection/dual_newton.h"
+#include "projection/sparse.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 enum { PAIRS = 8 };
 
 /* The sums remember about 1 / (1 - FADE) steps, and start with as many. */
@@ -27,6 +30,10 @@ typedef struct {
   int pairs;
   bool *was_free;
 
+  bool *is_curved; /* the variable's slope has changed at some step */
+  double *plain;
+  double stretch;  /* the extents that a typical slope moves the others */
+
   lc_direction candidate;
   double *pull, *q, *r;
 } limited_rule;
@@ -43,7 +50,7 @@ static void restart(lc_rule *base, const double *weight) {
 
 /* Restricts the pairs to the variables that are free now. */
 static void restrict_pairs(limited_rule *self) {
-  const double *free_weight = lc_dual_newton_free_weights(self->projector);
+  const double *free_weight = lc_sparse_free_weights(self->projector);
   for (int j = 0; j < self->base.model->n; j++) {
     const bool is_free = free_weight[j] != 0;
     const int stale = is_free ? 0 : self->was_free[j] ? self->pairs : 1;
@@ -86,7 +93,7 @@ static bool apply_inverse_hessian(limited_rule *self) {
 static bool improve_on_face(limited_rule *self, const lc_iterate *at,
                             const lc_direction *first) {
   const int n = self->base.model->n;
-  const double *free_weight = lc_dual_newton_free_weights(self->projector);
+  const double *free_weight = lc_sparse_free_weights(self->projector);
   restrict_pairs(self);
   for (int j = 0; j < n; j++) {
     self->q[j] =
@@ -132,6 +139,7 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     return false;
   }
   lc_rule_adopt(base, at, projector, self->gamma, out);
+  lc_rule_note_slope(base, out->slope, self->stretch > 0 ? P("CT",0.25):P("CT2",0));
   if (self->pairs == 0) return true;
 
   if (improve_on_face(self, at, out)) {
@@ -192,6 +200,32 @@ static double add_to_sums(limited_rule *self, const lc_move *move, double sy) {
   return contrary;
 }
 
+/* Variables on which f is linear get ever longer steps while those pass. If one
+ * has moved, the others whose slopes never changed are taken to be alike. */
+static void stretch_linear(limited_rule *self, const lc_move *move) {
+  const int n = self->base.model->n;
+  const double *extent = move->to->extent;
+  bool any = self->stretch > 0;
+  double variation = DBL_MIN, damped = 0;
+  for (int j = 0; j < n; j++) {
+    if (move->y[j] != 0 && !self->is_curved[j] && self->stretch > 0 && move->s[j] == 0) self->weight[j] = self->plain[j];
+    self->is_curved[j] = self->is_curved[j] || move->y[j] != 0;
+    any = any || (!self->is_curved[j] && move->s[j] != 0);
+    if (!self->is_curved[j] && self->stretch > 0) damped += move->s[j] * move->s[j] / (self->stretch * extent[j] * extent[j]);
+    variation += fabs(move->to->g[j]) * extent[j] / n;
+  }
+  if (!any) return;
+  if (self->stretch == 0) lc_copy(n, self->weight, self->plain);
+  damped *= variation;
+  const double share = damped / (damped + lc_max(lc_dot(n, move->s, move->y), 0) + DBL_MIN);
+  const double change = move->length < 1 ? move->length : share > P("SH",1e-2) ? P("SG",1e3) : share < P("SL",1e-4) ? 0.1 : 1;
+  self->stretch = lc_clamp(self->stretch * change, P("S0",1e3), P("S1",1e9));
+  for (int j = 0; j < n; j++) {
+    if (self->is_curved[j]) continue;
+    self->weight[j] = self->stretch * extent[j] * extent[j] / (variation * self->gamma);
+  }
+}
+
 static void update(lc_rule *base, const lc_move *move) {
   limited_rule *self = (limited_rule *)base;
   const int n = base->model->n;
@@ -199,6 +233,8 @@ static void update(lc_rule *base, const lc_move *move) {
   if (sy <= 0) {
     self->gamma *= 4 * move->length;
     self->pairs = 0;
+    stretch_linear(self, move);
+    self->projector->set_metric(self->projector, self->weight);
     return;
   }
   if (base->memory++ == 0) seed_sums(self, move);
@@ -213,8 +249,9 @@ static void update(lc_rule *base, const lc_move *move) {
       self->weight[j] *= self->gamma;
     if (s[j] != 0) yy += y[j] * y[j] * self->weight[j];
   }
-  self->projector->set_metric(self->projector, self->weight);
   self->gamma = sy / yy;
+  stretch_linear(self, move);
+  self->projector->set_metric(self->projector, self->weight);
   if (separable) {
     self->pairs = 0;
   } else {
@@ -232,12 +269,14 @@ lc_rule *lc_limited_memory_rule(lc_model *model) {
                          .model = model,
                          .accelerated = true};
   self->projector =
-      lc_projector_new(LC_DUAL_NEWTON, model->region, model->cholesky);
+      lc_projector_new(LC_DUAL_NEWTON, model->region, model->workshop);
   self->candidate = lc_direction_new(model);
   self->weight = lc_doubles(n);
   self->ss = lc_doubles(n);
   self->yy = lc_doubles(n);
   self->was_free = lc_flags(n);
+  self->is_curved = lc_flags(n);
+  self->plain = lc_doubles(n);
   self->pull = lc_doubles(n);
   self->q = lc_doubles(n);
   self->r = lc_doubles(n);

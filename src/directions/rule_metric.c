@@ -13,9 +13,14 @@ static const double MOST_SHRINK = 0.3;
  * nearly linear f has. For a negative one this is Powell's value. */
 static const double DAMP_POSITIVE = 1e-3, DAMP_NEGATIVE = 0.2;
 
+/* The steps between two renewals of a Hessian, over its price. */
+static const double PATIENCE = 0.25;
+
 typedef struct {
   lc_rule base;
   lc_projector *projector;
+  lc_matrix *matrix; /* NULL if there is none, or it is not to be trusted */
+  bool is_seeded;    /* from the matrix, since the last step */
   bool has_metric;
   double *diagonal; /* the rival model of a separable f */
   double *w, *q;    /* J^-1 s and J'y */
@@ -30,9 +35,37 @@ static void restart(lc_rule *base, const double *weight) {
   self->projector->set_metric(self->projector, weight);
 }
 
+/* No diagonal is a rival to a whole metric, and no part of the face is
+ * unexplored. */
+static void trust_metric(metric_rule *self) {
+  const int n = self->base.model->n;
+  self->has_metric = true;
+  lc_fill(n, NAN, self->diagonal);
+  self->base.memory = n;
+}
+
+/* Updates make up for a stale Hessian, so a dear one is renewed seldom. */
+static void consult_matrix(metric_rule *self, const lc_iterate *at) {
+  lc_matrix *matrix = self->matrix;
+  if (lc_matrix_is_stale(matrix) && matrix->age >= PATIENCE * matrix->price) {
+    lc_matrix_renew(matrix, at);
+  }
+  if (lc_matrix_is_discredited(matrix)) {
+    self->matrix = NULL;
+  } else if (matrix->age == 0 && !self->is_seeded) {
+    lc_matrix_make_metric(matrix, at);
+    if (lc_active_set_couple(self->projector, matrix->weight,
+                             &matrix->H.coupling)) {
+      trust_metric(self);
+    }
+    self->is_seeded = true;
+  }
+}
+
 static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   metric_rule *self = (metric_rule *)base;
   lc_projector *projector = self->projector;
+  if (self->matrix != NULL) consult_matrix(self, at);
   if (!self->has_metric) {
     lc_rule_first_weights(base, at, self->w);
     restart(base, self->w);
@@ -73,6 +106,10 @@ static void update(lc_rule *base, const lc_move *move) {
   lc_factor *factor = lc_active_set_factor(self->projector);
   const int n = factor->n;
   double *w = self->w, *q = self->q;
+  if (self->matrix != NULL && move->resolved) {
+    lc_matrix_observe(self->matrix, move->s, move->y, move->length);
+    self->is_seeded = false;
+  }
   lc_copy(n, lc_active_set_step(self->projector), w);
   lc_scale(n, move->length, w);
   lc_factor_coordinates(factor, 0, n, move->y, q);
@@ -112,7 +149,7 @@ static void update(lc_rule *base, const lc_move *move) {
   lc_factor_update(factor, w, q);
 }
 
-lc_rule *lc_metric_rule(lc_model *model) {
+lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
   metric_rule *self = lc_allocate(1, sizeof *self);
   self->base = (lc_rule){.direction = direction,
                          .search = lc_newton_search,
@@ -120,7 +157,8 @@ lc_rule *lc_metric_rule(lc_model *model) {
                          .restart = restart,
                          .model = model,
                          .accelerated = true};
-  self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, NULL);
+  self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, model->workshop);
+  self->matrix = matrix;
   self->base.metric = self->projector;
   self->diagonal = lc_doubles(model->n);
   self->w = lc_doubles(model->n);
@@ -131,13 +169,10 @@ lc_rule *lc_metric_rule(lc_model *model) {
 lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
   metric_rule *self =
       (metric_rule *)(rule->metric != NULL ? rule
-                                           : lc_metric_rule(rule->model));
-  const int n = rule->model->n;
+                                           : lc_metric_rule(rule->model, NULL));
   lc_active_set_copy(metric, self->projector);
-  self->has_metric = true;
-  /* No diagonal is a rival to it, and no part of the face is unexplored. */
-  lc_fill(n, NAN, self->diagonal);
-  self->base.memory = n;
+  trust_metric(self);
+  self->matrix = NULL; /* what was measured outranks what was stated */
   self->base.restarts = rule->restarts;
   return &self->base;
 }

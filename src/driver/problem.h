@@ -23,7 +23,8 @@ typedef struct {
   double tol, fnscale;
   double most_iterations, most_calls, most_seconds;
   lc_thesis_settings thesis;
-  bool check_gradient, hessian;
+  bool check_gradient;
+  bool hessian, stated_hessian; /* which kinds the result may hold */
 } lc_settings;
 
 /* One row of the history. */
@@ -37,8 +38,7 @@ typedef struct {
 
 typedef struct {
   lc_function function;
-  lc_cholesky cholesky;
-  double (*clock)(void); /* in seconds */
+  lc_watch watch; /* the settings give its deadline */
   /* Optional. Sees each iterate, and returns true to stop the run. */
   bool (*observe)(void *data, const lc_record *record, const lc_iterate *at);
   double *best; /* n + 1: always the best value and point so far */
@@ -73,6 +73,10 @@ typedef struct {
 
   lc_evidence evidence;
   lc_hessian hessian; /* all NULL unless it was asked for */
+  /* Whether the user's own Hessian was last called at x, and its relative error
+   * against the measured curvature, or NaN. */
+  bool states_hessian;
+  double hessian_error;
 } lc_result;
 
 #endif

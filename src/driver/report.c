@@ -85,13 +85,30 @@ static void report_hessian(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_hessian *hessian = &run->result->hessian;
   const double fnscale = run->settings->fnscale;
-  run->objective.most_calls = run->objective.deadline = INFINITY;
-  run->objective.budget = LC_WITHIN_LIMITS;
+  run->objective.most_calls = INFINITY;
+  run->objective.out_of_calls = false;
   if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
   *hessian = lc_judge_hessian(run->judge);
   lc_scale(model->n * model->n, fnscale, hessian->H);
   lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)),
            hessian->directions);
+}
+
+/* One call, which the limits do not forbid. */
+static void report_stated_hessian(lc_run *run) {
+  lc_objective unlimited = run->objective;
+  lc_watch watch = {.deadline = INFINITY};
+  if (!lc_objective_has_hessian(&unlimited)) return;
+  unlimited.watch = &watch;
+  unlimited.most_calls = INFINITY;
+  unlimited.out_of_calls = false;
+  lc_symmetric H = run->matrix != NULL ? run->matrix->H
+                                       : lc_symmetric_new(run->walk.model.n);
+  run->result->states_hessian =
+      lc_objective_hessian(&unlimited, run->result->x, &H);
+  run->result->hessian_error = run->result->status == LC_OPTIMAL
+                                   ? lc_judge_error_of(run->judge, &H)
+                                   : NAN;
 }
 
 void lc_report_run(lc_run *run) {
@@ -116,7 +133,11 @@ void lc_report_run(lc_run *run) {
     lc_scale(n, fnscale, evidence->faults.error);
   }
 
-  if (run->settings->hessian) report_hessian(run);
+  if (run->settings->hessian) {
+    report_hessian(run);
+  } else if (run->settings->stated_hessian) {
+    report_stated_hessian(run);
+  }
 }
 
 /* Takes in one constraint, and returns whether it binds. */

@@ -2,6 +2,7 @@
 #ifndef LC_RUN_H
 #define LC_RUN_H
 
+#include "curvature/band.h"
 #include "driver/presolve.h"
 
 typedef struct {
@@ -9,9 +10,18 @@ typedef struct {
   const lc_host *host;
   lc_result *result;
   lc_presolve *presolve;
+  lc_watch watch;
+  lc_workshop workshop;
   lc_objective objective;
   lc_walk walk;
   lc_judge *judge; /* NULL until the walk has a start */
+
+  /* For the choice of rule. Each pointer may be NULL. */
+  lc_matrix *matrix; /* the stated or measured Hessian */
+  lc_rule *newton;   /* its rule, in use or waiting, while it is trusted */
+  lc_pattern pattern;
+  bool has_surveyed;
+  int review_at;
 
   bool *binding;
   int binding_count;

@@ -1,8 +1,7 @@
 #include "driver/solve.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
+#include "driver/choice.h"
 #include "driver/history.h"
 #include "driver/report.h"
 #include "driver/start.h"
@@ -52,7 +51,7 @@ static void advance(lc_run *run, bool by_rule) {
                                           run->binding, &run->binding_count);
   if (by_rule) {
     const lc_move move = {&walk->at, walk->s, walk->y, walk->step.length,
-                          !new_face};
+                          !new_face, walk->step.resolved};
     walk->rule->update(walk->rule, &move);
   } else {
     const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);
@@ -63,12 +62,14 @@ static void advance(lc_run *run, bool by_rule) {
 /* The algorithm. The methods differ only in their rule. */
 static lc_status iterate(lc_run *run) {
   lc_status status = LC_RUNNING;
-  while (status == LC_RUNNING && run->objective.budget == LC_WITHIN_LIMITS) {
-    R_CheckUserInterrupt();
-
+  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
     /* 1. Direction. */
     find_direction(run);
     if (lc_record_iterate(run)) return LC_STOPPED;
+
+    const lc_rule *rule = run->walk.rule;
+    lc_review_rule(run);
+    if (run->walk.rule != rule) find_direction(run);
 
     /* 2. Step, while the rule has somewhere to go. */
     const bool going = run->walk.has_direction && !lc_is_settled(run->judge);
@@ -92,28 +93,6 @@ static lc_status iterate(lc_run *run) {
   return status;
 }
 
-static lc_rule *new_rule(lc_run *run) {
-  const lc_settings *settings = run->settings;
-  const lc_solver_kind kind = run->result->projection;
-  switch (settings->method) {
-  case LC_BASIC:
-    return lc_basic_rule(&run->walk.model, kind, settings->thesis,
-                         run->presolve->problem->scale);
-  case LC_CONJUGATE:
-    return lc_conjugate_rule(&run->walk.model, kind);
-  default:
-    return kind == LC_DUAL_NEWTON ? lc_limited_memory_rule(&run->walk.model)
-                                  : lc_metric_rule(&run->walk.model);
-  }
-}
-
-static void turn_dense(lc_run *run) {
-  run->result->projection = run->walk.model.kind = LC_ACTIVE_SET;
-  run->walk.model.helper = lc_model_new_projector(&run->walk.model);
-  run->counted_restarts = 0;
-  lc_judge_forgive(run->judge);
-}
-
 static lc_status minimise(lc_run *run) {
   lc_status status = lc_start(run);
   if (status != LC_RUNNING) return status;
@@ -123,34 +102,27 @@ static lc_status minimise(lc_run *run) {
       lc_gradient_fails_in_full(run->judge, &run->walk.at)) {
     return LC_BAD_GRADIENT;
   }
-  for (;;) {
-    run->walk.rule = new_rule(run);
-    status = iterate(run);
-    const bool broke_down = status == LC_PROJECTION_FAILED;
-    if (!broke_down && status != LC_STALLED) return status;
-    if (!lc_may_turn_dense(run->settings, run->result, run->walk.model.n,
-                           broke_down)) {
-      return status;
-    }
-    turn_dense(run);
-  }
+  lc_choose_rule(run);
+  return iterate(run);
 }
 
 static void prepare(lc_run *run, double started) {
   const lc_settings *settings = run->settings;
   const lc_region *region = &run->presolve->region;
   const int n = region->n;
+  run->watch = run->host->watch;
+  run->watch.deadline = started + settings->most_seconds;
+  run->workshop = (lc_workshop){.watch = &run->watch, .rows = region->rows};
   run->objective = (lc_objective){.function = run->host->function,
                                   .region = region,
                                   .fnscale = settings->fnscale,
                                   .most_calls = settings->most_calls,
-                                  .deadline = started + settings->most_seconds,
-                                  .clock = run->host->clock,
+                                  .watch = &run->watch,
                                   .best = run->host->best};
   run->walk.model = lc_model_new(
       region, &run->objective,
       settings->projection == LC_LEMKE ? LC_ACTIVE_SET : settings->projection,
-      &run->host->cholesky);
+      &run->workshop);
   run->walk.start = lc_iterate_new(n);
   run->walk.at = lc_iterate_new(n);
   run->walk.next = lc_iterate_new(n);
@@ -164,7 +136,7 @@ static void prepare(lc_run *run, double started) {
 
 lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
                    const lc_host *host) {
-  const double started = host->clock();
+  const double started = host->watch.clock();
   lc_result result = lc_result_new(problem, settings);
   lc_run run = {.settings = settings, .host = host, .result = &result};
   host->best[0] = NAN;
@@ -173,14 +145,12 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
     prepare(&run, started);
     result.status = minimise(&run);
     /* With the budget spent every value was NaN, so no other verdict stands. */
-    if (run.objective.budget != LC_WITHIN_LIMITS) {
-      result.status = run.objective.budget == LC_OUT_OF_TIME ? LC_TIME_LIMIT
-                                                             : LC_CALL_LIMIT;
-    }
+    if (run.watch.expired) result.status = LC_TIME_LIMIT;
+    if (run.objective.out_of_calls) result.status = LC_CALL_LIMIT;
     lc_report_run(&run);
   }
   lc_report_constraints(
       problem, isnan(result.value) ? result.x : run.walk.at.size, &result);
-  result.seconds = host->clock() - started;
+  result.seconds = host->watch.clock() - started;
   return result;
 }

@@ -11,7 +11,7 @@ enum { LARGEST_RETRY = 1000, LARGEST_RESCUE = 3000, INWARD_MOVES = 3 };
 
 bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
                        int n, bool broke_down) {
-  return result->projection == LC_DUAL_NEWTON &&
+  return false && result->projection == LC_DUAL_NEWTON &&
          !settings->projection_is_forced &&
          n <= (broke_down ? LARGEST_RESCUE : LARGEST_RETRY);
 }
@@ -41,7 +41,7 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
   if (outcome != LC_PROJECTED &&
       lc_may_turn_dense(settings, result, n, outcome == LC_BREAKDOWN)) {
     result->projection = LC_ACTIVE_SET;
-    *projector = lc_projector_new(LC_ACTIVE_SET, region, NULL);
+    *projector = lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
     return lc_enter_region(presolve, unit, settings, projector, result);
   }
   if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;

@@ -13,7 +13,7 @@ lc_bending *lc_bending_new(const lc_region *region,
                    .metric = metric,
                    .open = lc_doubles(n * n),
                    .dual = lc_doubles(n * n),
-                   .projector = lc_projector_new(LC_ACTIVE_SET, region, NULL),
+                   .projector = lc_projector_new(LC_ACTIVE_SET, region, metric->workshop),
                    .anchored = lc_region_clone(region),
                    .w = lc_doubles(n),
                    .work = lc_doubles(n)};

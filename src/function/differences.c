@@ -217,7 +217,7 @@ static void difference(lc_model *model, lc_iterate *at) {
        round++) {
     int again = 0;
     for (int first = 0; first < waiting; first += self->batch) {
-      if (model->objective->budget != LC_WITHIN_LIMITS) return;
+      if (!lc_objective_may_go_on(model->objective)) return;
       R_CheckUserInterrupt();
       const int count = (int)lc_min(self->batch, waiting - first);
       take_batch(self, at, first, count, order, noise, &again);

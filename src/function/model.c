@@ -3,13 +3,13 @@
 #include "algebra/memory.h"
 
 lc_model lc_model_new(const lc_region *region, lc_objective *objective,
-                      lc_solver_kind kind, const lc_cholesky *cholesky) {
+                      lc_solver_kind kind, lc_workshop *workshop) {
   lc_model model = {.n = region->n,
                     .m = region->m,
                     .region = region,
                     .objective = objective,
                     .kind = region->m == 0 ? LC_DUAL_NEWTON : kind,
-                    .cholesky = cholesky,
+                    .workshop = workshop,
                     .stiffness = lc_doubles(region->n),
                     .random = 1};
   model.helper = lc_model_new_projector(&model);
@@ -17,7 +17,7 @@ lc_model lc_model_new(const lc_region *region, lc_objective *objective,
 }
 
 lc_projector *lc_model_new_projector(const lc_model *model) {
-  return lc_projector_new(model->kind, model->region, model->cholesky);
+  return lc_projector_new(model->kind, model->region, model->workshop);
 }
 
 lc_iterate lc_iterate_new(int n) {
@@ -138,7 +138,7 @@ bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
     if (x[j] + move > region->upper[j]) move = -fabs(move);
     step[j] = x[j] + move;
   }
-  if (lc_project_afresh(model->helper, region, step) != LC_PROJECTED) {
+  if (lc_project_roughly(model->helper, region, step) != LC_PROJECTED) {
     return false;
   }
   lc_subtract(model->n, model->helper->point, x, step);

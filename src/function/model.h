@@ -20,7 +20,7 @@ typedef struct {
 
   /* The solver for every projection other than the direction's. */
   lc_solver_kind kind;
-  const lc_cholesky *cholesky;
+  lc_workshop *workshop;
   lc_projector *helper;
 
   /* Bounds at which fn or gr was not finite. They are approached by steps that
@@ -35,7 +35,7 @@ typedef struct {
 } lc_model;
 
 lc_model lc_model_new(const lc_region *region, lc_objective *objective,
-                      lc_solver_kind kind, const lc_cholesky *cholesky);
+                      lc_solver_kind kind, lc_workshop *workshop);
 
 lc_projector *lc_model_new_projector(const lc_model *model);
 

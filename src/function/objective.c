@@ -1,5 +1,9 @@
 #include "function/objective.h"
 
+bool lc_objective_may_go_on(lc_objective *objective) {
+  return !objective->out_of_calls && lc_may_go_on(objective->watch);
+}
+
 bool lc_objective_admits(const lc_objective *objective, const double *x) {
   return lc_region_contains(objective->region, x, LC_ROW_FEASIBLE);
 }
@@ -9,13 +13,8 @@ static bool may_call(lc_objective *objective, int count) {
   const double calls =
       (double)objective->value_calls + objective->gradient_calls;
   if (calls == 0) return true;
-  if (calls + count > objective->most_calls) {
-    objective->budget = LC_OUT_OF_CALLS;
-  } else if (isfinite(objective->deadline) &&
-             objective->clock() > objective->deadline) {
-    objective->budget = LC_OUT_OF_TIME;
-  }
-  return objective->budget == LC_WITHIN_LIMITS;
+  if (calls + count > objective->most_calls) objective->out_of_calls = true;
+  return !objective->out_of_calls && lc_in_time(objective->watch);
 }
 
 static double record(lc_objective *objective, const double *x, double value) {
@@ -65,5 +64,20 @@ bool lc_objective_gradient(lc_objective *objective, const double *x,
   if (!function->gradient(function->data, x, g)) return false;
   objective->gradient_calls++;
   if (objective->fnscale != 1) lc_scale(n, 1 / objective->fnscale, g);
+  return true;
+}
+
+bool lc_objective_has_hessian(const lc_objective *objective) {
+  const lc_function *function = &objective->function;
+  return function->hessian != NULL &&
+         function->hessian(function->data, NULL, NULL);
+}
+
+bool lc_objective_hessian(lc_objective *objective, const double *x,
+                          lc_symmetric *H) {
+  const lc_function *function = &objective->function;
+  if (!may_call(objective, 0)) return false;
+  function->hessian(function->data, x, H);
+  if (objective->fnscale != 1) lc_symmetric_scale(H, 1 / objective->fnscale);
   return true;
 }

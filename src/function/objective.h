@@ -3,6 +3,8 @@
 #ifndef LC_OBJECTIVE_H
 #define LC_OBJECTIVE_H
 
+#include "algebra/symmetric.h"
+#include "algebra/watch.h"
 #include "projection/region.h"
 
 typedef struct {
@@ -12,21 +14,26 @@ typedef struct {
   /* Optional: the values at the `count` columns of `points`, at once. */
   void (*values)(void *data, int count, const double *points, double *out);
   void *data;
+  /* Optional: the Hessian. With a NULL H it only says whether there is one,
+   * which may not be known until `value` has been called. */
+  bool (*hessian)(void *data, const double *x, lc_symmetric *H);
 } lc_function;
-
-typedef enum { LC_WITHIN_LIMITS, LC_OUT_OF_CALLS, LC_OUT_OF_TIME } lc_budget;
 
 typedef struct {
   lc_function function;
   const lc_region *region;
   double fnscale; /* the solver sees f / fnscale */
-  double most_calls, deadline;
-  double (*clock)(void);
+  double most_calls;
+  lc_watch *watch;
 
   int value_calls, gradient_calls;
-  lc_budget budget; /* once spent, every result is NaN and nothing is called */
+  bool out_of_calls;
   double *best;     /* n + 1: the user's value, NaN at first, then the point */
 } lc_objective;
+
+/* Whether calls and time remain, after heeding an interrupt. Once either is
+ * spent, every result is NaN and nothing is called. */
+bool lc_objective_may_go_on(lc_objective *objective);
 
 /* Whether x is finite, within the bounds, and within rounding of the rows. */
 bool lc_objective_admits(const lc_objective *objective, const double *x);
@@ -40,5 +47,11 @@ void lc_objective_values(lc_objective *objective, int count,
 
 /* False if the user has no gradient. x must be admitted. */
 bool lc_objective_gradient(lc_objective *objective, const double *x, double *g);
+
+bool lc_objective_has_hessian(const lc_objective *objective);
+
+/* False if it may not be called. x must be admitted. */
+bool lc_objective_hessian(lc_objective *objective, const double *x,
+                          lc_symmetric *H);
 
 #endif

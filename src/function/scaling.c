@@ -49,7 +49,7 @@ static double *find_spans(const lc_region *region) {
     if (!is_budget(region, i)) continue;
     for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
       const double limit = fabs(region->rhs[i] / rows->value[k]);
-      if (limit < LC_TOKEN_BOUND) {
+      if (limit < LC_TOKEN_BOUND && !lc_is_fixed(region, rows->index[k])) {
         span[rows->index[k]] = lc_min(limit, span[rows->index[k]]);
       }
     }

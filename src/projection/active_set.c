@@ -1,7 +1,5 @@
 #include "projection/active_set.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
 
 /* Constraints are numbered: m rows, then n bounds, then the conjugacy rows.
@@ -121,7 +119,13 @@ static double transform_normal(active_set *set, constraint c) {
 }
 
 static void count_pivot(active_set *set) {
-  if (++set->base.pivots % PIVOTS_PER_POLL == 0) R_CheckUserInterrupt();
+  if (++set->base.pivots % PIVOTS_PER_POLL == 0) {
+    lc_may_go_on(set->base.workshop->watch);
+  }
+}
+
+static bool in_time(const active_set *set) {
+  return !set->base.workshop->watch->expired;
 }
 
 /* Needs w = J' normal. */
@@ -145,7 +149,7 @@ static void drop(active_set *set, int position) {
 
 /* Equalities enter once for each metric and are never dropped. */
 static void add_equalities(active_set *set) {
-  for (int id = set->m + set->n - 1; id >= 0; id--) {
+  for (int id = set->m + set->n - 1; id >= 0 && in_time(set); id--) {
     const constraint c = {id, 1};
     if (is_equality(set, id) && transform_normal(set, c) > 0) add(set, c, 0);
   }
@@ -231,7 +235,7 @@ static void release_wrong_signs(active_set *set) {
       drop(set, k);
       released = true;
     }
-    if (!released) return;
+    if (!released || !in_time(set)) return;
   }
 }
 
@@ -405,7 +409,8 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
    * is solved for anew before either verdict is believed. */
   const double most_pivots = PIVOTS_PER_CONSTRAINT * (5.0 + set->n + set->m);
   int solved_at = self->pivots;
-  while (self->pivots < most_pivots && set->handovers < MOST_HANDOVERS) {
+  while (self->pivots < most_pivots && set->handovers < MOST_HANDOVERS &&
+ in_time(set)) {
     const constraint c = most_violated(set);
     if (c.id >= 0 && enforce(set, c)) continue;
     if (solved_at == self->pivots) return c.id < 0 ? finish(set) : LC_EMPTY;
@@ -425,6 +430,19 @@ static bool along_face(lc_projector *self, const double *q, double *out) {
     const int j = set->working[k].id - set->m;
     if (j >= 0 && j < set->n) out[j] = 0;
   }
+  return true;
+}
+
+static bool level(lc_projector *projector, double *t) {
+  active_set *set = (active_set *)projector;
+  const int count = set->factor.count;
+  for (int k = 0; k < count; k++) {
+    const constraint c = set->working[k];
+    set->w[k] = c.sign * (c.id < set->m ? lc_row_dot(set->region->rows, c.id, t)
+                                        : t[c.id - set->m]);
+  }
+  lc_factor_solve_transposed(&set->factor, set->w);
+  lc_factor_combine(&set->factor, 0, count, -1, set->w, t);
   return true;
 }
 
@@ -461,6 +479,7 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->base.set_metric = set_metric;
   set->base.project = project;
   set->base.along_face = along_face;
+  set->base.level = level;
   set->base.add_conjugacy = add_conjugacy;
   set->base.clear_conjugacy = clear_conjugacy;
   set->n = n;
@@ -474,6 +493,19 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->shift = lc_doubles(n);
   set->work = lc_doubles(n);
   return &set->base;
+}
+
+bool lc_active_set_couple(lc_projector *projector, const double *weight,
+                          const lc_rows *coupling) {
+  active_set *set = (active_set *)projector;
+  const int count = set->factor.count;
+  if (!lc_factor_couple(&set->factor, weight, coupling)) return false;
+  for (int k = 0; k < count; k++) {
+    const constraint c = set->working[k];
+    set->status[c.id] = IDLE;
+    if (in_time(set) && transform_normal(set, c) > 0) add(set, c, 0);
+  }
+  return true;
 }
 
 lc_factor *lc_active_set_factor(lc_projector *projector) {
@@ -506,16 +538,4 @@ void lc_active_set_copy(const lc_projector *from, lc_projector *to) {
   memcpy(set->working, source->working, count * sizeof *set->working);
   memcpy(set->status, source->status,
          ((size_t)set->m + n) * sizeof *set->status);
-}
-
-void lc_active_set_level(lc_projector *projector, double *t) {
-  active_set *set = (active_set *)projector;
-  const int count = set->factor.count;
-  for (int k = 0; k < count; k++) {
-    const constraint c = set->working[k];
-    set->w[k] = c.sign * (c.id < set->m ? lc_row_dot(set->region->rows, c.id, t)
-                                        : t[c.id - set->m]);
-  }
-  lc_factor_solve_transposed(&set->factor, set->w);
-  lc_factor_combine(&set->factor, 0, count, -1, set->w, t);
 }

@@ -9,6 +9,11 @@
 
 lc_projector *lc_active_set_new(const lc_region *region);
 
+/* Sets B = diag(1 / weight) + coupling, and keeps the working set. False, with
+ * nothing changed, unless B is positive definite. */
+bool lc_active_set_couple(lc_projector *projector, const double *weight,
+                          const lc_rows *coupling);
+
 /* The factor of the metric, for a caller that updates it. */
 lc_factor *lc_active_set_factor(lc_projector *projector);
 
@@ -28,8 +33,5 @@ void lc_active_set_drop(lc_projector *projector, int position);
 
 /* Copies the metric and the working set, which must have no conjugacy rows. */
 void lc_active_set_copy(const lc_projector *from, lc_projector *to);
-
-/* Removes from a direction the rounding that takes it off the working face. */
-void lc_active_set_level(lc_projector *projector, double *t);
 
 #endif

@@ -1,25 +1,34 @@
-/* Estimates the multipliers of a projection by Mehrotra's interior-point
- * method.
+/* Estimates a projection by Mehrotra's interior-point method.
  *
- * Newton's method on the dual crawls when thousands of constraints must change
- * side, as from a cold start on a nearly linear problem. This takes a few dozen
- * factorisations whatever the start, and leaves Newton a step or two to finish
- * exactly. */
+ * Steps from face to face crawl when thousands of constraints must change side,
+ * as from a cold start on a nearly linear problem. This takes a few dozen
+ * factorisations whatever the start, and shows the face to finish on. */
 #ifndef LC_BARRIER_H
 #define LC_BARRIER_H
 
-#include "algebra/normal.h"
-#include "projection/region.h"
+#include "projection/task.h"
+#include "sparse/saddle.h"
 
 typedef struct lc_barrier lc_barrier;
 
-/* It overwrites the factor in `normal`. */
-lc_barrier *lc_barrier_new(const lc_region *region, lc_normal *normal);
+typedef enum {
+  LC_ESTIMATED, /* to the accuracy that was asked for */
+  LC_EXHAUSTED, /* as well as it can be */
+  LC_INSIDE, /* v is the answer to a rough task */
+  LC_LOST,
+  LC_REFUTED    /* the multipliers prove the region empty */
+} lc_barrier_outcome;
 
-/* Sets u for the projection of x - W g, where g may be NULL. True if u is
- * instead a proof that the region is empty. */
-bool lc_barrier_run(lc_barrier *barrier, const lc_region *region,
-                    const double *weight, const double *x, const double *g,
-                    double *u);
+lc_barrier *lc_barrier_new(const lc_region *region);
+
+/* The task must outlive the steps that follow, which overwrite the factor in
+ * `saddle`. `u` is NULL, or multipliers that nearly make x the answer. */
+void lc_barrier_start(lc_barrier *self, const lc_task *task, lc_saddle *saddle,
+                      const double *u);
+
+/* Goes on until the residuals and the duality gap are this share of their
+ * terms. Adds its steps to `steps`. */
+lc_barrier_outcome lc_barrier_advance(lc_barrier *self, double accuracy,
+                                      lc_estimate out, int *steps);
 
 #endif

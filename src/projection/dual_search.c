@@ -126,6 +126,10 @@ static double stop_row(lc_dual_search *search, int i, double delta,
   return change;
 }
 
+static inline double damping_of(const lc_dual_step *step, int i) {
+  return step->damping != NULL ? step->damping[i] : 0;
+}
+
 double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
                           const double *weight, const lc_dual_step *step,
                           double *u, double *v) {
@@ -145,7 +149,7 @@ double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
     if (delta[i] == 0) continue;
     lc_row_axpy(region->rows, i, delta[i], search->pull);
     slope += delta[i] * gradient[i];
-    search->curvature += step->damping[i] * delta[i] * delta[i];
+    search->curvature += damping_of(step, i) * delta[i] * delta[i];
     if (delta[i] < 0 && !region->is_equality[i]) {
       push(search, -u[i] / delta[i], i);
     }
@@ -166,7 +170,7 @@ double lc_dual_search_run(lc_dual_search *search, const lc_region *region,
       if (search->due[next.id - m] == t) meet_bound(search, next.id - m, t);
     } else if (next.id >= 0) {
       const int i = next.id;
-      const double damped = step->damping[i] * delta[i];
+      const double damped = damping_of(step, i) * delta[i];
       slope -= delta[i] *
                (gradient[i] - t * damped + stop_row(search, i, delta[i], t));
       search->curvature -= damped * delta[i];

@@ -6,8 +6,8 @@
 #ifndef LC_PROJECTOR_H
 #define LC_PROJECTOR_H
 
-#include "algebra/normal.h"
 #include "projection/region.h"
+#include "projection/workshop.h"
 
 typedef enum { LC_ACTIVE_SET, LC_DUAL_NEWTON, LC_LEMKE } lc_solver_kind;
 
@@ -30,11 +30,18 @@ struct lc_projector {
   /* out = B^-1 (q - N u), with the u that keeps it on the face of the last
    * projection, whose normals are N. NULL in Lemke's solver. */
   bool (*along_face)(lc_projector *self, const double *q, double *out);
+  /* Removes from a direction the error that takes it off that face, after
+   * along_face(). NULL in Lemke's solver. */
+  bool (*level)(lc_projector *self, double *t);
   /* Add the row y'(z - x) = 0, false if that fails, and remove all such rows.
    * NULL in the dual Newton solver. */
   bool (*add_conjugacy)(lc_projector *self, const double *y);
   void (*clear_conjugacy)(lc_projector *self);
 
+  lc_workshop *workshop;  
+  /* Set by a caller for whom any feasible point about as near will do, with no
+   * multipliers. */
+  bool is_rough;
   double *point;      /* n: z */
   double *multiplier; /* m: u, with g + B (z - x) + A'u = 0 off the bounds */
   int pivots;         /* pivots or Newton steps of the last projection */
@@ -42,7 +49,7 @@ struct lc_projector {
 
 /* A solver with the metric of the region's scales: weight = scale^2. */
 lc_projector *lc_projector_new(lc_solver_kind kind, const lc_region *region,
-                               const lc_cholesky *cholesky);
+                               lc_workshop *workshop);
 
 /* weight = size^2, so that each variable is measured in units of its size.
  * `work` has length n. */
@@ -52,5 +59,9 @@ void lc_projector_use_sizes(lc_projector *projector, int n, const double *size,
 /* Projects x with no use of earlier multipliers. */
 lc_outcome lc_project_afresh(lc_projector *projector, const lc_region *region,
                              const double *x);
+
+/* The same, but any feasible point about as near will do. */
+lc_outcome lc_project_roughly(lc_projector *projector, const lc_region *region,
+                              const double *x);
 
 #endif

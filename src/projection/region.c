@@ -155,11 +155,14 @@ bool lc_region_is_refuted(const lc_region *region, double *y, const double *x,
                           double *bound, double *work) {
   const double least =
       LC_NEGLIGIBLE * lc_weighted_norm(region->m, y, region->row_span);
+  const double floor_share = lc_region_floor(region, x);
+  double excused = 0;
   for (int i = 0; i < region->m; i++) {
     const double part = y[i] * region->row_span[i];
     if ((region->is_equality[i] ? fabs(part) : part) <= least) y[i] = 0;
+    excused += fabs(y[i]) * region->row_unit[i] * region->row_floor[i];
   }
   double terms = 0;
   const double gap = lc_region_gap(region, y, bound, &terms, work);
-  return gap < -LC_NEGLIGIBLE * (terms + lc_dot_terms(region->n, work, x));
+  return gap + LC_ROW_EXCUSED * floor_share * excused < -LC_NEGLIGIBLE * (terms + lc_dot_terms(region->n, work, x));
 }

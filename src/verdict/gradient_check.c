@@ -149,7 +149,7 @@ static void examine_entries(audit *self, int first, int last) {
   const lc_iterate *at = self->stencil->at;
   const double length = segment_length(model, at, LC_CHECK_STEP);
   for (int j = first; j < last; j++) {
-    if (model->objective->budget != LC_WITHIN_LIMITS) return;
+    if (!lc_objective_may_go_on(model->objective)) return;
     if (!lc_stencil_direction(self->stencil, j, self->z)) continue;
     const comparison result = confirmed_error(
         self->stencil, self->z, length * at->extent[j], &self->end);

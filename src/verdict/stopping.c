@@ -66,7 +66,10 @@ static bool is_all_noise(const lc_judge *self) {
 bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_newton *newton = &self->newton;
   const lc_coverage coverage = newton->coverage;
-  const double fall = newton->fall - (stuck ? newton->leaning : 0);
+  /* Leaning beyond `tol` of f is a sign of wrong multipliers, and no excuse. */
+  const lc_walk *walk = self->walk;
+  const double most = self->tol * lc_max(fabs(walk->at.f), walk->start.f - walk->at.f);
+  const double fall = newton->fall - (stuck ? lc_min(newton->leaning, most) : 0);
   const bool loosely = stuck || coverage == LC_ROUGH ||
                        (coverage == LC_PARTIAL && self->measurements > 1);
   /* The curvature must have been measured all along Newton's step. */
@@ -124,6 +127,11 @@ bool lc_is_settled(const lc_judge *self) {
   if (walk->iterations - self->measured_at >=
       LC_OVERDUE * n + LC_OVERDUE_LEAST) {
     return true;
+  }
+  if (walk->rule->is_converging &&
+      -direction->slope > LC_FLATTEST * lc_relative_fall(self) / LC_CLEAR_OF_NOISE &&
+      lc_relative_norm(n, direction->d, walk->at.size) > LC_ROW_EXACT * DBL_EPSILON) {
+    return false;
   }
   const bool small =
       -direction->slope <= self->handover * lc_value_scale(walk) +

@@ -51,14 +51,14 @@ lc_verdict lc_verify(lc_judge *self);
 /* Takes in the step just made, which may itself end the run. */
 lc_status lc_judge_step(lc_judge *self);
 
-/* Tells the judge that the walk has a new solver. */
-void lc_judge_forgive(lc_judge *self);
-
 /* Tests every entry of the gradient. */
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at);
 
 lc_evidence lc_judge_evidence(const lc_judge *self);
 
 lc_hessian lc_judge_hessian(lc_judge *self);
+
+/* The relative error of H against the last measurement of the curvature. */
+double lc_judge_error_of(lc_judge *self, const lc_symmetric *H);
 
 #endif

@@ -1,0 +1,42 @@
+/* A sparse symmetric matrix whose entries are renewed in place. */
+#ifndef LC_SYMMETRIC_H
+#define LC_SYMMETRIC_H
+
+#include "algebra/memory.h"
+#include "algebra/rows.h"
+
+typedef struct {
+  double *diagonal;
+  lc_rows coupling;  /* the nonzeros off the diagonal, in both triangles */
+  int edition;       /* changes whenever their pattern does */
+  bool same_pattern; /* so far, during a renewal */
+
+  int *next;
+  lc_buffer index, value;
+} lc_symmetric;
+
+lc_symmetric lc_symmetric_new(int n);
+
+/* Each reads the lower triangle, or the upper if the lower is empty. An entry
+ * that is not finite counts as zero. */
+
+/* From a column-major square matrix. */
+void lc_symmetric_from_dense(lc_symmetric *self, const double *dense);
+
+/* From compressed columns, whose rows increase within each column. */
+void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
+                               const int *row, const double *value);
+
+/* From entries in any order. Those at the same place are summed. */
+void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets);
+
+void lc_symmetric_scale(lc_symmetric *self, double factor);
+
+/* out = H v */
+void lc_symmetric_times(const lc_symmetric *self, const double *v, double *out);
+
+static inline int lc_couplings(const lc_symmetric *self) {
+  return self->coupling.start[self->coupling.m];
+}
+
+#endif

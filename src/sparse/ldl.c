@@ -1,0 +1,258 @@
+/* Left-looking: each panel in turn subtracts the earlier ones that have rows in
+ * its columns, and is then factored. */
+#include "sparse/ldl.h"
+
+#include "algebra/vector.h"
+
+enum { NONE = -1 };
+
+/* About a hundredth of a second's work. */
+static const double PRODUCTS_PER_POLL = 5e7;
+
+lc_ldl lc_ldl_new(int order, lc_watch *watch) {
+  return (lc_ldl){                  .watch = watch,
+                  .panels = lc_panels_new(order),
+                  .pivot = lc_doubles(order),
+                  .place = lc_ints(order),
+                  .reached = lc_ints(order),
+                  .scaled = lc_doubles((size_t)LC_WIDEST_PANEL *
+                                       (LC_WIDEST_PANEL + 4))};
+}
+
+static inline double *values_of(const lc_ldl *self, const lc_panel *panel) {
+  return (double *)self->values.data + panel->values;
+}
+
+/* Copies in the panel's part of the matrix, and notes where each row goes. */
+static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower, const double *diagonal) {
+  const lc_panels *panels = &self->panels;
+  const int width = panel->width, *rows = lc_panel_rows(panels, panel);
+  double *values = values_of(self, panel);
+  for (int t = 0; t < width; t++) self->place[panel->first + t] = t * width;
+  for (int k = 0; k < panel->height; k++) {
+    self->place[rows[k]] = (width + k) * width;
+  }
+  for (int t = 0; t < width; t++) {
+    const int column = panels->whole[panel->first + t];
+    values[t * width + t] = diagonal[column] + lower->value[lower->start[column]];
+    for (int k = lower->start[column] + 1; k < lower->start[column + 1]; k++) {
+      const int i = panels->local[lower->index[k]];
+      if (i != NONE && lower->value[k] != 0) values[self->place[i] + t] = lower->value[k];
+    }
+  }
+}
+
+static inline void add_four(double a, const double *restrict x,
+                            double *restrict y) {
+  y[0] += a * x[0];
+  y[1] += a * x[1];
+  y[2] += a * x[2];
+  y[3] += a * x[3];
+}
+
+/* The products of four rows with each group of four that `scaled` interleaves.
+ * Sixteen sums in registers run several times faster than the reference BLAS.
+ */
+static void multiply(size_t width, int groups, const double *const *row,
+                     const double *scaled, double *restrict out) {
+  const double *a = row[0], *b = row[1], *c = row[2], *d = row[3];
+  for (int group = 0; group < groups; group++, out += 16) {
+    double sum[16] = {0};
+    for (size_t t = 0; t < width; t++, scaled += 4) {
+      add_four(a[t], scaled, sum);
+      add_four(b[t], scaled, sum + 4);
+      add_four(c[t], scaled, sum + 8);
+      add_four(d[t], scaled, sum + 12);
+    }
+    memcpy(out, sum, sizeof sum);
+  }
+}
+
+/* Rows of an earlier panel, of which the first `inside` are columns of the
+ * present one. */
+typedef struct {
+  int width, height, inside;
+  const int *rows;
+  const double *values, *pivot;
+} block;
+
+static void subtract_column(const lc_ldl *self, block from, int first,
+                            double *to) {
+  for (int c = 0; c < from.inside; c++) {
+    const double factor = from.values[c] * from.pivot[0];
+    double *column = to + (from.rows[c] - first);
+    for (int k = c; k < from.height; k++) {
+      column[self->place[from.rows[k]]] -= factor * from.values[k];
+    }
+  }
+}
+
+/* Entries above the diagonal are never read, and may take anything. */
+static void subtract_block(const lc_ldl *self, block from, int first,
+                           double *to) {
+  const size_t width = from.width;
+  for (int c = 0; c < from.inside; c++) {
+    double *scaled = self->scaled + (c - c % 4) * width + c % 4;
+    for (size_t t = 0; t < width; t++) {
+      scaled[4 * t] = from.values[c * width + t] * from.pivot[t];
+    }
+  }
+  int column[LC_WIDEST_PANEL];
+  double sum[4 * LC_WIDEST_PANEL];
+  for (int c = 0; c < from.inside; c++) column[c] = from.rows[c] - first;
+  for (int k = 0; k < from.height; k += 4) {
+    const int rows = from.height - k < 4 ? from.height - k : 4;
+    const int columns = k + 4 < from.inside ? k + 4 : from.inside;
+    const double *row[4];
+    for (int r = 0; r < 4; r++) {
+      row[r] = from.values + (k + (r < rows ? r : 0)) * width;
+    }
+    multiply(width, (columns + 3) / 4, row, self->scaled, sum);
+    for (int r = 0; r < rows; r++) {
+      double *target = to + self->place[from.rows[k + r]];
+      const double *own = sum + 4 * r;
+      int c = 0;
+      for (; c + 4 <= columns; c += 4, own += 16) {
+        target[column[c]] -= own[0];
+        target[column[c + 1]] -= own[1];
+        target[column[c + 2]] -= own[2];
+        target[column[c + 3]] -= own[3];
+      }
+      for (; c < columns; c++) target[column[c]] -= own[c % 4];
+    }
+  }
+}
+
+/* Queues a panel for the next one that it reaches. */
+static inline void pass_on(lc_ldl *self, int s, int reached) {
+  lc_panels *panels = &self->panels;
+  lc_panel *panel = &panels->panel[s];
+  self->reached[s] = reached;
+  if (reached == panel->height) return;
+  int *head =
+      &panels->head[panels->owner[lc_panel_rows(panels, panel)[reached]]];
+  panel->next = *head;
+  *head = s;
+}
+
+/* Returns the number of multiplications. */
+static double subtract_earlier(lc_ldl *self, int s) {
+  lc_panels *panels = &self->panels;
+  const lc_panel *panel = &panels->panel[s];
+  const int end = panel->first + panel->width;
+  double products = 0;
+  for (int d = panels->head[s], next = NONE; d != NONE; d = next) {
+    const lc_panel *earlier = &panels->panel[d];
+    const int skipped = self->reached[d], width = earlier->width;
+    block from = {.width = width,
+                  .height = earlier->height - skipped,
+                  .rows = lc_panel_rows(panels, earlier) + skipped,
+                  .values = values_of(self, earlier) +
+                            (size_t)(width + skipped) * width,
+                  .pivot = self->pivot + earlier->first};
+    while (from.inside < from.height && from.rows[from.inside] < end) {
+      from.inside++;
+    }
+    if (width == 1) {
+      subtract_column(self, from, panel->first, values_of(self, panel));
+    } else {
+      subtract_block(self, from, panel->first, values_of(self, panel));
+    }
+    products += (double)from.height * from.inside * width;
+    next = earlier->next;
+    pass_on(self, d, skipped + from.inside);
+  }
+  return products;
+}
+
+static double sound_pivot(lc_ldl *self, double pivot, double least) {
+  if (least > 0 ? pivot >= least : pivot <= least) return pivot;
+  self->repairs++;
+  return copysign(lc_max(fabs(pivot), fabs(least)), least);
+}
+
+/* Column by column, with `scaled` holding that column's row of L D. */
+static void factor_panel(lc_ldl *self, const lc_panel *panel,
+                         const double *least) {
+  const int width = panel->width, *whole = self->panels.whole + panel->first;
+  const size_t size = (size_t)width * (width + panel->height);
+  double *values = values_of(self, panel), *scaled = self->scaled;
+  double *pivot = self->pivot + panel->first;
+  for (int t = 0; t < width; t++) {
+    const double *own = values + (size_t)t * width;
+    for (int c = 0; c < t; c++) scaled[c] = own[c] * pivot[c];
+    pivot[t] =
+        sound_pivot(self, own[t] - lc_dot(t, own, scaled), least[whole[t]]);
+    const double inverse = 1 / pivot[t];
+    for (size_t row = (size_t)(t + 1) * width; row < size; row += width) {
+      values[row + t] =
+          (values[row + t] - lc_dot(t, values + row, scaled)) * inverse;
+    }
+  }
+}
+
+bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal, const double *least) {
+  lc_panels *panels = &self->panels;
+  memset(lc_reserve(&self->values, panels->entries, sizeof(double)), 0,
+         panels->entries * sizeof(double));
+  for (int s = 0; s < panels->count; s++) panels->head[s] = NONE;
+  self->repairs = 0;
+  double products = 0;
+  for (int s = 0; s < panels->count; s++) {
+    if (products > PRODUCTS_PER_POLL) {
+      if (!lc_may_go_on(self->watch)) return false;
+      products = 0;
+    }
+    load(self, &panels->panel[s], lower, diagonal);
+    products += subtract_earlier(self, s);
+    factor_panel(self, &panels->panel[s], least);
+    pass_on(self, s, 0);
+  }
+  return true;
+}
+
+static inline void solve_forward(const lc_ldl *self, const lc_panel *panel,
+                                 double *v) {
+  const int width = panel->width, *rows = lc_panel_rows(&self->panels, panel);
+  const double *row = values_of(self, panel);
+  double *own = v + panel->first;
+  if (width == 1) {
+    const double x = own[0];
+    for (int k = 0; k < panel->height; k++) v[rows[k]] -= row[k + 1] * x;
+    return;
+  }
+  for (int t = 0; t < width; t++, row += width) own[t] -= lc_dot(t, row, own);
+  for (int k = 0; k < panel->height; k++, row += width) {
+    v[rows[k]] -= lc_dot(width, row, own);
+  }
+}
+
+static inline void solve_backward(const lc_ldl *self, const lc_panel *panel,
+                                  double *v) {
+  const int width = panel->width, *rows = lc_panel_rows(&self->panels, panel);
+  const double *values = values_of(self, panel);
+  double *own = v + panel->first;
+  if (width == 1) {
+    double x = own[0];
+    for (int k = 0; k < panel->height; k++) x -= values[k + 1] * v[rows[k]];
+    own[0] = x;
+    return;
+  }
+  for (int k = 0; k < panel->height; k++) {
+    lc_axpy(width, -v[rows[k]], values + (size_t)(width + k) * width, own);
+  }
+  for (int t = width - 1; t > 0; t--) {
+    lc_axpy(t, -own[t], values + (size_t)t * width, own);
+  }
+}
+
+void lc_ldl_solve(const lc_ldl *self, double *v) {
+  const lc_panels *panels = &self->panels;
+  for (int s = 0; s < panels->count; s++) {
+    solve_forward(self, &panels->panel[s], v);
+  }
+  for (int j = 0; j < panels->order; j++) v[j] /= self->pivot[j];
+  for (int s = panels->count - 1; s >= 0; s--) {
+    solve_backward(self, &panels->panel[s], v);
+  }
+}

@@ -1,0 +1,12 @@
+/* An order of elimination that keeps a sparse factor small, by the approximate
+ * minimum degree method of Amestoy, Davis and Duff (1996). */
+#ifndef LC_ORDERING_H
+#define LC_ORDERING_H
+
+#include "algebra/rows.h"
+
+/* `lower` holds a triangle of the matrix, with the diagonal first in each of its
+ * rows. Sets order[k] to the node that is eliminated k-th. */
+void lc_order_nodes(const lc_rows *lower, int *order);
+
+#endif

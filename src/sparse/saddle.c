@@ -1,0 +1,233 @@
+#include "sparse/saddle.h"
+
+#include "algebra/vector.h"
+#include "sparse/ldl.h"
+#include "sparse/reduced.h"
+#include "tolerances.h"
+
+#include <stdlib.h>
+#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
+struct lc_saddle {
+  const lc_symmetric *H;
+  int edition; /* of H's pattern, when the order was chosen */
+  lc_reduced reduced;
+  double whole_cost; /* or 0 until it is known */
+
+  /* What the last factor was made from. */
+  double *weight, *give;
+  bool is_planned, is_factored;
+
+  lc_ldl ldl;
+  lc_rows lower; /* the reduced matrix, with its early variables' parts */
+  lc_buffer values, filled;
+  bool *used;            /* by place, as are the next two */
+  double *diagonal, *least;
+  double *v;
+};
+
+static void arrange(lc_saddle *self) {
+  self->edition = self->H != NULL ? self->H->edition : 0;
+  self->whole_cost = 0;
+  self->is_planned = false;
+  lc_reduced_arrange(&self->reduced);
+}
+
+lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
+                         lc_watch *watch) {
+  lc_saddle *self = lc_allocate(1, sizeof *self);
+  *self = (lc_saddle){.H = H,
+                      .reduced = lc_reduced_new(rows),
+                      .weight = lc_doubles(rows->n),
+                      .give = lc_doubles(rows->m)};
+  self->reduced.coupling = H != NULL ? &H->coupling : NULL;
+  arrange(self);
+  lc_reduced_fill(&self->reduced);
+  /* With couplings, any variable may come to remain. */
+  const int most = H != NULL ? rows->n + rows->m : self->reduced.lower.m;
+  self->ldl = lc_ldl_new(most, watch);
+  self->used = lc_flags(most);
+  self->diagonal = lc_doubles(most);
+  self->least = lc_doubles(most);
+  self->v = lc_doubles(most);
+  return self;
+}
+
+void lc_saddle_renew(lc_saddle *self) {
+  if (self->edition != self->H->edition) arrange(self);
+  lc_reduced_fill(&self->reduced);
+  self->is_factored = false;
+}
+
+const lc_rows *lc_saddle_coupling(const lc_saddle *self) {
+  return self->reduced.coupling;
+}
+
+double lc_saddle_give(const lc_saddle *self, int i, const double *weight,
+                      double ridge) {
+  const lc_rows *rows = self->reduced.rows;
+  if (self->reduced.early == rows->n) {
+    return ridge * lc_row_square(rows, i, weight);
+  }
+  const int *place = self->reduced.place, own = place[rows->n + i];
+  const double ahead = lc_max(ridge, P("AH",1e-9));
+  double sum = 0;
+  for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+    const int j = rows->index[k];
+    sum += (own < place[j] ? ahead : ridge) * rows->value[k] * rows->value[k] *
+           weight[j];
+  }
+  return sum;
+}
+
+/* Copies a diagonal, and notes whether it or its zeros have changed. */
+static void take(lc_saddle *self, int count, const double *from, double *to) {
+  if (count == 0 || memcmp(from, to, count * sizeof(double)) == 0) return;
+  self->is_factored = false;
+  for (int k = 0; k < count && self->is_planned; k++) {
+    self->is_planned = (from[k] > 0) == (to[k] > 0);
+  }
+  lc_copy(count, from, to);
+}
+
+static double entry_of(const lc_saddle *self, int node) {
+  const int n = self->reduced.rows->n;
+  return node < n ? self->weight[node] : self->give[node - n];
+}
+
+/* Marks the entries that are not zero for want of a free variable. */
+static const bool *find_filled(lc_saddle *self) {
+  const lc_rows *lower = &self->reduced.lower, *parts = &self->reduced.parts;
+  const int entries = lower->start[lower->m];
+  if (parts->start[parts->m] == 0) return NULL;
+  bool *filled = lc_reserve(&self->filled, entries, sizeof(bool));
+  for (int k = 0; k < entries; k++) filled[k] = lower->value[k] != 0;
+  for (int j = 0; j < parts->m; j++) {
+    if (self->weight[j] == 0) continue;
+    for (int k = parts->start[j]; k < parts->start[j + 1]; k++) {
+      filled[parts->index[k]] = true;
+    }
+  }
+  return filled;
+}
+
+static void plan(lc_saddle *self) {
+  const lc_reduced *reduced = &self->reduced;
+  for (int c = 0; c < reduced->lower.m; c++) {
+    self->used[c] = entry_of(self, reduced->node[c]) > 0;
+  }
+  lc_panels_plan(&self->ldl.panels, &reduced->lower, self->used,
+                 find_filled(self));
+  self->is_planned = true;
+}
+
+static void assemble(lc_saddle *self) {
+  const lc_reduced *reduced = &self->reduced;
+  const lc_rows *parts = &reduced->parts;
+  lc_rows *lower = &self->lower;
+  *lower = reduced->lower;
+  if (parts->start[parts->m] > 0) {
+    const int entries = lower->start[lower->m];
+    lower->value = lc_reserve(&self->values, entries, sizeof(double));
+    lc_copy(entries, reduced->lower.value, lower->value);
+    lc_rows_add_combination(parts, self->weight, lower->value);
+  }
+  /* Other nodes only add to a row's give, but cancel a variable's pivot. */
+  for (int c = 0; c < lower->m; c++) {
+    if (!self->used[c]) continue;
+    const bool is_row = reduced->node[c] >= reduced->rows->n;
+    const double entry = entry_of(self, reduced->node[c]);
+    self->diagonal[c] = is_row ? -entry : 1 / entry;
+    self->least[c] = (is_row ? 0.5 : LC_RIDGE_LEAST) * self->diagonal[c];
+  }
+}
+
+bool lc_saddle_factor(lc_saddle *self, const double *weight,
+                      const double *give) {
+  lc_watch *watch = self->ldl.watch;
+  take(self, self->reduced.rows->n, weight, self->weight);
+  take(self, self->reduced.rows->m, give, self->give);
+  if (!lc_may_go_on(watch)) return false;
+  if (self->is_factored) return true;
+  if (!self->is_planned) plan(self);
+  assemble(self);
+  watch->work += lc_saddle_cost(self);
+  self->is_factored =
+      lc_ldl_factor(&self->ldl, &self->lower, self->diagonal, self->least);
+  return self->is_factored;
+}
+
+const double *lc_saddle_weights(const lc_saddle *self) {
+  return self->weight;
+}
+
+const double *lc_saddle_gives(const lc_saddle *self) {
+  return self->give;
+}
+
+bool lc_saddle_is_sound(const lc_saddle *self) {
+  return self->ldl.repairs == 0;
+}
+
+/* dual -= A W primal, over the early variables. */
+static void eliminate_early(const lc_saddle *self, const double *primal,
+                            double *dual) {
+  const lc_reduced *reduced = &self->reduced;
+  for (int j = 0; j < reduced->rows->n; j++) {
+    if (reduced->place[j] >= 0 || self->weight[j] == 0) continue;
+    lc_row_axpy(&reduced->columns, j, -self->weight[j] * primal[j], dual);
+  }
+}
+
+/* p = W (primal - A'q) for the early variables, and 0 for those left out. */
+static void recover_early(const lc_saddle *self, double *primal,
+                          const double *q) {
+  const lc_reduced *reduced = &self->reduced;
+  for (int j = 0; j < reduced->rows->n; j++) {
+    if (self->weight[j] == 0) {
+      primal[j] = 0;
+    } else if (reduced->place[j] < 0) {
+      primal[j] =
+          self->weight[j] * (primal[j] - lc_row_dot(&reduced->columns, j, q));
+    }
+  }
+}
+
+void lc_saddle_solve(lc_saddle *self, double *primal, double *dual) {
+  const lc_panels *panels = &self->ldl.panels;
+  const int n = self->reduced.rows->n, m = self->reduced.rows->m;
+  const int *node = self->reduced.node, *whole = panels->whole;
+  if (primal != NULL) eliminate_early(self, primal, dual);
+  for (int k = 0; k < panels->order; k++) {
+    const int v = node[whole[k]];
+    self->v[k] = v >= n ? dual[v - n] : primal != NULL ? primal[v] : 0;
+  }
+  lc_ldl_solve(&self->ldl, self->v);
+  lc_fill(m, 0, dual);
+  for (int k = 0; k < panels->order; k++) {
+    const int v = node[whole[k]];
+    if (v >= n) {
+      dual[v - n] = self->v[k];
+    } else if (primal != NULL) {
+      primal[v] = self->v[k];
+    }
+  }
+  if (primal != NULL) recover_early(self, primal, dual);
+}
+
+double lc_saddle_cost(const lc_saddle *self) {
+  const lc_panels *panels = &self->ldl.panels;
+  const lc_rows *rows = self->reduced.rows;
+  return panels->products + LC_ENTRY_COST * (double)panels->entries +
+         LC_NODE_COST * ((double)rows->n + rows->m);
+}
+
+double lc_saddle_whole_cost(lc_saddle *self) {
+  if (self->whole_cost == 0) {
+    const lc_rows *lower = &self->reduced.lower;
+    for (int c = 0; c < lower->m; c++) self->used[c] = true;
+    lc_panels_plan(&self->ldl.panels, lower, self->used, NULL);
+    self->is_planned = self->is_factored = false;
+    self->whole_cost = lc_saddle_cost(self);
+  }
+  return self->whole_cost;
+}
