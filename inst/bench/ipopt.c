@@ -1,5 +1,7 @@
-/* Runs Ipopt, with limited-memory Hessians, on R functions. For the benchmark
- * only. The rows are triplets counted from 1, with two-sided limits. */
+/* Runs Ipopt on R functions, for the benchmark only. The rows are triplets
+ * counted from 1, with two-sided limits. `lower_hessian` is a list of the rows
+ * and columns of the Hessian's lower triangle and a function for its entries,
+ * or NULL for limited memory. */
 #define R_NO_REMAP
 #include <Rinternals.h>
 
@@ -8,7 +10,7 @@
 #include <string.h>
 
 typedef struct {
-  SEXP fn, gr;
+  SEXP fn, gr, lower_hessian;
   int entries;
   const int *row, *column;
   const double *value;
@@ -61,24 +63,41 @@ static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index entries,
   return 1;
 }
 
-static Bool no_hessian(Index n, Number *x, Bool is_new, Number factor, Index m,
-                       Number *u, Bool is_new_u, Index entries, Index *row,
-                       Index *column, Number *value, void *data) {
-  return 0;
+static Bool hessian(Index n, Number *x, Bool is_new, Number factor, Index m,
+                    Number *u, Bool is_new_u, Index entries, Index *row,
+                    Index *column, Number *value, void *data) {
+  SEXP lower = ((const model *)data)->lower_hessian;
+  if (Rf_isNull(lower)) return 0;
+  if (value == NULL) {
+    memcpy(row, INTEGER(VECTOR_ELT(lower, 0)), entries * sizeof(int));
+    memcpy(column, INTEGER(VECTOR_ELT(lower, 1)), entries * sizeof(int));
+    return 1;
+  }
+  if (!call_r(VECTOR_ELT(lower, 2), n, x, entries, value)) return 0;
+  for (int k = 0; k < entries; k++) value[k] *= factor;
+  return 1;
 }
 
 SEXP run_ipopt(SEXP start, SEXP fn, SEXP gr, SEXP lower, SEXP upper, SEXP row,
                SEXP column, SEXP value, SEXP row_lower, SEXP row_upper,
-               SEXP tol, SEXP seconds) {
-  model data = {fn,         gr, Rf_length(value), INTEGER(row), INTEGER(column),
+               SEXP tol, SEXP seconds, SEXP lower_hessian) {
+  const int curved =
+      Rf_isNull(lower_hessian) ? 0 : Rf_length(VECTOR_ELT(lower_hessian, 0));
+  model data = {fn,
+                gr,
+                lower_hessian,
+                Rf_length(value),
+                INTEGER(row),
+                INTEGER(column),
                 REAL(value)};
   const int m = Rf_length(row_lower);
   SEXP x = PROTECT(Rf_duplicate(start));
   IpoptProblem problem = CreateIpoptProblem(
       Rf_length(x), REAL(lower), REAL(upper), m, m ? REAL(row_lower) : NULL,
-      m ? REAL(row_upper) : NULL, data.entries, 0, 1, objective, rows, gradient,
-      jacobian, no_hessian);
-  AddIpoptStrOption(problem, "hessian_approximation", "limited-memory");
+      m ? REAL(row_upper) : NULL, data.entries, curved, 1, objective, rows,
+      gradient, jacobian, hessian);
+  AddIpoptStrOption(problem, "hessian_approximation",
+                    curved > 0 ? "exact" : "limited-memory");
   AddIpoptStrOption(problem, "jac_c_constant", "yes");
   AddIpoptStrOption(problem, "jac_d_constant", "yes");
   AddIpoptStrOption(problem, "sb", "yes");

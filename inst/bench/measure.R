@@ -55,7 +55,7 @@ quietly <- function(code) {
 
 # The solvers take turns, and each keeps its best round, so that a busy moment
 # on the machine favours none. A run of over `long` seconds is timed once.
-time_solvers <- function(chosen, p, runs, rounds = 5L, long = 2) {
+time_solvers <- function(chosen, p, runs, rounds, long = 2) {
   seconds <- vapply(runs, `[[`, 0, "seconds")
   failed <- vapply(runs, function(run) is.null(run$x), NA)
   again <- seconds < long & !failed
@@ -71,26 +71,30 @@ time_solvers <- function(chosen, p, runs, rounds = 5L, long = 2) {
 }
 
 # One row for each solver. Without known `optima`, the reference is the lowest
-# value at a feasible point, from any solver.
-compare <- function(chosen, p, set, name, optima = NULL) {
+# value at a feasible point, from any solver. Errors are relative to that, or to
+# `least` if it is larger.
+compare <- function(chosen, p, set, name, optima = NULL, least = 1,
+                    rounds = 5L) {
   runs <- lapply(chosen, first_run, p)
   value <- vapply(runs, function(run) as.double(run$value), 0)
   if (is.null(optima)) {
     optima <- min(value, na.rm = TRUE)
   }
   error <- vapply(value, function(v) {
-    min(abs(v - optima) / pmax(abs(optima), 1), Inf, na.rm = TRUE)
+    min(abs(v - optima) / pmax(abs(optima), least), Inf, na.rm = TRUE)
   }, 0)
   calls <- vapply(runs, `[[`, c(fn = 0, gr = 0), "calls")
-  x <- runs$lcoptim$x
+  x <- as.vector(runs$lcoptim$x)
   per_call <- vapply(c("fn", "gr"), function(kind) {
     f <- p[[kind]]
-    min(replicate(3L, time_per_call(function() f(x))))
+    min(replicate(min(rounds, 3L), time_per_call(function() f(x))))
   }, 0)
+  claimed <- vapply(runs, function(run) c(attr(run$x, "claimed"), NA)[1L], NA)
   data.frame(
     set = set, problem = name, n = length(p$par), solver = names(chosen),
-    solved = error <= 1e-6, error = signif(error, 2L), calls = colSums(calls),
-    seconds = signif(time_solvers(chosen, p, runs), 3L),
+    solved = error <= 1e-6 & !claimed %in% FALSE, claimed = claimed,
+    error = signif(error, 2L), calls = colSums(calls), gradients = calls["gr", ],
+    seconds = signif(time_solvers(chosen, p, runs, rounds), 3L),
     in_functions = signif(colSums(calls * per_call), 3L), megabytes = NA_real_
   )
 }

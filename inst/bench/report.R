@@ -5,11 +5,52 @@ geometric_mean <- function(x) {
 }
 
 # The peers' rows, each beside lcoptim's figures on the same problem.
-paired <- function(results) {
-  own <- results$solver == "lcoptim"
-  merge(results[!own, ], results[own, ],
+paired <- function(results, own = "lcoptim") {
+  peers <- results[!startsWith(results$solver, "lcoptim"), ]
+  merge(peers, results[results$solver == own, ],
     by = c("set", "problem", "n"), suffixes = c("", "_own")
   )
+}
+
+# One row for each peer and each way of calling lcoptim, on one set. Ratios are
+# taken where both solve.
+peer_table <- function(results, set) {
+  results <- results[results$set == set, ]
+  do.call(rbind, lapply(c("lcoptim", "lcoptim + Hessian"), function(own) {
+    pairs <- paired(results, own)
+    do.call(rbind, lapply(split(pairs, pairs$solver), function(all) {
+      both <- all[all$solved & all$solved_own, ]
+      speedup <- if (nrow(both) > 0L) both$seconds / both$seconds_own else NA
+      data.frame(
+        solver = own, peer = all$solver[1L], problems = nrow(all),
+        solved = sum(all$solved_own),
+        "false verdicts" = sum(all$claimed_own & !all$solved_own),
+        "peer solved" = sum(all$solved),
+        "times faster" = signif(geometric_mean(speedup), 2L),
+        "at worst" = signif(min(speedup), 2L),
+        check.names = FALSE
+      )
+    }))
+  }))
+}
+
+# Geometric means over the seeds of each family and size.
+applied_table <- function(results) {
+  applied <- results[results$set == "applied", ]
+  groups <- split(applied, sub(" \\d+$", "", applied$problem))
+  do.call(rbind, lapply(unname(groups), function(runs) {
+    mean_of <- function(solver, column) {
+      signif(geometric_mean(runs[runs$solver == solver, column]), 2L)
+    }
+    data.frame(
+      family = sub(" .*", "", runs$problem[1L]), n = runs$n[1L],
+      gradients = mean_of("lcoptim", "gradients"),
+      seconds = mean_of("lcoptim", "seconds"),
+      "with Hessian" = mean_of("lcoptim + Hessian", "seconds"),
+      "Ipopt with Hessian" = mean_of("Ipopt + Hessian", "seconds"),
+      check.names = FALSE
+    )
+  }))
 }
 
 thesis_table <- function(results) {
@@ -54,9 +95,8 @@ share_in_functions <- function(rows, suffix = "") {
 
 huge_table <- function(results) {
   huge <- results[results$set == "huge", ]
-  smaller <- results[results$solver == "lcoptim" & round(
-    results$n, -3L
-  ) == 1e4, ]
+  own <- results[results$set == "sparse" & results$solver == "lcoptim", ]
+  smaller <- own[round(own$n, -3L) == 1e4, ]
   before <- smaller$seconds[match(huge$problem, smaller$problem)]
   data.frame(
     family = huge$problem, n = huge$n, solved = huge$solved,
@@ -69,9 +109,12 @@ huge_table <- function(results) {
 
 benchmark_tables <- function(results) {
   has_peers <- function(set) {
-    any(results$set == set & results$solver != "lcoptim")
+    any(results$set == set & !startsWith(results$solver, "lcoptim"))
   }
   Filter(Negate(is.null), list(
+    applied = if (any(results$set == "applied")) applied_table(results),
+    applied_peers = if (has_peers("applied")) peer_table(results, "applied"),
+    programmes = if (has_peers("programmes")) peer_table(results, "programmes"),
     thesis = if (has_peers("thesis")) thesis_table(results),
     dense = if (has_peers("dense")) family_table(results, "dense"),
     sparse = if (has_peers("sparse")) family_table(results, "sparse"),
@@ -112,7 +155,9 @@ describe_machine <- function() {
       ".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)
     )
   }
-  packages <- c("lcoptim", "Matrix", "nloptr", "Rsolnp")
+  packages <- intersect(
+    c("lcoptim", "Matrix", peer_packages), .packages(all.available = TRUE)
+  )
   versions <- vapply(packages, function(p) format(utils::packageVersion(p)), "")
   c(
     paste0(processor[1L], ", ", parallel::detectCores(), " cores"),

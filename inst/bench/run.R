@@ -1,14 +1,51 @@
 # The benchmark: every solver in one run, with each answer checked.
 #
-#   Rscript inst/bench/run.R [output folder] [thesis] [dense] [sparse] [huge]
+#   Rscript inst/bench/run.R [output folder] [parts] [data=folder]
 #
-# It needs lcoptim, nloptr and Rsolnp, and uses Ipopt if pkg-config finds it.
-# All four parts take 10 to 15 minutes, nearly all of it in the peers.
+# The parts are applied, programmes, thesis, dense, sparse and huge, and by
+# default all. Each replaces its own rows in the output. `data` is the folder
+# that programmes.R reads. A peer that is not installed is skipped with a note.
+# The whole takes about half an hour, most of it in the peers.
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
-for (file in c("scalable.R", "solvers.R", "measure.R", "report.R")) {
+for (file in setdiff(list.files(folder, "\\.R$"), "run.R")) {
   source(file.path(folder, file))
+}
+
+# The solvers of these names that can run here.
+among <- function(...) {
+  solvers[setdiff(c(...), absent)]
+}
+
+bench_applied <- function() {
+  runs <- expand.grid(seed = 1:3, size = c(1, 4))
+  unlist(recursive = FALSE, Map(function(size, seed) {
+    lapply(applied_problems(size, seed), function(p) {
+      p <- prepare_problem(p, dense = FALSE)
+      p$lower_hessian <- lower_hessian(p)
+      p$quadprog <- if (p$name == "least_variance") as_quadprog(p)
+      chosen <- among(
+        "lcoptim", "lcoptim + Hessian", "Ipopt + Hessian",
+        switch(p$name, least_variance = "quadprog", mixture = "mixsqp")
+      )
+      name <- paste(p$name, size, seed)
+      compare(chosen, p, "applied", name, least = 0, rounds = 1L)
+    })
+  }, runs$size, runs$seed))
+}
+
+bench_programmes <- function() {
+  if (length(data_folder) == 0L) {
+    message("The programmes are skipped: give their folder as data=.")
+    return(list())
+  }
+  lapply(programme_problems(data_folder), function(p) {
+    p <- c(prepare_problem(p, dense = FALSE), seconds = 15)
+    p$clarabel <- as_clarabel(p)
+    chosen <- among("lcoptim", "lcoptim + Hessian", "Clarabel")
+    compare(chosen, p, "programmes", p$name, p$value, rounds = 1L)
+  })
 }
 
 bench_thesis <- function() {
@@ -16,7 +53,7 @@ bench_thesis <- function() {
   lapply(seq_len(nrow(known)), function(k) {
     p <- prepare_problem(lcoptim::lc_problem(k), dense = TRUE)
     p$interior <- tryCatch(interior_start(p), lcoptim_error = function(e) p$par)
-    chosen <- solvers[c("lcoptim", "SLSQP", "Rsolnp", "constrOptim", ipopt)]
+    chosen <- among("lcoptim", "SLSQP", "Rsolnp", "constrOptim", "Ipopt")
     optima <- c(known$value[k], known$other_value[k])
     compare(chosen, p, "thesis", known$name[k], optima)
   })
@@ -26,7 +63,7 @@ bench_families <- function(set, sizes, peers) {
   problems <- unlist(lapply(sizes, scalable_problems), recursive = FALSE)
   lapply(problems, function(p) {
     bounds_only <- p$name == "obstacle"
-    chosen <- solvers[c("lcoptim", peers, if (bounds_only) "L-BFGS-B")]
+    chosen <- among("lcoptim", peers, if (bounds_only) "L-BFGS-B")
     compare(chosen, prepare_problem(p, set == "dense"), set, p$name)
   })
 }
@@ -45,20 +82,25 @@ bench_huge <- function() {
 }
 
 parts <- list(
+  applied = bench_applied,
+  programmes = bench_programmes,
   thesis = bench_thesis,
   dense = function() bench_families("dense", c(200, 500), "SLSQP"),
-  sparse = function() bench_families("sparse", c(2500, 10000), ipopt),
+  sparse = function() bench_families("sparse", c(2500, 10000), "Ipopt"),
   huge = bench_huge
 )
 
 arguments <- commandArgs(trailingOnly = TRUE)
-output <- setdiff(arguments, names(parts))
+is_data <- startsWith(arguments, "data=")
+data_folder <- sub("^data=", "", arguments[is_data])
+output <- setdiff(arguments[!is_data], names(parts))
 wanted <- intersect(names(parts), arguments)
-ipopt <- if (load_ipopt(folder)) "Ipopt"
-if (is.null(ipopt)) {
-  message(
-    "Ipopt was not found, and is skipped. Debian has coinor-libipopt-dev."
-  )
+absent <- c(
+  names(Filter(function(p) !requireNamespace(p, quietly = TRUE), peer_packages)),
+  if (!load_ipopt(folder)) c("Ipopt", "Ipopt + Hessian")
+)
+if (length(absent) > 0L) {
+  message("Not installed, and so skipped: ", toString(absent), ".")
 }
 rows <- lapply(
   parts[if (length(wanted) > 0L) wanted else TRUE],
@@ -74,6 +116,9 @@ for (table in benchmark_tables(results)) {
   cat("\n")
 }
 if (length(output) > 0L) {
-  utils::write.csv(results, file.path(output, "results.csv"), row.names = FALSE)
+  file <- file.path(output, "results.csv")
+  earlier <- if (file.exists(file)) utils::read.csv(file)
+  kept <- earlier[!earlier$set %in% results$set, ]
+  utils::write.csv(rbind(kept, results), file, row.names = FALSE)
   writeLines(describe_machine(), file.path(output, "machine.txt"))
 }

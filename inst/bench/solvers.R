@@ -16,11 +16,14 @@ prepare_problem <- function(p, dense) {
   p
 }
 
-solve_lcoptim <- function(p) {
-  lcoptim::lcoptim(p$par, p$fn, p$gr,
+# The point carries the verdict, so that a false one can be counted.
+solve_lcoptim <- function(p, hessian = FALSE) {
+  fit <- lcoptim::lcoptim(p$par, p$fn, p$gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
-    lower = p$lower, upper = p$upper
-  )$par
+    lower = p$lower, upper = p$upper, hessian = hessian,
+    control = if (!is.null(p$seconds)) list(max_time = p$seconds)
+  )
+  `attr<-`(fit$par, "claimed", fit$convergence == 0L)
 }
 
 solve_slsqp <- function(p) {
@@ -77,13 +80,61 @@ solve_lbfgsb <- function(p) {
   )$par
 }
 
-solve_ipopt <- function(p) {
+solve_ipopt <- function(p, tol = 1e-6, hessian = NULL) {
   .Call("run_ipopt",
     as.double(p$par), p$fn, p$gr, p$lower, p$upper,
     p$entries$i, p$entries$j, as.double(p$entries$x),
     c(rep(-Inf, length(p[["b"]])), p$beq), as.double(c(p[["b"]], p$beq)),
-    1e-6, time_limit,
+    tol, time_limit, hessian,
     PACKAGE = "ipopt"
+  )
+}
+
+# The Hessian as Ipopt takes it: a fixed pattern, and a function for its entries.
+lower_hessian <- function(p) {
+  first <- p$he(p$par)
+  if (is.matrix(first)) {
+    at <- which(lower.tri(first, diag = TRUE))
+    return(list(row(first)[at], col(first)[at], function(x) p$he(x)[at]))
+  }
+  lower <- function(x) {
+    Matrix::tril(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"))
+  }
+  pattern <- Matrix::mat2triplet(lower(first))
+  list(pattern$i, pattern$j, function(x) lower(p$he(x))@x)
+}
+
+# For a quadratic with no linear term, under dense rows and finite bounds.
+as_quadprog <- function(p) {
+  axes <- diag(length(p$par))
+  hessian <- p$he(p$par)
+  list(
+    Dmat = hessian / mean(diag(hessian)), dvec = 0 * p$par,
+    Amat = t(rbind(p$Aeq, -p$A, axes, -axes)),
+    bvec = c(p$beq, -p$b, p$lower, -p$upper), meq = length(p$beq)
+  )
+}
+
+solve_mixsqp <- function(p) {
+  mixsqp::mixsqp(p$likelihood, control = list(verbose = FALSE))$x
+}
+
+as_clarabel <- function(p) {
+  axes <- Matrix::Diagonal(length(p$par))
+  rows <- rbind(p$Aeq, p[["A"]], -axes, axes)
+  rhs <- c(p$beq, p[["b"]], -p$lower, p$upper)
+  kept <- is.finite(rhs)
+  general <- function(x) {
+    methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix")
+  }
+  cones <- list(z = length(p$beq), l = sum(kept) - length(p$beq))
+  list(
+    A = general(rows[kept, , drop = FALSE]), b = rhs[kept], q = p[["c"]],
+    P = general(Matrix::triu(p$H)), cones = cones[cones > 0L],
+    control = list(
+      verbose = FALSE, time_limit = p$seconds,
+      tol_gap_abs = 1e-10, tol_gap_rel = 1e-10, tol_feas = 1e-10
+    )
   )
 }
 
@@ -112,5 +163,16 @@ time_limit <- 60
 solvers <- list(
   lcoptim = solve_lcoptim, SLSQP = solve_slsqp, Rsolnp = solve_rsolnp,
   constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
-  Ipopt = solve_ipopt
+  Ipopt = solve_ipopt,
+  "lcoptim + Hessian" = function(p) solve_lcoptim(p, p$he),
+  # At 1e-6, Ipopt stops short of six digits on several of the applied problems.
+  "Ipopt + Hessian" = function(p) solve_ipopt(p, 1e-8, p$lower_hessian),
+  quadprog = function(p) do.call(quadprog::solve.QP, p$quadprog)$solution,
+  mixsqp = solve_mixsqp,
+  Clarabel = function(p) do.call(clarabel::clarabel, p$clarabel)$x
+)
+
+peer_packages <- c(
+  SLSQP = "nloptr", Rsolnp = "Rsolnp", quadprog = "quadprog", mixsqp = "mixsqp",
+  Clarabel = "clarabel"
 )
