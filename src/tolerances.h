@@ -58,9 +58,6 @@
 /* Long chains of rows, such as second differences, have eigenvalues below the
  * least ridge. For them it is cut by this, to the rounding of the factor. */
 #define LC_RIDGE_RELIEF 1e-3
-/* The interior-point method only has to tell binding constraints from slack
- * ones, to this share of the move. Much less would exhaust its factors. */
-#define LC_BARRIER_ACCURACY 1e-7
 /* An update that worsens the metric's condition by more forces a restart. */
 #define LC_METRIC_CONDITION 1e14
 
@@ -68,6 +65,8 @@
 
 /* Share of the predicted decrease that a quasi-Newton step must deliver. */
 #define LC_ARMIJO 1e-4
+/* Steps count as converging while each cuts the slope to this share. */
+#define LC_CONVERGING 0.25
 /* Share of the gap that is kept to a bound at which fn is not finite... */
 #define LC_FENCE 1e-2
 /* ...until the gap is this many scales, well short of overflow in 1 / gap. */

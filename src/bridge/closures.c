@@ -107,9 +107,10 @@ static bool hessian(void *data, const double *x, lc_symmetric *H) {
                          : VECTOR_ELT(self->kept, LC_CACHED_HESSIAN);
   SET_VECTOR_ELT(self->kept, LC_USED_HESSIAN, returned);
   if (lc_unpack_symmetric(returned, H)) return true;
-  lc_unpack_converted(PROTECT(convert("as_returned_hessian", returned,
-                                      called ? "hessian" : "attribute", self->n)),
-                      H);
+  lc_unpack_converted(
+      PROTECT(convert("as_returned_hessian", returned,
+                      called ? "hessian" : "attribute", self->n)),
+      H);
   UNPROTECT(1);
   return true;
 }
@@ -152,11 +153,12 @@ static double tick(void *data) {
 }
 
 void lc_closures_attach(lc_closures *closures, lc_host *host) {
-  host->function = (lc_function){.value = value,
-                                 .gradient = gradient,
-                                 .values = Rf_isNull(closures->batch) ? NULL : values,
-                                 .data = closures,
-                                 .hessian = hessian};
+  host->function =
+      (lc_function){.value = value,
+                    .gradient = gradient,
+                    .values = Rf_isNull(closures->batch) ? NULL : values,
+                    .data = closures,
+                    .hessian = hessian};
   host->observe = Rf_isNull(closures->observer) ? NULL : observe;
   host->watch = (lc_watch){.clock = lc_seconds,
                            .tick = Rf_isNull(closures->ticker) ? NULL : tick,

@@ -18,10 +18,10 @@ enum { LC_CACHED_HESSIAN, LC_USED_HESSIAN };
 
 typedef struct {
   int n;
-  SEXP frame;           /* holds fn, gr, hessian and ... */
-  SEXP names;           /* of the parameters */
+  SEXP frame;                   /* holds fn, gr, hessian and ... */
+  SEXP names;                   /* of the parameters */
   SEXP batch, observer, ticker; /* R functions, or NULL */
-  double observe_from;  /* the time at which the observer starts */
+  double observe_from;          /* the time at which the observer starts */
 
   lc_source gradient, hessian;
   /* The attributes of the last value of fn, which was at `cached_x`. */

@@ -1,5 +1,5 @@
-/* Probe c moves each variable j = c (mod colours) by step_j, and is bent by e to
- * keep the equalities. Row i then has one such j on its diagonals, so
+/* Probe c moves each variable j = c (mod colours) by step_j, and is bent by e
+ * to keep the equalities. Row i then has one such j on its diagonals, so
  *
  *   H_ij = (y - H e)_i / step_j,
  *
@@ -8,9 +8,6 @@
 
 #include "algebra/dense.h"
 #include "function/differences.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 
 struct lc_band {
   lc_model *model;
@@ -115,7 +112,8 @@ static void read_offsets(lc_band *self, int first, int last) {
   for (int d = -first; d <= n - last; d++) {
     bool responds = true;
     for (int j = first; j < last && responds; j++) {
-      responds = self->q[j] == 0 || fabs(self->y[j + d]) * extent[j + d] > least;
+      responds =
+          self->q[j] == 0 || fabs(self->y[j + d]) * extent[j + d] > least;
     }
     if (responds) self->is_offset[d < 0 ? -d : d] = true;
   }
@@ -138,7 +136,8 @@ static bool choose_colours(lc_band *self) {
   for (int d = 0; d < n; d++) {
     if (d == 0 || self->is_offset[d]) self->offset[self->count++] = d;
   }
-  const double most = lc_min(lc_min(MOST_COLOURS, n / 3.0), 1.0 * MOST_STORED / n);
+  const double most =
+      lc_min(lc_min(MOST_COLOURS, n / 3.0), 1.0 * MOST_STORED / n);
   for (int colours = 2 * self->count - 1; colours <= most; colours++) {
     self->colours = colours;
     if (separates(self, colours)) return true;
@@ -240,7 +239,6 @@ static bool predicts(lc_band *self, const lc_symmetric *H) {
     missed += fabs((self->y[j] - predicted[j]) * self->step[j]);
     total += fabs(self->y[j] * self->step[j]);
   }
-  if (P("V",0)) fprintf(stderr, "band colours %d missed %.1e\n", self->colours, missed / total);
   return missed <= MOST_MISSED * total;
 }
 

@@ -185,7 +185,8 @@ static double imbalance(const lc_krylov *self) {
   for (int j = 0; j < region->n; j++) {
     const double move = self->weight[j] * self->r[j] + (z[j] - self->x[j]);
     if (z[j] == (move > 0 ? region->lower[j] : region->upper[j])) continue;
-    const double left = lc_max(fabs(move) - LC_ROW_EXACT * DBL_EPSILON * fabs(z[j]), 0);
+    const double left =
+        lc_max(fabs(move) - LC_ROW_EXACT * DBL_EPSILON * fabs(z[j]), 0);
     sum += left * left / self->weight[j] / 2;
   }
   return sum;

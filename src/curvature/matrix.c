@@ -1,9 +1,6 @@
 #include "curvature/matrix.h"
 
 #include "curvature/band.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 
 /* Steps with a stale H converge at the rate of its misfit. The misfit allowed
  * is this times the root of the price, up to the second number. */
@@ -16,6 +13,8 @@ enum { MOST_DOUBTS = 12 };
 /* The damping with which a typical slope moves a linear variable by the inverse
  * of this many extents: at first, and once full steps have been passing. */
 static const double FIRST_DAMPING = 1e-8, LEAST_DAMPING = 1e-10;
+/* It is eased while it makes up more than this share of a step's curvature. */
+static const double FELT_DAMPING = 1e-3;
 
 /* Shares of a row's absolute sum that are added to its diagonal, in the order
  * in which they are tried. The first covers rounding, and the last is sure. */
@@ -28,7 +27,7 @@ static lc_matrix *new_matrix(lc_model *model) {
   *self = (lc_matrix){.model = model,
                       .H = lc_symmetric_new(n),
                       .weight = lc_doubles(n),
-                      .damping = P("DAMP",FIRST_DAMPING),
+                      .damping = FIRST_DAMPING,
                       .shift = lc_doubles(n),
                       .no_rows = lc_rows_new(0, n, 0),
                       .work = lc_doubles(n)};
@@ -40,7 +39,8 @@ static lc_matrix *new_matrix(lc_model *model) {
 static bool is_definite(lc_matrix *self, const lc_iterate *at, int rung) {
   const lc_region *region = self->model->region;
   for (int j = 0; j < region->n; j++) {
-    const bool held = rung >= FIRST_HOLDING_RUNG && lc_bound_gap(region, at->x, j) == 0;
+    const bool held =
+        rung >= FIRST_HOLDING_RUNG && lc_bound_gap(region, at->x, j) == 0;
     const double own = fabs(self->H.diagonal[j]);
     self->shift[j] = SHIFTS[held ? LAST_RUNG : rung] * (own + self->work[j]);
     self->weight[j] = self->work[j] > 0 ? 1 / (own + self->shift[j]) : 0;
@@ -56,22 +56,26 @@ static void find_shift(lc_matrix *self, const lc_iterate *at) {
   const int n = self->model->n;
   lc_fill(n, 0, self->shift);
   if (lc_couplings(H) == 0) return;
-  if (self->saddle == NULL) self->saddle = lc_saddle_new(&self->no_rows, H, self->model->workshop->watch);
+  if (self->saddle == NULL)
+    self->saddle =
+        lc_saddle_new(&self->no_rows, H, self->model->workshop->watch);
   double *unit = self->weight;
   for (int j = 0; j < n; j++) {
     const double across =
         lc_row_terms(&H->coupling, j, at->extent) / at->extent[j];
-    unit[j] = across > 0 ? 1 / sqrt(lc_max(fabs(H->diagonal[j]), LC_FLAT * across)) : 0;
+    unit[j] = across > 0
+                  ? 1 / sqrt(lc_max(fabs(H->diagonal[j]), LC_FLAT * across))
+                  : 0;
   }
   for (int j = 0; j < n; j++) {
-    self->work[j] = unit[j] > 0 ? lc_row_terms(&H->coupling, j, unit) / unit[j] : 0;
+    self->work[j] =
+        unit[j] > 0 ? lc_row_terms(&H->coupling, j, unit) / unit[j] : 0;
   }
   const int last = self->rung;
   self->rung = 0;
   while (!is_definite(self, at, self->rung)) {
     self->rung = self->rung + 1 > last - 2 ? self->rung + 1 : last - 2;
   }
-  if (P("V",0)) fprintf(stderr, "renewed: nnz %d rung %d\n", lc_couplings(H), self->rung);
 }
 
 void lc_matrix_renew(lc_matrix *self, const lc_iterate *at) {
@@ -106,7 +110,8 @@ lc_matrix *lc_matrix_measured(lc_model *model, lc_band *band,
 }
 
 bool lc_matrix_is_stale(const lc_matrix *self) {
-  return self->misfit > lc_min(P("MIS",MISFIT_PER_PRICE) * sqrt(self->price), MOST_MISFIT);
+  return self->misfit >
+         lc_min(MISFIT_PER_PRICE * sqrt(self->price), MOST_MISFIT);
 }
 
 bool lc_matrix_is_discredited(const lc_matrix *self) {
@@ -130,7 +135,9 @@ void lc_matrix_make_metric(lc_matrix *self, const lc_iterate *at) {
     variation += (fabs(at->g[j]) + LC_LEAST_SLOPE * bend) * extent[j] / n;
   }
   for (int j = 0; j < n; j++) {
-    const double least = diagonal[j] != 0 ? self->damping * fabs(at->g[j]) / extent[j] : self->damping * variation / (extent[j] * extent[j]);
+    const double least =
+        diagonal[j] != 0 ? self->damping * fabs(at->g[j]) / extent[j]
+                         : self->damping * variation / (extent[j] * extent[j]);
     self->weight[j] = 1 / (lc_max(fabs(diagonal[j]), least) + self->shift[j]);
   }
 }
@@ -155,15 +162,19 @@ static double find_misfit(lc_matrix *self, const double *s, const double *y) {
 void lc_matrix_observe(lc_matrix *self, const double *s, const double *y,
                        double length) {
   self->misfit = find_misfit(self, s, y);
-  if (P("V",0)) fprintf(stderr, "misfit %.1e length %g doubts %d\n", self->misfit, length, self->doubts);
   if (self->age++ == 0 || !lc_matrix_is_stale(self)) {
     self->doubts += self->misfit > DOUBTFUL_MISFIT ? 1 : -(self->doubts > 0);
   }
   double damped = 0;
   for (int j = 0; j < self->model->n; j++) {
-    damped += s[j] * s[j] * (1 / self->weight[j] - fabs(self->H.diagonal[j]) - self->shift[j]);
+    damped +=
+        s[j] * s[j] *
+        (1 / self->weight[j] - fabs(self->H.diagonal[j]) - self->shift[j]);
   }
-  const double share = damped / (fabs(damped) + fabs(lc_dot(self->model->n, s, y)) + DBL_MIN);
-  const double change = length < 1 ? 1 / (length * length) : share > P("DS",1e-3) ? 1 / LC_STRETCH : 1;
-  self->damping = lc_clamp(change * self->damping, P("LDAMP",LEAST_DAMPING), 1);
+  const double share =
+      damped / (fabs(damped) + fabs(lc_dot(self->model->n, s, y)) + DBL_MIN);
+  const double change = length < 1             ? 1 / (length * length)
+                        : share > FELT_DAMPING ? 1 / LC_STRETCH
+                                               : 1;
+  self->damping = lc_clamp(change * self->damping, LEAST_DAMPING, 1);
 }

@@ -12,7 +12,7 @@ typedef struct {
   double price;         /* of a renewal, in gradients */
   int age;              /* steps since then */
   double misfit;        /* the share of the last step's y that H missed */
-  int doubts;           /* steps on which a new H was far out, less the others */
+  int doubts; /* steps on which a new H was far out, less the others */
 
   /* The metric B = diag(1 / weight) + H.coupling, which is positive definite,
    * and H itself wherever that is. */

@@ -13,7 +13,8 @@ double lc_slack_gain(const lc_region *region, const lc_projector *projector,
     const double closed = lc_row_at(region, i, z, 0).excess - row.excess;
     /* The barrier's point may stop short of a row. */
     const double left = -row.excess - LC_ROW_FEASIBLE * row.rounding;
-    gain += u[i] * lc_max(closed - LC_ROW_EXACT * row.rounding, lc_max(left, 0));
+    gain +=
+        u[i] * lc_max(closed - LC_ROW_EXACT * row.rounding, lc_max(left, 0));
   }
   for (int j = 0; j < region->n; j++) {
     if (z[j] != region->lower[j] && z[j] != region->upper[j]) continue;

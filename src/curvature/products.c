@@ -47,7 +47,8 @@ static bool place(lc_products *self, const lc_region *region, double *q,
   lc_projector *helper = self->model->helper;
   for (int j = 0; j < region->n; j++) end[j] = x[j] + q[j];
   if (lc_region_contains(region, end, LC_ROW_EXCUSED) ||
-      (region == &self->face ? lc_project_roughly : lc_project_afresh)(helper, region, end) != LC_PROJECTED) {
+      (region == &self->face ? lc_project_roughly : lc_project_afresh)(
+          helper, region, end) != LC_PROJECTED) {
     return false;
   }
   for (int j = 0; j < region->n; j++) {

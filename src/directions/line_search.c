@@ -63,8 +63,7 @@ static double rounding_of_rows(const segment *line, const double *x) {
   double sum = 0;
   for (int i = 0; i < region->m; i++) {
     if (u[i] == 0) continue;
-    sum += fabs(u[i]) * region->row_unit[i] *
-           lc_row_terms(region->rows, i, x);
+    sum += fabs(u[i]) * region->row_unit[i] * lc_row_terms(region->rows, i, x);
   }
   return sum;
 }

@@ -2,12 +2,9 @@
  * finds the face, the last few steps improve the direction along that face, and
  * a second projection makes the result feasible. */
 #include "algebra/memory.h"
-#include "directions/rule.h"
+#include "directions/linear.h"
 #include "projection/sparse.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 enum { PAIRS = 8 };
 
 /* The sums remember about 1 / (1 - FADE) steps, and start with as many. */
@@ -30,9 +27,7 @@ typedef struct {
   int pairs;
   bool *was_free;
 
-  bool *is_curved; /* the variable's slope has changed at some step */
-  double *plain;
-  double stretch;  /* the extents that a typical slope moves the others */
+  lc_linear linear;
 
   lc_direction candidate;
   double *pull, *q, *r;
@@ -139,7 +134,8 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     return false;
   }
   lc_rule_adopt(base, at, projector, self->gamma, out);
-  lc_rule_note_slope(base, out->slope, self->stretch > 0 ? P("CT",0.25):P("CT2",0));
+  lc_rule_note_slope(base, out->slope,
+                     self->linear.stretch > 0 ? LC_CONVERGING : 0);
   if (self->pairs == 0) return true;
 
   if (improve_on_face(self, at, out)) {
@@ -200,30 +196,9 @@ static double add_to_sums(limited_rule *self, const lc_move *move, double sy) {
   return contrary;
 }
 
-/* Variables on which f is linear get ever longer steps while those pass. If one
- * has moved, the others whose slopes never changed are taken to be alike. */
-static void stretch_linear(limited_rule *self, const lc_move *move) {
-  const int n = self->base.model->n;
-  const double *extent = move->to->extent;
-  bool any = self->stretch > 0;
-  double variation = DBL_MIN, damped = 0;
-  for (int j = 0; j < n; j++) {
-    if (move->y[j] != 0 && !self->is_curved[j] && self->stretch > 0 && move->s[j] == 0) self->weight[j] = self->plain[j];
-    self->is_curved[j] = self->is_curved[j] || move->y[j] != 0;
-    any = any || (!self->is_curved[j] && move->s[j] != 0);
-    if (!self->is_curved[j] && self->stretch > 0) damped += move->s[j] * move->s[j] / (self->stretch * extent[j] * extent[j]);
-    variation += fabs(move->to->g[j]) * extent[j] / n;
-  }
-  if (!any) return;
-  if (self->stretch == 0) lc_copy(n, self->weight, self->plain);
-  damped *= variation;
-  const double share = damped / (damped + lc_max(lc_dot(n, move->s, move->y), 0) + DBL_MIN);
-  const double change = move->length < 1 ? move->length : share > P("SH",1e-2) ? P("SG",1e3) : share < P("SL",1e-4) ? 0.1 : 1;
-  self->stretch = lc_clamp(self->stretch * change, P("S0",1e3), P("S1",1e9));
-  for (int j = 0; j < n; j++) {
-    if (self->is_curved[j]) continue;
-    self->weight[j] = self->stretch * extent[j] * extent[j] / (variation * self->gamma);
-  }
+static void set_metric(limited_rule *self, const lc_move *move) {
+  lc_stretch_linear(&self->linear, move, self->gamma, self->weight);
+  self->projector->set_metric(self->projector, self->weight);
 }
 
 static void update(lc_rule *base, const lc_move *move) {
@@ -233,8 +208,7 @@ static void update(lc_rule *base, const lc_move *move) {
   if (sy <= 0) {
     self->gamma *= 4 * move->length;
     self->pairs = 0;
-    stretch_linear(self, move);
-    self->projector->set_metric(self->projector, self->weight);
+    set_metric(self, move);
     return;
   }
   if (base->memory++ == 0) seed_sums(self, move);
@@ -250,8 +224,7 @@ static void update(lc_rule *base, const lc_move *move) {
     if (s[j] != 0) yy += y[j] * y[j] * self->weight[j];
   }
   self->gamma = sy / yy;
-  stretch_linear(self, move);
-  self->projector->set_metric(self->projector, self->weight);
+  set_metric(self, move);
   if (separable) {
     self->pairs = 0;
   } else {
@@ -275,8 +248,7 @@ lc_rule *lc_limited_memory_rule(lc_model *model) {
   self->ss = lc_doubles(n);
   self->yy = lc_doubles(n);
   self->was_free = lc_flags(n);
-  self->is_curved = lc_flags(n);
-  self->plain = lc_doubles(n);
+  self->linear = lc_linear_new(n);
   self->pull = lc_doubles(n);
   self->q = lc_doubles(n);
   self->r = lc_doubles(n);

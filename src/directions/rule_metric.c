@@ -157,7 +157,8 @@ lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
                          .restart = restart,
                          .model = model,
                          .accelerated = true};
-  self->projector = lc_projector_new(LC_ACTIVE_SET, model->region, model->workshop);
+  self->projector =
+      lc_projector_new(LC_ACTIVE_SET, model->region, model->workshop);
   self->matrix = matrix;
   self->base.metric = self->projector;
   self->diagonal = lc_doubles(model->n);

@@ -11,9 +11,6 @@ typedef struct {
   lc_saddle *saddle; /* NULL until the Hessian has couplings */
 } newton_rule;
 
-/* Steps count as converging while each cuts the slope to this share. */
-static const double CONTRACTION = 0.25;
-
 static void take_couplings(newton_rule *self) {
   const lc_symmetric *H = &self->matrix->H;
   const bool coupled = lc_couplings(H) > 0;
@@ -41,7 +38,7 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     return false;
   }
   lc_rule_adopt(base, at, projector, 1, out);
-  lc_rule_note_slope(base, out->slope, CONTRACTION);
+  lc_rule_note_slope(base, out->slope, LC_CONVERGING);
   return true;
 }
 

@@ -1,9 +1,6 @@
 #include "driver/choice.h"
 
 #include "curvature/band.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 
 /* Progress is first reviewed after this many steps, and then whenever they have
  * grown by half. */
@@ -14,13 +11,18 @@ enum { FIRST_REVIEW = 16 };
 static const double FEW_STEPS = 50;
 
 /* A factor of fewer multiplications takes a few hundredths of a second, and is
- * used at once. A dearer one waits until the cheap steps have cost as much. */
-static const double CHEAP_FACTOR = 2e8;
+ * used at once. A dearer one waits until the cheap steps have cost as much as
+ * a few. */
+static const double CHEAP_FACTOR = 2e8, FACTORS_AHEAD = 3;
 
 /* One step in the dense metric costs about as much as n^2 over this many cheap
  * steps with a typical gradient. Its memory limits it to the second size. */
 static const double DENSE_PRICE = 1e4;
 enum { LARGEST_DENSE = 3000 };
+
+/* Equalities that hide the pattern are many, and make the dense projection this
+ * many times dearer. */
+static const double HIDDEN_DELAY = 20;
 
 static void replace_rule(lc_run *run, lc_rule *rule) {
   lc_rule *old = run->walk.rule;
@@ -30,9 +32,10 @@ static void replace_rule(lc_run *run, lc_rule *rule) {
 
 static bool is_affordable(const lc_run *run) {
   const double gradients = run->objective.gradient_calls;
-  const double spent =
-      run->watch.work + gradients * LC_ENTRY_COST * lc_couplings(&run->matrix->H);
-  return lc_newton_rule_cost(run->newton) <= CHEAP_FACTOR + spent / P("AFF",3);
+  const double spent = run->watch.work + gradients * LC_ENTRY_COST *
+                                             lc_couplings(&run->matrix->H);
+  return lc_newton_rule_cost(run->newton) <=
+         CHEAP_FACTOR + spent / FACTORS_AHEAD;
 }
 
 void lc_choose_rule(lc_run *run) {
@@ -69,7 +72,8 @@ static double steps_to_go(const lc_run *run) {
                               lc_max(fabs(history[now].value), last));
   const double goal = LC_HANDOVER / LC_CLEAR_OF_NOISE * scale;
   if (last <= goal) return 0;
-  return last < before ? span * log(goal / last) / log(last / before) : INFINITY;
+  return last < before ? span * log(goal / last) / log(last / before)
+                       : INFINITY;
 }
 
 /* Looks once for a band, and measures it if there is one. */
@@ -80,7 +84,6 @@ static void seek_band(lc_run *run) {
   if (model->differences != NULL) return;
   lc_band *band = lc_band_new(model);
   run->pattern = lc_band_survey(band, &run->walk.at);
-  if (P("V",0)) fprintf(stderr, "pattern %d\n", run->pattern);
   if (run->pattern != LC_BANDED) return;
   run->matrix = lc_matrix_measured(model, band, &run->walk.at);
   if (run->matrix != NULL) run->newton = lc_newton_rule(run->matrix);
@@ -90,13 +93,13 @@ static bool dense_would_pay(const lc_run *run, double remaining) {
   const double n = run->walk.model.n, steps = run->walk.iterations;
   const double price = n * n / DENSE_PRICE;
   return !run->settings->projection_is_forced && n <= LARGEST_DENSE &&
-         (run->pattern == LC_FULL ? steps : steps / P("HID",20)) >= lc_max(price, FIRST_REVIEW) &&
+         (run->pattern == LC_FULL ? steps : steps / HIDDEN_DELAY) >=
+             lc_max(price, FIRST_REVIEW) &&
          remaining >= FEW_STEPS + 2 * price;
 }
 
 static void review_progress(lc_run *run) {
   const double remaining = steps_to_go(run);
-  if (P("V",0)) fprintf(stderr, "review %g\n", remaining);
   run->review_at = run->walk.iterations + run->walk.iterations / 2;
   if (remaining <= FEW_STEPS) return;
   if (!run->has_surveyed) seek_band(run);

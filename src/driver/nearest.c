@@ -24,7 +24,8 @@ static lc_status project_by_lemke(const lc_presolve *presolve,
   const lc_region *region = &presolve->region;
   lc_status status =
       lc_enter_region(presolve, unit, settings, projector, result);
-  lc_projector *exact = lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
+  lc_projector *exact =
+      lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
   if (status == LC_RUNNING &&
       lc_project_afresh(exact, region, result->x) == LC_PROJECTED) {
     lc_copy(region->n, exact->point, result->x);
@@ -36,8 +37,7 @@ static lc_status project_by_lemke(const lc_presolve *presolve,
 }
 
 lc_result lc_nearest_point(const lc_problem *problem,
-                           const lc_settings *settings,
-                           lc_watch *watch) {
+                           const lc_settings *settings, lc_watch *watch) {
   lc_result result = lc_result_new(problem, settings);
   const lc_presolve *presolve = lc_presolve_new(problem, &result.multiplier);
   if (presolve != NULL) {

@@ -50,8 +50,8 @@ static void advance(lc_run *run, bool by_rule) {
   const bool new_face = lc_update_binding(&walk->model, walk->at.x,
                                           run->binding, &run->binding_count);
   if (by_rule) {
-    const lc_move move = {&walk->at, walk->s, walk->y, walk->step.length,
-                          !new_face, walk->step.resolved};
+    const lc_move move = {&walk->at,         walk->s,   walk->y,
+                          walk->step.length, !new_face, walk->step.resolved};
     walk->rule->update(walk->rule, &move);
   } else {
     const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);

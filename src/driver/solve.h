@@ -9,8 +9,7 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
 
 /* The feasible point nearest to the problem's start. */
 lc_result lc_nearest_point(const lc_problem *problem,
-                           const lc_settings *settings,
-                           lc_watch *watch);
+                           const lc_settings *settings, lc_watch *watch);
 
 /* The solver that suits the size and structure of the rows. */
 lc_solver_kind lc_choose_projection(const lc_rows *rows, lc_method method);

@@ -41,7 +41,8 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
   if (outcome != LC_PROJECTED &&
       lc_may_turn_dense(settings, result, n, outcome == LC_BREAKDOWN)) {
     result->projection = LC_ACTIVE_SET;
-    *projector = lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
+    *projector =
+        lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
     return lc_enter_region(presolve, unit, settings, projector, result);
   }
   if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;

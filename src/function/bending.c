@@ -8,15 +8,15 @@ lc_bending *lc_bending_new(const lc_region *region,
                            const lc_projector *metric) {
   lc_bending *self = lc_allocate(1, sizeof *self);
   const size_t n = region->n;
-  *self =
-      (lc_bending){.n = region->n,
-                   .metric = metric,
-                   .open = lc_doubles(n * n),
-                   .dual = lc_doubles(n * n),
-                   .projector = lc_projector_new(LC_ACTIVE_SET, region, metric->workshop),
-                   .anchored = lc_region_clone(region),
-                   .w = lc_doubles(n),
-                   .work = lc_doubles(n)};
+  *self = (lc_bending){
+      .n = region->n,
+      .metric = metric,
+      .open = lc_doubles(n * n),
+      .dual = lc_doubles(n * n),
+      .projector = lc_projector_new(LC_ACTIVE_SET, region, metric->workshop),
+      .anchored = lc_region_clone(region),
+      .w = lc_doubles(n),
+      .work = lc_doubles(n)};
   return self;
 }
 

@@ -14,7 +14,8 @@ lc_frame *lc_frame_new(lc_model *model) {
   lc_frame *frame = lc_allocate(1, sizeof *frame);
   const size_t n = model->n;
   frame->model = model;
-  frame->metric = lc_projector_new(LC_ACTIVE_SET, model->region, model->workshop);
+  frame->metric =
+      lc_projector_new(LC_ACTIVE_SET, model->region, model->workshop);
   frame->face = lc_region_clone(model->region);
   frame->probes = lc_allocate(n, sizeof *frame->probes);
   frame->step = lc_doubles(n * (2 * n + 3));

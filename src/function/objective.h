@@ -28,7 +28,7 @@ typedef struct {
 
   int value_calls, gradient_calls;
   bool out_of_calls;
-  double *best;     /* n + 1: the user's value, NaN at first, then the point */
+  double *best; /* n + 1: the user's value, NaN at first, then the point */
 } lc_objective;
 
 /* Whether calls and time remain, after heeding an interrupt. Once either is

@@ -410,7 +410,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   const double most_pivots = PIVOTS_PER_CONSTRAINT * (5.0 + set->n + set->m);
   int solved_at = self->pivots;
   while (self->pivots < most_pivots && set->handovers < MOST_HANDOVERS &&
- in_time(set)) {
+         in_time(set)) {
     const constraint c = most_violated(set);
     if (c.id >= 0 && enforce(set, c)) continue;
     if (solved_at == self->pivots) return c.id < 0 ? finish(set) : LC_EMPTY;

@@ -14,8 +14,8 @@ typedef struct lc_barrier lc_barrier;
 typedef enum {
   LC_ESTIMATED, /* to the accuracy that was asked for */
   LC_EXHAUSTED, /* as well as it can be */
-  LC_INSIDE, /* v is the answer to a rough task */
-  LC_LOST,
+  LC_INSIDE,    /* v is the answer to a rough task */
+  LC_LOST,      /* the estimate is poor */
   LC_REFUTED    /* the multipliers prove the region empty */
 } lc_barrier_outcome;
 

@@ -3,9 +3,6 @@
 #include "algebra/memory.h"
 #include "projection/dual_search.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 struct lc_dual_newton {
   lc_projector *out;
   int n, m;
@@ -21,11 +18,11 @@ struct lc_dual_newton {
 
   /* The factor, and what it was made from, so that it can be reused. */
   lc_workshop *workshop;
-  double *give;      /* m: zero for the rows that it leaves out */
+  double *give; /* m: zero for the rows that it leaves out */
   bool *factored_rows;
   double *factored_weight;
   double ridge, factored_ridge;
-  bool has_chains; /* the usual ridge was found to be in the way */
+  bool has_chains;   /* the usual ridge was found to be in the way */
   double attainable; /* the miss, in roundings, that dependent rows allow */
 };
 
@@ -221,20 +218,25 @@ lc_outcome lc_dual_newton_run(lc_dual_newton *dual, const lc_task *task,
     if (worst <= lc_max(dual->attainable, LC_ROW_EXACT)) return LC_PROJECTED;
 
     crawling = crawling || (idle >= IDLE_STEPS && factor_is_current(dual));
-    const bool refined = P("RF",1) && idle > 0 && worst > LC_ROW_EXCUSED && factor_is_current(dual) && t > 0.5;
+    const bool refined = idle > 0 && worst > LC_ROW_EXCUSED &&
+                         factor_is_current(dual) && t > 0.5;
     if (!factor(dual)) break;
     find_newton_step(dual, refined);
-    const lc_dual_step step = {dual->gradient, dual->delta, refined ? NULL : dual->give};
-    t =
-        lc_dual_search_run(dual->workshop->search, dual->region, dual->weight, &step,
-                           dual->out->multiplier, dual->v);
-    if (P("V",0)>2) { int wi=0,nb=0; double ww=0,fs=lc_region_floor(dual->region,dual->out->point); for(int i=0;i<dual->m;i++){lc_row_state r=lc_row_at(dual->region,i,dual->out->point,fs); double q=fabs(dual->gradient[i])/r.rounding; nb+=q>2048; if(q>ww){ww=q;wi=i;}}
-      fprintf(stderr,"\n dn worst %.1e (%d bad) row %d gap %.1e give %.1e u %.1e del %.1e t %.2g ridge %.0e rep %d", worst, nb, wi, dual->gradient[wi], dual->give[wi], dual->out->multiplier[wi], dual->delta[wi], t, dual->ridge, 0); }
+    const lc_dual_step step = {dual->gradient, dual->delta,
+                               refined ? NULL : dual->give};
+    t = lc_dual_search_run(dual->workshop->search, dual->region, dual->weight,
+                           &step, dual->out->multiplier, dual->v);
     if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
     adapt_ridge(dual, t, crawling && worst > LC_ROW_EXCUSED);
     if (idle > 0) patience -= lc_max(1 - t, 0.25);
   }
   return LC_BREAKDOWN;
+}
+
+bool lc_dual_newton_excuses(lc_dual_newton *dual) {
+  if (!lc_all_finite(dual->n, dual->v)) return false;
+  clip(dual);
+  return measure(dual) <= LC_ROW_EXCUSED;
 }
 
 bool lc_dual_newton_along_face(lc_dual_newton *dual, const double *q,
@@ -263,8 +265,8 @@ bool lc_dual_newton_level(lc_dual_newton *dual, double *t) {
   return true;
 }
 
-lc_dual_newton *lc_dual_newton_new(const lc_region *region, lc_workshop *workshop,
-                                   lc_projector *out) {
+lc_dual_newton *lc_dual_newton_new(const lc_region *region,
+                                   lc_workshop *workshop, lc_projector *out) {
   lc_dual_newton *dual = lc_allocate(1, sizeof *dual);
   const int n = region->n, m = region->m;
   *dual = (lc_dual_newton){.out = out,

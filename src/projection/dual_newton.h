@@ -1,7 +1,7 @@
 /* Projection in a diagonal metric by Newton's method on the dual. With
- * z(u) = clip(v - W A'u), the dual is piecewise quadratic in the row multipliers
- * u alone. It ends on an exactly feasible point, and so also finishes the
- * estimates of the other steps. */
+ * z(u) = clip(v - W A'u), the dual is piecewise quadratic in the row
+ * multipliers u alone. It ends on an exactly feasible point, and so also
+ * finishes the estimates of the other steps. */
 #ifndef LC_DUAL_NEWTON_H
 #define LC_DUAL_NEWTON_H
 
@@ -11,13 +11,17 @@
 typedef struct lc_dual_newton lc_dual_newton;
 
 /* It keeps the point, multipliers and pivots of `out` up to date. */
-lc_dual_newton *lc_dual_newton_new(const lc_region *region, lc_workshop *workshop,
-                                   lc_projector *out);
+lc_dual_newton *lc_dual_newton_new(const lc_region *region,
+                                   lc_workshop *workshop, lc_projector *out);
 
 /* Goes on from v and the multipliers, in the diagonal of the task's metric,
  * until `patience` full steps' worth have been wasted. */
 lc_outcome lc_dual_newton_run(lc_dual_newton *dual, const lc_task *task,
                               double *v, double patience);
+
+/* After a run: takes v as it now stands, if no row is missed by more than a
+ * dependent row may be. */
+bool lc_dual_newton_excuses(lc_dual_newton *dual);
 
 /* Adds to the multipliers, and puts their rows in the face. */
 void lc_dual_newton_add_multipliers(lc_dual_newton *dual, const double *u);

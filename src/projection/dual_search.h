@@ -20,8 +20,8 @@ lc_dual_search *lc_dual_search_new(const lc_region *region);
 typedef struct {
   double *gradient; /* of the dual at t = 0 */
   double *delta;
-  /* Curvature added to each row's, or NULL. Dependent rows conflict by their rounding,
-   * and without it the search would chase that conflict. */
+  /* Curvature added to each row's, or NULL. Dependent rows conflict by their
+   * rounding, and without it the search would chase that conflict. */
   double *damping;
 } lc_dual_step;
 

@@ -1,23 +1,22 @@
 #include "projection/faces.h"
 
 #include "algebra/memory.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 
 struct lc_faces {
   int n, m;
   const lc_task *task;
   lc_saddle *saddle;
-  int *side;     /* n: -1 or 1 on the lower or upper bound, else 0 */
-  bool *working; /* m */
-  double *z, *gradient; /* n: the point, and g + B (z - x) */
+  int *side;             /* n: -1 or 1 on the lower or upper bound, else 0 */
+  bool *working;         /* m */
+  double *z, *gradient;  /* n: the point, and g + B (z - x) */
   double *force, *terms; /* n: gradient + A'u, and the size of its terms */
   double *weight, *dz;   /* n: zero where held */
   double *u, *give, *du; /* m */
 };
 
-enum { REFINEMENTS = 4 };
+/* The walk may cycle, so it ends after a few steps that leave no fewer
+ * constraints to change. */
+enum { REFINEMENTS = 4, IDLE_STEPS = 3 };
 
 lc_faces *lc_faces_new(const lc_region *region, lc_saddle *saddle) {
   lc_faces *self = lc_allocate(1, sizeof *self);
@@ -62,17 +61,17 @@ static bool enter_face(lc_faces *self) {
   const lc_region *region = task->region;
   for (int j = 0; j < self->n; j++) {
     const int side = self->side[j];
-    const double to = side == 0 ? self->z[j] : (side > 0 ? region->upper : region->lower)[j];
+    const double to =
+        side == 0 ? self->z[j] : (side > 0 ? region->upper : region->lower)[j];
     self->weight[j] = side == 0 ? task->weight[j] : 0;
     self->dz[j] = to - self->z[j];
     self->z[j] = to;
   }
   lc_add_metric_times(task, self->dz, self->gradient);
-  const double ridge = P("FRIDGE",1e-13);
   for (int i = 0; i < self->m; i++) {
     self->give[i] =
         self->working[i]
-            ? lc_saddle_give(self->saddle, i, self->weight, ridge)
+            ? lc_saddle_give(self->saddle, i, self->weight, LC_RIDGE_LEAST)
             : 0;
   }
   return lc_saddle_factor(self->saddle, self->weight, self->give);
@@ -108,7 +107,6 @@ static bool solve_on_face(lc_faces *self) {
     if (miss <= LC_ROW_EXACT || miss > before / 2) break;
     before = miss;
   }
-  if (P("V",0)>1) fprintf(stderr, "  miss %.1e rep %d", miss, 0);
   return miss * DBL_EPSILON <= LC_THIN && lc_all_finite(self->n, self->z);
 }
 
@@ -122,7 +120,8 @@ static int hold_broken(lc_faces *self) {
     if (self->give[i] > 0) continue;
     const lc_row_state row = lc_row_at(region, i, self->z, floor_share);
     if (fabs(row.excess) <= LC_ROW_EXCUSED * row.rounding) continue;
-    if (self->working[i] && (row.excess > 0 || region->is_equality[i])) return -1;
+    if (self->working[i] && (row.excess > 0 || region->is_equality[i]))
+      return -1;
     count += self->working[i] != (row.excess > 0);
     self->working[i] = row.excess > 0;
     self->u[i] = 0;
@@ -145,7 +144,8 @@ static int release_pulling(lc_faces *self) {
   double *terms = self->terms;
   int count = 0;
   for (int j = 0; j < self->n; j++) {
-    terms[j] = fabs(self->gradient[j]) + (self->task->g ? fabs(self->task->g[j]) : 0);
+    terms[j] =
+        fabs(self->gradient[j]) + (self->task->g ? fabs(self->task->g[j]) : 0);
   }
   lc_rows_add_terms(rows, self->u, terms);
   for (int j = 0; j < self->n; j++) {
@@ -157,7 +157,8 @@ static int release_pulling(lc_faces *self) {
   }
   for (int i = 0; i < self->m; i++) {
     if (self->u[i] >= 0 || region->is_equality[i]) continue;
-    for (int k = rows->start[i]; k < rows->start[i + 1] && self->working[i]; k++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1] && self->working[i];
+         k++) {
       self->working[i] = -self->u[i] * fabs(rows->value[k]) <=
                          LC_NEGLIGIBLE * terms[rows->index[k]];
     }
@@ -170,8 +171,8 @@ static int release_pulling(lc_faces *self) {
 static void export(const lc_faces *self, lc_estimate out) {
   for (int j = 0; j < self->n; j++) {
     const int side = self->side[j];
-    out.v[j] = self->z[j] + side * self->task->weight[j] *
-                                lc_max(-side * self->force[j], 0);
+    out.v[j] = self->z[j] +
+               side * self->task->weight[j] * lc_max(-side * self->force[j], 0);
   }
   lc_copy(self->m, self->u, out.u);
 }
@@ -180,17 +181,13 @@ bool lc_faces_run(lc_faces *self, const lc_task *task, double budget,
                   lc_estimate estimate, int *steps) {
   self->task = task;
   start(self, estimate);
-  const int mode = P("MODE",0);
   int fewest = self->n + self->m + 1, idle = 0;
   while (budget > 0 && enter_face(self)) {
     ++*steps;
     budget -= lc_saddle_cost(self->saddle);
     if (!solve_on_face(self)) break;
-    int released = mode == 0 ? release_pulling(self) : 0;
-    int held = hold_broken(self);
+    const int released = release_pulling(self), held = hold_broken(self);
     if (held < 0) break;
-    if (mode && held == 0) released = release_pulling(self);
-    if (P("V",0)>1) fprintf(stderr, " face order %d held %d released %d\n", 0, held, released);
     if (held + released == 0) {
       export(self, estimate);
       return true;
@@ -198,7 +195,7 @@ bool lc_faces_run(lc_faces *self, const lc_task *task, double budget,
     if (released == 0) continue;
     idle = held + released < fewest ? 0 : idle + 1;
     if (idle == 0) fewest = held + released;
-    if (idle > P("FIDLE",3)) break;
+    if (idle > IDLE_STEPS) break;
   }
   return false;
 }

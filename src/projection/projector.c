@@ -2,8 +2,8 @@
 
 #include "algebra/memory.h"
 #include "projection/active_set.h"
-#include "projection/sparse.h"
 #include "projection/lemke.h"
+#include "projection/sparse.h"
 
 lc_projector *lc_projector_new(lc_solver_kind kind, const lc_region *region,
                                lc_workshop *workshop) {

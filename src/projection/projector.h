@@ -38,7 +38,7 @@ struct lc_projector {
   bool (*add_conjugacy)(lc_projector *self, const double *y);
   void (*clear_conjugacy)(lc_projector *self);
 
-  lc_workshop *workshop;  
+  lc_workshop *workshop;
   /* Set by a caller for whom any feasible point about as near will do, with no
    * multipliers. */
   bool is_rough;

@@ -164,5 +164,6 @@ bool lc_region_is_refuted(const lc_region *region, double *y, const double *x,
   }
   double terms = 0;
   const double gap = lc_region_gap(region, y, bound, &terms, work);
-  return gap + LC_ROW_EXCUSED * floor_share * excused < -LC_NEGLIGIBLE * (terms + lc_dot_terms(region->n, work, x));
+  return gap + LC_ROW_EXCUSED * floor_share * excused <
+         -LC_NEGLIGIBLE * (terms + lc_dot_terms(region->n, work, x));
 }

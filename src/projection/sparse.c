@@ -6,9 +6,6 @@
 #include "projection/barrier.h"
 #include "projection/dual_newton.h"
 #include "projection/faces.h"
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 
 typedef struct {
   lc_projector base;
@@ -20,11 +17,24 @@ typedef struct {
   lc_saddle *coupled; /* NULL for a diagonal metric */
   /* Each is NULL until it is needed. */
   lc_faces *faces;
-  double *guess; lc_estimate kept, trial;
-  bool has_face, is_warm;
+  lc_estimate given; /* what the last solver handed on */
+  lc_estimate kept;  /* the best estimate that could be made feasible */
+  double *guess;     /* m: the multipliers with which the projection began */
+  bool has_face;     /* the last projection succeeded */
 } sparse;
 
-enum { FIRST_PATIENCE = 3, LAST_PATIENCE = 100 };
+/* Wasted steps that Newton's method is allowed: while the barrier has more to
+ * offer, once it has not, and when nothing else is left. */
+enum { FIRST_PATIENCE = 3, MORE_PATIENCE = 20, LAST_PATIENCE = 100 };
+
+/* Steps between faces may cost this many of the barrier's: in place of it, and
+ * after it. */
+enum { FACES_BEFORE = 8, FACES_AFTER = 2 };
+
+/* The barrier's first accuracy shows the face unless that is degenerate. The
+ * second is all that its factors allow. */
+static const double ACCURACIES[] = {1e-9, 1e-13};
+enum { STAGES = sizeof ACCURACIES / sizeof *ACCURACIES };
 
 static void clear_unusable_multipliers(sparse *self) {
   const lc_region *region = self->task.region;
@@ -50,7 +60,8 @@ static void follow_multipliers(sparse *self) {
 }
 
 static lc_outcome finish(sparse *self, double patience) {
-  return lc_dual_newton_run(self->dual, &self->task, self->estimate.v, patience);
+  return lc_dual_newton_run(self->dual, &self->task, self->estimate.v,
+                            patience);
 }
 
 static bool walk_faces(sparse *self, double share) {
@@ -67,9 +78,9 @@ static lc_outcome project_warm(sparse *self) {
     follow_multipliers(self);
   } else {
     if (!self->has_face) lc_copy(self->n, self->task.x, self->estimate.v);
-    if (!walk_faces(self, P("WALK",8))) return LC_BREAKDOWN;
+    if (!walk_faces(self, FACES_BEFORE)) return LC_BREAKDOWN;
   }
-  return finish(self, P("PAT",FIRST_PATIENCE));
+  return finish(self, FIRST_PATIENCE);
 }
 
 static void copy_estimate(const sparse *self, lc_estimate from,
@@ -80,10 +91,16 @@ static void copy_estimate(const sparse *self, lc_estimate from,
 
 /* Makes an estimate feasible by the least move, and keeps its multipliers. */
 static lc_outcome settle(sparse *self, lc_estimate from, double patience) {
-  if (from.v != self->estimate.v) lc_copy(self->n, from.v, self->estimate.v);
+  lc_copy(self->n, from.v, self->estimate.v);
   lc_fill(self->m, 0, self->estimate.u);
-  const lc_outcome outcome = finish(self, patience);
-  if (outcome == LC_PROJECTED) lc_dual_newton_add_multipliers(self->dual, from.u);
+  lc_outcome outcome = finish(self, patience);
+  if (outcome == LC_BREAKDOWN) {
+    lc_copy(self->n, from.v, self->estimate.v);
+    lc_fill(self->m, 0, self->estimate.u);
+    if (lc_dual_newton_excuses(self->dual)) outcome = LC_PROJECTED;
+  }
+  if (outcome == LC_PROJECTED)
+    lc_dual_newton_add_multipliers(self->dual, from.u);
   return outcome;
 }
 
@@ -99,89 +116,115 @@ static bool gap_is_closed(const sparse *self) {
     const lc_row_state row = lc_row_at(region, i, z, floor_share);
     gap += u[i] * lc_max(-row.excess - LC_ROW_EXACT * row.rounding, 0);
   }
-  for (int j = 0; j < self->n; j++) {
-    terms += fabs(g[j]) * (fabs(z[j]) + floor_share * lc_capped_scale(region, j));
+  for (int j = 0; j < self->n && g != NULL; j++) {
+    terms +=
+        fabs(g[j]) * (fabs(z[j]) + floor_share * lc_capped_scale(region, j));
   }
-  if (P("V",0)) fprintf(stderr, " gap %.0e", gap / (terms * DBL_EPSILON));
   return gap <= LC_ROW_EXCUSED * DBL_EPSILON * terms;
 }
 
-static lc_outcome project_cold(sparse *self) {
+/* On a degenerate face Newton's steps wander, although the multipliers that
+ * they began with were right to rounding. */
+static bool guess_will_do(sparse *self) {
+  lc_copy(self->m, self->guess, self->estimate.u);
+  follow_multipliers(self);
+  copy_estimate(self, self->estimate, self->given);
+  lc_copy(self->n, self->estimate.v, self->base.point);
+  lc_region_clip(self->task.region, self->base.point);
+  return gap_is_closed(self) &&
+         settle(self, self->given, FIRST_PATIENCE) == LC_PROJECTED &&
+         gap_is_closed(self);
+}
+
+static lc_saddle *claim_saddle(sparse *self) {
+  lc_workshop *workshop = self->base.workshop;
+  return self->coupled != NULL ? self->coupled
+                               : lc_workshop_claim(workshop, workshop->barrier);
+}
+
+/* Turns the barrier's estimate into a feasible point. `given` is left holding
+ * an estimate from which that can be done again. */
+static lc_outcome land(sparse *self, double patience) {
+  copy_estimate(self, self->estimate, self->given);
+  if (finish(self, patience) != LC_PROJECTED) {
+    return settle(self, self->given, patience);
+  }
+  copy_estimate(self, self->estimate, self->given);
+  return LC_PROJECTED;
+}
+
+/* Each stage of the barrier is followed by a try at the exact answer. Failing
+ * that, the answer is the last estimate, made feasible. */
+static lc_outcome project_cold(sparse *self, const double *guess) {
   lc_workshop *workshop = self->base.workshop;
   if (workshop->barrier == NULL) {
     workshop->barrier = lc_barrier_new(self->task.region);
   }
-  lc_barrier *barrier = workshop->barrier;
-  lc_barrier_start(barrier, &self->task,
-                   self->coupled != NULL ? self->coupled
-                                         : lc_workshop_claim(workshop, barrier),
-                   self->is_warm && self->task.g && P("WARM",1) ? self->guess : NULL);
-  bool is_settled = false;
-  for (int stage = 0; stage < 2; stage++) {
-    if (self->coupled == NULL) lc_workshop_claim(workshop, barrier);
-    const lc_barrier_outcome reached = lc_barrier_advance(
-        barrier, stage == 0 ? P("ACC",1e-9) : 1e-13, self->estimate, &self->base.pivots);
-    if (P("V",0)) fprintf(stderr, " B%d:%d", reached, self->base.pivots);
+  lc_barrier_start(workshop->barrier, &self->task, claim_saddle(self), guess);
+  bool has_kept = false;
+  lc_barrier_outcome reached = LC_ESTIMATED;
+  for (int stage = 0; stage < STAGES && reached == LC_ESTIMATED; stage++) {
+    claim_saddle(self);
+    reached = lc_barrier_advance(workshop->barrier, ACCURACIES[stage],
+                                 self->estimate, &self->base.pivots);
     if (reached == LC_REFUTED) return LC_EMPTY;
     if (reached == LC_INSIDE) {
       lc_copy(self->n, self->estimate.v, self->base.point);
       return LC_PROJECTED;
     }
-    if (reached != LC_ESTIMATED) stage = 1;
-    if (self->coupled != NULL && walk_faces(self, P("WALK2",2))) {
-      if (P("V",0)) fprintf(stderr, " F:%d", self->base.pivots);
+    if (self->coupled != NULL && walk_faces(self, FACES_AFTER)) {
       if (finish(self, FIRST_PATIENCE) == LC_PROJECTED) return LC_PROJECTED;
       continue;
     }
-    if (self->kept.v == NULL) self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-    if (self->trial.v == NULL) self->trial = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-    copy_estimate(self, self->estimate, self->trial);
-    const double patience = stage == 0 || is_settled ? P("HP",FIRST_PATIENCE) : reached == LC_LOST ? LAST_PATIENCE : P("HP2",20);
-    lc_outcome settled = finish(self, patience);
-    if (P("V",0)) fprintf(stderr, " H%d:%d", settled, self->base.pivots);
-    if (settled == LC_PROJECTED) { copy_estimate(self, self->estimate, self->trial); lc_fill(self->m, 0, self->estimate.u); lc_copy(self->m, self->trial.u, self->estimate.u);}
-    else settled = settle(self, self->trial, patience);
-    if (P("V",0)) fprintf(stderr, " N%d:%d", settled, self->base.pivots);
-    if (settled == LC_EMPTY && !is_settled) return LC_EMPTY;
-    if (settled != LC_PROJECTED) continue;
-    if (self->task.is_rough || (self->coupled != NULL && (reached != LC_LOST || !is_settled))) return LC_PROJECTED;
+    const bool has_more = has_kept || (stage == 0 && reached == LC_ESTIMATED);
+    const lc_outcome landed = land(self, has_more             ? FIRST_PATIENCE
+                                         : reached == LC_LOST ? LAST_PATIENCE
+                                                              : MORE_PATIENCE);
+    if (landed == LC_EMPTY && !has_kept) return LC_EMPTY;
+    if (landed != LC_PROJECTED) continue;
+    if (self->task.is_rough || self->coupled != NULL) return LC_PROJECTED;
     if (reached != LC_LOST) {
-      is_settled = true;
-      copy_estimate(self, self->trial, self->kept);
+      has_kept = true;
+      copy_estimate(self, self->given, self->kept);
     }
-    if (self->coupled != NULL) break;
-    const lc_outcome exact = project_warm(self);
-    if (P("V",0)) fprintf(stderr, " E%d:%d", exact, self->base.pivots);
-    if (exact == LC_PROJECTED) return LC_PROJECTED;
+    if (project_warm(self) == LC_PROJECTED) return LC_PROJECTED;
   }
-  if (!is_settled && P("FM",0) && !self->coupled) { copy_estimate(self, self->trial, self->estimate); follow_multipliers(self); return finish(self, LAST_PATIENCE); }
-  return is_settled ? settle(self, self->kept, LAST_PATIENCE) : LC_BREAKDOWN;
+  return has_kept ? settle(self, self->kept, LAST_PATIENCE) : LC_BREAKDOWN;
+}
+
+/* After Newton's steps have failed. */
+static lc_outcome project_again(sparse *self) {
+  if (self->given.v == NULL) {
+    self->given = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
+    self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
+  }
+  bool is_warm = self->has_face;
+  for (int i = 0; i < self->m; i++) is_warm = is_warm || self->guess[i] != 0;
+  is_warm = is_warm && self->task.g != NULL;
+  if (is_warm && self->coupled == NULL && guess_will_do(self))
+    return LC_PROJECTED;
+  return project_cold(self, is_warm ? self->guess : NULL);
 }
 
 static lc_outcome project(lc_projector *projector, const lc_region *region,
                           const double *x, const double *g) {
   sparse *self = (sparse *)projector;
-  self->task = (lc_task){region, x, g, self->weight,
-                         self->coupled ? lc_saddle_coupling(self->coupled) : NULL, projector->is_rough};
+  self->task =
+      (lc_task){region,
+                x,
+                g,
+                self->weight,
+                self->coupled ? lc_saddle_coupling(self->coupled) : NULL,
+                projector->is_rough};
   projector->pivots = 0;
   self->estimate.u = projector->multiplier;
   clear_unusable_multipliers(self);
   lc_copy(self->m, projector->multiplier, self->guess);
   lc_outcome outcome = project_warm(self);
-  if (P("V",0)) fprintf(stderr, "proj %s%s W%d:%d", g?"g":"-", self->coupled?"c":"", outcome, self->base.pivots);
-  self->is_warm = self->has_face;
-  for (int i = 0; i < self->m; i++) self->is_warm |= self->guess[i] != 0;
-  if (outcome == LC_BREAKDOWN && g != NULL && self->coupled == NULL && self->is_warm && P("G0",1)) {
-    lc_copy(self->m, self->guess, self->estimate.u);
-    follow_multipliers(self);
-    lc_copy(self->n, self->estimate.v, projector->point);
-    lc_region_clip(region, projector->point);
-    if (gap_is_closed(self) && settle(self, (lc_estimate){self->estimate.v, self->guess}, FIRST_PATIENCE) == LC_PROJECTED && gap_is_closed(self)) outcome = LC_PROJECTED;
+  if (outcome == LC_BREAKDOWN && (self->m > 0 || self->coupled != NULL) &&
+      !projector->workshop->watch->expired) {
+    outcome = project_again(self);
   }
-  if (outcome == LC_BREAKDOWN && (self->m > 0 || self->coupled != NULL)) {
-    outcome = project_cold(self);
-  }
-  if (P("V",0)) fprintf(stderr, "\n");
   self->has_face = outcome == LC_PROJECTED;
   if (outcome == LC_BREAKDOWN) lc_fill(self->m, 0, projector->multiplier);
   return outcome;
@@ -217,9 +260,7 @@ lc_projector *lc_sparse_new(const lc_region *region, lc_workshop *workshop) {
 
 void lc_sparse_couple(lc_projector *projector, lc_saddle *coupled) {
   sparse *self = (sparse *)projector;
-  if (coupled != self->coupled) {
-    self->faces = NULL;
-  }
+  if (coupled != self->coupled) self->faces = NULL;
   self->coupled = coupled;
 }
 

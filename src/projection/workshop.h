@@ -1,5 +1,5 @@
-/* What the projectors of one run share: the watch, and the sparse solver's large
- * work space, which none of them needs between projections. */
+/* What the projectors of one run share: the watch, and the sparse solver's
+ * large work space, which none of them needs between projections. */
 #ifndef LC_WORKSHOP_H
 #define LC_WORKSHOP_H
 

@@ -10,13 +10,13 @@ enum { NONE = -1 };
 static const double PRODUCTS_PER_POLL = 5e7;
 
 lc_ldl lc_ldl_new(int order, lc_watch *watch) {
-  return (lc_ldl){                  .watch = watch,
-                  .panels = lc_panels_new(order),
-                  .pivot = lc_doubles(order),
-                  .place = lc_ints(order),
-                  .reached = lc_ints(order),
-                  .scaled = lc_doubles((size_t)LC_WIDEST_PANEL *
-                                       (LC_WIDEST_PANEL + 4))};
+  return (lc_ldl){
+      .watch = watch,
+      .panels = lc_panels_new(order),
+      .pivot = lc_doubles(order),
+      .place = lc_ints(order),
+      .reached = lc_ints(order),
+      .scaled = lc_doubles((size_t)LC_WIDEST_PANEL * (LC_WIDEST_PANEL + 4))};
 }
 
 static inline double *values_of(const lc_ldl *self, const lc_panel *panel) {
@@ -24,7 +24,8 @@ static inline double *values_of(const lc_ldl *self, const lc_panel *panel) {
 }
 
 /* Copies in the panel's part of the matrix, and notes where each row goes. */
-static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower, const double *diagonal) {
+static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower,
+                 const double *diagonal) {
   const lc_panels *panels = &self->panels;
   const int width = panel->width, *rows = lc_panel_rows(panels, panel);
   double *values = values_of(self, panel);
@@ -34,10 +35,12 @@ static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower, cons
   }
   for (int t = 0; t < width; t++) {
     const int column = panels->whole[panel->first + t];
-    values[t * width + t] = diagonal[column] + lower->value[lower->start[column]];
+    values[t * width + t] =
+        diagonal[column] + lower->value[lower->start[column]];
     for (int k = lower->start[column] + 1; k < lower->start[column + 1]; k++) {
       const int i = panels->local[lower->index[k]];
-      if (i != NONE && lower->value[k] != 0) values[self->place[i] + t] = lower->value[k];
+      if (i != NONE && lower->value[k] != 0)
+        values[self->place[i] + t] = lower->value[k];
     }
   }
 }
@@ -191,7 +194,8 @@ static void factor_panel(lc_ldl *self, const lc_panel *panel,
   }
 }
 
-bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal, const double *least) {
+bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal,
+                   const double *least) {
   lc_panels *panels = &self->panels;
   memset(lc_reserve(&self->values, panels->entries, sizeof(double)), 0,
          panels->entries * sizeof(double));

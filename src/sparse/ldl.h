@@ -23,7 +23,8 @@ lc_ldl lc_ldl_new(int order, lc_watch *watch);
 /* Factors the submatrix that `panels` was planned for, with `diagonal` added. A
  * pivot that falls short of its entry of `least`, which has the sign that it
  * should, is replaced. False if time runs out. */
-bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal, const double *least);
+bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal,
+                   const double *least);
 
 /* Overwrites v, which has an entry for each column of the submatrix. */
 void lc_ldl_solve(const lc_ldl *self, double *v);

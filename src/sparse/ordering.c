@@ -56,7 +56,8 @@ static void enlist(graph *self, int i) {
 static void delist(graph *self, int i) {
   const int before = self->previous[i], after = self->next[i];
   if (after != NONE) self->previous[after] = before;
-  *(before != NONE ? &self->next[before] : &self->head[self->degree[i]]) = after;
+  *(before != NONE ? &self->next[before] : &self->head[self->degree[i]]) =
+      after;
 }
 
 static void sort_nodes(graph *self, const lc_rows *lower) {

@@ -5,8 +5,8 @@
 
 #include "algebra/rows.h"
 
-/* `lower` holds a triangle of the matrix, with the diagonal first in each of its
- * rows. Sets order[k] to the node that is eliminated k-th. */
+/* `lower` holds a triangle of the matrix, with the diagonal first in each of
+ * its rows. Sets order[k] to the node that is eliminated k-th. */
 void lc_order_nodes(const lc_rows *lower, int *order);
 
 #endif

@@ -107,8 +107,7 @@ static void open_panel(lc_panels *self, int j, bool inherits) {
 
 /* Puts column j in the last panel if it is that panel's parent or has the same
  * rows, and pads it little. `zeros` counts the padding. */
-static void place_column(lc_panels *self, int j,
-                         double *zeros) {
+static void place_column(lc_panels *self, int j, double *zeros) {
   const int count = collect(self, j), added = count_new(self, count);
   lc_panel *last = &self->panel[j > 0 ? self->count - 1 : 0];
   if (j == 0) *last = (lc_panel){0};
@@ -133,7 +132,8 @@ static void place_column(lc_panels *self, int j,
   self->panel[self->count - 1].width++;
 }
 
-void lc_panels_plan(lc_panels *self, const lc_rows *lower, const bool *used, const bool *filled) {
+void lc_panels_plan(lc_panels *self, const lc_rows *lower, const bool *used,
+                    const bool *filled) {
   self->lower = lower;
   self->filled = filled;
   self->order = self->count = 0;

@@ -27,7 +27,8 @@ static int longest_early(const lc_reduced *self) {
   int *count = self->slot, longest = 0;
   memset(count, 0, ((size_t)columns->n + 1) * sizeof(int));
   for (int j = 0; j < columns->m; j++) count[lc_row_length(columns, j)]++;
-  for (double left = EARLY_PRODUCTS * entries + FREE_PRODUCTS; longest < columns->n;) {
+  for (double left = EARLY_PRODUCTS * entries + FREE_PRODUCTS;
+       longest < columns->n;) {
     const double square = (longest + 1.0) * (longest + 1.0);
     left -= count[longest + 1] * square;
     if (left < 0 || square > entries + FREE_PRODUCTS / EARLY_PRODUCTS) break;

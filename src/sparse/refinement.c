@@ -34,9 +34,8 @@ static step step_new(const lc_rows *rows) {
 
 lc_refinement *lc_refinement_new(const lc_rows *rows) {
   lc_refinement *self = lc_allocate(1, sizeof *self);
-  *self = (lc_refinement){.rows = rows,
-                          .miss = lc_doubles(rows->m),
-                          .scale = lc_doubles(rows->m)};
+  *self = (lc_refinement){
+      .rows = rows, .miss = lc_doubles(rows->m), .scale = lc_doubles(rows->m)};
   return self;
 }
 
@@ -82,7 +81,8 @@ static void prepare(lc_refinement *self) {
     self->last = step_new(self->rows);
   }
   for (int i = 0; i < self->rows->m; i++) {
-    const double ridge = slack ? lc_max(give[i] - slack[i], LC_RIDGE_LEAST * give[i]) : give[i];
+    const double ridge =
+        slack ? lc_max(give[i] - slack[i], LC_RIDGE_LEAST * give[i]) : give[i];
     self->scale[i] = ridge > 0 ? 1 / sqrt(ridge) : 0;
   }
 }
@@ -103,8 +103,8 @@ static void find_step(lc_refinement *self, bool conjugate) {
     self->miss[i] *= self->scale[i];
   }
   if (!conjugate) return;
-  const double beta = -lc_dot(m, now.change, last.change) /
-                      lc_dot(m, last.change, last.change);
+  const double beta =
+      -lc_dot(m, now.change, last.change) / lc_dot(m, last.change, last.change);
   lc_axpy(n, beta, last.p, now.p);
   lc_axpy(m, beta, last.q, now.q);
   lc_axpy(m, beta, last.change, now.change);
@@ -140,7 +140,10 @@ bool lc_refine(lc_refinement *self, lc_saddle *saddle, lc_goal goal, double *p,
     lc_axpy(m, t, self->now.q, q);
     if (goal.unit != NULL) continue;
     length = length_of(self, p);
-    if (goal.side == NULL && length > 2 * first) { lc_axpy(n, -t, self->now.p, p); return true; }
+    if (goal.side == NULL && length > 2 * first) {
+      lc_axpy(n, -t, self->now.p, p);
+      return true;
+    }
     if (length < VANISHED * first) lc_fill(n, length = 0, p);
   }
   return false;

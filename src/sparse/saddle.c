@@ -5,8 +5,6 @@
 #include "sparse/reduced.h"
 #include "tolerances.h"
 
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 struct lc_saddle {
   const lc_symmetric *H;
   int edition; /* of H's pattern, when the order was chosen */
@@ -20,7 +18,7 @@ struct lc_saddle {
   lc_ldl ldl;
   lc_rows lower; /* the reduced matrix, with its early variables' parts */
   lc_buffer values, filled;
-  bool *used;            /* by place, as are the next two */
+  bool *used; /* by place, as are the next two */
   double *diagonal, *least;
   double *v;
 };
@@ -69,7 +67,7 @@ double lc_saddle_give(const lc_saddle *self, int i, const double *weight,
     return ridge * lc_row_square(rows, i, weight);
   }
   const int *place = self->reduced.place, own = place[rows->n + i];
-  const double ahead = lc_max(ridge, P("AH",1e-9));
+  const double ahead = lc_max(ridge, LC_RIDGE_AHEAD);
   double sum = 0;
   for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
     const int j = rows->index[k];

@@ -68,8 +68,10 @@ bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_coverage coverage = newton->coverage;
   /* Leaning beyond `tol` of f is a sign of wrong multipliers, and no excuse. */
   const lc_walk *walk = self->walk;
-  const double most = self->tol * lc_max(fabs(walk->at.f), walk->start.f - walk->at.f);
-  const double fall = newton->fall - (stuck ? lc_min(newton->leaning, most) : 0);
+  const double most =
+      self->tol * lc_max(fabs(walk->at.f), walk->start.f - walk->at.f);
+  const double fall =
+      newton->fall - (stuck ? lc_min(newton->leaning, most) : 0);
   const bool loosely = stuck || coverage == LC_ROUGH ||
                        (coverage == LC_PARTIAL && self->measurements > 1);
   /* The curvature must have been measured all along Newton's step. */
@@ -129,8 +131,10 @@ bool lc_is_settled(const lc_judge *self) {
     return true;
   }
   if (walk->rule->is_converging &&
-      -direction->slope > LC_FLATTEST * lc_relative_fall(self) / LC_CLEAR_OF_NOISE &&
-      lc_relative_norm(n, direction->d, walk->at.size) > LC_ROW_EXACT * DBL_EPSILON) {
+      -direction->slope >
+          LC_FLATTEST * lc_relative_fall(self) / LC_CLEAR_OF_NOISE &&
+      lc_relative_norm(n, direction->d, walk->at.size) >
+          LC_ROW_EXACT * DBL_EPSILON) {
     return false;
   }
   const bool small =

@@ -6,9 +6,6 @@
 #include "verdict/escape.h"
 #include "verdict/stopping.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-#define P(n,d) ({static int k_; static double v_; if(!k_){const char*e_=getenv(n); v_=e_?atof(e_):(d); k_=1;} v_;})
 /* Measurements in a row that may find no progress. Trace amounts take many
  * steps, none of which shows in f. */
 enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
@@ -182,7 +179,6 @@ static lc_verdict recover(lc_judge *self) {
 lc_verdict lc_verify(lc_judge *self) {
   const bool hopeful = consult_curvature(self);
   const bool passes = lc_passes(self, false);
-  if (P("V",0)) fprintf(stderr, "verify pass %d hope %d fall %.1e unseen %.1e tol %.1e range %.1e slope %.1e lean %.1e doubt %d\n", passes, hopeful, self->newton.fall, self->newton.unseen, lc_tolerated_fall(self, false), self->newton.range, self->newton.slope, self->newton.leaning, self->newton.doubtful != NULL); /*DBG*/
   const bool may_step = self->walk->iterations < self->most_iterations;
   if (!passes && !may_step) return end(LC_ITERATION_LIMIT);
   if (hopeful && may_step && (!passes || lc_is_unfinished(self)) &&
