@@ -34,10 +34,10 @@ quoted <- function(x) {
   paste0("\"", valid_text(x), "\"")
 }
 
-# "a, b and c", cut short after `most`.
-listing <- function(x, most = 6L, last = "and") {
-  if (length(x) > most) {
-    x <- c(x[seq_len(most)], paste(length(x) - most, "more"))
+# "a, b and c", cut short after `most`. x may be just the first few of `total`.
+listing <- function(x, most = 6L, last = "and", total = length(x)) {
+  if (total > most) {
+    x <- c(x[seq_len(most)], paste(total - most, "more"))
   }
   if (length(x) < 2L) {
     return(paste(x, collapse = ""))
@@ -61,12 +61,19 @@ describe <- function(x) {
   if (is.function(x)) "a function" else paste(kind, "of length", length(x))
 }
 
+has_name <- function(names, at) {
+  !is.na(names[at]) & nzchar(names[at])
+}
+
 # The names of some entries, with `fallback[i]` for those that have none.
 entry_labels <- function(names, at, fallback) {
-  labels <- sprintf("%s[%d]", fallback, at)
-  named <- !is.na(names[at]) & nzchar(names[at])
-  labels[named] <- valid_text(as.character(names[at][named]))
-  labels
+  numbered <- function(at) sprintf("%s[%d]", fallback, at)
+  if (is.null(names)) {
+    return(numbered(at))
+  }
+  labels <- valid_text(as.character(names[at]))
+  blank <- !has_name(names, at)
+  replace(labels, blank, numbered(at[blank]))
 }
 
 # `x[2]` or `x["sigma"]`.

@@ -15,8 +15,9 @@
 #'   `options(lcoptim.progress = )` to another number of seconds, or to `Inf`.
 #' @param max_calls Number: the most calls of `fn` and `gr` together, apart from
 #'   those for `hessian = TRUE`.
-#' @param max_time Number: the most seconds of elapsed time, checked before each
-#'   call of `fn` or `gr`.
+#' @param max_time Number: the most seconds of elapsed time, those for
+#'   `hessian = TRUE` included. It is checked before each call of your
+#'   functions, and within long projections.
 #' @param callback Function or `NULL`. At each iterate it gets a list of
 #'   `iteration`, `par`, `value`, `gradient`, `stationarity`, `binding` (a count
 #'   of inequalities and bounds) and `restart`. Returning `TRUE` stops the run.
@@ -28,9 +29,9 @@
 #'   sparse with limited memory, and `"lemke"` is the thesis's pivoting.
 #'   `"auto"` takes `"lemke"` for `method = "basic"`, and `"active_set"` for
 #'   `"conjugate"`, for up to 120 parameters, or for up to 1,000 with at least
-#'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"` if
-#'   `"dual_newton"` stalls with up to 1,000 parameters, or cannot meet the rows
-#'   with up to 3,000. Only `"accelerated"` can use `"dual_newton"`, and it
+#'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"`, with
+#'   up to 3,000 parameters, if they prove so strongly correlated that this will
+#'   pay. Only `"accelerated"` can use `"dual_newton"`, and it
 #'   cannot use `"lemke"`. With up to 120 parameters, the steps that follow a
 #'   measurement of the curvature are dense whatever you choose.
 #' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Without `gr`,

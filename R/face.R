@@ -53,6 +53,9 @@ keeping <- function(fit, chosen) {
 inverse_on_face <- function(fit, chosen) {
   curvature <- fit$problem$curvature
   none <- matrix(0, length(fit$par), 0L)
+  if (!is.null(fit$problem$hessian_error)) {
+    return(inverse_of_stated(fit, chosen))
+  }
   if (is.null(curvature)) {
     covariance <- inverse_from_hessian(fit, chosen)
     return(if (!is.null(covariance)) list(covariance = covariance, flat = none))
@@ -69,11 +72,15 @@ inverse_on_face <- function(fit, chosen) {
     return(NULL)
   }
   axes <- crossprod(curvature$directions, basis %*% spectrum$vectors)
-  curved <- spectrum$values > flat_tolerance
-  root <- t(t(axes[, curved, drop = FALSE]) / sqrt(spectrum$values[curved]))
+  inverse_from_axes(axes, spectrum$values, curvature$extent)
+}
+
+# The same list, from conjugate directions and the curvature along each.
+inverse_from_axes <- function(axes, curvatures, extent) {
+  curved <- curvatures > flat_tolerance
+  root <- t(t(axes[, curved, drop = FALSE]) / sqrt(curvatures[curved]))
   flat <- axes[, !curved, drop = FALSE]
   if (ncol(flat) > 0L) {
-    extent <- curvature$extent
     flat <- extent * separate_flat(flat / extent, root / extent)
   }
   list(covariance = tcrossprod(root), flat = flat)
@@ -109,7 +116,9 @@ face_covariance <- function(fit) {
     unknown <- rowSums(face$flat != 0) > 0L
     covariance[unknown, ] <- NA_real_
   }
-  dimnames(covariance) <- dimnames(fit$hessian)
+  if (!is.null(names(fit$par))) {
+    dimnames(covariance) <- list(names(fit$par), names(fit$par))
+  }
   list(covariance = (covariance + t(covariance)) / 2, flat = face$flat)
 }
 

@@ -9,6 +9,14 @@
 #' parameters, so collinear or uncentred data do not spoil the standard errors.
 #' Use `vcov()` rather than inverting `hessian` yourself, which loses that.
 #'
+#' @section A Hessian of your own:
+#' If you gave a Hessian, the covariance is computed from it. The run compares it
+#' with the curvature that it measured at the answer. If they differ by more
+#' than 5%, `vcov()` and `summary()` give a warning of class
+#' `lcoptim_bad_hessian`, whose field `error` holds the share. Expect that with
+#' Gauss-Newton or Fisher scoring. Beyond 120 parameters the comparison may use
+#' one direction only, and can miss an error in a few entries.
+#'
 #' @section Models that are not identified:
 #' If `fn` has no curvature along some combination of the parameters, those
 #' parameters get `NA`, and the others keep their standard errors. A warning of
@@ -26,7 +34,7 @@
 #' squares or a deviance is not a negative log-likelihood until it is rescaled.
 #'
 #' @param object A result of [lcoptim()]. `vcov()` and `confint()` need
-#'   `hessian = TRUE`.
+#'   its Hessian, and at most 3,000 parameters.
 #' @param parm Character or numeric vector: the parameters, by default all.
 #' @param level Number: the confidence level.
 #' @param ... Ignored.
@@ -60,6 +68,13 @@ vcov.lcoptim <- function(object, ...) {
       }
     )
   }
+  if (!has_covariance(object)) {
+    stop_too_large(
+      "The covariance", "hessian", "parameters", length(object$par),
+      "The Hessian itself is in `hessian`."
+    )
+  }
+  warn_of_hessian(object)
   if (object$convergence != 0L) {
     warn(paste0("lcoptim_", object$status), paste0(
       "The status is ", quoted(object$status), ", so this covariance is not ",
@@ -72,6 +87,8 @@ vcov.lcoptim <- function(object, ...) {
       "lcoptim_not_definite", unidentified_message(face$flat, object$par),
       directions = face$flat
     )
+  } else if (isTRUE(object$problem$hessian_is_late)) {
+    warn("lcoptim_no_hessian", late_hessian_message)
   } else if (anyNA(face$covariance)) {
     warn("lcoptim_not_definite", paste(
       "The Hessian is not definite along the binding constraints, so there is",
@@ -79,6 +96,26 @@ vcov.lcoptim <- function(object, ...) {
     ))
   }
   face$covariance
+}
+
+has_covariance <- function(fit) {
+  !is.null(fit$hessian) && length(fit$par) <= size_limits[["hessian"]]
+}
+
+# The probes that verify an answer measure the curvature at least this well.
+hessian_agreement <- 0.05
+
+warn_of_hessian <- function(fit) {
+  error <- fit$problem$hessian_error
+  if (isTRUE(error > hessian_agreement)) {
+    warn("lcoptim_bad_hessian", paste0(
+      "The Hessian that you gave disagrees with ",
+      if (fit$counts[["gradient"]] > 0L) "`gr`" else "`fn`", " by about ",
+      format(100 * error, digits = 2L), "%, and the standard errors rest on ",
+      "it. If it is not meant as an approximation, correct it, or solve ",
+      "again with `hessian = TRUE`."
+    ), error = error)
+  }
 }
 
 unidentified_message <- function(flat, par) {

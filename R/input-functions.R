@@ -14,7 +14,7 @@ foreign_arguments <- c(
 
 # `extra` names the arguments in `...`. `typed` names all the arguments as the
 # user typed them, and is evaluated only if there is a doubt.
-check_functions <- function(fn, gr, extra, typed) {
+check_functions <- function(fn, gr, hessian, extra, typed) {
   if (!is.function(fn) || !(is.null(gr) || is.function(gr))) {
     stop_not_function(fn, gr, typed)
   }
@@ -23,6 +23,9 @@ check_functions <- function(fn, gr, extra, typed) {
   }
   if (!is.null(gr) && (length(extra) > 0L || length(formals(gr)) > 1L)) {
     check_arguments(gr, "gr", extra, typed)
+  }
+  if (is.function(hessian)) {
+    check_arguments(hessian, "hessian", extra, typed)
   }
 }
 
@@ -147,10 +150,15 @@ as_returned <- function(details) {
   if (is_numbers(value) && length(value) == wanted) {
     return(as.double(value))
   }
-  if (is_numbers(value) && length(value) == 1L && !is.finite(value)) {
+  if (is_failure(value)) {
     return(rep(NaN, wanted))
   }
   stop_returned(value, source, wanted)
+}
+
+# A lone NA, NaN or Inf stands for a whole vector or matrix of them.
+is_failure <- function(value) {
+  is_numbers(value) && length(value) == 1L && !is.finite(value)
 }
 
 stop_returned <- function(value, source, wanted) {

@@ -11,25 +11,25 @@ as_hessian_flag <- function(hessian) {
 }
 
 # Called from C with whatever is not a square matrix of doubles, nor plain
-# compressed columns. Returns such a matrix, or triplets.
+# compressed columns. Returns such a matrix, triplets, or NULL to go without.
 as_returned_hessian <- function(details) {
   value <- details[[1L]]
   n <- details[[3L]]
   if (is.data.frame(value)) {
     value <- as.matrix(value)
   }
-  if (is_numbers(value) && length(value) == 1L && !is.finite(value)) {
+  if (is.atomic(value) && is_failure(value)) {
     return(triplets(NULL, NULL, NULL, c(n, n)))
   }
-  matrix <- if (is_numbers(value)) {
+  matrix <- if (is_matrix_object(value)) {
+    as_matrix(value, "hessian", FALSE)
+  } else if (is_numbers(value)) {
     # deriv() gives an array of 1 by n by n, and nlm() takes a plain vector.
     sides <- dim(value)[dim(value) != 1L]
     if (length(value) == n^2 && all(sides == n)) matrix(as.double(value), n)
-  } else if (is_matrix_object(value)) {
-    as_matrix(value, "hessian", FALSE)
   }
   if (!identical(as.integer(matrix_dim(matrix)), c(n, n))) {
-    stop_returned_hessian(value, details[[2L]], n)
+    return(refuse_hessian(value, details[[2L]], n))
   }
   matrix
 }
@@ -39,11 +39,16 @@ is_matrix_object <- function(x) {
     (isS4(x) && methods::is(x, "Matrix"))
 }
 
-stop_returned_hessian <- function(value, source, n) {
+# An attribute is "stray" if the gradient does not come with it. It is then likely
+# to have been left on the value by an inner function.
+refuse_hessian <- function(value, source, n) {
   shaped <- !is.null(dim(value)) && (is_numbers(value) || !is.atomic(value))
-  abort(
-    "lcoptim_bad_return",
-    if (source == "hessian") "`hessian`" else "The \"hessian\" attribute from `fn`",
+  message <- paste0(
+    if (source == "hessian") {
+      "`hessian`"
+    } else {
+      "The \"hessian\" attribute from `fn`"
+    },
     " must give a numeric matrix of ", big_number(n), " by ", big_number(n),
     ", with a row and a column for each parameter, but gave ",
     if (shaped) {
@@ -56,6 +61,11 @@ stop_returned_hessian <- function(value, source, n) {
       " For a diagonal Hessian, use `diag()` or `Matrix::Diagonal()`."
     }
   )
+  if (source != "stray") {
+    abort("lcoptim_bad_return", message)
+  }
+  warn("lcoptim_bad_return", paste(message, "It is ignored."))
+  NULL
 }
 
 # A base matrix with both triangles. As in the solver, the lower one counts,

@@ -24,24 +24,35 @@
 #' equality, so the multipliers of equalities (those implied by opposed rows or
 #' equal bounds too) are `NA`, and `gradient` holds only the part along them.
 #'
+#' @section With a Hessian:
+#' A Hessian saves most of the steps when the parameters are many and strongly
+#' correlated. Give a function as `hessian`, as in [nlminb()], or attach a
+#' `"hessian"` attribute to the value of `fn`, as in [nlm()]. It may be a base
+#' matrix or of any Matrix class, and need not be definite. Its lower triangle is
+#' read, or the upper if the lower is empty.
+#'
+#' It is called only at feasible points, and only when the last one has stopped
+#' describing the steps. The verdict never rests on it, so a rough or wrong one
+#' can cost time, but cannot give a false `"optimal"`. Only the default method
+#' uses it for its steps.
+#'
 #' @section Limits:
 #' The default method needs memory in proportion to the parameters, the nonzeros
-#' of the rows and one sparse Cholesky factor. With up to 120 parameters, or up
-#' to 1,000 if they prove hard to verify, it also keeps the whole curvature, in
-#' about a dozen square matrices. `hessian = TRUE`,
+#' of the rows and of any Hessian, and a sparse factor of them. With up to 120
+#' parameters, or up to 3,000 if they prove strongly correlated, it also keeps
+#' the whole curvature, in up to a dozen square matrices. `hessian = TRUE`,
 #' `method = "conjugate"` and `projection = "active_set"` take at most 3,000
 #' parameters. Lemke's pivoting, and so `method = "basic"`, takes at most 3,000
 #' rows and bounds, counting two bounds for each parameter. Larger requests are
-#' refused at once. Large problems need `gr`, and those with many rows need the
-#' Matrix package, which ships with R. An interrupt has to wait for a single
-#' factorisation in LAPACK or Matrix to end, which takes over a second only with
-#' thousands of dense rows or a like amount of fill.
+#' refused at once. Large problems need `gr`. An interrupt or `max_time` has to
+#' wait for a dense factorisation in LAPACK to end, which takes over a second
+#' only beyond about 1,000 parameters.
 #'
 #' @param par Numeric vector: the start.
 #' @param fn Function of the parameters that returns one number. If `gr` is
 #'   `NULL` and that number has a `"gradient"` attribute, the attribute is used.
 #' @param gr Function that returns the gradient, or `NULL`.
-#' @param ... Further arguments for `fn` and `gr`.
+#' @param ... Further arguments for `fn`, `gr` and `hessian`.
 #' @param A,Aeq Matrices with a row for each constraint: base matrices, data
 #'   frames, any Matrix class or slam triplets. A vector is one row. Sparse
 #'   matrices are never made dense.
@@ -55,8 +66,10 @@
 #'   thesis's algorithm as printed, and `"conjugate"` mends its steps. See
 #'   `vignette("method", package = "lcoptim")`.
 #' @param control A list, or the result of [lc_control()].
-#' @param hessian Logical: also difference the Hessian, at feasible points, for
-#'   [vcov.lcoptim()]. Its part across the equalities is unknown and set to 0.
+#' @param hessian Logical, or a function of the parameters that returns the
+#'   Hessian. `TRUE` differences the Hessian at the answer, at feasible points,
+#'   for [vcov.lcoptim()]. Its part across the equalities is then unknown and
+#'   set to 0.
 #' @return A list of class `lcoptim`:
 #' \describe{
 #'   \item{`par`, `value`}{The best feasible point found, and `fn` there.}
@@ -84,7 +97,8 @@
 #'     directions between restarts, halvings and pivots, the count of `binding`
 #'     constraints, and `seconds`.}
 #'   \item{`method`, `projection`}{The method and the projection solver used.}
-#'   \item{`hessian`}{The Hessian, if asked for.}
+#'   \item{`hessian`}{The Hessian at `par`, if you asked for it or gave it. A
+#'     sparse one stays sparse.}
 #'   \item{`conflict`, `certificate`, `ray`, `gradient_check`}{The evidence for
 #'     a failure, if there is any: see [lcoptim-status].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
@@ -110,7 +124,7 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     stop_missing(if (missing(par)) "par" else "fn")
   }
   check_functions(
-    fn, gr, if (...length() > 0L) names_of_dots(...),
+    fn, gr, hessian, if (...length() > 0L) names_of_dots(...),
     typed_names(sys.call(), parent.frame())
   )
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)

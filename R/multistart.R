@@ -8,7 +8,8 @@
 #' The starts are a Latin hypercube in the bounds, projected onto the region and
 #' then moved at random along the line from their centre to its boundary. A
 #' missing bound is taken to lie 3 times `parscale`, or else `max(abs(par), 1)`,
-#' from `par`.
+#' from `par`. The limits in `control`, such as `max_time`, apply to each start
+#' separately.
 #'
 #' @inheritParams lcoptim
 #' @param starts Number of starts, counting `par`.
@@ -41,7 +42,8 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
     stop_missing(if (missing(par)) "par" else "fn")
   }
   check_functions(
-    fn, gr, names_of_dots(...), typed_names(sys.call(), parent.frame())
+    fn, gr, hessian, names_of_dots(...),
+    typed_names(sys.call(), parent.frame())
   )
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
   method <- match_choice(method, method_names, "method")

@@ -137,7 +137,7 @@ hosted_result <- function(fit, free) {
     message = if (fit$convergence != 0L) fit$message,
     fval = fit$value, feval = fit$counts[["function"]], lcoptim = fit
   )
-  if (!is.null(fit$hessian)) {
+  if (has_covariance(fit)) {
     result$hessian <- invertible_hessian(fit, free)
   }
   result
@@ -150,7 +150,10 @@ invertible_hessian <- function(fit, free, stiffness = 1e8) {
   if (!is_definite(fit, held)) {
     held <- fit$binding
   }
-  hessian <- fit$hessian[free, free, drop = FALSE]
+  hessian <- dense_hessian(fit)[free, free, drop = FALSE]
+  if (anyNA(hessian)) {
+    return(hessian)
+  }
   rows <- normals(fit$problem, held)[, free, drop = FALSE]
   curvature <- abs(diag(hessian))
   # A parameter that the equalities pin down has no curvature of its own.

@@ -1,8 +1,8 @@
 #' Print and summarise a result
 #'
 #' `print()` gives the verdict in a few lines. `summary()` adds tables of the
-#' parameters and constraints and the statistics of the run. After
-#' `hessian = TRUE` it also gives standard errors, as in [vcov.lcoptim()], and
+#' parameters and constraints and the statistics of the run. If the
+#' result has a Hessian it also gives standard errors, as in [vcov.lcoptim()], and
 #' says whether the second-order condition holds.
 #'
 #' @param x,object A result of [lcoptim()], or for the last method its summary.
@@ -30,7 +30,8 @@ summary.lcoptim <- function(object, ...) {
   )
   second_order <- NA
   unidentified <- NULL
-  if (!is.null(object$hessian)) {
+  if (has_covariance(object)) {
+    warn_of_hessian(object)
     face <- face_covariance(object)
     parameters$std_error <- unname(sqrt(diag(face$covariance)))
     if (length(face$flat) > 0L) {
@@ -77,9 +78,11 @@ print.lcoptim <- function(x, digits = getOption("digits"), ...) {
       values, if (hidden > 0L) paste("and", big_number(hidden), "more")
     ))
   }
-  binding <- constraint_labels(x$binding, x$problem)
-  if (!is.na(x$value) && length(binding) > 0L) {
-    print_field("binding", listing(binding))
+  binding <- sum(vapply(x$binding, sum, 0L))
+  if (!is.na(x$value) && binding > 0L) {
+    first <- lapply(x$binding, function(binds) binds & cumsum(binds) <= 6L)
+    labels <- constraint_labels(first, x$problem)
+    print_field("binding", listing(labels, total = binding))
   }
   if (!is.null(x$minima)) {
     print_field("minima", paste(
@@ -130,9 +133,9 @@ print.summary.lcoptim <- function(x, digits = max(getOption("digits") - 2L, 3L),
     } else {
       order(!constraints$binding, -abs(constraints$multiplier))
     }
-    constraints <- constraints[first, ]
+    constraints <- constraints[utils::head(first, max_rows), ]
   }
-  print_table("Constraints", constraints, digits, max_rows)
+  print_table("Constraints", constraints, digits, max_rows, nrow(x$constraints))
   if (!is.null(fit$minima)) {
     print_table("Minima", fit$minima[c("value", "count")], digits, max_rows)
   }
@@ -142,8 +145,8 @@ print.summary.lcoptim <- function(x, digits = max(getOption("digits") - 2L, 3L),
   invisible(x)
 }
 
-print_table <- function(title, table, digits, max_rows) {
-  if (nrow(table) == 0L) {
+print_table <- function(title, table, digits, max_rows, total = nrow(table)) {
+  if (total == 0L) {
     return(invisible())
   }
   cat("\n", title, ":\n", sep = "")
@@ -151,8 +154,8 @@ print_table <- function(title, table, digits, max_rows) {
   numeric <- vapply(shown, is.double, logical(1L))
   shown[numeric] <- lapply(shown[numeric], vapply, format, "", digits = digits)
   print(shown, row.names = FALSE)
-  if (nrow(table) > max_rows) {
-    cat(" ... and", big_number(nrow(table) - max_rows), "more\n")
+  if (total > max_rows) {
+    cat(" ... and", big_number(total - max_rows), "more\n")
   }
 }
 

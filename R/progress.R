@@ -1,7 +1,8 @@
 # What is shown, and what the callback sees, while a run goes on.
 
 # NULL if there is nothing to do. Otherwise C calls `observe` at each iterate,
-# from `delay` seconds on, and stops if it returns TRUE.
+# from `delay` seconds on, and stops if it returns TRUE. Within long work it calls
+# `tick`, which returns the seconds after which to call it again.
 new_monitor <- function(settings) {
   delay <- getOption("lcoptim.progress")
   if (!is.numeric(delay)) {
@@ -19,19 +20,40 @@ new_monitor <- function(settings) {
 monitor <- function(settings, delay, line_delay) {
   trace <- settings$trace
   line <- new_progress_line(line_delay)
+  started <- proc.time()[[3L]]
+  last <- NULL
+  show <- function() line$show(progress_text(last, started))
   list(
     delay = delay,
+    tick = if (line_delay < Inf) {
+      function() {
+        if (proc.time()[[3L]] - started > progress_interval) show()
+        progress_interval
+      }
+    },
     observe = function(state) {
       if (trace > 0 && state$iteration %% trace == 0) print_trace(state)
-      line$show(paste0(
-        "iteration ", state$iteration, ", value ",
-        format(state$value, digits = 8L), ", residual ",
-        format(state$stationarity, digits = 2L)
-      ))
+      last <<- state
+      show()
       state$gradient <- state$gradient * settings$fnscale
       !is.null(settings$callback) && isTRUE(settings$callback(state))
     },
     finish = line$clear
+  )
+}
+
+progress_text <- function(state, started) {
+  paste0(
+    if (is.null(state)) {
+      "working"
+    } else {
+      paste0(
+        "iteration ", state$iteration, ", value ",
+        format(state$value, digits = 8L), ", residual ",
+        format(state$stationarity, digits = 2L)
+      )
+    },
+    ", ", round(proc.time()[[3L]] - started), " s"
   )
 }
 
@@ -45,8 +67,10 @@ print_trace <- function(state) {
   ))
 }
 
-# One line of the console, rewritten at most four times a second. `text` is not
-# evaluated unless it is shown.
+# The least seconds between changes of the line.
+progress_interval <- 0.25
+
+# One line of the console. `text` is not evaluated unless it is shown.
 new_progress_line <- function(delay) {
   due <- if (delay > 0) proc.time()[[3L]] + delay else 0
   width <- 0L
@@ -58,7 +82,7 @@ new_progress_line <- function(delay) {
     show = function(text) {
       now <- proc.time()[[3L]]
       if (now >= due) {
-        due <<- now + 0.25
+        due <<- now + progress_interval
         rewrite(paste("lcoptim:", text))
       }
     },

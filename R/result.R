@@ -1,7 +1,8 @@
 # Completes the list that C returns into an object of class "lcoptim".
 
 # The version of the layout of `problem` in a result. Methods must keep reading
-# every earlier one, since users store results. Format 2 added `curvature`.
+# every earlier one, since users store results. Format 2 added `curvature`,
+# `hessian_error` and `hessian_is_late`, any of which may be absent.
 result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {
@@ -38,6 +39,9 @@ new_result <- function(raw, problem, settings, frame) {
     result$hessian <- as_held_hessian(raw$stated, raw$par)
     result$problem$hessian_error <- raw$hessian_error
   }
+  if (raw$hessian_is_late) {
+    result$problem$hessian_is_late <- TRUE
+  }
   if (status != "optimal") {
     result <- explain(result, raw, settings)
   }
@@ -54,7 +58,7 @@ constraint_labels <- function(chosen, problem) {
   bound_labels <- function(side) {
     at <- which(chosen[[side]])
     labels <- entry_labels(names(problem$par), at, side)
-    named <- labels != entry_labels(NULL, at, side)
+    named <- has_name(names(problem$par), at)
     replace(labels, named, sprintf("%s[%s]", side, labels[named]))
   }
   c(

@@ -2,7 +2,8 @@
 #'
 #' When both packages are loaded, in either order, `ROI::ROI_solve()` knows the
 #' solver `"lcoptim"`. It takes linear, quadratic and general objectives under
-#' linear constraints and bounds, with continuous variables.
+#' linear constraints and bounds, with continuous variables. The matrix of a
+#' quadratic objective is used as its Hessian.
 #'
 #' The controls are `start` (by default zeros), `method`, and those of
 #' [lc_control()]. ROI's `max_iter`, `tol` and `verbose` are understood, and
@@ -74,7 +75,10 @@ solve_roi <- function(x, control = list()) {
   settings <- as_settings(control, method, FALSE, problem)
   settings$max_time <- settings$max_time / 1000
   settings$fnscale <- abs(settings$fnscale) * if (ROI::maximum(x)) -1 else 1
-  fit <- solve_problem(problem, settings, roi_objective(goal, n))
+  functions <- roi_functions(goal, n)
+  settings$stated <- functions$hessian
+  frame <- objective()(functions$fn, functions$gr)
+  fit <- solve_problem(problem, settings, frame)
   ROI::ROI_plugin_canonicalize_solution(
     fit$par, fit$value, fit$convergence, "lcoptim",
     message = fit
@@ -82,17 +86,26 @@ solve_roi <- function(x, control = list()) {
 }
 
 # ROI's own gradient of a general objective would step outside the region.
-roi_objective <- function(goal, n) {
+roi_functions <- function(goal, n) {
   terms <- stats::terms(goal)
   if (inherits(goal, "F_objective")) {
-    return(objective()(terms[["F"]], terms[["G"]]))
+    return(list(fn = terms[["F"]], gr = terms[["G"]]))
   }
   linear <- if (is.null(terms$L)) numeric(n) else as.vector(as.matrix(terms$L))
+  # Q need not be symmetric, so it is averaged with its transpose.
   q <- terms$Q
-  half <- triplets(c(q$i, q$j), c(q$j, q$i), rep(q$v, 2L) / 4, c(n, n))
-  objective()(
-    function(x) sum(x * (linear + matrix_times(half, x))),
-    function(x) linear + 2 * matrix_times(half, x)
+  i <- c(q$i, q$j)
+  j <- c(q$j, q$i)
+  place <- i + as.double(n) * j
+  first <- !duplicated(place)
+  sums <- rowsum(rep(as.double(q$v), 2L), match(place, place[first]))
+  hessian <- slam::simple_triplet_matrix(
+    i[first], j[first], as.vector(sums) / 2, n, n
+  )
+  list(
+    fn = function(x) sum(x * (linear + matrix_times(hessian, x) / 2)),
+    gr = function(x) linear + matrix_times(hessian, x),
+    hessian = function(x) hessian
   )
 }
 

@@ -83,14 +83,17 @@
 #' The package's errors have class `lcoptim_error` and one of:
 #' * `lcoptim_bad_input`: an argument is wrong. Nothing was run.
 #' * `lcoptim_too_large`: the request is beyond a limit in [lcoptim()].
-#' * `lcoptim_bad_return`: `fn` or `gr` returned the wrong type or length.
+#' * `lcoptim_bad_return`: `fn`, `gr` or `hessian` returned the wrong type or size.
+#'   A faulty `"hessian"` attribute gives only a warning of this class, and is
+#'   ignored, unless the gradient is an attribute too.
 #' * `lcoptim_undefined_start`: `fn` or `gr` is not finite at the feasible point
 #'   nearest the start, nor a little inside the region from there.
 #' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser
 #'   from [lc_optimizer()] found no feasible point.
-#' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs `hessian = TRUE`.
+#' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this
+#'   class says that `max_time` ran out while one was being measured.
 #'
-#' An error raised inside `fn`, `gr` or `callback` keeps its own class and
+#' An error raised inside one of your functions keeps its own class and
 #' message. It, or an interrupt, gains the field `lcoptim_best`: a list of the
 #' best `par` and `value` so far.
 #' @examples
@@ -121,9 +124,16 @@ outcome_status <- c(
 announce <- function(result) {
   if (result$convergence != 0L && result$status != "stopped") {
     warn(paste0("lcoptim_", result$status), result$message, result = result)
+  } else if (isTRUE(result$problem$hessian_is_late)) {
+    warn("lcoptim_no_hessian", late_hessian_message, result = result)
   }
   result
 }
+
+late_hessian_message <- paste(
+  "Reached `max_time` before the Hessian was measured, so it is NA. Raise",
+  "`max_time` in `control`, and solve again from `par`."
+)
 
 # Adds the message, and the evidence, for any outcome but "optimal".
 explain <- function(result, raw, settings) {

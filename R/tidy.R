@@ -5,8 +5,8 @@
 #'
 #' @param x A result of [lcoptim()].
 #' @param ... Ignored.
-#' @return A data frame. From `tidy()`: `parameter`, `value` and, after
-#'   `hessian = TRUE`, `std.error`. From `glance()`, in one row: `value`,
+#' @return A data frame. From `tidy()`: `parameter`, `value` and, if the
+#'   result has a Hessian, `std.error`. From `glance()`, in one row: `value`,
 #'   `function.count`, `gradient.count`, `convergence`, `status` and
 #'   `iterations`.
 #' @examples
@@ -22,7 +22,7 @@ tidy.lcoptim <- function(x, ...) {
     parameter <- paste0("parameter", seq_along(x$par))
   }
   table <- data.frame(parameter = parameter, value = unname(x$par))
-  if (!is.null(x$hessian)) {
+  if (has_covariance(x)) {
     table[["std.error"]] <- unname(sqrt(diag(vcov(x))))
   }
   table

@@ -8,7 +8,7 @@ gr <- function(x) 2 * (x - 1:3)
 start <- c(a = 0, b = 0, c = 0)
 rows <- rbind(cap = c(1, 1, 1))
 
-# Rows that couple distant variables need Matrix's sparse factor.
+# Rows that couple distant variables need the sparse factor.
 m <- 130L
 scattered <- Matrix::sparseMatrix(
   rep(seq_len(m), 2L), c(seq_len(m), (seq_len(m) * 37L) %% (m + 1L) + 1L),
@@ -22,6 +22,10 @@ runs <- alist(
   )),
   lcoptim(start, function(x) structure(1L, gradient = integer(3L))),
   lcoptim(start, fn, gr, A = rows, b = -1, lower = 0),
+  lcoptim(start, fn, gr, hessian = function(x) diag(2L, 3L)),
+  lcoptim(start, function(x) {
+    structure(fn(x), gradient = gr(x), hessian = as.vector(diag(2, 3L)))
+  }),
   lcoptim(start, sum, function(x) c(1, 1, 1)),
   lcoptim(start, fn, function(x) -gr(x)),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))

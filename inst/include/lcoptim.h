@@ -12,7 +12,7 @@
 
 /* Later versions only append fields to the structs, and read the version that
  * a client was compiled with, so clients need not be rebuilt. */
-#define LCOPTIM_API_VERSION 1
+#define LCOPTIM_API_VERSION 2
 
 /* The values from 0 up are the `convergence` codes of lcoptim(). */
 typedef enum {
@@ -48,6 +48,13 @@ typedef struct {
 
   double tol;
   int maxit;
+
+  /* From version 2: the Hessian, whose lower triangle is read. It fills an n by
+   * n column-major H, unless `hessian_row` and `hessian_column` give the
+   * places, from 0, of `hessian_entries` values. H arrives zeroed. */
+  void (*hessian)(int n, const double *x, double *H, void *data);
+  int hessian_entries;
+  const int *hessian_row, *hessian_column;
 } lcoptim_problem;
 
 typedef struct {

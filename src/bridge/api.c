@@ -1,5 +1,8 @@
 #include "bridge/api.h"
 
+#include <limits.h>
+#include <stddef.h>
+
 #include "algebra/memory.h"
 #include "bridge/clock.h"
 #include "driver/solve.h"
@@ -32,8 +35,27 @@ static const char *fault_in_rows(const lcoptim_problem *p) {
   return NULL;
 }
 
+static const char *fault_in_hessian(const lcoptim_problem *p) {
+  if ((p->hessian_row == NULL) != (p->hessian_column == NULL)) {
+    return "hessian_row and hessian_column must be given together";
+  }
+  if (p->hessian_entries < 0) return "hessian_entries must not be negative";
+  if (p->hessian_row == NULL) {
+    return p->hessian != NULL && (double)p->n * p->n > INT_MAX
+               ? "a Hessian with n > 46340 needs hessian_row and hessian_column"
+               : NULL;
+  }
+  for (int k = 0; k < p->hessian_entries; k++) {
+    const int i = p->hessian_row[k], j = p->hessian_column[k];
+    if (i < 0 || i >= p->n || j < 0 || j >= p->n) {
+      return "hessian_row and hessian_column must lie within the n by n matrix";
+    }
+  }
+  return NULL;
+}
+
 static const char *fault_in(const lcoptim_problem *p, const double *x) {
-  if (p == NULL || x == NULL || p->fn == NULL || p->n < 1) {
+  if (x == NULL || p->fn == NULL || p->n < 1) {
     return "a problem needs fn, x and n >= 1";
   }
   if (!(p->tol >= 0 && p->tol < 1) || p->maxit < 0) {
@@ -47,7 +69,8 @@ static const char *fault_in(const lcoptim_problem *p, const double *x) {
       return "lower and upper must leave each variable a finite value";
     }
   }
-  return fault_in_rows(p);
+  const char *fault = fault_in_rows(p);
+  return fault != NULL ? fault : fault_in_hessian(p);
 }
 
 static const double *bound_or(const double *given, int n, double otherwise) {
@@ -72,6 +95,21 @@ static lc_problem translate(const lcoptim_problem *p, const double *x) {
                       .start = x};
 }
 
+typedef struct {
+  lcoptim_problem problem; /* first, so that the two have one address */
+  double *entries;         /* of the Hessian, or NULL until it is needed */
+} client;
+
+/* An older client's struct ends sooner. */
+static client read_client(int version, const lcoptim_problem *problem) {
+  const size_t first = offsetof(lcoptim_problem, maxit) + sizeof(int);
+  client self = {0};
+  if (problem != NULL) {
+    memcpy(&self.problem, problem, version < 2 ? first : sizeof *problem);
+  }
+  return self;
+}
+
 static double value(void *data, const double *x) {
   const lcoptim_problem *p = data;
   return p->fn(p->n, x, p->data);
@@ -81,6 +119,24 @@ static bool gradient(void *data, const double *x, double *g) {
   const lcoptim_problem *p = data;
   if (p->gr != NULL) p->gr(p->n, x, g, p->data);
   return p->gr != NULL;
+}
+
+static bool hessian(void *data, const double *x, lc_symmetric *H) {
+  client *self = data;
+  const lcoptim_problem *p = &self->problem;
+  if (H == NULL) return p->hessian != NULL;
+  const int count = p->hessian_row ? p->hessian_entries : p->n * p->n;
+  if (self->entries == NULL) self->entries = lc_doubles(count);
+  lc_fill(count, 0, self->entries);
+  p->hessian(p->n, x, self->entries, p->data);
+  if (p->hessian_row == NULL) {
+    lc_symmetric_from_dense(H, self->entries);
+  } else {
+    lc_symmetric_from_triplets(H,
+                               (lc_triplets){count, 0, p->hessian_row,
+                                             p->hessian_column, self->entries});
+  }
+  return true;
 }
 
 static lcoptim_status announce(lc_status status, const char **message) {
@@ -112,14 +168,15 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
                             double *x, lcoptim_result *result) {
   lcoptim_result unwanted = {0};
   if (result == NULL) result = &unwanted;
+  client caller = read_client(version, problem);
+  const lcoptim_problem given = caller.problem;
   result->message = version > LCOPTIM_API_VERSION
                         ? "the client was built for a newer lcoptim"
-                        : fault_in(problem, x);
+                        : fault_in(&given, x);
   if (result->message != NULL) return LCOPTIM_BAD_INPUT;
 
   /* A client may solve many problems within one .Call. */
   const void *watermark = vmaxget();
-  lcoptim_problem given = *problem;
   const lc_problem translated = translate(&given, x);
   const lc_settings settings = {
       .method = LC_ACCELERATED,
@@ -129,7 +186,7 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
       .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,
       .most_calls = INFINITY,
       .most_seconds = INFINITY};
-  const lc_host host = {.function = {value, gradient, NULL, &given},
+  const lc_host host = {.function = {value, gradient, NULL, &caller, hessian},
                         .watch = {.clock = lc_seconds},
                         .best = lc_doubles((size_t)given.n + 1)};
   const lc_result solved = lc_solve(&translated, &settings, &host);

@@ -101,18 +101,25 @@ static bool gradient(void *data, const double *x, double *g) {
 static bool hessian(void *data, const double *x, lc_symmetric *H) {
   lc_closures *self = data;
   const bool called = self->hessian == LC_FROM_FUNCTION;
-  if (H == NULL) return called || self->hessian == LC_FROM_ATTRIBUTE;
+  const bool exists = called || self->hessian == LC_FROM_ATTRIBUTE;
+  if (H == NULL || !exists) return exists;
   if (!called) renew_attributes(self, x);
   SEXP returned = called ? call_user(self, "hessian", x)
                          : VECTOR_ELT(self->kept, LC_CACHED_HESSIAN);
   SET_VECTOR_ELT(self->kept, LC_USED_HESSIAN, returned);
   if (lc_unpack_symmetric(returned, H)) return true;
-  lc_unpack_converted(
-      PROTECT(convert("as_returned_hessian", returned,
-                      called ? "hessian" : "attribute", self->n)),
-      H);
+  const char *source = called                                ? "hessian"
+                       : self->gradient == LC_FROM_ATTRIBUTE ? "attribute"
+                                                             : "stray";
+  SEXP converted =
+      PROTECT(convert("as_returned_hessian", returned, source, self->n));
+  if (Rf_isNull(converted)) {
+    self->hessian = LC_ABSENT;
+  } else {
+    lc_unpack_converted(converted, H);
+  }
   UNPROTECT(1);
-  return true;
+  return self->hessian != LC_ABSENT;
 }
 
 static void values(void *data, int count, const double *points, double *out) {

@@ -223,7 +223,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(20);
+  builder out = builder_new(21);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -243,6 +243,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "curvature", curvature(&result->hessian, n));
   put(&out, "stated", result->states_hessian ? stated : R_NilValue);
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
+  put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, evidence->ray)),
         evidence->ray ? names : R_NilValue);

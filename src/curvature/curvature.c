@@ -1,5 +1,6 @@
 #include "curvature/curvature.h"
 
+#include "curvature/audit.h"
 #include "function/differences.h"
 #include "function/noise.h"
 #include "projection/active_set.h"
@@ -96,7 +97,9 @@ lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at) {
   return lc_measure_hessian(self->basis, at);
 }
 
-double lc_curvature_error_of(lc_curvature *self, const lc_iterate *at,
-                             const lc_symmetric *H) {
-  return 0;
+double lc_curvature_error_of(lc_curvature *self, const lc_symmetric *H) {
+  if (self->whole && self->basis != NULL)
+    return lc_frame_error_of(self->basis->frame, H);
+  return self->krylov != NULL ? lc_products_error_of(&self->krylov->products, H)
+                              : NAN;
 }

@@ -32,7 +32,6 @@ const lc_projector *lc_curvature_metric(const lc_curvature *self);
 lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at);
 
 /* The relative error of H against the last measurement, on its face. */
-double lc_curvature_error_of(lc_curvature *self, const lc_iterate *at,
-                             const lc_symmetric *H);
+double lc_curvature_error_of(lc_curvature *self, const lc_symmetric *H);
 
 #endif

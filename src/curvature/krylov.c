@@ -1,7 +1,5 @@
 #include "curvature/krylov.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
 
 /* A run that took many steps repays a better diagonal, and more probes. */
@@ -101,7 +99,7 @@ static void conjugate(lc_krylov *self, double enough, int budget,
   double square = 0; /* the length of p in the diagonal metric, squared */
   lc_fill(n, 0, self->p);
   while (products->spent < budget && rz / flattest(self) / 2 > enough) {
-    R_CheckUserInterrupt();
+    if (!lc_objective_may_go_on(products->model->objective)) return;
     for (int j = 0; j < n; j++) self->p[j] = beta * self->p[j] - self->z[j];
     square = rz + beta * beta * square;
     const lc_probe along = lc_products_probe(

@@ -98,7 +98,7 @@ lc_matrix *lc_matrix_stated(lc_model *model, const lc_iterate *at) {
   if (!lc_objective_has_hessian(model->objective)) return NULL;
   lc_matrix *self = new_matrix(model);
   lc_matrix_renew(self, at);
-  return self;
+  return lc_matrix_is_discredited(self) ? NULL : self;
 }
 
 lc_matrix *lc_matrix_measured(lc_model *model, lc_band *band,

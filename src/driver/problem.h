@@ -77,6 +77,7 @@ typedef struct {
    * against the measured curvature, or NaN. */
   bool states_hessian;
   double hessian_error;
+  bool hessian_is_late; /* time ran out while it was being differenced */
 } lc_result;
 
 #endif

@@ -89,6 +89,7 @@ static void report_hessian(lc_run *run) {
   run->objective.out_of_calls = false;
   if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
   *hessian = lc_judge_hessian(run->judge);
+  run->result->hessian_is_late = run->watch.expired && isnan(hessian->H[0]);
   lc_scale(model->n * model->n, fnscale, hessian->H);
   lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)),
            hessian->directions);

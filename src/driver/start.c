@@ -4,17 +4,8 @@
 #include "function/differences.h"
 #include "function/scaling.h"
 
-/* The dense solver's n^3 work takes seconds up to the first size, which is
- * worth a second opinion, and minutes up to the second, which is worth an
- * answer where there would be none. */
-enum { LARGEST_RETRY = 1000, LARGEST_RESCUE = 3000, INWARD_MOVES = 3 };
-
-bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
-                       int n, bool broke_down) {
-  return false && result->projection == LC_DUAL_NEWTON &&
-         !settings->projection_is_forced &&
-         n <= (broke_down ? LARGEST_RESCUE : LARGEST_RETRY);
-}
+/* Up to this size the dense solver's n^3 work takes seconds at most. */
+enum { LARGEST_RETRY = 1000, INWARD_MOVES = 3 };
 
 /* A conflict that is no more than rounding proves nothing. */
 static lc_status certify(const lc_presolve *presolve, const double *y,
@@ -37,9 +28,10 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
   if (unit != NULL) lc_projector_use_sizes(*projector, n, unit, lc_doubles(n));
   lc_outcome outcome = lc_project_afresh(*projector, region, start);
 
-  /* The dense solver is the surer one, and its certificates are minimal. */
-  if (outcome != LC_PROJECTED &&
-      lc_may_turn_dense(settings, result, n, outcome == LC_BREAKDOWN)) {
+  /* The dense solver's proof of a conflict has no row to spare. */
+  if (outcome != LC_PROJECTED && result->projection == LC_DUAL_NEWTON &&
+      !settings->projection_is_forced && n <= LARGEST_RETRY &&
+      !(*projector)->workshop->watch->expired) {
     result->projection = LC_ACTIVE_SET;
     *projector =
         lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);

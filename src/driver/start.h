@@ -14,9 +14,4 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
 /* Sets run->at, moving inside if the boundary is singular. */
 lc_status lc_start(lc_run *run);
 
-/* Whether the dense solver may take over from one that the user did not ask
- * for, and that stalled or `broke_down`. */
-bool lc_may_turn_dense(const lc_settings *settings, const lc_result *result,
-                       int n, bool broke_down);
-
 #endif

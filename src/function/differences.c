@@ -1,7 +1,5 @@
 #include "function/differences.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
 #include "function/frame.h"
 #include "function/noise.h"
@@ -218,7 +216,6 @@ static void difference(lc_model *model, lc_iterate *at) {
     int again = 0;
     for (int first = 0; first < waiting; first += self->batch) {
       if (!lc_objective_may_go_on(model->objective)) return;
-      R_CheckUserInterrupt();
       const int count = (int)lc_min(self->batch, waiting - first);
       take_batch(self, at, first, count, order, noise, &again);
     }

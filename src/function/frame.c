@@ -1,7 +1,5 @@
 #include "function/frame.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
@@ -254,7 +252,7 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
   gather(frame, at, purpose);
   for (int k = 0; k < (purpose == LC_FOR_FACE ? frame->inner : frame->count);) {
     const bool inner = k < frame->inner;
-    R_CheckUserInterrupt();
+    if (!lc_objective_may_go_on(frame->model->objective)) return false;
     aim(frame, k);
     const double reach =
         stretch(frame, at, inner ? &frame->face : frame->model->region, k,
@@ -327,7 +325,7 @@ bool lc_frame_couple(lc_frame *frame, const lc_iterate *at, bool whole,
   const int n = frame->model->n, count = frame->count;
   const lc_probe *probes = frame->probes;
   for (int k = 0; k < count; k++) {
-    R_CheckUserInterrupt();
+    if (!lc_objective_may_go_on(frame->model->objective)) return false;
     lc_column(M, count, k)[k] = probes[k].bend;
     for (int i = 0; i < k; i++) {
       const bool wanted = probes[i].has_room && probes[k].has_room &&

@@ -76,8 +76,8 @@ bool lc_objective_has_hessian(const lc_objective *objective) {
 bool lc_objective_hessian(lc_objective *objective, const double *x,
                           lc_symmetric *H) {
   const lc_function *function = &objective->function;
-  if (!may_call(objective, 0)) return false;
-  function->hessian(function->data, x, H);
+  if (!may_call(objective, 0) || !function->hessian(function->data, x, H))
+    return false;
   if (objective->fnscale != 1) lc_symmetric_scale(H, 1 / objective->fnscale);
   return true;
 }

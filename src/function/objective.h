@@ -50,7 +50,7 @@ bool lc_objective_gradient(lc_objective *objective, const double *x, double *g);
 
 bool lc_objective_has_hessian(const lc_objective *objective);
 
-/* False if it may not be called. x must be admitted. */
+/* False if it may not be called, or proves unusable. x must be admitted. */
 bool lc_objective_hessian(lc_objective *objective, const double *x,
                           lc_symmetric *H);
 

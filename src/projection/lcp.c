@@ -1,7 +1,5 @@
 #include "projection/lcp.h"
 
-#include <R_ext/Utils.h>
-
 #include "algebra/memory.h"
 #include "algebra/vector.h"
 #include "tolerances.h"
@@ -85,7 +83,7 @@ static void read_solution(lc_lcp *lcp) {
   }
 }
 
-bool lc_lcp_solve(lc_lcp *lcp) {
+bool lc_lcp_solve(lc_lcp *lcp, lc_watch *watch) {
   const int size = lcp->size, artificial = 2 * size;
   int first = 0;
   lcp->pivots = 0;
@@ -111,7 +109,7 @@ bool lc_lcp_solve(lc_lcp *lcp) {
     const int row = leaving_row(lcp, tie);
     if (row < 0 || lcp->pivots > PIVOTS_PER_ROW * size) return false;
     left = pivot(lcp, row, complement);
-    R_CheckUserInterrupt();
+    if (!lc_may_go_on(watch)) return false;
   }
   read_solution(lcp);
   return true;

@@ -6,7 +6,7 @@
 #ifndef LC_LCP_H
 #define LC_LCP_H
 
-#include <stdbool.h>
+#include "algebra/watch.h"
 
 typedef struct {
   int size;
@@ -21,7 +21,8 @@ typedef struct {
 /* Room for problems of up to this size. */
 lc_lcp lc_lcp_new(int capacity);
 
-/* False if the pivots end on a ray, so that there is no solution. */
-bool lc_lcp_solve(lc_lcp *lcp);
+/* False if the pivots end on a ray, so that there is no solution, or if time
+ * runs out. */
+bool lc_lcp_solve(lc_lcp *lcp, lc_watch *watch);
 
 #endif

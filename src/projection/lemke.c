@@ -161,7 +161,7 @@ static void find_free_step(lemke *self, const lc_region *region,
  * that is only rounding is ignored, as P may leave no way to mend it. */
 static void append(lemke *self, int source, double length, double slack,
                    double rounding) {
-  R_CheckUserInterrupt();
+  if (!lc_may_go_on(self->base.workshop->watch)) return;
   const int k = self->lcp.size++;
   const double *normal = column(self, self->C, k);
   const double q = slack / length - lc_dot(self->n, normal, self->d);
@@ -194,7 +194,7 @@ static void build_problem(lemke *self, const lc_region *region,
     }
   }
   for (int k = 0; k < lcp->size; k++) {
-    R_CheckUserInterrupt();
+    if (!lc_may_go_on(self->base.workshop->watch)) return;
     for (int l = 0; l <= k; l++) {
       lcp->M[k + (size_t)lcp->size * l] = lcp->M[l + (size_t)lcp->size * k] =
           lc_dot(self->n, column(self, self->C, k), column(self, self->PC, l));
@@ -229,7 +229,8 @@ static lc_outcome project(lc_projector *base, const lc_region *region,
   lemke *self = (lemke *)base;
   find_free_step(self, region, x, g);
   build_problem(self, region, x);
-  const bool solved = lc_lcp_solve(&self->lcp);
+  const bool solved = !base->workshop->watch->expired &&
+                      lc_lcp_solve(&self->lcp, base->workshop->watch);
   base->pivots = self->lcp.pivots;
   if (!solved) return LC_BREAKDOWN;
   for (int k = 0; k < self->lcp.size; k++) {

@@ -183,7 +183,9 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
     if (landed == LC_EMPTY && !has_kept) return LC_EMPTY;
     if (landed != LC_PROJECTED) continue;
     if (self->task.is_rough || self->coupled != NULL) return LC_PROJECTED;
-    if (reached != LC_LOST) {
+    /* The barrier's errors are shares of the move, which may be next to none.
+     */
+    if (reached != LC_LOST || (self->task.g != NULL && gap_is_closed(self))) {
       has_kept = true;
       copy_estimate(self, self->given, self->kept);
     }

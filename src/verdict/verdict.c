@@ -202,5 +202,5 @@ lc_hessian lc_judge_hessian(lc_judge *self) {
 }
 
 double lc_judge_error_of(lc_judge *self, const lc_symmetric *H) {
-  return lc_curvature_error_of(&self->curvature, &self->walk->at, H);
+  return lc_curvature_error_of(&self->curvature, H);
 }

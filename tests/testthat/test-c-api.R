@@ -29,6 +29,13 @@ test_that("a client package builds against the header and solves in C", {
     nearest(target, 10, sparse = TRUE)$par,
     lc_project(target, rep(1, 5000), 10, lower = 0)
   )
+  for (sparse in c(FALSE, TRUE)) {
+    plain <- nearest(target[1:300], 10, sparse = sparse, version = 1L)
+    newton <- nearest(target[1:300], 10, sparse = sparse, hessian = TRUE)
+    expect_identical(c(plain$status, newton$status), c(0L, 0L))
+    expect_equal(newton$par, plain$par)
+    expect_lt(newton$iterations, plain$iterations)
+  }
   expect_identical(nearest(c(1, 1), -1)$status, 4L)
   expect_identical(nearest(c(1, NaN), 1)$status, -2L)
   expect_identical(nearest(c(1, 1), NaN)[4:5], list(

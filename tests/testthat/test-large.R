@@ -122,19 +122,37 @@ test_that("a long chain of second differences is met", {
   expect_kuhn_tucker(p, solve_list(p))
 })
 
-test_that("rows that defeat the sparse projection go to the dense one", {
-  # A spline held above zero at five points for each coefficient.
-  set.seed(6)
+test_that("a spline is held positive on a fine grid, in a sparse metric", {
   n <- 1010
   grid <- seq(0, 1, length.out = 5 * n)
   basis <- splines::bs(grid, df = n, intercept = TRUE)
-  p <- distance_to(
-    sin(40 * seq_len(n) / n) + stats::rnorm(n, sd = 0.3),
-    A = -Matrix::Matrix(basis[, ], sparse = TRUE), b = numeric(5 * n)
+  for (seed in 2:6) {
+    set.seed(seed)
+    p <- distance_to(
+      sin(40 * seq_len(n) / n) + stats::rnorm(n, sd = 0.3),
+      A = -Matrix::Matrix(basis[, ], sparse = TRUE), b = numeric(5 * n)
+    )
+    fit <- solve_list(p)
+    expect_kuhn_tucker(p, fit)
+    expect_identical(fit$projection, "dual_newton")
+  }
+})
+
+test_that("variables on which fn is linear do not crawl", {
+  # Each of 300 costs is held above a line in one of 300 curved variables.
+  set.seed(8)
+  k <- 300
+  target <- stats::rnorm(k, sd = 100)
+  same <- Matrix::Diagonal(k)
+  p <- list(
+    par = rep(0:1, each = k),
+    fn = function(x) sum((x[1:k] - target)^2) / 2 + 30 * sum(x[-(1:k)]),
+    gr = function(x) c(x[1:k] - target, rep(30, k)),
+    A = rbind(cbind(same, -same), cbind(-same, -same)), b = numeric(2 * k)
   )
-  fit <- solve_list(p)
-  expect_kuhn_tucker(p, fit)
-  expect_identical(fit$projection, "active_set")
+  fit <- solve_guarded(p)
+  expect_equal(fit$par[1:k], sign(target) * pmax(abs(target) - 30, 0))
+  expect_lte(fit$statistics$iterations, 15)
 })
 
 test_that("large problems get the same verdicts, with small conflicts", {

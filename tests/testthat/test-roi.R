@@ -59,3 +59,11 @@ test_that("the solver is registered whichever package is loaded first", {
     expect_identical(output, "1")
   }
 })
+
+test_that("a quadratic objective passes its Hessian", {
+  Q <- rbind(c(2, 1), c(0, 4))
+  model <- ROI::OP(ROI::Q_objective(Q, c(-3, -2)))
+  fit <- ROI::solution(ROI::ROI_solve(model, solver = "lcoptim"), "msg")
+  expect_equal(as.matrix(fit$hessian), (Q + t(Q)) / 2)
+  expect_equal(fit$par, solve((Q + t(Q)) / 2, c(3, 2)))
+})

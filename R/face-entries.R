@@ -1,4 +1,5 @@
-# Results of format 1 hold only the Hessian's entries. They keep the covariance
+# The covariance from the Hessian's entries alone. That is all there is when the
+# user states the Hessian, and in results of format 1, which keep the covariance
 # that they had when they were stored.
 
 # Below this, a pivot of the equilibrated rows is rounding.
@@ -6,6 +7,9 @@ rank_tolerance <- 1e-10
 
 # The least eigenvalue, at unit diagonal, that differences can tell from zero.
 definite_tolerance <- 1e-7
+
+# The same for a stated Hessian, whose only error is that of the point.
+stated_tolerance <- 1e-12
 
 # A basis of the null space, by eliminating variables. Unlike an orthogonal one
 # it does not mix variables of different units needlessly.
@@ -60,4 +64,41 @@ inverse_from_hessian <- function(fit, chosen) {
   hessian <- sign(fit$problem$fnscale) * fit$hessian[moving, moving]
   inverse <- definite_inverse(crossprod(along, hessian %*% along))
   if (!is.null(inverse)) basis %*% tcrossprod(inverse, basis)
+}
+
+dense_hessian <- function(fit) {
+  if (is.matrix(fit$hessian)) {
+    return(fit$hessian)
+  }
+  as_dense_hessian(fit$hessian, fit$par)
+}
+
+# As inverse_on_face().
+inverse_of_stated <- function(fit, chosen) {
+  basis <- null_basis(normals(fit$problem, chosen))
+  if (ncol(basis) == 0L) {
+    return(list(covariance = tcrossprod(basis), flat = basis))
+  }
+  moving <- rowSums(basis != 0) > 0L
+  along <- basis[moving, , drop = FALSE]
+  hessian <- sign(fit$problem$fnscale) *
+    dense_hessian(fit)[moving, moving, drop = FALSE]
+  if (!all(is.finite(hessian))) {
+    return(NULL)
+  }
+  unit <- sqrt(colSums(along^2 * abs(diag(hessian))))
+  unit[unit == 0] <- 1
+  spectrum <- eigen(
+    crossprod(along, hessian %*% along) / tcrossprod(unit),
+    symmetric = TRUE
+  )
+  # Axes are scaled as measured ones are: to a curvature of 1, unless flat.
+  least <- stated_tolerance * max(spectrum$values, 1) / flat_tolerance
+  size <- pmax(abs(spectrum$values), least)
+  if (min(spectrum$values / size) < -flat_tolerance) {
+    return(NULL)
+  }
+  axes <- basis %*% t(t(spectrum$vectors / unit) / sqrt(size))
+  extent <- drop(abs(basis) %*% (1 / unit))
+  inverse_from_axes(axes, spectrum$values / size, replace(extent, !moving, 1))
 }
