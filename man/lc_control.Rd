@@ -44,8 +44,9 @@ interactive run shows a progress line after 3 seconds. Set
 \item{max_calls}{Number: the most calls of \code{fn} and \code{gr} together, apart from
 those for \code{hessian = TRUE}.}
 
-\item{max_time}{Number: the most seconds of elapsed time, checked before each
-call of \code{fn} or \code{gr}.}
+\item{max_time}{Number: the most seconds of elapsed time, those for
+\code{hessian = TRUE} included. It is checked before each call of your
+functions, and within long projections.}
 
 \item{callback}{Function or \code{NULL}. At each iterate it gets a list of
 \code{iteration}, \code{par}, \code{value}, \code{gradient}, \code{stationarity}, \code{binding} (a count
@@ -60,9 +61,9 @@ the form of the default method. \code{"active_set"} is dense, \code{"dual_newton
 sparse with limited memory, and \code{"lemke"} is the thesis's pivoting.
 \code{"auto"} takes \code{"lemke"} for \code{method = "basic"}, and \code{"active_set"} for
 \code{"conjugate"}, for up to 120 parameters, or for up to 1,000 with at least
-\eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"} if
-\code{"dual_newton"} stalls with up to 1,000 parameters, or cannot meet the rows
-with up to 3,000. Only \code{"accelerated"} can use \code{"dual_newton"}, and it
+\eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"}, with
+up to 3,000 parameters, if they prove so strongly correlated that this will
+pay. Only \code{"accelerated"} can use \code{"dual_newton"}, and it
 cannot use \code{"lemke"}. With up to 120 parameters, the steps that follow a
 measurement of the curvature are dense whatever you choose.}
 

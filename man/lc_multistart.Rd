@@ -33,7 +33,7 @@ lc_multistart(
 
 \item{gr}{Function that returns the gradient, or \code{NULL}.}
 
-\item{...}{Further arguments for \code{fn} and \code{gr}.}
+\item{...}{Further arguments for \code{fn}, \code{gr} and \code{hessian}.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
 frames, any Matrix class or slam triplets. A vector is one row. Sparse
@@ -54,8 +54,10 @@ thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 
-\item{hessian}{Logical: also difference the Hessian, at feasible points, for
-\code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is unknown and set to 0.}
+\item{hessian}{Logical, or a function of the parameters that returns the
+Hessian. \code{TRUE} differences the Hessian at the answer, at feasible points,
+for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is then unknown and
+set to 0.}
 
 \item{starts}{Number of starts, counting \code{par}.}
 
@@ -85,7 +87,8 @@ best minimum is global.
 The starts are a Latin hypercube in the bounds, projected onto the region and
 then moved at random along the line from their centre to its boundary. A
 missing bound is taken to lie 3 times \code{parscale}, or else \code{max(abs(par), 1)},
-from \code{par}.
+from \code{par}. The limits in \code{control}, such as \code{max_time}, apply to each start
+separately.
 }
 \examples{
 # Three-fold ripples over a triangle.

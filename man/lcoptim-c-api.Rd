@@ -24,8 +24,8 @@ lcoptim_result result = \{0\};
 lcoptim_status status = lcoptim_solve(&problem, x, &result);
 }\if{html}{\out{</div>}}
 
-A compiled client keeps working with later versions of lcoptim. A large
-sparse problem still reaches Matrix's Cholesky factorisation through R.
+A compiled client keeps working with later versions of lcoptim. The
+optional \code{hessian} field takes a dense or a sparse Hessian.
 }
 \examples{
 file <- system.file("include", "lcoptim.h", package = "lcoptim")

@@ -6,7 +6,8 @@
 \description{
 When both packages are loaded, in either order, \code{ROI::ROI_solve()} knows the
 solver \code{"lcoptim"}. It takes linear, quadratic and general objectives under
-linear constraints and bounds, with continuous variables.
+linear constraints and bounds, with continuous variables. The matrix of a
+quadratic objective is used as its Hessian.
 }
 \details{
 The controls are \code{start} (by default zeros), \code{method}, and those of

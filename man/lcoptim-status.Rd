@@ -103,15 +103,18 @@ The package's errors have class \code{lcoptim_error} and one of:
 \itemize{
 \item \code{lcoptim_bad_input}: an argument is wrong. Nothing was run.
 \item \code{lcoptim_too_large}: the request is beyond a limit in \code{\link[=lcoptim]{lcoptim()}}.
-\item \code{lcoptim_bad_return}: \code{fn} or \code{gr} returned the wrong type or length.
+\item \code{lcoptim_bad_return}: \code{fn}, \code{gr} or \code{hessian} returned the wrong type or size.
+A faulty \code{"hessian"} attribute gives only a warning of this class, and is
+ignored, unless the gradient is an attribute too.
 \item \code{lcoptim_undefined_start}: \code{fn} or \code{gr} is not finite at the feasible point
 nearest the start, nor a little inside the region from there.
 \item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser
 from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
-\item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs \code{hessian = TRUE}.
+\item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs a Hessian. A warning of this
+class says that \code{max_time} ran out while one was being measured.
 }
 
-An error raised inside \code{fn}, \code{gr} or \code{callback} keeps its own class and
+An error raised inside one of your functions keeps its own class and
 message. It, or an interrupt, gains the field \code{lcoptim_best}: a list of the
 best \code{par} and \code{value} so far.
 }

@@ -29,7 +29,7 @@ lcoptim(
 
 \item{gr}{Function that returns the gradient, or \code{NULL}.}
 
-\item{...}{Further arguments for \code{fn} and \code{gr}.}
+\item{...}{Further arguments for \code{fn}, \code{gr} and \code{hessian}.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
 frames, any Matrix class or slam triplets. A vector is one row. Sparse
@@ -50,8 +50,10 @@ thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 
-\item{hessian}{Logical: also difference the Hessian, at feasible points, for
-\code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is unknown and set to 0.}
+\item{hessian}{Logical, or a function of the parameters that returns the
+Hessian. \code{TRUE} differences the Hessian at the answer, at feasible points,
+for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is then unknown and
+set to 0.}
 }
 \value{
 A list of class \code{lcoptim}:
@@ -81,7 +83,8 @@ such as the Newton steps that finish a run.}
 directions between restarts, halvings and pivots, the count of \code{binding}
 constraints, and \code{seconds}.}
 \item{\code{method}, \code{projection}}{The method and the projection solver used.}
-\item{\code{hessian}}{The Hessian, if asked for.}
+\item{\code{hessian}}{The Hessian at \code{par}, if you asked for it or gave it. A
+sparse one stays sparse.}
 \item{\code{conflict}, \code{certificate}, \code{ray}, \code{gradient_check}}{The evidence for
 a failure, if there is any: see \link{lcoptim-status}.}
 \item{\code{problem}}{Private: what the methods need, in a versioned format. For
@@ -118,19 +121,32 @@ equality, so the multipliers of equalities (those implied by opposed rows or
 equal bounds too) are \code{NA}, and \code{gradient} holds only the part along them.
 }
 
+\section{With a Hessian}{
+
+A Hessian saves most of the steps when the parameters are many and strongly
+correlated. Give a function as \code{hessian}, as in \code{\link[=nlminb]{nlminb()}}, or attach a
+\code{"hessian"} attribute to the value of \code{fn}, as in \code{\link[=nlm]{nlm()}}. It may be a base
+matrix or of any Matrix class, and need not be definite. Its lower triangle is
+read, or the upper if the lower is empty.
+
+It is called only at feasible points, and only when the last one has stopped
+describing the steps. The verdict never rests on it, so a rough or wrong one
+can cost time, but cannot give a false \code{"optimal"}. Only the default method
+uses it for its steps.
+}
+
 \section{Limits}{
 
 The default method needs memory in proportion to the parameters, the nonzeros
-of the rows and one sparse Cholesky factor. With up to 120 parameters, or up
-to 1,000 if they prove hard to verify, it also keeps the whole curvature, in
-about a dozen square matrices. \code{hessian = TRUE},
+of the rows and of any Hessian, and a sparse factor of them. With up to 120
+parameters, or up to 3,000 if they prove strongly correlated, it also keeps
+the whole curvature, in up to a dozen square matrices. \code{hessian = TRUE},
 \code{method = "conjugate"} and \code{projection = "active_set"} take at most 3,000
 parameters. Lemke's pivoting, and so \code{method = "basic"}, takes at most 3,000
 rows and bounds, counting two bounds for each parameter. Larger requests are
-refused at once. Large problems need \code{gr}, and those with many rows need the
-Matrix package, which ships with R. An interrupt has to wait for a single
-factorisation in LAPACK or Matrix to end, which takes over a second only with
-thousands of dense rows or a like amount of fill.
+refused at once. Large problems need \code{gr}. An interrupt or \code{max_time} has to
+wait for a dense factorisation in LAPACK to end, which takes over a second
+only beyond about 1,000 parameters.
 }
 
 \examples{

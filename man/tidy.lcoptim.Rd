@@ -15,8 +15,8 @@ glance.lcoptim(x, ...)
 \item{...}{Ignored.}
 }
 \value{
-A data frame. From \code{tidy()}: \code{parameter}, \code{value} and, after
-\code{hessian = TRUE}, \code{std.error}. From \code{glance()}, in one row: \code{value},
+A data frame. From \code{tidy()}: \code{parameter}, \code{value} and, if the
+result has a Hessian, \code{std.error}. From \code{glance()}, in one row: \code{value},
 \code{function.count}, \code{gradient.count}, \code{convergence}, \code{status} and
 \code{iterations}.
 }

@@ -14,7 +14,7 @@
 }
 \arguments{
 \item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} and \code{confint()} need
-\code{hessian = TRUE}.}
+its Hessian, and at most 3,000 parameters.}
 
 \item{...}{Ignored.}
 
@@ -37,6 +37,16 @@ The curvature is measured along nearly uncorrelated combinations of the
 parameters, so collinear or uncentred data do not spoil the standard errors.
 Use \code{vcov()} rather than inverting \code{hessian} yourself, which loses that.
 }
+\section{A Hessian of your own}{
+
+If you gave a Hessian, the covariance is computed from it. The run compares it
+with the curvature that it measured at the answer. If they differ by more
+than 5\%, \code{vcov()} and \code{summary()} give a warning of class
+\code{lcoptim_bad_hessian}, whose field \code{error} holds the share. Expect that with
+Gauss-Newton or Fisher scoring. Beyond 120 parameters the comparison may use
+one direction only, and can miss an error in a few entries.
+}
+
 \section{Models that are not identified}{
 
 If \code{fn} has no curvature along some combination of the parameters, those

@@ -69,14 +69,15 @@ bench_families <- function(set, sizes, peers) {
 }
 
 bench_huge <- function() {
-  lapply(scalable_problems(1e5), function(p) {
+  hard <- list(convex_fit_problem(1e5), positive_spline_problem(5000))
+  lapply(c(scalable_problems(1e5), hard), function(p) {
     fit <- do.call(lcoptim::lcoptim, p[names(p) != "name"])
     row <- compare(
       solvers["lcoptim"], prepare_problem(p, FALSE), "huge", p$name
     )
     row$error <- signif(kkt_error(p, fit), 2L)
     row$solved <- fit$convergence == 0L && row$error <= 1e-4
-    row$megabytes <- peak_megabytes(folder, p$name, 1e5)
+    row$megabytes <- peak_megabytes(folder, p$name, length(p$par))
     row
   })
 }

@@ -130,7 +130,7 @@ as_clarabel <- function(p) {
   cones <- list(z = length(p$beq), l = sum(kept) - length(p$beq))
   list(
     A = general(rows[kept, , drop = FALSE]), b = rhs[kept], q = p[["c"]],
-    P = general(Matrix::triu(p$H)), cones = cones[cones > 0L],
+    P = Matrix::forceSymmetric(p$H, "U"), cones = cones[cones > 0L],
     control = list(
       verbose = FALSE, time_limit = p$seconds,
       tol_gap_abs = 1e-10, tol_gap_rel = 1e-10, tol_feas = 1e-10
