@@ -2,7 +2,7 @@
  * its columns, and is then factored. */
 #include "sparse/ldl.h"
 
-#include "algebra/vector.h"
+#include "sparse/pivot.h"
 
 enum { NONE = -1 };
 
@@ -168,12 +168,6 @@ static double subtract_earlier(lc_ldl *self, int s) {
   return products;
 }
 
-static double sound_pivot(lc_ldl *self, double pivot, double least) {
-  if (least > 0 ? pivot >= least : pivot <= least) return pivot;
-  self->repairs++;
-  return copysign(lc_max(fabs(pivot), fabs(least)), least);
-}
-
 /* Column by column, with `scaled` holding that column's row of L D. */
 static void factor_panel(lc_ldl *self, const lc_panel *panel,
                          const double *least) {
@@ -184,8 +178,8 @@ static void factor_panel(lc_ldl *self, const lc_panel *panel,
   for (int t = 0; t < width; t++) {
     const double *own = values + (size_t)t * width;
     for (int c = 0; c < t; c++) scaled[c] = own[c] * pivot[c];
-    pivot[t] =
-        sound_pivot(self, own[t] - lc_dot(t, own, scaled), least[whole[t]]);
+    pivot[t] = lc_sound_pivot(own[t] - lc_dot(t, own, scaled), least[whole[t]],
+                              &self->repairs);
     const double inverse = 1 / pivot[t];
     for (size_t row = (size_t)(t + 1) * width; row < size; row += width) {
       values[row + t] =

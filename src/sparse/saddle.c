@@ -3,6 +3,7 @@
 #include "algebra/vector.h"
 #include "sparse/ldl.h"
 #include "sparse/reduced.h"
+#include "sparse/thin.h"
 #include "tolerances.h"
 
 struct lc_saddle {
@@ -15,7 +16,10 @@ struct lc_saddle {
   double *weight, *give;
   bool is_planned, is_factored;
 
-  lc_ldl ldl;
+  lc_watch *watch;
+  bool is_thin;
+  lc_thin thin;
+  lc_ldl ldl;    /* empty until it is needed */
   lc_rows lower; /* the reduced matrix, with its early variables' parts */
   lc_buffer values, filled;
   bool *used; /* by place, as are the next two */
@@ -23,26 +27,35 @@ struct lc_saddle {
   double *v;
 };
 
+/* With couplings, any variable may come to remain. */
+static int most_nodes(const lc_saddle *self) {
+  const lc_rows *rows = self->reduced.rows;
+  return self->H != NULL ? rows->n + rows->m : self->reduced.lower.m;
+}
+
 static void arrange(lc_saddle *self) {
   self->edition = self->H != NULL ? self->H->edition : 0;
   self->whole_cost = 0;
   self->is_planned = false;
   lc_reduced_arrange(&self->reduced);
+  lc_reduced_fill(&self->reduced);
+  self->is_thin = lc_thin_plan(&self->thin, &self->reduced.lower);
+  if (!self->is_thin && self->ldl.pivot == NULL) {
+    self->ldl = lc_ldl_new(most_nodes(self), self->watch);
+  }
 }
 
 lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
                          lc_watch *watch) {
   lc_saddle *self = lc_allocate(1, sizeof *self);
   *self = (lc_saddle){.H = H,
+                      .watch = watch,
                       .reduced = lc_reduced_new(rows),
                       .weight = lc_doubles(rows->n),
                       .give = lc_doubles(rows->m)};
   self->reduced.coupling = H != NULL ? &H->coupling : NULL;
   arrange(self);
-  lc_reduced_fill(&self->reduced);
-  /* With couplings, any variable may come to remain. */
-  const int most = H != NULL ? rows->n + rows->m : self->reduced.lower.m;
-  self->ldl = lc_ldl_new(most, watch);
+  const int most = most_nodes(self);
   self->used = lc_flags(most);
   self->diagonal = lc_doubles(most);
   self->least = lc_doubles(most);
@@ -51,8 +64,11 @@ lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
 }
 
 void lc_saddle_renew(lc_saddle *self) {
-  if (self->edition != self->H->edition) arrange(self);
-  lc_reduced_fill(&self->reduced);
+  if (self->edition != self->H->edition) {
+    arrange(self);
+  } else {
+    lc_reduced_fill(&self->reduced);
+  }
   self->is_factored = false;
 }
 
@@ -113,9 +129,10 @@ static void plan(lc_saddle *self) {
   for (int c = 0; c < reduced->lower.m; c++) {
     self->used[c] = entry_of(self, reduced->node[c]) > 0;
   }
+  self->is_planned = true;
+  if (self->is_thin) return;
   lc_panels_plan(&self->ldl.panels, &reduced->lower, self->used,
                  find_filled(self));
-  self->is_planned = true;
 }
 
 static void assemble(lc_saddle *self) {
@@ -141,7 +158,7 @@ static void assemble(lc_saddle *self) {
 
 bool lc_saddle_factor(lc_saddle *self, const double *weight,
                       const double *give) {
-  lc_watch *watch = self->ldl.watch;
+  lc_watch *watch = self->watch;
   take(self, self->reduced.rows->n, weight, self->weight);
   take(self, self->reduced.rows->m, give, self->give);
   if (!lc_may_go_on(watch)) return false;
@@ -149,7 +166,12 @@ bool lc_saddle_factor(lc_saddle *self, const double *weight,
   if (!self->is_planned) plan(self);
   assemble(self);
   watch->work += lc_saddle_cost(self);
+  if (self->is_thin) {
+    lc_thin_factor(&self->thin, &self->lower, self->used, self->diagonal,
+                   self->least);
+  }
   self->is_factored =
+      self->is_thin ||
       lc_ldl_factor(&self->ldl, &self->lower, self->diagonal, self->least);
   return self->is_factored;
 }
@@ -163,7 +185,7 @@ const double *lc_saddle_gives(const lc_saddle *self) {
 }
 
 bool lc_saddle_is_sound(const lc_saddle *self) {
-  return self->ldl.repairs == 0;
+  return (self->is_thin ? self->thin.repairs : self->ldl.repairs) == 0;
 }
 
 /* dual -= A W primal, over the early variables. */
@@ -190,19 +212,28 @@ static void recover_early(const lc_saddle *self, double *primal,
   }
 }
 
+/* The node of the k-th unknown of the factor. */
+static inline int node_at(const lc_saddle *self, int k) {
+  return self->reduced.node[self->is_thin ? k : self->ldl.panels.whole[k]];
+}
+
 void lc_saddle_solve(lc_saddle *self, double *primal, double *dual) {
-  const lc_panels *panels = &self->ldl.panels;
   const int n = self->reduced.rows->n, m = self->reduced.rows->m;
-  const int *node = self->reduced.node, *whole = panels->whole;
+  const int order = self->is_thin ? self->thin.L.m : self->ldl.panels.order;
   if (primal != NULL) eliminate_early(self, primal, dual);
-  for (int k = 0; k < panels->order; k++) {
-    const int v = node[whole[k]];
-    self->v[k] = v >= n ? dual[v - n] : primal != NULL ? primal[v] : 0;
+  for (int k = 0; k < order; k++) {
+    const int v = node_at(self, k);
+    const double side = v >= n ? dual[v - n] : primal != NULL ? primal[v] : 0;
+    self->v[k] = self->is_thin && !self->used[k] ? 0 : side;
   }
-  lc_ldl_solve(&self->ldl, self->v);
-  lc_fill(m, 0, dual);
-  for (int k = 0; k < panels->order; k++) {
-    const int v = node[whole[k]];
+  if (self->is_thin) {
+    lc_thin_solve(&self->thin, self->v);
+  } else {
+    lc_ldl_solve(&self->ldl, self->v);
+    lc_fill(m, 0, dual);
+  }
+  for (int k = 0; k < order; k++) {
+    const int v = node_at(self, k);
     if (v >= n) {
       dual[v - n] = self->v[k];
     } else if (primal != NULL) {
@@ -214,12 +245,15 @@ void lc_saddle_solve(lc_saddle *self, double *primal, double *dual) {
 
 double lc_saddle_cost(const lc_saddle *self) {
   const lc_panels *panels = &self->ldl.panels;
-  const lc_rows *rows = self->reduced.rows;
-  return panels->products + LC_ENTRY_COST * (double)panels->entries +
-         LC_NODE_COST * ((double)rows->n + rows->m);
+  const lc_rows *rows = self->reduced.rows, *L = &self->thin.L;
+  const double entries =
+      self->is_thin ? L->start[L->m] : (double)panels->entries;
+  return (self->is_thin ? self->thin.products : panels->products) +
+         LC_ENTRY_COST * entries + LC_NODE_COST * ((double)rows->n + rows->m);
 }
 
 double lc_saddle_whole_cost(lc_saddle *self) {
+  if (self->is_thin) return lc_saddle_cost(self);
   if (self->whole_cost == 0) {
     const lc_rows *lower = &self->reduced.lower;
     for (int c = 0; c < lower->m; c++) self->used[c] = true;
