@@ -23,9 +23,14 @@ typedef struct {
   bool has_face;     /* the last projection succeeded */
 } sparse;
 
-/* Wasted steps that Newton's method is allowed: while the barrier has more to
- * offer, once it has not, and when nothing else is left. */
-enum { FIRST_PATIENCE = 3, MORE_PATIENCE = 20, LAST_PATIENCE = 100 };
+/* Wasted steps that Newton's method is allowed: before the barrier, while that
+ * has more to offer, once it has not, and when nothing else is left. */
+enum {
+  WARM_PATIENCE = 5,
+  FIRST_PATIENCE = 3,
+  MORE_PATIENCE = 20,
+  LAST_PATIENCE = 100
+};
 
 /* Steps between faces may cost this many of the barrier's: in place of it, and
  * after it. */
@@ -73,14 +78,14 @@ static bool walk_faces(sparse *self, double share) {
                       self->estimate, &self->base.pivots);
 }
 
-static lc_outcome project_warm(sparse *self) {
+static lc_outcome project_warm(sparse *self, double patience) {
   if (self->coupled == NULL) {
     follow_multipliers(self);
   } else {
     if (!self->has_face) lc_copy(self->n, self->task.x, self->estimate.v);
     if (!walk_faces(self, FACES_BEFORE)) return LC_BREAKDOWN;
   }
-  return finish(self, FIRST_PATIENCE);
+  return finish(self, patience);
 }
 
 static void copy_estimate(const sparse *self, lc_estimate from,
@@ -189,7 +194,7 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
       has_kept = true;
       copy_estimate(self, self->given, self->kept);
     }
-    if (project_warm(self) == LC_PROJECTED) return LC_PROJECTED;
+    if (project_warm(self, FIRST_PATIENCE) == LC_PROJECTED) return LC_PROJECTED;
   }
   return has_kept ? settle(self, self->kept, LAST_PATIENCE) : LC_BREAKDOWN;
 }
@@ -222,7 +227,7 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
   self->estimate.u = projector->multiplier;
   clear_unusable_multipliers(self);
   lc_copy(self->m, projector->multiplier, self->guess);
-  lc_outcome outcome = project_warm(self);
+  lc_outcome outcome = project_warm(self, WARM_PATIENCE);
   if (outcome == LC_BREAKDOWN && (self->m > 0 || self->coupled != NULL) &&
       !projector->workshop->watch->expired) {
     outcome = project_again(self);
