@@ -10,8 +10,8 @@
 #' Use `vcov()` rather than inverting `hessian` yourself, which loses that.
 #'
 #' @section A Hessian of your own:
-#' If you gave a Hessian, the covariance is computed from it. The run compares it
-#' with the curvature that it measured at the answer. If they differ by more
+#' If you gave a Hessian, the covariance is computed from it. The run compares
+#' it with the curvature that it measured at the answer. If they differ by more
 #' than 5%, `vcov()` and `summary()` give a warning of class
 #' `lcoptim_bad_hessian`, whose field `error` holds the share. Expect that with
 #' Gauss-Newton or Fisher scoring. Beyond 120 parameters the comparison may use

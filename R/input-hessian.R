@@ -39,8 +39,8 @@ is_matrix_object <- function(x) {
     (isS4(x) && methods::is(x, "Matrix"))
 }
 
-# An attribute is "stray" if the gradient does not come with it. It is then likely
-# to have been left on the value by an inner function.
+# An attribute is "stray" if the gradient does not come with it. It is then
+# likely to have been left on the value by an inner function.
 refuse_hessian <- function(value, source, n) {
   shaped <- !is.null(dim(value)) && (is_numbers(value) || !is.atomic(value))
   message <- paste0(

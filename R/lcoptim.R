@@ -28,8 +28,8 @@
 #' A Hessian saves most of the steps when the parameters are many and strongly
 #' correlated. Give a function as `hessian`, as in [nlminb()], or attach a
 #' `"hessian"` attribute to the value of `fn`, as in [nlm()]. It may be a base
-#' matrix or of any Matrix class, and need not be definite. Its lower triangle is
-#' read, or the upper if the lower is empty.
+#' matrix or of any Matrix class, and need not be definite. Its lower triangle
+#' is read, or the upper if the lower is empty.
 #'
 #' It is called only at feasible points, and only when the last one has stopped
 #' describing the steps. The verdict never rests on it, so a rough or wrong one

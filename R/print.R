@@ -2,8 +2,8 @@
 #'
 #' `print()` gives the verdict in a few lines. `summary()` adds tables of the
 #' parameters and constraints and the statistics of the run. If the
-#' result has a Hessian it also gives standard errors, as in [vcov.lcoptim()], and
-#' says whether the second-order condition holds.
+#' result has a Hessian it also gives standard errors, as in [vcov.lcoptim()],
+#' and says whether the second-order condition holds.
 #'
 #' @param x,object A result of [lcoptim()], or for the last method its summary.
 #' @param digits Number: significant digits to print.

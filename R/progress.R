@@ -1,8 +1,8 @@
 # What is shown, and what the callback sees, while a run goes on.
 
 # NULL if there is nothing to do. Otherwise C calls `observe` at each iterate,
-# from `delay` seconds on, and stops if it returns TRUE. Within long work it calls
-# `tick`, which returns the seconds after which to call it again.
+# from `delay` seconds on, and stops if it returns TRUE. Within long work it
+# calls `tick`, which returns the seconds after which to call it again.
 new_monitor <- function(settings) {
   delay <- getOption("lcoptim.progress")
   if (!is.numeric(delay)) {

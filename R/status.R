@@ -83,9 +83,9 @@
 #' The package's errors have class `lcoptim_error` and one of:
 #' * `lcoptim_bad_input`: an argument is wrong. Nothing was run.
 #' * `lcoptim_too_large`: the request is beyond a limit in [lcoptim()].
-#' * `lcoptim_bad_return`: `fn`, `gr` or `hessian` returned the wrong type or size.
-#'   A faulty `"hessian"` attribute gives only a warning of this class, and is
-#'   ignored, unless the gradient is an attribute too.
+#' * `lcoptim_bad_return`: `fn`, `gr` or `hessian` returned the wrong type or
+#'   size. A faulty `"hessian"` attribute gives only a warning of this class,
+#'   and is ignored, unless the gradient is an attribute too.
 #' * `lcoptim_undefined_start`: `fn` or `gr` is not finite at the feasible point
 #'   nearest the start, nor a little inside the region from there.
 #' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser

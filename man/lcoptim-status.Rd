@@ -103,9 +103,9 @@ The package's errors have class \code{lcoptim_error} and one of:
 \itemize{
 \item \code{lcoptim_bad_input}: an argument is wrong. Nothing was run.
 \item \code{lcoptim_too_large}: the request is beyond a limit in \code{\link[=lcoptim]{lcoptim()}}.
-\item \code{lcoptim_bad_return}: \code{fn}, \code{gr} or \code{hessian} returned the wrong type or size.
-A faulty \code{"hessian"} attribute gives only a warning of this class, and is
-ignored, unless the gradient is an attribute too.
+\item \code{lcoptim_bad_return}: \code{fn}, \code{gr} or \code{hessian} returned the wrong type or
+size. A faulty \code{"hessian"} attribute gives only a warning of this class,
+and is ignored, unless the gradient is an attribute too.
 \item \code{lcoptim_undefined_start}: \code{fn} or \code{gr} is not finite at the feasible point
 nearest the start, nor a little inside the region from there.
 \item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser

@@ -126,8 +126,8 @@ equal bounds too) are \code{NA}, and \code{gradient} holds only the part along t
 A Hessian saves most of the steps when the parameters are many and strongly
 correlated. Give a function as \code{hessian}, as in \code{\link[=nlminb]{nlminb()}}, or attach a
 \code{"hessian"} attribute to the value of \code{fn}, as in \code{\link[=nlm]{nlm()}}. It may be a base
-matrix or of any Matrix class, and need not be definite. Its lower triangle is
-read, or the upper if the lower is empty.
+matrix or of any Matrix class, and need not be definite. Its lower triangle
+is read, or the upper if the lower is empty.
 
 It is called only at feasible points, and only when the last one has stopped
 describing the steps. The verdict never rests on it, so a rough or wrong one

@@ -34,8 +34,8 @@ combinations of parameters that \code{fn} does not determine.
 \description{
 \code{print()} gives the verdict in a few lines. \code{summary()} adds tables of the
 parameters and constraints and the statistics of the run. If the
-result has a Hessian it also gives standard errors, as in \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}, and
-says whether the second-order condition holds.
+result has a Hessian it also gives standard errors, as in \code{\link[=vcov.lcoptim]{vcov.lcoptim()}},
+and says whether the second-order condition holds.
 }
 \examples{
 fit <- do.call(lcoptim, c(lc_problem("p01"), hessian = TRUE))

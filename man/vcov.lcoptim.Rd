@@ -39,8 +39,8 @@ Use \code{vcov()} rather than inverting \code{hessian} yourself, which loses tha
 }
 \section{A Hessian of your own}{
 
-If you gave a Hessian, the covariance is computed from it. The run compares it
-with the curvature that it measured at the answer. If they differ by more
+If you gave a Hessian, the covariance is computed from it. The run compares
+it with the curvature that it measured at the answer. If they differ by more
 than 5\%, \code{vcov()} and \code{summary()} give a warning of class
 \code{lcoptim_bad_hessian}, whose field \code{error} holds the share. Expect that with
 Gauss-Newton or Fisher scoring. Beyond 120 parameters the comparison may use

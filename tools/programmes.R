@@ -1,5 +1,6 @@
-# Solves the Maros-Meszaros programmes that take under a second, with and without
-# their Hessians. The data belong to others and are not part of this project.
+# Solves the Maros-Meszaros programmes that take under a second, with and
+# without their Hessians. The data belong to others and are not part of this
+# project.
 #
 #   Rscript tools/programmes.R <folder with maros-meszaros.rds>
 

@@ -1,5 +1,5 @@
-# Ten convex families of the problems that statisticians and analysts bring, each
-# with its Hessian as `he`. Unlike those of scalable.R, their variables are
+# Ten convex families of the problems that statisticians and analysts bring,
+# each with its Hessian as `he`. Unlike those of scalable.R, their variables are
 # strongly coupled. `size` multiplies the usual number of variables.
 
 applied_problems <- function(size = 1, seed = 1) {
@@ -99,7 +99,8 @@ applied_signed_logistic <- function(size, seed, rows = 2000) {
   n <- round(200 * size)
   x <- correlated(rows, n, seed + 20, own = 0.1)
   x <- cbind(1, x[, -1] * rep(10^(2 * uniform(n - 1, seed + 23)), each = rows))
-  truth <- c(-1, uniform(n - 1, seed + 24) / apply(x[, -1], 2, stats::sd) * 5 / n)
+  deviation <- apply(x[, -1], 2, stats::sd)
+  truth <- c(-1, uniform(n - 1, seed + 24) / deviation * 5 / n)
   y <- uniform(rows, seed + 25) < stats::plogis(x %*% truth)
   applied_problem(
     "signed_logistic", rep(0, n),

@@ -93,7 +93,8 @@ compare <- function(chosen, p, set, name, optima = NULL, least = 1,
   data.frame(
     set = set, problem = name, n = length(p$par), solver = names(chosen),
     solved = error <= 1e-6 & !claimed %in% FALSE, claimed = claimed,
-    error = signif(error, 2L), calls = colSums(calls), gradients = calls["gr", ],
+    error = signif(error, 2L), calls = colSums(calls),
+    gradients = calls["gr", ],
     seconds = signif(time_solvers(chosen, p, runs, rounds), 3L),
     in_functions = signif(colSums(calls * per_call), 3L), megabytes = NA_real_
   )

@@ -97,7 +97,7 @@ data_folder <- sub("^data=", "", arguments[is_data])
 output <- setdiff(arguments[!is_data], names(parts))
 wanted <- intersect(names(parts), arguments)
 absent <- c(
-  names(Filter(function(p) !requireNamespace(p, quietly = TRUE), peer_packages)),
+  names(which(!vapply(peer_packages, requireNamespace, NA, quietly = TRUE))),
   if (!load_ipopt(folder)) c("Ipopt", "Ipopt + Hessian")
 )
 if (length(absent) > 0L) {

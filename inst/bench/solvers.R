@@ -90,7 +90,8 @@ solve_ipopt <- function(p, tol = 1e-6, hessian = NULL) {
   )
 }
 
-# The Hessian as Ipopt takes it: a fixed pattern, and a function for its entries.
+# The Hessian as Ipopt takes it: a fixed pattern, and a function for its
+# entries.
 lower_hessian <- function(p) {
   first <- p$he(p$par)
   if (is.matrix(first)) {

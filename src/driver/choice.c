@@ -55,7 +55,7 @@ void lc_choose_rule(lc_run *run) {
     replace_rule(run, lc_metric_rule(model, run->matrix));
     return;
   }
-  if (run->matrix != NULL) run->newton = lc_newton_rule(run->matrix);
+  run->newton = run->matrix != NULL ? lc_newton_rule(run->matrix) : NULL;
   replace_rule(run, run->newton != NULL && is_affordable(run)
                         ? run->newton
                         : lc_limited_memory_rule(model));

@@ -113,7 +113,7 @@ static void subtract_block(const lc_ldl *self, block from, int first,
     multiply(width, (columns + 3) / 4, row, self->scaled, sum);
     for (int r = 0; r < rows; r++) {
       double *target = to + self->place[from.rows[k + r]];
-      const double *own = sum + 4 * r;
+      const double *own = sum + (size_t)4 * r;
       int c = 0;
       for (; c + 4 <= columns; c += 4, own += 16) {
         target[column[c]] -= own[0];

@@ -148,7 +148,10 @@ test_that("a Hessian of the wrong size or type is refused", {
     class = "lcoptim_bad_input"
   )
   both <- function(x) structure(p$fn(x), gradient = p$gr(x), hessian = diag(2))
-  expect_error(solve_list(p, fn = both, gr = NULL), class = "lcoptim_bad_return")
+  expect_error(
+    solve_list(p, fn = both, gr = NULL),
+    class = "lcoptim_bad_return"
+  )
 })
 
 test_that("an attribute that an inner function left behind is ignored", {

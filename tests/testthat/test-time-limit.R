@@ -1,4 +1,5 @@
-# These count work, and never time it: a call that sleeps makes the time run out.
+# These count work, and never time it: a call that sleeps makes the time run
+# out.
 
 # `f`, but taking a third of a second on its call number `slow`.
 slow_on <- function(slow, f) {
