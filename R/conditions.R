@@ -78,7 +78,7 @@ entry_labels <- function(names, at, fallback) {
 
 # `x[2]` or `x["sigma"]`.
 entry_of <- function(arg, names, at) {
-  named <- !is.null(names) && !is.na(names[at]) && nzchar(names[at])
+  named <- !is.null(names) && has_name(names, at)
   code(paste0(arg, "[", if (named) quoted(names[at]) else at, "]"))
 }
 

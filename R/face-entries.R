@@ -56,14 +56,26 @@ definite_inverse <- function(x) {
   if (least > definite_tolerance) chol2inv(chol(x / unit)) / unit
 }
 
-# Z (Z'H Z)^-1 Z' for a basis Z of the chosen constraints' null space, or NULL.
-inverse_from_hessian <- function(fit, chosen) {
+# A `basis` Z of the chosen constraints' null space, and the `reduced` Hessian
+# Z'H Z of the minimised function. Only the `moving` parameters enter, since the
+# others' entries may be unknown. `diagonal` holds their own curvatures.
+reduce_hessian <- function(fit, chosen) {
   basis <- null_basis(normals(fit$problem, chosen))
   moving <- rowSums(basis != 0) > 0L
   along <- basis[moving, , drop = FALSE]
-  hessian <- sign(fit$problem$fnscale) * fit$hessian[moving, moving]
-  inverse <- definite_inverse(crossprod(along, hessian %*% along))
-  if (!is.null(inverse)) basis %*% tcrossprod(inverse, basis)
+  hessian <- sign(fit$problem$fnscale) *
+    dense_hessian(fit)[moving, moving, drop = FALSE]
+  list(
+    basis = basis, moving = moving, diagonal = diag(hessian),
+    reduced = crossprod(along, hessian %*% along)
+  )
+}
+
+# Z (Z'H Z)^-1 Z', or NULL.
+inverse_from_hessian <- function(fit, chosen) {
+  face <- reduce_hessian(fit, chosen)
+  inverse <- definite_inverse(face$reduced)
+  if (!is.null(inverse)) face$basis %*% tcrossprod(inverse, face$basis)
 }
 
 dense_hessian <- function(fit) {
@@ -75,23 +87,18 @@ dense_hessian <- function(fit) {
 
 # As inverse_on_face().
 inverse_of_stated <- function(fit, chosen) {
-  basis <- null_basis(normals(fit$problem, chosen))
+  face <- reduce_hessian(fit, chosen)
+  basis <- face$basis
+  moving <- face$moving
   if (ncol(basis) == 0L) {
     return(list(covariance = tcrossprod(basis), flat = basis))
   }
-  moving <- rowSums(basis != 0) > 0L
-  along <- basis[moving, , drop = FALSE]
-  hessian <- sign(fit$problem$fnscale) *
-    dense_hessian(fit)[moving, moving, drop = FALSE]
-  if (!all(is.finite(hessian))) {
+  if (!all(is.finite(face$reduced))) {
     return(NULL)
   }
-  unit <- sqrt(colSums(along^2 * abs(diag(hessian))))
+  unit <- sqrt(colSums(basis[moving, , drop = FALSE]^2 * abs(face$diagonal)))
   unit[unit == 0] <- 1
-  spectrum <- eigen(
-    crossprod(along, hessian %*% along) / tcrossprod(unit),
-    symmetric = TRUE
-  )
+  spectrum <- eigen(face$reduced / tcrossprod(unit), symmetric = TRUE)
   # Axes are scaled as measured ones are: to a curvature of 1, unless flat.
   least <- stated_tolerance * max(spectrum$values, 1) / flat_tolerance
   size <- pmax(abs(spectrum$values), least)

@@ -1,6 +1,10 @@
 # Each solver as a function from a problem to a point. `prepare_problem()` does
 # beforehand whatever conversion a solver's user would do once.
 
+as_compressed <- function(x) {
+  methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix")
+}
+
 prepare_problem <- function(p, dense) {
   n <- length(p$par)
   if (dense) {
@@ -12,7 +16,7 @@ prepare_problem <- function(p, dense) {
   p$upper <- rep_len(as.double(p$upper), n)
   p$inside <- pmin(pmax(p$par, p$lower), p$upper)
   rows <- rbind(Matrix::Matrix(0, 0L, n, sparse = TRUE), p[["A"]], p$Aeq)
-  p$entries <- Matrix::mat2triplet(methods::as(rows, "generalMatrix"))
+  p$entries <- Matrix::mat2triplet(as_compressed(rows))
   p
 }
 
@@ -98,9 +102,7 @@ lower_hessian <- function(p) {
     at <- which(lower.tri(first, diag = TRUE))
     return(list(row(first)[at], col(first)[at], function(x) p$he(x)[at]))
   }
-  lower <- function(x) {
-    Matrix::tril(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"))
-  }
+  lower <- function(x) Matrix::tril(as_compressed(x))
   pattern <- Matrix::mat2triplet(lower(first))
   list(pattern$i, pattern$j, function(x) lower(p$he(x))@x)
 }
@@ -125,12 +127,9 @@ as_clarabel <- function(p) {
   rows <- rbind(p$Aeq, p[["A"]], -axes, axes)
   rhs <- c(p$beq, p[["b"]], -p$lower, p$upper)
   kept <- is.finite(rhs)
-  general <- function(x) {
-    methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix")
-  }
   cones <- list(z = length(p$beq), l = sum(kept) - length(p$beq))
   list(
-    A = general(rows[kept, , drop = FALSE]), b = rhs[kept], q = p[["c"]],
+    A = as_compressed(rows[kept, , drop = FALSE]), b = rhs[kept], q = p[["c"]],
     P = Matrix::forceSymmetric(p$H, "U"), cones = cones[cones > 0L],
     control = list(
       verbose = FALSE, time_limit = p$seconds,

@@ -199,7 +199,8 @@ static bool probe_colour(lc_band *self, int c) {
 
 /* Reads H_ij from the probe that moved the further of i and j, in extents.
  * Returns the largest change in an entry, beside the largest entry. */
-static double read_entries(lc_band *self, double *clean) {
+static double read_entries(lc_band *self) {
+  double *clean = self->responses;
   const int n = self->model->n;
   const double *step = self->step;
   double change = 0, largest = DBL_MIN;
@@ -251,7 +252,7 @@ bool lc_band_measure(lc_band *self, const lc_iterate *at, lc_symmetric *H) {
   }
   lc_fill(self->start[n], 0, self->value);
   for (int sweep = 0; sweep < SWEEPS; sweep++) {
-    const double change = read_entries(self, self->responses);
+    const double change = read_entries(self);
     if (sweep > 0) add_bends(self, H, 1);
     lc_symmetric_from_columns(H, self->start, self->row, self->value);
     if (self->bends == NULL || change <= LC_FLAT * LC_EXPLORED) break;
