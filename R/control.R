@@ -44,6 +44,15 @@
 #'   measures the curvature.
 #' @param restart_tol,stop_tol Numbers, for `method = "basic"`: the lengths of
 #'   the direction at which it restarts and stops.
+#' @param on_error String: what an error in `fn`, `gr` or `hessian` means.
+#'   `"stop"` ends the run. `"step_back"` takes it for a step that went too far,
+#'   as when `chol()` fails. The result's `errors` then holds their `count` and
+#'   the `last` one.
+#' @param relax Number: the largest conflict among the rows that is put down to
+#'   rounded data, as a share of each row's size at the typical values of the
+#'   parameters. Such a conflict is closed by the least shift of the right-hand
+#'   sides, which the result reports as `relaxed`. Bounds never move. Use 0 to
+#'   keep every row as it is.
 #' @param ... Must be empty. An unknown name is an error that suggests the
 #'   nearest one.
 #' @return A list of class `lc_control`.
@@ -62,7 +71,7 @@ lc_control <- function(maxit = 10000, tol = 1e-6, fnscale = 1, parscale = NULL,
                        ),
                        cl = NULL, alpha = 0.25, beta = 0.5, sigma = 1 / 3,
                        epsilon = 1e-3, restart_tol = 1e-4, stop_tol = 1e-5,
-                       ...) {
+                       on_error = c("stop", "step_back"), relax = 1e-9, ...) {
   check_control_names(names_of_dots(...))
   given <- mget(names(control_checks))
   structure(
@@ -129,11 +138,15 @@ control_checks <- list(
   sigma = as_fraction,
   epsilon = as_fraction,
   restart_tol = as_positive,
-  stop_tol = as_positive
+  stop_tol = as_positive,
+  on_error = function(x, arg) match_choice(x, c("stop", "step_back"), arg),
+  relax = function(x, arg) {
+    as_number(x, arg, "a number from 0 to below 1", function(x) x >= 0 && x < 1)
+  }
 )
 
 default_control <- lapply(formals(lc_control)[names(control_checks)], eval)
-default_control$projection <- "auto"
+default_control[c("projection", "on_error")] <- list("auto", "stop")
 default_settings <- c(default_control, method = "accelerated", hessian = FALSE)
 
 check_control_names <- function(names) {

@@ -1,6 +1,6 @@
 # Names the constraints that conflict.
 
-explain_infeasible <- function(raw, problem) {
+explain_infeasible <- function(raw, problem, parscale = NULL) {
   certificate <- raw$multipliers
   if (raw$projection == "dual_newton") {
     certificate <- reduce_certificate(certificate, problem)
@@ -11,8 +11,39 @@ explain_infeasible <- function(raw, problem) {
   list(conflict = conflict, certificate = certificate, message = paste0(
     "No point meets the constraints: ", listing(conflict, most = 10L),
     if (length(conflict) == 1L) " can never hold" else " cannot hold together",
-    ". Correct or relax one of them."
+    ". ", conflict_advice(certificate, problem, parscale)
   ))
+}
+
+# A conflict below this share of its rows' size may come from rounded data.
+small_conflict <- 1e-3
+
+conflict_advice <- function(certificate, problem, parscale) {
+  size <- conflict_size(problem, certificate, parscale)
+  rows <- certificate
+  rows[c("lower", "upper")] <- list(0, 0)
+  weight <- abs(c(rows$A, rows$Aeq))
+  if (!is.finite(size$gap) || !any(weight > 0)) {
+    return("Correct or loosen one of them.")
+  }
+  labels <- constraint_labels(lapply(rows, `!=`, 0), problem)
+  shifts <- size$gap / weight[weight > 0]
+  shown <- utils::head(order(shifts), 2L)
+  paste0(
+    "To end this conflict, ",
+    paste(
+      labels[shown], c("must give way by", "by")[seq_along(shown)],
+      vapply(shifts[shown], format, "", digits = 3L),
+      collapse = ", or "
+    ),
+    ".",
+    if (size$share < small_conflict) {
+      paste0(
+        " If that is only the rounding of your data, set `relax = ",
+        format(10^ceiling(log10(max(size$share, 1e-9)) + 0.5)), "` in `control`."
+      )
+    }
+  )
 }
 
 # The sparse solver's proof may mix many conflicts. Finer parts cost more

@@ -5,6 +5,9 @@ own_arguments <- c(
   "par", "fn", "gr", constraint_arguments, "method", "control", "hessian"
 )
 
+# Names that the first release passed on to fn without a second look.
+later_names <- c("on_error", "relax")
+
 # What other solvers call these arguments.
 foreign_arguments <- c(
   lb = "lower", ub = "upper", ui = "A", ci = "b", Amat = "A", bvec = "b",
@@ -102,7 +105,8 @@ check_extra_arguments <- function(f, arg, extra) {
   unknown <- extra[is.na(pmatch(extra, accepted, duplicates.ok = TRUE))]
   for (name in unknown) {
     meant <- meant_argument(name)
-    if ("..." %in% accepted && !looks_misspelt(name, meant, f)) {
+    if ("..." %in% accepted &&
+      (name %in% later_names || !looks_misspelt(name, meant, f))) {
       next
     }
     stop_input(

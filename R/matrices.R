@@ -35,6 +35,14 @@ keep_rows <- function(x, keep) {
   triplets(cumsum(keep)[x$i[kept]], x$j[kept], x$v[kept], c(sum(keep), x$ncol))
 }
 
+as_triplets <- function(x) {
+  if (!is.matrix(x)) {
+    return(x)
+  }
+  at <- which(x != 0, arr.ind = TRUE)
+  triplets(at[, 1L], at[, 2L], x[at], dim(x), dimnames(x))
+}
+
 as_dense <- function(x) {
   if (!is.list(x)) {
     return(x)

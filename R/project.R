@@ -6,7 +6,10 @@
 #' @param par Numeric vector: the point to project.
 #' @inheritParams lcoptim
 #' @param projection String: the solver, as in [lc_control()].
-#' @return A numeric vector with the names of `par`. If there is no feasible
+#' @param relax Number: the largest conflict to close, as in [lc_control()].
+#' @return A numeric vector with the names of `par`. If the rows were relaxed,
+#'   its attribute `relaxed` holds the shifts.
+#'   If there is no feasible
 #'   point, an error of class `lcoptim_infeasible` carries the `conflict` and
 #'   the `certificate` that [lcoptim-status] describes.
 #' @examples
@@ -19,10 +22,19 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
                        beq = NULL, lower = -Inf, upper = Inf,
                        projection = c(
                          "auto", "active_set", "dual_newton", "lemke"
-                       )) {
+                       ),
+                       relax = 1e-9) {
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
   projection <- match_choice(projection, projections, "projection")
+  settings <- list(relax = control_checks$relax(relax, "relax"), max_time = Inf)
   raw <- project_problem(problem, projection)
+  relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
+  if (!is.null(relaxed)) {
+    again <- project_problem(relaxed$problem, projection)
+    if (!found_no_point(again)) {
+      return(structure(again$par, relaxed = relaxed$shift))
+    }
+  }
   if (raw$outcome == "infeasible") {
     found <- explain_infeasible(raw, problem)
     abort("lcoptim_infeasible", found$message,
@@ -35,8 +47,9 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
   raw$par
 }
 
-project_problem <- function(problem, projection) {
+project_problem <- function(problem, projection, max_time = Inf) {
   settings <- default_settings
+  settings$max_time <- max_time
   settings$projection <- projection
   check_limits(problem, settings)
   .Call(ffi_project, problem, settings)

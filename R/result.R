@@ -45,7 +45,31 @@ new_result <- function(raw, problem, settings, frame) {
   if (status != "optimal") {
     result <- explain(result, raw, settings)
   }
+  if (!is.null(raw$flat) || !is.null(raw$relaxed) || !is.null(raw$errors)) {
+    result <- add_remarks(result, raw)
+  }
   class(result) <- "lcoptim"
+  result
+}
+
+# What the user should know, whatever the status.
+add_remarks <- function(result, raw) {
+  result$flat <- if (!is.null(raw$flat)) {
+    parameter_labels(raw$par, which(raw$flat))
+  }
+  result$relaxed <- raw$relaxed
+  result$errors <- raw$errors
+  result$message <- paste(collapse = " ", c(
+    result$message,
+    if (!is.null(raw$flat)) flat_message(result$flat),
+    if (!is.null(raw$relaxed)) relaxed_message(raw$relaxed),
+    if (isTRUE(raw$errors$count > 0L)) {
+      paste0(
+        "The run stepped back from ", counted(raw$errors$count, "error"),
+        ": see `errors`."
+      )
+    }
+  ))
   result
 }
 

@@ -10,6 +10,22 @@ objective <- function(...) {
 }
 
 solve_problem <- function(problem, settings, frame) {
+  log <- if (settings$on_error == "step_back") new_error_log()
+  raw <- call_solver(problem, settings, frame, log)
+  relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
+  if (!is.null(relaxed)) {
+    settings$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
+    again <- call_solver(relaxed$problem, settings, frame, log)
+    if (!found_no_point(again)) {
+      raw <- c(again, list(relaxed = relaxed$shift))
+      problem <- relaxed$problem
+    }
+  }
+  raw$errors <- if (!is.null(log)) log$read()
+  new_result(raw, problem, settings, frame)
+}
+
+call_solver <- function(problem, settings, frame, log) {
   monitor <- new_monitor(settings)
   if (!is.null(monitor)) {
     on.exit(monitor$finish())
@@ -19,27 +35,20 @@ solve_problem <- function(problem, settings, frame) {
     frame = frame,
     has_gr = !is.null(frame$gr),
     has_hessian = !is.null(frame$hessian),
-    batch = if (!is.null(settings$cl)) cluster_evaluator(settings$cl, frame),
+    batch = if (!is.null(settings$cl)) {
+      cluster_evaluator(settings$cl, frame, log)
+    },
+    guard = log$guard,
     observer = monitor$observe,
     ticker = monitor$tick,
     delay = monitor$delay
   )
   best <- rep.int(NaN, length(problem$par) + 1L)
-  raw <- withCallingHandlers(
+  withCallingHandlers(
     .Call(ffi_solve, problem, settings, hooks, best),
-    error = function(e) stop(with_best(e, best, problem$par)),
+    error = function(e) offer_error(e, best, problem$par, is.null(log)),
     interrupt = function(e) signalCondition(with_best(e, best, problem$par))
   )
-  new_result(raw, problem, settings, frame)
-}
-
-# `best` holds the best value and then its point. C keeps it up to date.
-with_best <- function(condition, best, par) {
-  if (!is.na(best[1L])) {
-    par[] <- best[-1L]
-    condition$lcoptim_best <- list(par = par, value = best[1L])
-  }
-  condition
 }
 
 # fn as a function of the parameters alone.

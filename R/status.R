@@ -117,6 +117,7 @@ status_codes <- c(
 outcome_status <- c(
   optimal = "optimal", maxit = "limit", max_calls = "limit",
   max_time = "limit", stalled = "stalled", projection_failed = "stalled",
+  noise = "stalled", on_kink = "stalled", near_kink = "stalled",
   rounding = "stalled", stopped = "stopped", infeasible = "infeasible",
   unbounded = "unbounded", bad_gradient = "bad_gradient"
 )
@@ -126,6 +127,11 @@ announce <- function(result) {
     warn(paste0("lcoptim_", result$status), result$message, result = result)
   } else if (isTRUE(result$problem$hessian_is_late)) {
     warn("lcoptim_no_hessian", late_hessian_message, result = result)
+  }
+  if (!is.null(result[["flat"]])) {
+    warn("lcoptim_flat", flat_message(result$flat),
+      parameters = result$flat, result = result
+    )
   }
   result
 }
@@ -141,10 +147,20 @@ explain <- function(result, raw, settings) {
     result$multipliers <- lapply(result$multipliers, `*`, NA_real_)
   }
   found <- switch(raw$outcome,
-    infeasible = explain_infeasible(raw, result$problem),
+    infeasible = explain_infeasible(raw, result$problem, settings$parscale),
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
     bad_gradient = explain_gradient(raw$faults, result$par),
     stalled = list(message = stalled_message(result)),
+    noise = list(message = noise_message(raw$noise), noise = raw$noise),
+    on_kink = list(message = paste(
+      "`par` lies on a kink of `fn`, such as abs() or max() makes, so it",
+      "cannot be verified. It is probably the answer, since a search across",
+      "the kink found nothing better.", kink_remedy
+    )),
+    near_kink = list(message = paste(
+      "A kink of `fn`, such as abs() or max() makes, stopped the run, perhaps",
+      "short of the answer.", kink_remedy
+    )),
     rounding = list(message = rounding_message(raw$rounding, result$par)),
     projection_failed = list(message = projection_message),
     stopped = list(message = "The callback stopped the run."),
@@ -155,6 +171,30 @@ explain <- function(result, raw, settings) {
   )
   result[names(found)] <- found
   result
+}
+
+kink_remedy <- paste(
+  "To get a verified answer, rewrite the kink with linear constraints, as",
+  "`vignette(\"difficult\", package = \"lcoptim\")` shows."
+)
+
+noise_message <- function(noise) {
+  paste0(
+    "`fn` is noisy: calls at the same point differ, with a standard deviation ",
+    "of ", format(noise, digits = 2L), ". `par` is near the optimum, but ",
+    "cannot be verified. If `fn` simulates, fix its random numbers: draw them ",
+    "once outside it, or call set.seed() inside it."
+  )
+}
+
+flat_message <- function(labels) {
+  paste0(
+    "`fn` does not respond to ", listing(labels), " at this point, and a wide ",
+    "search of other values found nothing better. So ",
+    if (length(labels) == 1L) "its value is" else "their values are",
+    " arbitrary, and a better point may exist. Look for a penalty, a step, an ",
+    "underflow, or a parameter that another has switched off."
+  )
 }
 
 projection_message <- paste(
@@ -221,6 +261,10 @@ explain_gradient <- function(faults, par) {
 }
 
 stop_undefined_start <- function(raw) {
+  # If there was nothing to step back to, the user's own error says more.
+  if (!is.null(raw$errors$last)) {
+    stop(raw$errors$last)
+  }
   abort(
     "lcoptim_undefined_start",
     if (is.na(raw$value)) "`fn`" else "The gradient", " is not finite at the ",

@@ -147,6 +147,10 @@ static lcoptim_status announce(lc_status status, const char **message) {
       [LC_OPTIMAL] = {LCOPTIM_OPTIMAL, "a verified Kuhn-Tucker point"},
       [LC_ITERATION_LIMIT] = {LCOPTIM_LIMIT, "maxit was reached"},
       [LC_STALLED] = {LCOPTIM_STALLED, "no step lowers fn any further"},
+      [LC_NOISY] = {LCOPTIM_STALLED, "fn differs between calls at one point"},
+      [LC_ON_KINK] = {LCOPTIM_STALLED,
+                      "x is on a kink of fn, and is probably the minimum"},
+      [LC_NEAR_KINK] = {LCOPTIM_STALLED, "a kink of fn stopped the run"},
       [LC_LOST_IN_ROUNDING] =
           {LCOPTIM_STALLED, "rounding hides the minimum: centre or rescale x"},
       [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED,
@@ -186,9 +190,10 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
       .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,
       .most_calls = INFINITY,
       .most_seconds = INFINITY};
-  const lc_host host = {.function = {value, gradient, NULL, &caller, hessian},
-                        .watch = {.clock = lc_seconds},
-                        .best = lc_doubles((size_t)given.n + 1)};
+  const lc_host host = {
+      .function = {value, gradient, NULL, &caller, hessian, NULL},
+      .watch = {.clock = lc_seconds},
+      .best = lc_doubles((size_t)given.n + 1)};
   const lc_result solved = lc_solve(&translated, &settings, &host);
 
   lc_copy(given.n, solved.x, x);
@@ -200,5 +205,10 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
   result->fn_calls = solved.value_calls;
   result->gr_calls = solved.gradient_calls;
   vmaxset(watermark);
-  return announce(solved.status, &result->message);
+  const lcoptim_status status = announce(solved.status, &result->message);
+  if (status == LCOPTIM_OPTIMAL && solved.is_flat != NULL) {
+    result->message =
+        "a Kuhn-Tucker point, but fn ignores some variables there";
+  }
+  return status;
 }

@@ -15,8 +15,14 @@ static SEXP call_user(const lc_closures *self, const char *name,
                       const double *x) {
   SEXP function = Rf_install(name);
   SEXP call = PROTECT(Rf_lang3(function, point(self, x), R_DotsSymbol));
-  SEXP out = Rf_eval(call, self->frame);
-  UNPROTECT(1);
+  if (self->is_attempt) {
+    call = Rf_lang2(PROTECT(lc_call_package(Rf_install("attempt"))), call);
+    UNPROTECT(1);
+  } else if (!Rf_isNull(self->guard)) {
+    call = Rf_lang2(self->guard, call);
+  }
+  SEXP out = Rf_eval(PROTECT(call), self->frame);
+  UNPROTECT(2);
   return out;
 }
 
@@ -77,6 +83,14 @@ static double value(void *data, const double *x) {
   read_numbers(returned, "fn", 1, &f);
   cache_attributes(self, x, returned, f);
   UNPROTECT(1);
+  return f;
+}
+
+static double attempt(void *data, const double *x) {
+  lc_closures *self = data;
+  self->is_attempt = true;
+  const double f = value(self, x);
+  self->is_attempt = false;
   return f;
 }
 
@@ -165,7 +179,8 @@ void lc_closures_attach(lc_closures *closures, lc_host *host) {
                     .gradient = gradient,
                     .values = Rf_isNull(closures->batch) ? NULL : values,
                     .data = closures,
-                    .hessian = hessian};
+                    .hessian = hessian,
+                    .attempt = attempt};
   host->observe = Rf_isNull(closures->observer) ? NULL : observe;
   host->watch = (lc_watch){.clock = lc_seconds,
                            .tick = Rf_isNull(closures->ticker) ? NULL : tick,

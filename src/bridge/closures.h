@@ -21,12 +21,14 @@ typedef struct {
   SEXP frame;                   /* holds fn, gr, hessian and ... */
   SEXP names;                   /* of the parameters */
   SEXP batch, observer, ticker; /* R functions, or NULL */
-  double observe_from;          /* the time at which the observer starts */
+  SEXP guard; /* NULL, or an R function through which every call goes */
+  double observe_from; /* the time at which the observer starts */
 
   lc_source gradient, hessian;
   /* The attributes of the last value of fn, which was at `cached_x`. */
   double *cached_x, *cached_g;
-  SEXP kept; /* a protected list: that Hessian, and the last one used */
+  SEXP kept;       /* a protected list: that Hessian, and the last one used */
+  bool is_attempt; /* the call in progress may fail, in silence */
   int repeated_calls; /* of fn, for its attributes alone */
 } lc_closures;
 

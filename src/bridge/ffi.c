@@ -21,6 +21,7 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
       .batch = lc_element(hooks, "batch"),
       .observer = lc_element(hooks, "observer"),
       .ticker = lc_element(hooks, "ticker"),
+      .guard = lc_element(hooks, "guard"),
       .observe_from = lc_seconds() + Rf_asReal(lc_element(hooks, "delay")),
       .gradient = source(hooks, "has_gr"),
       .hessian = source(hooks, "has_hessian"),
@@ -39,7 +40,8 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
 SEXP ffi_project(SEXP problem, SEXP control) {
   const lc_problem unpacked = lc_unpack_problem(problem, R_NilValue);
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
-  lc_watch watch = {.deadline = INFINITY};
+  lc_watch watch = {.clock = lc_seconds,
+                    .deadline = lc_seconds() + settings.most_seconds};
   const lc_result result = lc_nearest_point(&unpacked, &settings, &watch);
   return lc_pack_result(&result, &unpacked, problem, R_NilValue);
 }

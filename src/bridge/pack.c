@@ -200,6 +200,9 @@ static const char *status_name(lc_status status) {
                                       [LC_CALL_LIMIT] = "max_calls",
                                       [LC_TIME_LIMIT] = "max_time",
                                       [LC_STALLED] = "stalled",
+                                      [LC_NOISY] = "noise",
+                                      [LC_ON_KINK] = "on_kink",
+                                      [LC_NEAR_KINK] = "near_kink",
                                       [LC_LOST_IN_ROUNDING] = "rounding",
                                       [LC_PROJECTION_FAILED] =
                                           "projection_failed",
@@ -223,7 +226,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(21);
+  builder out = builder_new(23);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -244,6 +247,11 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "stated", result->states_hessian ? stated : R_NilValue);
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
   put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));
+  put(&out, "noise", numbers(1, &result->noise));
+  SEXP flat = put(&out, "flat",
+                  result->is_flat ? Rf_allocVector(LGLSXP, n) : R_NilValue);
+  for (int j = 0; j < Rf_length(flat); j++)
+    LOGICAL(flat)[j] = result->is_flat[j];
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, evidence->ray)),
         evidence->ray ? names : R_NilValue);

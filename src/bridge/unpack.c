@@ -54,6 +54,13 @@ void lc_unpack_converted(SEXP matrix, lc_symmetric *H) {
   }
 }
 
+/* While fn runs, R may move the data of a vector that it keeps in a wrapper. */
+static const double *copy(SEXP numbers) {
+  return Rf_isNull(numbers)
+             ? NULL
+             : lc_clone(REAL(numbers), XLENGTH(numbers), sizeof(double));
+}
+
 lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
   SEXP par = lc_element(problem, "par");
   const int n = Rf_length(par);
@@ -71,10 +78,10 @@ lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
   return (lc_problem){.rows = lc_rows_stack(&top, &bottom),
                       .rhs = rhs,
                       .sense = sense,
-                      .lower = REAL(lc_element(problem, "lower")),
-                      .upper = REAL(lc_element(problem, "upper")),
-                      .start = REAL(par),
-                      .scale = Rf_isNull(scale) ? NULL : REAL(scale)};
+                      .lower = copy(lc_element(problem, "lower")),
+                      .upper = copy(lc_element(problem, "upper")),
+                      .start = copy(par),
+                      .scale = copy(scale)};
 }
 
 static double number(SEXP control, const char *name) {

@@ -50,7 +50,9 @@ void lc_choose_rule(lc_run *run) {
     return;
   }
   run->matrix = lc_matrix_stated(model, &run->walk.at);
-  run->review_at = FIRST_REVIEW;
+  run->newton = NULL;
+  run->has_surveyed = false;
+  run->review_at = run->walk.iterations + FIRST_REVIEW;
   if (kind == LC_ACTIVE_SET) {
     replace_rule(run, lc_metric_rule(model, run->matrix));
     return;

@@ -31,7 +31,7 @@ static void move_to_best(lc_run *run) {
   lc_iterate *at = &run->walk.at;
   const double *best = run->objective.best;
   const double f = best[0] / run->settings->fnscale;
-  if (f >= at->f) return;
+  if (f >= at->f && run->result->status != LC_NOISY) return;
   lc_subtract(model->n, best + 1, at->x, run->walk.s);
   const bool near =
       lc_relative_norm(model->n, run->walk.s, at->extent) <= NEARBY;
@@ -59,6 +59,26 @@ static void hide_unknown_multipliers(lc_run *run) {
   }
 }
 
+/* Nor is anything known of a slope that is not finite, nor of how the rows and
+ * bounds that pin a variable share its slope. */
+static void hide_pinned_multipliers(lc_run *run) {
+  const lc_model *model = &run->walk.model;
+  const lc_rows *rows = model->region->rows;
+  lc_kkt *kkt = &run->walk.kkt;
+  for (int j = 0; j < model->n; j++) {
+    const bool is_blank = model->is_blank != NULL && model->is_blank[j];
+    if (is_blank) run->result->gradient[j] = NAN;
+    if (is_blank || (run->is_pinned != NULL && run->is_pinned[j]))
+      kkt->bound[j] = NAN;
+  }
+  for (int i = 0; i < model->m && run->is_pinned != NULL; i++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      if (!lc_is_fixed(model->region, rows->index[k])) break;
+      if (k + 1 == rows->start[i + 1]) kkt->row[i] = NAN;
+    }
+  }
+}
+
 static void report_multipliers(lc_run *run) {
   lc_result *result = run->result;
   lc_model *model = &run->walk.model;
@@ -76,6 +96,7 @@ static void report_multipliers(lc_run *run) {
       result->gradient[j] = run->walk.at.g[j] * fnscale;
     }
     if (model->differences != NULL) hide_unknown_multipliers(run);
+    hide_pinned_multipliers(run);
   }
   lc_presolve_expand(run->presolve, run->walk.kkt.row, run->walk.kkt.bound,
                      fnscale, &result->multiplier);
@@ -129,6 +150,7 @@ void lc_report_run(lc_run *run) {
   const lc_evidence *evidence = &result->evidence;
   const double fnscale = run->settings->fnscale;
   result->evidence = lc_judge_evidence(run->judge);
+  result->noise *= fabs(fnscale);
   if (evidence->faults.count > 0) {
     lc_scale(n, fnscale, evidence->faults.given);
     lc_scale(n, fnscale, evidence->faults.error);

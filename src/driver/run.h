@@ -23,6 +23,13 @@ typedef struct {
   bool has_surveyed;
   int review_at;
 
+  bool *is_pinned; /* n, or NULL: fixed in the region because the rows fix it */
+
+  /* For the review. */
+  int verdicts, kink_due, fresh_starts;
+  lc_region stated; /* the region, while its flat variables are held */
+  bool is_holding;
+
   bool *binding;
   int binding_count;
   int idle; /* steps since f or the residual last improved */

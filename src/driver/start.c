@@ -1,8 +1,10 @@
 #include "driver/start.h"
 
 #include "algebra/memory.h"
+#include "driver/pinned.h"
 #include "function/differences.h"
 #include "function/scaling.h"
+#include "rough/ladder.h"
 
 /* Up to this size the dense solver's n^3 work takes seconds at most. */
 enum { LARGEST_RETRY = 1000, INWARD_MOVES = 3 };
@@ -58,7 +60,128 @@ static bool move_inside(lc_run *run) {
     lc_copy(model->n, interior->centre, at->x);
     if (lc_evaluate(model, at, true)) return true;
   }
+  /* On a kink, gr may be 0 / 0. */
+  if (!isnan(run->objective.best[0]) && model->differences == NULL &&
+      lc_model_random_step(model, boundary->x, boundary->extent, LC_CHECK_STEP,
+                           at->g)) {
+    lc_region_move(model->region, boundary->x, 1, at->g, at->x);
+    if (lc_evaluate(model, at, true)) return true;
+  }
+  lc_copy(model->n, boundary->x, at->x);
   return false;
+}
+
+static bool finds_finite_point(lc_run *run) {
+  return lc_evaluate(&run->walk.model, &run->walk.at, true) || move_inside(run);
+}
+
+/* The change in f after a random step of about this many extents. */
+static double change_within(lc_run *run, double length) {
+  lc_model *model = &run->walk.model;
+  const lc_iterate *at = &run->walk.at;
+  double *x = run->walk.next.x;
+  if (!lc_model_random_step(model, at->x, at->extent, length, x)) return NAN;
+  lc_region_move(model->region, at->x, 1, x, x);
+  return fabs(lc_objective_value(model->objective, x) - at->f);
+}
+
+void lc_rescale(lc_run *run) {
+  lc_region *region = &run->presolve->region;
+  const lc_region before = *region;
+  const double *x = run->objective.best + 1;
+  if (run->presolve->problem->scale != NULL) return;
+  lc_region_set_scale(region, lc_guess_scale(region, x, region->scale));
+  if (!lc_objective_admits(&run->objective, x)) *region = before;
+}
+
+/* A penalty says nothing about f, and gr may be anything there. */
+static bool leaves_penalty(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_objective *objective = &run->objective;
+  const lc_iterate *at = &run->walk.at;
+  if (!lc_looks_like_penalty(objective->best[0]) ||
+      change_within(run, LC_NOISE_SPACING) != 0) {
+    return false;
+  }
+  objective->is_exploring = true;
+  const double change = change_within(run, LC_DEPTH);
+  if (!(change > 0 && change < LC_DEPTH * fabs(at->f))) {
+    bool *all = lc_flags(model->n);
+    memset(all, true, model->n);
+    lc_climb_ladder(model, at, all);
+  }
+  objective->is_exploring = false;
+  return lc_objective_least(objective) < at->f - LC_DEPTH * fabs(at->f);
+}
+
+static void renew_model(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  *model = lc_model_new(model->region, model->objective, model->kind,
+                        model->workshop);
+}
+
+static void move_to_best(lc_run *run, lc_iterate *at) {
+  at->f = lc_objective_least(&run->objective);
+  lc_copy(run->walk.model.n, run->objective.best + 1, at->x);
+  lc_fill(run->walk.model.n, 0, at->g);
+  lc_model_measure(&run->walk.model, at);
+}
+
+static void begin(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  lc_iterate_copy(walk->model.n, &walk->at, &walk->start);
+  walk->model.start_f = walk->at.f;
+  lc_update_binding(&walk->model, walk->at.x, run->binding,
+                    &run->binding_count);
+  run->judge =
+      lc_judge_new(walk, run->settings->tol, run->settings->most_iterations);
+  run->least_stationarity = INFINITY;
+  run->idle = 0;
+}
+
+bool lc_start_afresh(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  const lc_model before = walk->model;
+  renew_model(run);
+  move_to_best(run, &walk->next);
+  if (!lc_gradient(&walk->model, &walk->next)) {
+    walk->model = before;
+    return false;
+  }
+  lc_subtract(walk->model.n, walk->next.x, walk->at.x, walk->s);
+  lc_iterate_copy(walk->model.n, &walk->next, &walk->at);
+  lc_fill(walk->model.m, 0, walk->direction.multiplier);
+  walk->step = (lc_step){NAN, 0, true};
+  walk->iterations++;
+  run->fresh_starts++;
+  begin(run);
+  return true;
+}
+
+/* Sets all of the walk's point, from its x. */
+static bool evaluate_start(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_iterate *at = &run->walk.at;
+  lc_model_measure(model, at);
+  at->f = lc_objective_value(model->objective, at->x);
+  if (leaves_penalty(run)) {
+    lc_rescale(run);
+    renew_model(run);
+    move_to_best(run, at);
+  }
+  if (!isnan(at->f) && lc_gradient(model, at)) return true;
+  const bool pinned = lc_pin_variables(run);
+  if (pinned) renew_model(run);
+  if (pinned ? finds_finite_point(run) : move_inside(run)) return true;
+  if (isnan(run->objective.best[0]) && lc_lift_zeros(run)) {
+    renew_model(run);
+    return finds_finite_point(run) && lc_has_limit(run);
+  }
+  if (isnan(run->objective.best[0]) || model->differences == NULL) return false;
+  /* Differences along the axes found no room. With no slope the rule will ask
+   * at once for the curvature, whose probes bend to fit. */
+  move_to_best(run, at);
+  return true;
 }
 
 /* A start that was far outside says little about the sizes inside. */
@@ -97,18 +220,7 @@ lc_status lc_start(lc_run *run) {
   }
   lc_copy(model->n, run->result->x, run->walk.at.x);
   lc_fill(model->n, 0, run->walk.s);
-  if (!lc_evaluate(model, &run->walk.at, true) && !move_inside(run)) {
-    const double *best = run->objective.best;
-    if (isnan(best[0]) || model->differences == NULL) return LC_UNDEFINED_START;
-    /* Differences along the axes found no room. With no slope the rule will ask
-     * at once for the curvature, whose probes bend to fit. */
-    run->walk.at.f = best[0] / run->objective.fnscale;
-    lc_copy(model->n, best + 1, run->walk.at.x);
-    lc_fill(model->n, 0, run->walk.at.g);
-    lc_model_measure(model, &run->walk.at);
-  }
-  lc_iterate_copy(model->n, &run->walk.at, &run->walk.start);
-  model->start_f = run->walk.at.f;
-  lc_update_binding(model, run->walk.at.x, run->binding, &run->binding_count);
+  if (!evaluate_start(run)) return LC_UNDEFINED_START;
+  begin(run);
   return LC_RUNNING;
 }

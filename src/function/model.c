@@ -127,7 +127,13 @@ static void push_off_rows(const lc_model *model, const double *x,
 
 bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
                           double length, double *step) {
-  const lc_region *region = lc_model_step_region(model, x);
+  return lc_model_step_within(model, lc_model_step_region(model, x), x, unit,
+                              length, step);
+}
+
+bool lc_model_step_within(lc_model *model, const lc_region *region,
+                          const double *x, const double *unit, double length,
+                          double *step) {
   lc_fill(model->n, 0, step);
   push_off_rows(model, x, unit, length, step);
   for (int j = 0; j < model->n; j++) {

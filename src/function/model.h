@@ -27,6 +27,7 @@ typedef struct {
    * keep a share of the gap. NULL until one is met. */
   bool *singular;
   lc_region fenced;
+  bool *is_blank; /* n, or NULL: fixed, with a slope that was not finite */
 
   double noise, noise_f; /* the measured error of f, and f at that place */
   double *stiffness; /* n: the diagonal of the Hessian, or 0 where unknown */
@@ -67,5 +68,10 @@ bool lc_model_restore(lc_model *model, double *x);
  * leaves as many inequalities and bounds as it can. */
 bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
                           double length, double *step);
+
+/* The same, within a part of the region. */
+bool lc_model_step_within(lc_model *model, const lc_region *region,
+                          const double *x, const double *unit, double length,
+                          double *step);
 
 #endif

@@ -1,5 +1,12 @@
 #include "function/objective.h"
 
+/* A penalty is a whole number of at least the first size, which exceeds the
+ * best value by the second share of it. Or it recurs, at the third multiple. */
+static const double LEAST_PENALTY = 999, ABOVE_BEST = 0.1, FAR_ABOVE_BEST = 1e3;
+
+/* It must also stay the same over this share of the way to the best point. */
+static const double NEARBY = 1e-4;
+
 bool lc_objective_may_go_on(lc_objective *objective) {
   return !objective->out_of_calls && lc_may_go_on(objective->watch);
 }
@@ -17,10 +24,51 @@ static bool may_call(lc_objective *objective, int count) {
   return !objective->out_of_calls && lc_in_time(objective->watch);
 }
 
+static double call(lc_objective *objective, const double *x) {
+  if (!lc_objective_admits(objective, x) || !may_call(objective, 1)) return NAN;
+  const lc_function *function = &objective->function;
+  objective->value_calls++;
+  return objective->is_exploring && function->attempt != NULL
+             ? function->attempt(function->data, x)
+             : function->value(function->data, x);
+}
+
+bool lc_looks_like_penalty(double value) {
+  return fabs(value) >= LEAST_PENALTY && value == floor(value);
+}
+
+static bool is_penalty(lc_objective *objective, const double *x, double value) {
+  const double least = lc_objective_least(objective);
+  const double rise = value / objective->fnscale - least;
+  if (!(rise > ABOVE_BEST * fabs(least))) return false;
+  if (value == objective->penalty && value != 0) return true;
+  const bool recurs = value == objective->last_high && least != 0 &&
+                      rise > FAR_ABOVE_BEST * fabs(least);
+  objective->last_high = value;
+  if (!recurs && !lc_looks_like_penalty(value)) return false;
+
+  const int n = objective->region->n;
+  if (objective->nearby == NULL) objective->nearby = lc_doubles(n);
+  double *nearby = objective->nearby;
+  for (int j = 0; j < n; j++)
+    nearby[j] = x[j] + NEARBY * (objective->best[j + 1] - x[j]);
+  if (memcmp(nearby, x, n * sizeof(double)) == 0 ||
+      call(objective, nearby) != value) {
+    return false;
+  }
+  objective->penalty = value;
+  return true;
+}
+
+void lc_objective_settle(lc_objective *objective, const double *x, double f) {
+  objective->best[0] = f * objective->fnscale;
+  memmove(objective->best + 1, x, objective->region->n * sizeof(double));
+}
+
 static double record(lc_objective *objective, const double *x, double value) {
-  if (!isfinite(value)) return NAN;
+  if (!isfinite(value) || is_penalty(objective, x, value)) return NAN;
   const double f = value / objective->fnscale;
-  if (!(objective->best[0] / objective->fnscale <= f)) {
+  if (!(lc_objective_least(objective) <= f)) {
     objective->best[0] = value;
     lc_copy(objective->region->n, x, objective->best + 1);
   }
@@ -28,10 +76,7 @@ static double record(lc_objective *objective, const double *x, double value) {
 }
 
 double lc_objective_value(lc_objective *objective, const double *x) {
-  if (!lc_objective_admits(objective, x) || !may_call(objective, 1)) return NAN;
-  const lc_function *function = &objective->function;
-  objective->value_calls++;
-  return record(objective, x, function->value(function->data, x));
+  return record(objective, x, call(objective, x));
 }
 
 void lc_objective_values(lc_objective *objective, int count,

@@ -17,6 +17,9 @@ typedef struct {
   /* Optional: the Hessian. With a NULL H it only says whether there is one,
    * which may not be known until `value` has been called. */
   bool (*hessian)(void *data, const double *x, lc_symmetric *H);
+  /* Optional: `value` at a point that may be absurd. It gives NaN for an error,
+   * and no warnings. */
+  double (*attempt)(void *data, const double *x);
 } lc_function;
 
 typedef struct {
@@ -28,7 +31,13 @@ typedef struct {
 
   int value_calls, gradient_calls;
   bool out_of_calls;
-  double *best; /* n + 1: the user's value, NaN at first, then the point */
+  double *best;      /* n + 1: the user's value, NaN at first, then the point */
+  bool is_exploring; /* calls go through `attempt` */
+
+  /* A constant that fn returns in place of Inf, or 0 until one has been found,
+   * and the last value that was far above the best. */
+  double penalty, last_high;
+  double *nearby; /* n, or NULL until it is needed */
 } lc_objective;
 
 /* Whether calls and time remain, after heeding an interrupt. Once either is
@@ -38,10 +47,22 @@ bool lc_objective_may_go_on(lc_objective *objective);
 /* Whether x is finite, within the bounds, and within rounding of the rows. */
 bool lc_objective_admits(const lc_objective *objective, const double *x);
 
-/* NaN wherever the function is not finite or may not be called. */
+/* Whether a value of fn is a number such as people use for a penalty. */
+bool lc_looks_like_penalty(double value);
+
+/* NaN wherever the function is not finite, is a penalty, or may not be called.
+ */
 double lc_objective_value(lc_objective *objective, const double *x);
 
-/* The same for each column of `points`. */
+/* The least value so far. */
+static inline double lc_objective_least(const lc_objective *objective) {
+  return objective->best[0] / objective->fnscale;
+}
+
+/* Makes this the best point, whatever values have been seen. */
+void lc_objective_settle(lc_objective *objective, const double *x, double f);
+
+/* The same as lc_objective_value(), for each column of `points`. */
 void lc_objective_values(lc_objective *objective, int count,
                          const double *points, double *out);
 

@@ -30,7 +30,7 @@ static double illusion(lc_judge *self, const double *x) {
 bool lc_return_to_best(lc_judge *self) {
   lc_walk *walk = self->walk;
   const lc_objective *objective = walk->model.objective;
-  const double lowest = objective->best[0] / objective->fnscale;
+  const double lowest = lc_objective_least(objective);
   /* A point that is lower only by its rounding is not returned to twice. */
   const double highest = lc_min(walk->at.f, self->revisited_f);
   if (!(lowest < highest)) return false;

@@ -13,6 +13,9 @@ typedef enum {
   LC_CALL_LIMIT,
   LC_TIME_LIMIT,
   LC_STALLED,
+  LC_NOISY,
+  LC_ON_KINK, /* and no way down could be found across it */
+  LC_NEAR_KINK,
   LC_LOST_IN_ROUNDING,
   LC_PROJECTION_FAILED,
   LC_STOPPED,

@@ -1,0 +1,171 @@
+#include "rough/flat.h"
+
+#include "algebra/memory.h"
+
+/* With gr, no more than this many variables are tried, and the rest go by the
+ * last of them. Variables that equalities tie are tried a row at a time, up to
+ * the second number, and then together. */
+enum { MOST_TRIED = 12, MOST_GROUPS = 8 };
+
+/* Moves grow by the first factor, from the second number of extents at least.
+ */
+static const double STRIDE = 10, SHORTEST = 1e-9;
+
+/* A step of less than this share of f is left to be treated as noise. */
+static const double JUMP = 3e-6;
+
+typedef struct {
+  lc_model *model;
+  const lc_iterate *at;
+  double rounding, scale; /* of f */
+  double *d, *x;
+  lc_flat found;
+} search;
+
+typedef enum { UNSEEN, SMOOTH, STEEP, JUMPS, CONSTANT } response;
+
+static response walk_out(search *self, double first) {
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
+  const double extent = 1 / lc_relative_norm(model->n, self->d, at->extent);
+  const double room =
+      LC_ROOM_USED * lc_region_room(model->region, at->x, self->d);
+  const double last = lc_min(room, LC_PROBE_MOST * extent);
+  double unchanged = 0;
+  for (double t = first; unchanged < last; t *= STRIDE) {
+    lc_region_move(model->region, at->x, lc_min(t, last), self->d, self->x);
+    const double change =
+        fabs(lc_objective_value(model->objective, self->x) - at->f);
+    if (isnan(change)) break;
+    if (change > JUMP * self->scale) return unchanged > 0 ? JUMPS : STEEP;
+    if (change > self->rounding) return unchanged > 0 ? UNSEEN : SMOOTH;
+    unchanged = lc_min(t, last);
+  }
+  return unchanged > LC_EXPLORED * extent ? CONSTANT : UNSEEN;
+}
+
+/* The first move is one to which the measured curvature would respond. */
+static bool is_flat_along(search *self) {
+  const int n = self->model->n;
+  const double extent = 1 / lc_relative_norm(n, self->d, self->at->extent);
+  const double root = lc_weighted_length(n, self->d, self->model->stiffness);
+  const double bent = sqrt(LC_SIGNAL_MOST * self->rounding) / (root + DBL_MIN);
+  const double first = lc_clamp(bent, SHORTEST * extent, LC_FLAT * extent);
+  for (int side = 0; side < 2; side++) {
+    const response seen = walk_out(self, first);
+    if (seen == SMOOTH) break;
+    self->found.has_jumps = self->found.has_jumps || seen == JUMPS;
+    if (seen == JUMPS || seen == CONSTANT) return true;
+    lc_scale(n, -1, self->d);
+  }
+  return false;
+}
+
+static void mark(search *self, int j) {
+  lc_flat *found = &self->found;
+  if (found->is_flat == NULL) found->is_flat = lc_flags(self->model->n);
+  found->count += !found->is_flat[j];
+  found->is_flat[j] = true;
+}
+
+/* Differences take a jump for a slope, so without gr none is ruled out. */
+static bool may_be_flat(const search *self, int j) {
+  const lc_model *model = self->model;
+  const double extent = self->at->extent[j];
+  const double change =
+      (fabs(self->at->g[j]) + model->stiffness[j] * extent) * extent;
+  return !lc_is_fixed(model->region, j) &&
+         (model->differences != NULL ||
+          change <= LC_SIGNAL_MOST * LC_VALUE_ROUNDING * self->scale);
+}
+
+lc_region lc_flat_region(const lc_region *region, const bool *is_flat,
+                         const double *x) {
+  lc_region part = lc_region_clone(region);
+  for (int j = 0; j < region->n; j++) {
+    if (!is_flat[j]) part.lower[j] = part.upper[j] = x[j];
+  }
+  return part;
+}
+
+static void try_group(search *self, const bool *group) {
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
+  const lc_region part = lc_flat_region(model->region, group, at->x);
+  if (!lc_model_step_within(model, &part, at->x, at->extent, LC_DEPTH,
+                            self->d) ||
+      !is_flat_along(self)) {
+    return;
+  }
+  for (int j = 0; j < model->n; j++) {
+    if (fabs(self->d[j]) > LC_NEGLIGIBLE * at->extent[j]) mark(self, j);
+  }
+}
+
+/* Sets `is_tied` for the variables in equalities. They are tried only if all
+ * that can move in their row may be flat. */
+static void try_tied(search *self, bool *is_tied) {
+  const lc_region *region = self->model->region;
+  const lc_rows *rows = region->rows;
+  bool *group = lc_flags(region->n), *all = lc_flags(region->n);
+  int groups = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (!region->is_equality[i]) continue;
+    bool is_quiet = true;
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      const int j = rows->index[k];
+      is_tied[j] = true;
+      is_quiet = is_quiet && (may_be_flat(self, j) || lc_is_fixed(region, j));
+    }
+    if (!is_quiet) continue;
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
+      all[rows->index[k]] = true;
+    if (groups++ >= MOST_GROUPS || self->model->differences == NULL) continue;
+    memset(group, 0, region->n);
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
+      group[rows->index[k]] = true;
+    try_group(self, group);
+  }
+  /* With gr, a variable that is also tied to a sloped one is not flat. */
+  for (int j = 0; j < region->n && groups > 0; j++) {
+    if (is_tied[j] && !all[j] && !lc_is_fixed(region, j) &&
+        self->model->differences == NULL)
+      return;
+  }
+  if (groups > (self->model->differences != NULL)) try_group(self, all);
+}
+
+static bool has_room(const search *self) {
+  const lc_region *region = self->model->region;
+  double room = lc_region_room(region, self->at->x, self->d);
+  lc_scale(region->n, -1, self->d);
+  room = lc_max(lc_region_room(region, self->at->x, self->d), room);
+  return room > LC_EXPLORED;
+}
+
+lc_flat lc_find_flat(lc_model *model, const lc_iterate *at) {
+  const int n = model->n;
+  search self = {.model = model,
+                 .at = at,
+                 .rounding = LC_VALUE_ROUNDING * fabs(at->f),
+                 .scale = lc_max(fabs(at->f), model->start_f - at->f)};
+  int first = 0;
+  while (first < n && !may_be_flat(&self, first)) first++;
+  if (first == n) return self.found;
+
+  self.d = lc_doubles(n);
+  self.x = lc_doubles(n);
+  bool *is_tied = lc_flags(n);
+  try_tied(&self, is_tied);
+  bool is_flat = false;
+  for (int j = first, tried = 0; j < n; j++) {
+    if (is_tied[j] || !may_be_flat(&self, j)) continue;
+    if (tried++ < MOST_TRIED || model->differences != NULL) {
+      lc_fill(n, 0, self.d);
+      self.d[j] = at->extent[j];
+      is_flat = has_room(&self) && is_flat_along(&self);
+    }
+    if (is_flat) mark(&self, j);
+  }
+  return self.found;
+}

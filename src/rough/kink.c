@@ -1,0 +1,90 @@
+#include "rough/kink.h"
+
+#include "algebra/memory.h"
+
+/* In extents: the first and last steps, and the ray. Steps shrink tenfold. */
+static const double LONGEST = 1e-2, SHORTEST = 1e-13, RAY = 1e-6;
+
+/* Each shrinks the difference by 10 on a kink, by 100 on a curve, and by more
+ * when it no longer reaches a kink. These lie between. */
+static const double BELOW_KINK = 5, ABOVE_KINK = 20, ABOVE_CURVE = 300;
+
+/* A curvature that would change f by this many times its variation, within a
+ * variable's size, may be a kink. */
+static const double ENORMOUS = 1e6;
+
+/* The share of its terms by which the slope along the ray may be out. */
+static const double BROKEN = 0.01;
+
+/* A random direction that keeps every constraint within reach of the ray. */
+static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
+  const lc_region *region = model->region;
+  lc_region face = lc_region_clone(region);
+  for (int i = 0; i < region->m; i++) {
+    const double slack = lc_region_slack(region, i, 1, at->x);
+    face.is_equality[i] =
+        region->is_equality[i] ||
+        slack <= RAY * lc_row_terms(region->rows, i, at->extent);
+    face.rhs[i] = face.is_equality[i] ? 0 : INFINITY;
+  }
+  for (int j = 0; j < region->n; j++) {
+    const bool held = lc_bound_gap(region, at->x, j) <= RAY * at->extent[j];
+    face.upper[j] = held ? 0 : INFINITY;
+    face.lower[j] = -face.upper[j];
+    d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
+  }
+  if (lc_project_afresh(model->helper, &face, d) != LC_PROJECTED) return false;
+  lc_copy(region->n, model->helper->point, d);
+  return lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
+}
+
+static double change_at(lc_model *model, const lc_iterate *at, double t,
+                        const double *d, double *x) {
+  for (int j = 0; j < model->n; j++) x[j] = at->x[j] + t * d[j];
+  return lc_objective_value(model->objective, x) - at->f;
+}
+
+bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
+  double *d = lc_doubles(model->n), *x = lc_doubles(model->n), before = NAN;
+  if (!draw_on_face(model, at, d)) return false;
+  /* A kink passes for noise when that is measured, so rounding alone counts. */
+  const double noise =
+      LC_VALUE_ROUNDING * (fabs(at->f) + lc_dot_terms(model->n, at->g, at->x));
+  int linear = 0, curved = 0;
+  for (double t = LONGEST; t > SHORTEST; t /= 10) {
+    const double bend =
+        change_at(model, at, t, d, x) + change_at(model, at, -t, d, x);
+    if (bend <= LC_CLEAR_OF_NOISE * noise) break;
+    const double ratio = before / bend;
+    before = bend;
+    if (ratio > ABOVE_CURVE || ratio < BELOW_KINK) {
+      if (linear > 1) break;
+      linear = 0;
+    } else if (ratio < ABOVE_KINK) {
+      linear++;
+      curved = 0;
+    } else if (++curved > 1) {
+      linear = 0;
+    }
+  }
+  return linear > 1;
+}
+
+bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
+  const int n = model->n;
+  double bend = 0;
+  for (int j = 0; j < n; j++)
+    bend = lc_max(model->stiffness[j] * at->size[j] * at->size[j], bend);
+  const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
+                           lc_dot_terms(n, at->g, at->size);
+  if (model->differences == NULL && bend <= ENORMOUS * variation) return false;
+
+  double *d = lc_doubles(n), *x = lc_doubles(n);
+  if (!lc_model_random_step(model, at->x, at->extent, RAY, d)) return false;
+  const double half = change_at(model, at, 0.5, d, x);
+  const double whole = change_at(model, at, 1, d, x);
+  const double doubt =
+      BROKEN * lc_dot_terms(n, at->g, d) +
+      LC_CLEAR_OF_NOISE * (fabs(whole - 2 * half) + lc_model_noise(model, at));
+  return fabs(4 * half - whole - lc_dot(n, at->g, d)) > doubt;
+}
