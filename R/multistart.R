@@ -5,14 +5,18 @@
 #' start that fails is recorded and skipped. No finite search proves that the
 #' best minimum is global.
 #'
-#' The starts are a Latin hypercube in the bounds, projected onto the region and
-#' then moved at random along the line from their centre to its boundary. A
-#' missing bound is taken to lie 3 times `parscale`, or else `max(abs(par), 1)`,
-#' from `par`. The limits in `control`, such as `max_time`, apply to each start
-#' separately.
+#' The starts are a Latin hypercube in the bounds that you state or that the rows
+#' imply. Where a bound is missing, they reach from 1e-4 to 1e4 times `parscale`,
+#' or else the size of `par`. Each is projected onto the region, and then moved at
+#' random along the line from their centre to its boundary.
+#'
+#' Fits of equal value that a flat direction joins count as one minimum. The
+#' limits in `control`, such as `max_time`, apply to each start separately.
 #'
 #' @inheritParams lcoptim
-#' @param starts Number of starts, counting `par`.
+#' @param starts Number of starts, counting `par`. Or a matrix or data frame of
+#'   your own, with a row for each, to run after `par`. Its columns are matched
+#'   by name, and a parameter that has none starts from its value in `par`.
 #' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Its workers
 #'   need lcoptim. Pass data to `fn` through `...`, or export it to them.
 #' @param seed Number, or `NULL` to draw on R's random numbers. The same seed
@@ -48,10 +52,14 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
   method <- match_choice(method, method_names, "method")
   settings <- as_settings(control, method, hessian, problem)
-  count <- as_number(
-    starts, "starts", "a whole number from 1 to 1,000,000",
-    function(x) x >= 1 && x <= 1e6 && x == floor(x)
-  )
+  starts <- if (length(dim(starts)) == 2L) {
+    as_own_starts(starts, problem$par)
+  } else {
+    as_number(
+      starts, "starts", "a matrix, or a whole number from 1 to 1,000,000",
+      function(x) x >= 1 && x <= 1e6 && x == floor(x)
+    )
+  }
   if (!is.null(as_cluster(cl, "cl"))) {
     settings["cl"] <- list(NULL)
   }
@@ -63,9 +71,12 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
 
   list(...) # The workers need the values, not promises to find them.
   frame <- objective(...)(fn, gr)
-  jobs <- with_seed(seed, plan_starts(problem, settings, count))
+  jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- run_starts(jobs, problem, settings, frame, cl, line)
-  announce(best_run(runs, jobs, settings))
+  joined <- function(one, other) {
+    with_seed(jobs[[1L]]$seed, are_joined(one, other, settings, frame))
+  }
+  announce(best_run(runs, jobs, settings, joined))
 }
 
 # Evaluates `code` from a seed, and leaves R's random numbers as they were.
@@ -84,8 +95,11 @@ with_seed <- function(seed, code) {
 }
 
 # Each start has its own seed, in case fn draws random numbers.
-plan_starts <- function(problem, settings, count) {
-  points <- spread_starts(problem, settings, count)
+plan_starts <- function(problem, settings, starts) {
+  points <- starts
+  if (!is.list(starts)) {
+    points <- spread_starts(problem, settings, starts)
+  }
   seeds <- sample.int(.Machine$integer.max, length(points))
   Map(function(par, seed) list(par = par, seed = seed), points, seeds)
 }
@@ -113,7 +127,7 @@ run_starts <- function(jobs, problem, settings, frame, cl, line) {
   runs
 }
 
-best_run <- function(runs, jobs, settings) {
+best_run <- function(runs, jobs, settings, joined) {
   failed <- vapply(runs, inherits, logical(1L), "error")
   if (all(failed)) {
     stop(runs[[1L]])
@@ -128,11 +142,11 @@ best_run <- function(runs, jobs, settings) {
     message = vapply(runs, function(run) paste(run$message, collapse = ""), "")
   )
   rank <- sign(settings$fnscale) * starts$value
-  starts$minimum <- group_minima(runs, starts$status == "optimal", rank, jobs)
+  verified <- starts$status == "optimal"
+  starts$minimum <- group_minima(runs, verified, rank, jobs, joined)
   starts$par <- do.call(rbind, lapply(jobs, `[[`, "par"))
 
   # A verified minimum wins, unless another run went clearly lower.
-  verified <- starts$status == "optimal"
   best <- runs[[order(failed, rank - verified * same_value * abs(rank))[1L]]]
   by_rank <- order(rank)
   first <- by_rank[match(sort(unique(starts$minimum)), starts$minimum[by_rank])]
@@ -143,27 +157,4 @@ best_run <- function(runs, jobs, settings) {
   best$minima$par <- do.call(rbind, lapply(runs[first], `[[`, "par"))
   best$starts <- starts
   best
-}
-
-# Relative differences within which two runs count as having the same value,
-# and the same point. Both are well above what the default `tol` leaves.
-same_value <- 1e-8
-same_point <- 1e-3
-
-# Numbers the distinct minima, best first.
-group_minima <- function(runs, verified, rank, jobs) {
-  group <- rep(NA_integer_, length(runs))
-  spread <- Reduce(pmax, lapply(jobs, function(job) abs(job$par)))
-  found <- list()
-  for (k in intersect(order(rank), which(verified))) {
-    par <- runs[[k]]$par
-    reach <- same_point * pmax(abs(par), spread / 10)
-    at <- Position(function(known) all(abs(par - known) <= reach), found)
-    if (is.na(at)) {
-      found <- c(found, list(par))
-      at <- length(found)
-    }
-    group[k] <- at
-  }
-  group
 }

@@ -127,17 +127,18 @@ static lc_status review_kink(lc_run *run, lc_status verdict) {
   return fell || verdict == LC_NEAR_KINK ? go_on(run) : verdict;
 }
 
+static bool rests_on_smoothness(lc_status verdict) {
+  return verdict == LC_OPTIMAL || verdict == LC_STALLED || verdict == LC_NEAR_KINK ||
+         verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING ||
+         verdict == LC_PROJECTION_FAILED;
+}
+
 lc_status lc_review(lc_run *run, lc_status verdict) {
   lc_model *model = &run->walk.model;
   const bool was_holding = run->is_holding;
   run->result->is_flat = NULL;
   if (was_holding) release(run);
-  if (verdict == LC_RUNNING) return LC_STALLED;
-  if (verdict != LC_OPTIMAL && verdict != LC_STALLED &&
-      verdict != LC_NEAR_KINK && verdict != LC_BAD_GRADIENT &&
-      verdict != LC_LOST_IN_ROUNDING) {
-    return verdict;
-  }
+  if (!rests_on_smoothness(verdict)) return verdict;
   if (is_noisy(run, verdict)) {
     run->objective.is_exploring = true;
     run->result->noise = lc_minimise_mean(model, &run->walk.at);

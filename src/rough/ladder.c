@@ -13,7 +13,7 @@ enum { MOST_SINGLE = 8, MOST_SWITCHES = 4, DRAWS = 300 };
 static const double MOST_WORK = 2e5, LEAST_TRIALS = 4;
 
 /* The move, in extents, that shows whether a variable would leave its zero. */
-static const double NUDGE = 1e-7;
+static const double NUDGE = 1e-7, NUDGE_GROWTH = 4;
 
 typedef struct {
   lc_model *model;
@@ -32,19 +32,29 @@ static double try_near(ladder *self, double *x) {
                                     : NAN;
 }
 
+/* Turns switch j on, ever further while f falls. */
+static void nudge(ladder *self, int j, double move) {
+  const lc_region *region = self->model->region;
+  double before = self->at->f - lc_model_noise(self->model, self->at);
+  for (int k = 0; k < RUNGS; k++, move *= NUDGE_GROWTH) {
+    lc_copy(region->n, self->x, self->nudged);
+    self->nudged[j] += move;
+    if (lc_bound_gap(region, self->nudged, j) < 0) return;
+    const double f = try_near(self, self->nudged);
+    if (!(f < before)) return;
+    before = f;
+  }
+}
+
 /* Where f is still the same, it may now fall as a switch is turned on. */
 static void try_point(ladder *self) {
   const lc_iterate *at = self->at;
-  const lc_region *region = self->model->region;
   const double change = try_near(self, self->x) - at->f;
   if (!(fabs(change) <= lc_model_noise(self->model, at))) return;
-  for (int k = 0; k < 2 * self->switch_count; k++) {
-    const int j = self->switches[k / 2];
-    const double to = self->x[j] + (k % 2 ? -NUDGE : NUDGE) * at->extent[j];
-    if (to < region->lower[j] || to > region->upper[j]) continue;
-    lc_copy(region->n, self->x, self->nudged);
-    self->nudged[j] = to;
-    try_near(self, self->nudged);
+  for (int k = 0; k < self->switch_count; k++) {
+    const int j = self->switches[k];
+    nudge(self, j, NUDGE * at->extent[j]);
+    nudge(self, j, -NUDGE * at->extent[j]);
   }
 }
 

@@ -1,0 +1,65 @@
+# Sorts the results of many starts into distinct minima.
+
+# Relative differences within which two runs count as having the same value,
+# and the same point. Both are well above what the default `tol` leaves.
+same_value <- 1e-8
+same_point <- 1e-3
+
+# A run is tested for a flat join with no more than this many others.
+most_joins <- 4L
+
+# Numbers the distinct minima, best first.
+group_minima <- function(runs, verified, rank, jobs, joined) {
+  group <- rep(NA_integer_, length(runs))
+  starts <- do.call(rbind, lapply(jobs, `[[`, "par"))
+  typical <- apply(abs(starts), 2L, stats::median) / 10
+  for (k in intersect(order(rank), which(verified))) {
+    par <- runs[[k]]$par
+    known <- which(!is.na(group))
+    distance <- vapply(runs[known], function(run) {
+      max(abs(run$par - par) / (pmax(abs(par), typical) + .Machine$double.xmin))
+    }, 0)
+    at <- known[distance <= same_point][1L]
+    if (is.na(at)) {
+      level <- Filter(
+        function(other) is_level(runs[[other]]$value, runs[[k]]),
+        known[order(distance)]
+      )
+      tried <- utils::head(level[!duplicated(group[level])], most_joins)
+      at <- c(Find(function(other) joined(runs[[k]], runs[[other]]), tried), NA)
+    }
+    group[k] <- c(stats::na.omit(group[at[1L]]), max(group[known], 0L) + 1L)[1L]
+  }
+  group
+}
+
+# A minimum of zero has no size, so the run's fall gives it one.
+is_level <- function(value, fit) {
+  fall <- abs(fit$history$value[1L] - fit$value)
+  size <- max(abs(fit$value), same_value * fall)
+  isTRUE(abs(value - fit$value) <= same_value * size)
+}
+
+# Whether fn has the same value at a point between two minima: on the line that
+# joins them or, if the valley is curved, on a plane across that line. The share
+# is irrational, so that the point is not just a third minimum of a periodic fn.
+are_joined <- function(one, other, settings, frame, share = (sqrt(5) - 1) / 2) {
+  problem <- one$problem
+  way <- other$par - one$par
+  problem$par <- pmin(pmax(one$par + share * way, problem$lower), problem$upper)
+  if (is_level(as.vector(attempt(bound_fn(frame)(problem$par))), one)) {
+    return(TRUE)
+  }
+  at <- which(way != 0)
+  normal <- way[at] / pmax(abs(one$par), abs(other$par))[at]^2
+  rows <- as_triplets(problem$Aeq)
+  m <- length(problem$beq) + 1L
+  problem$Aeq <- triplets(
+    c(rows$i, rep(m, length(at))), c(rows$j, at), c(rows$v, normal),
+    c(m, length(way))
+  )
+  problem$beq <- c(unname(problem$beq), sum(normal * problem$par[at]))
+  settings[c("hessian", "trace", "callback")] <- list(FALSE, 0, NULL)
+  across <- attempt(solve_problem(problem, settings, frame)$value)
+  is_level(across, one)
+}
