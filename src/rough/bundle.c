@@ -23,16 +23,21 @@ static const double FIRST_REACH = 1e-2, LEAST_REACH = 1e-8, MOST_REACH = 1e5;
  * reach. A plane that misses by the third multiple of it halves the reach. */
 static const double TAKEN = 0.1, GOOD = 0.5, FAR_OUT = 10;
 
-/* A tangent is taken within this share of the step, and at least this many
- * extents away: further without gr, whose differences must fit in between. */
-static const double BESIDE = 1e-2, CLOSEST = 1e-12, CLOSEST_DIFFERENCED = 1e-8;
+/* A tangent is taken within this share of the step. */
+static const double BESIDE = 1e-2;
+
+/* The least such distance, in extents. Differences must fit within it, so that
+ * a close plane has a poor slope, and hides a long valley. Their rounds therefore
+ * take turns at the later distances, and settle for less by the last factor. */
+static const double CLOSEST = 1e-12, CLOSEST_DIFFERENCED[] = {1e-5, 1e-7};
+static const double DIFFERENCED_LOSS = 30;
 
 typedef struct {
   lc_model *model;
   lc_planes *planes;
   lc_tangent tangent;
   lc_iterate at, trial;
-  double share, *unit;
+  double share, closest, *unit;
 } bundle;
 
 static double real_fall(const bundle *self) {
@@ -44,10 +49,8 @@ static double real_fall(const bundle *self) {
 }
 
 static bool find_tangent(bundle *self, const lc_iterate *near, double step) {
-  const double closest =
-      self->model->differences != NULL ? CLOSEST_DIFFERENCED : CLOSEST;
   return lc_tangent_find(&self->tangent, near,
-                         lc_clamp(BESIDE * step, closest, LC_FLAT));
+                         lc_clamp(BESIDE * step, self->closest, LC_FLAT));
 }
 
 /* Starts at the best point, in units over which the variables change f alike,
@@ -131,11 +134,16 @@ bool lc_cross_kinks(lc_model *model, double share) {
   lc_copy(model->n, model->objective->best + 1, self.at.x);
   lc_model_measure(model, &self.at);
   self.tangent = lc_tangent_new(model, &self.at);
-  for (int round = 0; round < MOST_ROUNDS && start_round(&self); round++) {
+  const bool differenced = model->differences != NULL;
+  if (differenced) self.share *= DIFFERENCED_LOSS;
+  for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
+    self.closest = differenced ? CLOSEST_DIFFERENCED[round % 2] : CLOSEST;
+    if (!start_round(&self)) break;
     const double before = self.at.f;
     run_round(&self);
     const double fall = before - lc_objective_least(model->objective);
-    if (fall <= LC_ABOVE_NOISE * real_fall(&self)) return true;
+    idle = fall <= LC_ABOVE_NOISE * real_fall(&self) ? idle + 1 : 0;
+    if (idle > differenced) return true;
   }
   return false;
 }
