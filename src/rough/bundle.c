@@ -96,6 +96,8 @@ static double try_point(bundle *self, double promised) {
   lc_planes_add(self->planes, &self->tangent.at);
   const double fall = at->f - trial->f;
   if (fall < TAKEN * promised) {
+    /* No tangent is close enough to tell of so short a step. */
+    if (step < FAR_OUT * self->closest) return 2;
     return lc_plane_gap(model->n, &self->tangent.at, at) > FAR_OUT * promised
                ? 0.5
                : 1;

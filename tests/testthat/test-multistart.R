@@ -97,3 +97,52 @@ test_that("a cluster gives the same results, for starts and for differences", {
     class = "mine"
   )
 })
+
+test_that("starts spread over the region that the rows imply", {
+  # An S-shaped return has no slope at zero, so the start is a local minimum.
+  hill <- function(x) -sum(c(3, 1, 1) * x^3 / (x^3 + 2e4^3))
+  fit <- lc_multistart(c(0, 3e4, 3e4), hill,
+    Aeq = rep(1, 3), beq = 6e4, lower = 0, seed = 1
+  )
+  expect_lt(fit$value, -3)
+  expect_gt(max(fit$starts$par[, 1]), 3e4)
+})
+
+test_that("starts spread over orders of magnitude where there is no bound", {
+  wells <- function(x) -exp(-log(x)^2) - 2 * exp(-log(x / 500)^2)
+  fit <- lc_multistart(1, wells, lower = 0, seed = 1)
+  expect_equal(fit$par, 500, tolerance = 1e-6)
+})
+
+test_that("the user's own starts are taken, by name", {
+  fn <- function(x) (x[["u"]]^2 - 1)^2 + (x[["v"]] - 2)^2
+  fit <- lc_multistart(c(u = 2, v = 7), fn, starts = data.frame(u = c(-2, -3)))
+  expect_identical(fit$starts$par, cbind(u = c(2, -2, -3), v = 7))
+  expect_identical(sort(fit$minima$count), 1:2)
+  expect_error(
+    lc_multistart(c(1, 1), sum, starts = diag(3)), "3 columns",
+    class = "lcoptim_bad_input"
+  )
+})
+
+test_that("equal fits that a flat direction joins are one minimum", {
+  count <- function(fn, ...) {
+    nrow(suppressWarnings(lc_multistart(c(1, 1), fn, ..., seed = 1))$minima)
+  }
+  expect_identical(count(function(x) (sum(x) - 1)^2 + 1), 1L)
+  expect_identical(count(function(x) (prod(x) - 2)^2, lower = 0.1, upper = 9), 1L)
+  expect_identical(count(function(x) (x[1]^2 - 1)^2, lower = -2, upper = 2), 2L)
+  expect_identical(
+    count(function(x) cos(x[1]) + x[2]^2, lower = c(0, -1), upper = c(18, 1)), 3L
+  )
+
+  y <- datasets::faithful$waiting
+  mixture <- function(x) {
+    -sum(log(x[1] * stats::dnorm(y, x[2], 6) + (1 - x[1]) * stats::dnorm(y, x[3], 6)))
+  }
+  fit <- suppressWarnings(lc_multistart(c(0.5, 50, 50), mixture,
+    lower = c(0, -Inf, -Inf), upper = c(1, Inf, Inf), seed = 1
+  ))
+  expect_lte(nrow(fit$minima), 5L)
+  expect_equal(sort(fit$par[2:3]), c(54.6, 80.1), tolerance = 0.01)
+})
