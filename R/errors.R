@@ -3,15 +3,16 @@
 # The name of the function that signalled the condition which a handler has.
 # `warning(e)` and `message(e)` signal an error without raising it.
 signaller <- function() {
-  known <- c("stop", ".handleSimpleError", "warning", "message", "signalCondition")
-  for (frame in rev(seq_len(sys.nframe()))) {
-    for (name in known) {
-      if (identical(sys.function(frame), baseenv()[[name]])) {
-        return(name)
-      }
-    }
-  }
-  "stop"
+  known <- c("stop", ".handleSimpleError", "warning", "message")
+  calls <- unlist(lapply(rev(seq_len(sys.nframe())), function(frame) {
+    Find(
+      function(name) identical(sys.function(frame), baseenv()[[name]]),
+      c(known, "signalCondition")
+    )
+  }))
+  # message() itself signals through signalCondition().
+  by_message <- identical(calls[1:2], c("signalCondition", "message"))
+  c(calls, "stop")[1L + by_message]
 }
 
 # Passes on an error that is only being logged as the plain warning or message

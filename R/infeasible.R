@@ -40,7 +40,8 @@ conflict_advice <- function(certificate, problem, parscale) {
     if (size$share < small_conflict) {
       paste0(
         " If that is only the rounding of your data, set `relax = ",
-        format(10^ceiling(log10(max(size$share, 1e-9)) + 0.5)), "` in `control`."
+        format(10^ceiling(log10(max(size$share, 1e-9)) + 0.5)),
+        "` in `control`."
       )
     }
   )

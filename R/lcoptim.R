@@ -5,9 +5,13 @@
 #' be feasible.
 #'
 #' `fn` and `gr` are called only at feasible points: bounds hold exactly, and
-#' rows to rounding. `NA`, `NaN` or an infinite value from either means that a
-#' step went too far. The result is a local minimum; for a problem with several,
-#' see [lc_multistart()].
+#' rows to rounding. If the rows conflict by less than `relax` in
+#' [lc_control()], they are first shifted to agree, and the result says so.
+#'
+#' `NA`, `NaN`, an infinite value or a large constant such as `1e10` from `fn`
+#' means that a step went too far. To treat an error in the same way, use
+#' `control = list(on_error = "step_back")`. The result is a local minimum; for
+#' a problem with several, see [lc_multistart()].
 #'
 #' @section Names:
 #' If `par` has names, then `fn` and `gr` see them, and named columns and bounds
@@ -99,8 +103,13 @@
 #'   \item{`method`, `projection`}{The method and the projection solver used.}
 #'   \item{`hessian`}{The Hessian at `par`, if you asked for it or gave it. A
 #'     sparse one stays sparse.}
-#'   \item{`conflict`, `certificate`, `ray`, `gradient_check`}{The evidence for
-#'     a failure, if there is any: see [lcoptim-status].}
+#'   \item{`flat`}{The names of any parameters to which `fn` does not respond.}
+#'   \item{`relaxed`}{If the rows were shifted, a list of `A` and `Aeq`: the
+#'     amounts that were added to `b` and `beq`.}
+#'   \item{`errors`}{With `on_error = "step_back"`, a list of the `count` of
+#'     errors and the `last` one.}
+#'   \item{`noise`, `conflict`, `certificate`, `ray`, `gradient_check`}{The
+#'     evidence for a failure, if there is any: see [lcoptim-status].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
 #'     two parameters it includes `fn`, for [plot.lcoptim()].}
 #' }

@@ -16,8 +16,9 @@ group_minima <- function(runs, verified, rank, jobs, joined) {
   for (k in intersect(order(rank), which(verified))) {
     par <- runs[[k]]$par
     known <- which(!is.na(group))
+    size <- pmax(abs(par), typical, sqrt(.Machine$double.xmin))
     distance <- vapply(runs[known], function(run) {
-      max(abs(run$par - par) / (pmax(abs(par), typical) + .Machine$double.xmin))
+      max(abs(run$par - par) / size)
     }, 0)
     at <- known[distance <= same_point][1L]
     if (is.na(at)) {
@@ -26,9 +27,9 @@ group_minima <- function(runs, verified, rank, jobs, joined) {
         known[order(distance)]
       )
       tried <- utils::head(level[!duplicated(group[level])], most_joins)
-      at <- c(Find(function(other) joined(runs[[k]], runs[[other]]), tried), NA)
+      at <- Find(function(other) joined(runs[[k]], runs[[other]], size), tried)
     }
-    group[k] <- c(stats::na.omit(group[at[1L]]), max(group[known], 0L) + 1L)[1L]
+    group[k] <- if (is.null(at)) max(group[known], 0L) + 1L else group[at]
   }
   group
 }
@@ -43,7 +44,8 @@ is_level <- function(value, fit) {
 # Whether fn has the same value at a point between two minima: on the line that
 # joins them or, if the valley is curved, on a plane across that line. The share
 # is irrational, so that the point is not just a third minimum of a periodic fn.
-are_joined <- function(one, other, settings, frame, share = (sqrt(5) - 1) / 2) {
+are_joined <- function(one, other, size, settings, frame) {
+  share <- (sqrt(5) - 1) / 2
   problem <- one$problem
   way <- other$par - one$par
   problem$par <- pmin(pmax(one$par + share * way, problem$lower), problem$upper)
@@ -51,7 +53,7 @@ are_joined <- function(one, other, settings, frame, share = (sqrt(5) - 1) / 2) {
     return(TRUE)
   }
   at <- which(way != 0)
-  normal <- way[at] / pmax(abs(one$par), abs(other$par))[at]^2
+  normal <- way[at] / pmax(size, abs(other$par))[at]^2
   rows <- as_triplets(problem$Aeq)
   m <- length(problem$beq) + 1L
   problem$Aeq <- triplets(

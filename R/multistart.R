@@ -5,10 +5,10 @@
 #' start that fails is recorded and skipped. No finite search proves that the
 #' best minimum is global.
 #'
-#' The starts are a Latin hypercube in the bounds that you state or that the rows
-#' imply. Where a bound is missing, they reach from 1e-4 to 1e4 times `parscale`,
-#' or else the size of `par`. Each is projected onto the region, and then moved at
-#' random along the line from their centre to its boundary.
+#' The starts are a Latin hypercube in the bounds that you state or that the
+#' rows imply. Where a bound is missing, they reach from 1e-4 to 1e4 times
+#' `parscale`, or else the size of `par`. Each is projected onto the region, and
+#' then moved at random along the line from their centre to its boundary.
 #'
 #' Fits of equal value that a flat direction joins count as one minimum. The
 #' limits in `control`, such as `max_time`, apply to each start separately.
@@ -73,8 +73,8 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   frame <- objective(...)(fn, gr)
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- run_starts(jobs, problem, settings, frame, cl, line)
-  joined <- function(one, other) {
-    with_seed(jobs[[1L]]$seed, are_joined(one, other, settings, frame))
+  joined <- function(one, other, size) {
+    with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
   }
   announce(best_run(runs, jobs, settings, joined))
 }

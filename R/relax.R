@@ -1,4 +1,5 @@
-# Closes a conflict among the rows that is no more than the rounding of their data.
+# Closes a conflict among the rows that is no more than the rounding of their
+# data.
 
 # A start says that a parameter is large only up to this size, since it may just
 # be far away. A start of zero says nothing, and stands for the largest size of
@@ -6,8 +7,8 @@
 start_size_cap <- 1e4
 zero_start_size <- c(1e-6, 1)
 
-# A shift of this share of a row's size costs as much as a move of one size. Each
-# pass leaves the square of it in the shifts that could be avoided.
+# A shift of this share of a row's size costs as much as a move of one size.
+# Each pass leaves the square of it in the shifts that could be avoided.
 shift_cost <- 1e-4
 relax_passes <- 4L
 
@@ -55,7 +56,8 @@ conflict_size <- function(problem, y, parscale = NULL) {
   list(gap = gap, share = gap / max(span, sum(abs(terms)) / 2))
 }
 
-# NULL, or a list of the `problem` with the least `shift` of its right-hand sides.
+# NULL, or a list of the `problem` with the least `shift` of its right-hand
+# sides.
 relax_rows <- function(problem, raw, settings) {
   if (settings$relax == 0) {
     return(NULL)

@@ -36,13 +36,26 @@
 #' A saddle that the measurement shows is left. The result is still only a local
 #' minimum: if the problem is not convex, use [lc_multistart()].
 #'
+#' If `fn` does not respond at all to some parameters at `par`, and a wide
+#' search of their values finds nothing better, the status is still `"optimal"`.
+#' A warning of class `lcoptim_flat` then names them, in its field `parameters`
+#' and in the result's `flat`.
+#'
 #' @section "limit" (1):
 #' `maxit`, `max_calls` or `max_time` ran out. Raise it, or start again from
 #' `par`.
 #'
 #' @section "stalled" (2):
-#' No step lowers `fn`, yet the point cannot be verified. The `message` tells
-#' two cases apart.
+#' No step lowers `fn`, yet the point cannot be verified. The `message` gives
+#' the cause. `vignette("difficult", package = "lcoptim")` has examples.
+#'
+#' If it says that `fn` is noisy, calls at the same point differed by more than
+#' 1e-10 of their value. `par` is near the optimum, `value` is a mean of 20
+#' calls, and `noise` is their standard deviation. Fix the random numbers.
+#'
+#' If it says that `par` lies on a kink, such as `abs()` or `max()` makes, it
+#' also says whether that is probably the answer. Kinks are searched across only
+#' with up to 300 parameters.
 #'
 #' If it says that rounding hides the optimum, it names parameters whose terms
 #' are so large that `fn` has fewer correct digits than `tol` asks for. A
@@ -53,9 +66,8 @@
 #' unnoticed if `fn` changes its shape within the last four digits of a
 #' parameter, as `(x - 1e12)^8` does.
 #'
-#' Otherwise the usual causes are a kink (`abs()`, `max()`), a region where `fn`
-#' is undefined that no constraint describes, or nearly dependent rows. Rewrite
-#' a kink with extra variables and rows, state the limits of `fn` as
+#' Otherwise the usual causes are a region where `fn` is undefined that no
+#' constraint describes, or nearly dependent rows. State the limits of `fn` as
 #' constraints, or supply `gr`.
 #'
 #' @section "stopped" (3):
@@ -64,9 +76,11 @@
 #' @section "infeasible" (4):
 #' No point meets the constraints, and `fn` was not called. `par` is the start.
 #' `conflict` names a few constraints that cannot hold together: correct or
-#' relax one. `certificate` is the proof, a list `y` like `multipliers` for
-#' which `t(A) %*% y$A + t(Aeq) %*% y$Aeq - y$lower + y$upper` is zero, while
-#' the same combination of `b`, `beq`, `lower` and `upper` is negative.
+#' loosen one. The message says by how much. A conflict that comes from rounded
+#' data can be closed by `relax` in [lc_control()]. `certificate` is the proof,
+#' a list `y` like `multipliers` for which `t(A) %*% y$A + t(Aeq) %*% y$Aeq -
+#' y$lower + y$upper` is zero, while the same combination of `b`, `beq`, `lower`
+#' and `upper` is negative.
 #'
 #' @section "unbounded" (5):
 #' `fn` kept falling along the feasible direction `ray` until the parameters
@@ -95,7 +109,8 @@
 #'
 #' An error raised inside one of your functions keeps its own class and
 #' message. It, or an interrupt, gains the field `lcoptim_best`: a list of the
-#' best `par` and `value` so far.
+#' best `par` and `value` so far. To carry on past such errors, use
+#' `control = list(on_error = "step_back")`.
 #' @examples
 #' fit <- suppressWarnings(lcoptim(
 #'   c(x = 0, y = 0), function(p) sum(p^2),

@@ -66,7 +66,8 @@ static void hide_pinned_multipliers(lc_run *run) {
   const lc_rows *rows = model->region->rows;
   lc_kkt *kkt = &run->walk.kkt;
   for (int j = 0; j < model->n; j++) {
-    const bool is_blank = model->is_blank != NULL && model->is_blank[j];
+    const bool is_blank =
+        run->objective.is_blank != NULL && run->objective.is_blank[j];
     if (is_blank) run->result->gradient[j] = NAN;
     if (is_blank || (run->is_pinned != NULL && run->is_pinned[j]))
       kkt->bound[j] = NAN;

@@ -128,9 +128,9 @@ static lc_status review_kink(lc_run *run, lc_status verdict) {
 }
 
 static bool rests_on_smoothness(lc_status verdict) {
-  return verdict == LC_OPTIMAL || verdict == LC_STALLED || verdict == LC_NEAR_KINK ||
-         verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING ||
-         verdict == LC_PROJECTION_FAILED;
+  return verdict == LC_OPTIMAL || verdict == LC_STALLED ||
+         verdict == LC_NEAR_KINK || verdict == LC_BAD_GRADIENT ||
+         verdict == LC_LOST_IN_ROUNDING || verdict == LC_PROJECTION_FAILED;
 }
 
 lc_status lc_review(lc_run *run, lc_status verdict) {
@@ -151,8 +151,10 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
           ? (lc_flat){0}
           : lc_find_flat(model, &run->walk.at);
   run->objective.is_exploring = false;
-  if (flat.count > 0) verdict = review_flat(run, flat, verdict, was_holding);
-  if (verdict == LC_RUNNING || verdict == LC_ITERATION_LIMIT || flat.has_jumps)
-    return verdict;
-  return suspects_kink(run, verdict) ? review_kink(run, verdict) : verdict;
+  if (!flat.has_jumps && suspects_kink(run, verdict)) {
+    const lc_status crossed = review_kink(run, verdict);
+    if (crossed != verdict || crossed == LC_NEAR_KINK) return crossed;
+  }
+  return flat.count > 0 ? review_flat(run, flat, verdict, was_holding)
+                        : verdict;
 }

@@ -240,18 +240,6 @@ static bool follow_frame(lc_frame *frame, lc_iterate *at) {
   return laid;
 }
 
-/* The slope of a variable that cannot move has no effect on any step. */
-static bool excuse_fixed(lc_model *model, double *g) {
-  for (int j = 0; j < model->n; j++) {
-    if (isfinite(g[j])) continue;
-    if (!lc_is_fixed(model->region, j)) return false;
-    if (model->is_blank == NULL) model->is_blank = lc_flags(model->n);
-    model->is_blank[j] = true;
-    g[j] = 0;
-  }
-  return true;
-}
-
 bool lc_gradient(lc_model *model, lc_iterate *at) {
   if (model->differences == NULL &&
       !lc_objective_gradient(model->objective, at->x, at->g)) {
@@ -261,7 +249,7 @@ bool lc_gradient(lc_model *model, lc_iterate *at) {
       (model->frame == NULL || !follow_frame(model->frame, at))) {
     difference(model, at);
   }
-  return excuse_fixed(model, at->g);
+  return lc_all_finite(model->n, at->g);
 }
 
 bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value) {

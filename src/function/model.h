@@ -27,7 +27,6 @@ typedef struct {
    * keep a share of the gap. NULL until one is met. */
   bool *singular;
   lc_region fenced;
-  bool *is_blank; /* n, or NULL: fixed, with a slope that was not finite */
 
   double noise, noise_f; /* the measured error of f, and f at that place */
   double *stiffness; /* n: the diagonal of the Hessian, or 0 where unknown */

@@ -98,6 +98,17 @@ void lc_objective_values(lc_objective *objective, int count,
   }
 }
 
+/* The slope of a variable that cannot move has no effect on any step. */
+static void excuse_fixed(lc_objective *objective, double *g) {
+  const lc_region *region = objective->region;
+  for (int j = 0; j < region->n; j++) {
+    if (isfinite(g[j]) || !lc_is_fixed(region, j)) continue;
+    if (objective->is_blank == NULL) objective->is_blank = lc_flags(region->n);
+    objective->is_blank[j] = true;
+    g[j] = 0;
+  }
+}
+
 bool lc_objective_gradient(lc_objective *objective, const double *x,
                            double *g) {
   const lc_function *function = &objective->function;
@@ -108,6 +119,7 @@ bool lc_objective_gradient(lc_objective *objective, const double *x,
   }
   if (!function->gradient(function->data, x, g)) return false;
   objective->gradient_calls++;
+  excuse_fixed(objective, g);
   if (objective->fnscale != 1) lc_scale(n, 1 / objective->fnscale, g);
   return true;
 }

@@ -32,6 +32,7 @@ typedef struct {
   int value_calls, gradient_calls;
   bool out_of_calls;
   double *best;      /* n + 1: the user's value, NaN at first, then the point */
+  bool *is_blank;    /* n, or NULL: fixed, with a slope that was not finite */
   bool is_exploring; /* calls go through `attempt` */
 
   /* A constant that fn returns in place of Inf, or 0 until one has been found,

@@ -23,12 +23,13 @@ static const double FIRST_REACH = 1e-2, LEAST_REACH = 1e-8, MOST_REACH = 1e5;
  * reach. A plane that misses by the third multiple of it halves the reach. */
 static const double TAKEN = 0.1, GOOD = 0.5, FAR_OUT = 10;
 
-/* A tangent is taken within this share of the step. */
-static const double BESIDE = 1e-2;
+/* A tangent is taken so close that f changes by this share of the promise. */
+static const double BESIDE = 0.1;
 
 /* The least such distance, in extents. Differences must fit within it, so that
- * a close plane has a poor slope, and hides a long valley. Their rounds therefore
- * take turns at the later distances, and settle for less by the last factor. */
+ * a close plane has a poor slope, and hides a long valley. Their rounds
+ * therefore take turns at the later distances, and settle for less by the last
+ * factor. */
 static const double CLOSEST = 1e-12, CLOSEST_DIFFERENCED[] = {1e-5, 1e-7};
 static const double DIFFERENCED_LOSS = 30;
 
@@ -48,9 +49,9 @@ static double real_fall(const bundle *self) {
          LC_CLEAR_OF_NOISE * DBL_EPSILON * self->planes->slope;
 }
 
-static bool find_tangent(bundle *self, const lc_iterate *near, double step) {
+static bool find_tangent(bundle *self, const lc_iterate *near, double radius) {
   return lc_tangent_find(&self->tangent, near,
-                         lc_clamp(BESIDE * step, self->closest, LC_FLAT));
+                         lc_clamp(radius, self->closest, LC_FLAT));
 }
 
 /* Starts at the best point, in units over which the variables change f alike,
@@ -90,17 +91,20 @@ static double try_point(bundle *self, double promised) {
                  ? lc_objective_value(model->objective, trial->x)
                  : NAN;
   lc_model_measure(model, trial);
-  lc_subtract(model->n, trial->x, at->x, trial->g);
-  const double step = lc_relative_norm(model->n, trial->g, at->extent);
-  if (isnan(trial->f) || !find_tangent(self, trial, step)) return TAKEN;
-  lc_planes_add(self->planes, &self->tangent.at);
+  const lc_iterate *tangent = &self->tangent.at;
+  const double radius =
+      BESIDE * promised / lc_dot_terms(model->n, tangent->g, at->extent);
+  if (isnan(trial->f) || !find_tangent(self, trial, radius)) return TAKEN;
+  lc_planes_add(self->planes, tangent);
   const double fall = at->f - trial->f;
   if (fall < TAKEN * promised) {
-    /* No tangent is close enough to tell of so short a step. */
-    if (step < FAR_OUT * self->closest) return 2;
-    return lc_plane_gap(model->n, &self->tangent.at, at) > FAR_OUT * promised
-               ? 0.5
-               : 1;
+    const double gap = lc_plane_gap(model->n, tangent, at);
+    lc_subtract(model->n, trial->x, at->x, trial->g);
+    /* If the plane still allows the trial, the step is too short to learn from.
+     */
+    if (gap - lc_dot(model->n, tangent->g, trial->g) > GOOD * promised)
+      return 2;
+    return gap > FAR_OUT * promised ? 0.5 : 1;
   }
   lc_iterate_copy(model->n, trial, at);
   return fall > GOOD * promised ? 2 : 1;

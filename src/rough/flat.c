@@ -11,8 +11,13 @@ enum { MOST_TRIED = 12, MOST_GROUPS = 8 };
  */
 static const double STRIDE = 10, SHORTEST = 1e-9;
 
-/* A step of less than this share of f is left to be treated as noise. */
-static const double JUMP = 3e-6;
+/* A step of less than this share of f, as from rounding it to six digits, is
+ * left to be treated as noise. It is located by this many bisections. */
+static const double JUMP = 2e-5;
+enum { BISECTIONS = 16 };
+
+/* A plateau that f leaves smoothly counts if it is this many extents wide. */
+static const double WIDE = 0.1;
 
 typedef struct {
   lc_model *model;
@@ -24,22 +29,45 @@ typedef struct {
 
 typedef enum { UNSEEN, SMOOTH, STEEP, JUMPS, CONSTANT } response;
 
+static double change_at(search *self, double t) {
+  lc_region_move(self->model->region, self->at->x, t, self->d, self->x);
+  return fabs(lc_objective_value(self->model->objective, self->x) -
+              self->at->f);
+}
+
+static bool jumps_between(search *self, double unchanged, double changed) {
+  for (int k = 0; k < BISECTIONS; k++) {
+    const double t = (unchanged + changed) / 2, change = change_at(self, t);
+    if (change <= self->rounding) {
+      unchanged = t;
+    } else if (change > JUMP * self->scale) {
+      changed = t;
+    } else {
+      return false;
+    }
+  }
+  return true;
+}
+
 static response walk_out(search *self, double first) {
-  lc_model *model = self->model;
   const lc_iterate *at = self->at;
-  const double extent = 1 / lc_relative_norm(model->n, self->d, at->extent);
+  const double extent =
+      1 / lc_relative_norm(self->model->n, self->d, at->extent);
   const double room =
-      LC_ROOM_USED * lc_region_room(model->region, at->x, self->d);
+      LC_ROOM_USED * lc_region_room(self->model->region, at->x, self->d);
   const double last = lc_min(room, LC_PROBE_MOST * extent);
   double unchanged = 0;
-  for (double t = first; unchanged < last; t *= STRIDE) {
-    lc_region_move(model->region, at->x, lc_min(t, last), self->d, self->x);
-    const double change =
-        fabs(lc_objective_value(model->objective, self->x) - at->f);
+  for (double t = lc_min(first, last); unchanged < last;
+       t = lc_min(STRIDE * t, last)) {
+    const double change = change_at(self, t);
     if (isnan(change)) break;
-    if (change > JUMP * self->scale) return unchanged > 0 ? JUMPS : STEEP;
-    if (change > self->rounding) return unchanged > 0 ? UNSEEN : SMOOTH;
-    unchanged = lc_min(t, last);
+    if (change > self->rounding) {
+      const bool is_large = change > JUMP * self->scale;
+      if (unchanged == 0) return is_large ? STEEP : SMOOTH;
+      if (is_large && jumps_between(self, unchanged, t)) return JUMPS;
+      return unchanged > WIDE * extent ? CONSTANT : UNSEEN;
+    }
+    unchanged = t;
   }
   return unchanged > LC_EXPLORED * extent ? CONSTANT : UNSEEN;
 }

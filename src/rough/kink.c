@@ -5,9 +5,11 @@
 /* In extents: the first and last steps, and the ray. Steps shrink tenfold. */
 static const double LONGEST = 1e-2, SHORTEST = 1e-13, RAY = 1e-6;
 
-/* Each shrinks the difference by 10 on a kink, by 100 on a curve, and by more
- * when it no longer reaches a kink. These lie between. */
-static const double BELOW_KINK = 5, ABOVE_KINK = 20, ABOVE_CURVE = 300;
+/* Each shrinks the difference by 10 on a kink, by 100 on a curve, and by any
+ * amount when it stops reaching a kink. The first two hold to within this
+ * factor.
+ */
+static const double LATITUDE = 1.5;
 
 /* A curvature that would change f by this many times its variation, within a
  * variable's size, may be a kink. */
@@ -50,22 +52,17 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   /* A kink passes for noise when that is measured, so rounding alone counts. */
   const double noise =
       LC_VALUE_ROUNDING * (fabs(at->f) + lc_dot_terms(model->n, at->g, at->x));
-  int linear = 0, curved = 0;
+  int linear = 0, curved = 0; /* ratios of each kind, the second in a row */
   for (double t = LONGEST; t > SHORTEST; t /= 10) {
     const double bend =
         change_at(model, at, t, d, x) + change_at(model, at, -t, d, x);
     if (bend <= LC_CLEAR_OF_NOISE * noise) break;
     const double ratio = before / bend;
     before = bend;
-    if (ratio > ABOVE_CURVE || ratio < BELOW_KINK) {
-      if (linear > 1) break;
-      linear = 0;
-    } else if (ratio < ABOVE_KINK) {
-      linear++;
-      curved = 0;
-    } else if (++curved > 1) {
-      linear = 0;
-    }
+    if (linear > 1 && ratio > 100 * LATITUDE * LATITUDE) break;
+    linear += fabs(log(ratio / 10)) < log(LATITUDE);
+    curved = fabs(log(ratio / 100)) < log(LATITUDE) ? curved + 1 : 0;
+    if (curved > 1) linear = 0;
   }
   return linear > 1;
 }

@@ -15,7 +15,8 @@ solve_noting <- function(p, ...) {
 extreme_value_model <- function(seed, par, outside) {
   set.seed(seed)
   y <- 30 - 40 * (stats::rexp(60)^0.2 - 1)
-  list(par = par, lower = c(-Inf, 0, -1), upper = c(Inf, Inf, 1), fn = function(x) {
+  upper <- c(Inf, Inf, 1)
+  list(par = par, lower = c(-Inf, 0, -1), upper = upper, fn = function(x) {
     z <- 1 + x[3] * (y - x[1]) / x[2]
     if (x[2] <= 0 || any(z <= 0)) {
       return(outside)
@@ -36,8 +37,8 @@ threshold_model <- function(seed, par, outside) {
   })
 }
 
-# smooth(x) + sum max(up r, -down r) for r = M x - at. Its `value` comes from the
-# exact rewriting, with a variable for each kink.
+# smooth(x) + sum max(up r, -down r) for r = M x - at. Its `value` comes from
+# the exact rewriting, with a variable for each kink.
 kinked_model <- function(par, M, at, up, down, smooth = function(x) 0,
                          slope = function(x) 0 * x, Aeq = NULL, beq = NULL,
                          lower = -Inf) {

@@ -54,7 +54,8 @@ test_that("an error that fn handles and logs never ends a run", {
   for (log in list(warning, message)) {
     logged <- 0L
     fn <- function(x) {
-      tryCatch(if (x[1] < 0.99) stop("singular") else sum((x - 1)^4 + (x - 1)^2),
+      tryCatch(
+        if (x[1] < 0.99) stop("singular") else sum((x - 1)^4 + (x - 1)^2),
         error = function(e) {
           logged <<- logged + 1L
           log(e)

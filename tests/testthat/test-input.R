@@ -89,7 +89,8 @@ test_that("fn may return a 1 x 1 matrix, an integer or a logLik", {
   expect_same(start, function(x) structure(fn(x), df = 3, class = "logLik"),
     A = rows, b = 2:1
   )
-  expect_identical(lcoptim(1, function(x) 4L)$value, 4)
+  expect_warning(fit <- lcoptim(1, function(x) 4L), class = "lcoptim_flat")
+  expect_identical(fit$value, 4)
 })
 
 test_that("a gradient attribute is used, and fn's calls are counted truly", {

@@ -130,15 +130,22 @@ test_that("equal fits that a flat direction joins are one minimum", {
     nrow(suppressWarnings(lc_multistart(c(1, 1), fn, ..., seed = 1))$minima)
   }
   expect_identical(count(function(x) (sum(x) - 1)^2 + 1), 1L)
-  expect_identical(count(function(x) (prod(x) - 2)^2, lower = 0.1, upper = 9), 1L)
+  expect_identical(
+    count(function(x) (prod(x) - 2)^2, lower = 0.1, upper = 9), 1L
+  )
   expect_identical(count(function(x) (x[1]^2 - 1)^2, lower = -2, upper = 2), 2L)
   expect_identical(
-    count(function(x) cos(x[1]) + x[2]^2, lower = c(0, -1), upper = c(18, 1)), 3L
+    count(function(x) cos(x[1]) + x[2]^2, lower = c(0, -1), upper = c(18, 1)),
+    3L
   )
 
   y <- datasets::faithful$waiting
   mixture <- function(x) {
-    -sum(log(x[1] * stats::dnorm(y, x[2], 6) + (1 - x[1]) * stats::dnorm(y, x[3], 6)))
+    -sum(
+      log(
+        x[1] * stats::dnorm(y, x[2], 6) + (1 - x[1]) * stats::dnorm(y, x[3], 6)
+      )
+    )
   }
   fit <- suppressWarnings(lc_multistart(c(0.5, 50, 50), mixture,
     lower = c(0, -Inf, -Inf), upper = c(1, Inf, Inf), seed = 1

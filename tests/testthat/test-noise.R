@@ -33,6 +33,7 @@ test_that("a simulation with fixed random numbers is verified", {
     set.seed(1)
     mean((x - stats::rnorm(100))^2)
   }
+  fit <- expect_silent(lcoptim(5, fn))
   set.seed(1)
-  expect_equal(expect_silent(lcoptim(5, fn))$par, mean(stats::rnorm(100)))
+  expect_equal(fit$par, mean(stats::rnorm(100)))
 })

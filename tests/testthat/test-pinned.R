@@ -18,12 +18,16 @@ test_both_paths("0 * log(0) is taken as its limit where rows force the zero", {
     # A table with an empty row, and one whose margins leave a cell no share.
     raking <- list(
       par = rep(1, 6), beq = c(0.7, 0.3, 0, 0.4, 0.6), lower = 0,
-      Aeq = rbind(cbind(diag(3), diag(3)), rep(1:0, each = 3), rep(0:1, each = 3)),
+      Aeq = rbind(
+        cbind(diag(3), diag(3)), rep(1:0, each = 3), rep(0:1, each = 3)
+      ),
       fn = function(x) sum(x * log(x))
     )
     slope <- if (!is.null(gr)) function(x) log(x) + 1
     fit <- solve_guarded(raking, gr = slope, control = control)
-    expect_equal(fit$par, c(outer(c(0.7, 0.3, 0), c(0.4, 0.6))), tolerance = 1e-6)
+    expect_equal(
+      fit$par, c(outer(c(0.7, 0.3, 0), c(0.4, 0.6))), tolerance = 1e-6
+    )
     fit <- lcoptim(rep(1, 4), raking$fn, slope,
       A = c(1, 1, 1, 0), b = 1, dir = ">=", Aeq = rep(1, 4), beq = 1, lower = 0,
       control = control
@@ -52,7 +56,9 @@ test_both_paths("the slope of a variable that cannot move may be anything", {
 test_that("no limit is taken where there is none, or the bounds forbid it", {
   undefined <- function(fn, upper) {
     expect_error(
-      lcoptim(c(1, 1, 1), fn, Aeq = c(0, 1, 1), beq = 0, lower = 0, upper = upper),
+      lcoptim(
+        c(1, 1, 1), fn, Aeq = c(0, 1, 1), beq = 0, lower = 0, upper = upper
+      ),
       class = "lcoptim_undefined_start"
     )
   }

@@ -33,7 +33,9 @@ test_that("gr may be anything on a penalty", {
   fn <- function(x) if (any(x < 50)) 1e10 else sum((x - 60)^2)
   for (junk in c(0, 1, NaN)) {
     gr <- function(x) if (any(x < 50)) c(junk, junk) else 2 * (x - 60)
-    expect_equal(lcoptim(c(1, 1), fn, gr, upper = 100, lower = 0)$par, c(60, 60))
+    expect_equal(
+      lcoptim(c(1, 1), fn, gr, upper = 100, lower = 0)$par, c(60, 60)
+    )
   }
 })
 

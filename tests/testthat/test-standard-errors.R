@@ -80,7 +80,11 @@ test_both_paths("what is still identified keeps its error", {
     four = mtcars$cyl == 4, unused = 0
   ))
   for (gr in list(p$gr, NULL)) {
-    fit <- solve_list(p, gr = gr, hessian = TRUE, control = control)
+    expect_warning(
+      fit <- solve_list(p, gr = gr, hessian = TRUE, control = control),
+      "respond to unused at",
+      class = "lcoptim_flat"
+    )
     expect_solves(fit, model$df.residual / 2)
     expect_warning(
       errors <- standard_errors(fit),
