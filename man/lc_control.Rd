@@ -22,6 +22,8 @@ lc_control(
   epsilon = 0.001,
   restart_tol = 1e-04,
   stop_tol = 1e-05,
+  on_error = c("stop", "step_back"),
+  relax = 1e-09,
   ...
 )
 }
@@ -80,6 +82,17 @@ measures the curvature.}
 
 \item{restart_tol, stop_tol}{Numbers, for \code{method = "basic"}: the lengths of
 the direction at which it restarts and stops.}
+
+\item{on_error}{String: what an error in \code{fn}, \code{gr} or \code{hessian} means.
+\code{"stop"} ends the run. \code{"step_back"} takes it for a step that went too far,
+as when \code{chol()} fails. The result's \code{errors} then holds their \code{count} and
+the \code{last} one.}
+
+\item{relax}{Number: the largest conflict among the rows that is put down to
+rounded data, as a share of each row's size at the typical values of the
+parameters. Such a conflict is closed by the least shift of the right-hand
+sides, which the result reports as \code{relaxed}. Bounds never move. Use 0 to
+keep every row as it is.}
 
 \item{...}{Must be empty. An unknown name is an error that suggests the
 nearest one.}

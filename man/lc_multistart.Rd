@@ -59,7 +59,9 @@ Hessian. \code{TRUE} differences the Hessian at the answer, at feasible points,
 for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is then unknown and
 set to 0.}
 
-\item{starts}{Number of starts, counting \code{par}.}
+\item{starts}{Number of starts, counting \code{par}. Or a matrix or data frame of
+your own, with a row for each, to run after \code{par}. Its columns are matched
+by name, and a parameter that has none starts from its value in \code{par}.}
 
 \item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. Its workers
 need lcoptim. Pass data to \code{fn} through \code{...}, or export it to them.}
@@ -84,11 +86,13 @@ start that fails is recorded and skipped. No finite search proves that the
 best minimum is global.
 }
 \details{
-The starts are a Latin hypercube in the bounds, projected onto the region and
-then moved at random along the line from their centre to its boundary. A
-missing bound is taken to lie 3 times \code{parscale}, or else \code{max(abs(par), 1)},
-from \code{par}. The limits in \code{control}, such as \code{max_time}, apply to each start
-separately.
+The starts are a Latin hypercube in the bounds that you state or that the
+rows imply. Where a bound is missing, they reach from 1e-4 to 1e4 times
+\code{parscale}, or else the size of \code{par}. Each is projected onto the region, and
+then moved at random along the line from their centre to its boundary.
+
+Fits of equal value that a flat direction joins count as one minimum. The
+limits in \code{control}, such as \code{max_time}, apply to each start separately.
 }
 \examples{
 # Three-fold ripples over a triangle.

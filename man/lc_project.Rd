@@ -13,7 +13,8 @@ lc_project(
   beq = NULL,
   lower = -Inf,
   upper = Inf,
-  projection = c("auto", "active_set", "dual_newton", "lemke")
+  projection = c("auto", "active_set", "dual_newton", "lemke"),
+  relax = 1e-09
 )
 }
 \arguments{
@@ -33,9 +34,13 @@ over the rows of \code{A}.}
 parameter, or named values.}
 
 \item{projection}{String: the solver, as in \code{\link[=lc_control]{lc_control()}}.}
+
+\item{relax}{Number: the largest conflict to close, as in \code{\link[=lc_control]{lc_control()}}.}
 }
 \value{
-A numeric vector with the names of \code{par}. If there is no feasible
+A numeric vector with the names of \code{par}. If the rows were relaxed,
+its attribute \code{relaxed} holds the shifts.
+If there is no feasible
 point, an error of class \code{lcoptim_infeasible} carries the \code{conflict} and
 the \code{certificate} that \link{lcoptim-status} describes.
 }

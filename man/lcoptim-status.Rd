@@ -40,6 +40,11 @@ if it has met a very flat one.
 
 A saddle that the measurement shows is left. The result is still only a local
 minimum: if the problem is not convex, use \code{\link[=lc_multistart]{lc_multistart()}}.
+
+If \code{fn} does not respond at all to some parameters at \code{par}, and a wide
+search of their values finds nothing better, the status is still \code{"optimal"}.
+A warning of class \code{lcoptim_flat} then names them, in its field \code{parameters}
+and in the result's \code{flat}.
 }
 
 \section{"limit" (1)}{
@@ -50,8 +55,16 @@ minimum: if the problem is not convex, use \code{\link[=lc_multistart]{lc_multis
 
 \section{"stalled" (2)}{
 
-No step lowers \code{fn}, yet the point cannot be verified. The \code{message} tells
-two cases apart.
+No step lowers \code{fn}, yet the point cannot be verified. The \code{message} gives
+the cause. \code{vignette("difficult", package = "lcoptim")} has examples.
+
+If it says that \code{fn} is noisy, calls at the same point differed by more than
+1e-10 of their value. \code{par} is near the optimum, \code{value} is a mean of 20
+calls, and \code{noise} is their standard deviation. Fix the random numbers.
+
+If it says that \code{par} lies on a kink, such as \code{abs()} or \code{max()} makes, it
+also says whether that is probably the answer. Kinks are searched across only
+with up to 300 parameters.
 
 If it says that rounding hides the optimum, it names parameters whose terms
 are so large that \code{fn} has fewer correct digits than \code{tol} asks for. A
@@ -62,9 +75,8 @@ erased looks like one that the model does not identify. It can also go
 unnoticed if \code{fn} changes its shape within the last four digits of a
 parameter, as \code{(x - 1e12)^8} does.
 
-Otherwise the usual causes are a kink (\code{abs()}, \code{max()}), a region where \code{fn}
-is undefined that no constraint describes, or nearly dependent rows. Rewrite
-a kink with extra variables and rows, state the limits of \code{fn} as
+Otherwise the usual causes are a region where \code{fn} is undefined that no
+constraint describes, or nearly dependent rows. State the limits of \code{fn} as
 constraints, or supply \code{gr}.
 }
 
@@ -77,9 +89,10 @@ Your \code{callback} returned \code{TRUE}.
 
 No point meets the constraints, and \code{fn} was not called. \code{par} is the start.
 \code{conflict} names a few constraints that cannot hold together: correct or
-relax one. \code{certificate} is the proof, a list \code{y} like \code{multipliers} for
-which \code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while
-the same combination of \code{b}, \code{beq}, \code{lower} and \code{upper} is negative.
+loosen one. The message says by how much. A conflict that comes from rounded
+data can be closed by \code{relax} in \code{\link[=lc_control]{lc_control()}}. \code{certificate} is the proof,
+a list \code{y} like \code{multipliers} for which \code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while the same combination of \code{b}, \code{beq}, \code{lower}
+and \code{upper} is negative.
 }
 
 \section{"unbounded" (5)}{
@@ -116,7 +129,8 @@ class says that \code{max_time} ran out while one was being measured.
 
 An error raised inside one of your functions keeps its own class and
 message. It, or an interrupt, gains the field \code{lcoptim_best}: a list of the
-best \code{par} and \code{value} so far.
+best \code{par} and \code{value} so far. To carry on past such errors, use
+\code{control = list(on_error = "step_back")}.
 }
 
 \examples{

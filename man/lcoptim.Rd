@@ -85,8 +85,13 @@ constraints, and \code{seconds}.}
 \item{\code{method}, \code{projection}}{The method and the projection solver used.}
 \item{\code{hessian}}{The Hessian at \code{par}, if you asked for it or gave it. A
 sparse one stays sparse.}
-\item{\code{conflict}, \code{certificate}, \code{ray}, \code{gradient_check}}{The evidence for
-a failure, if there is any: see \link{lcoptim-status}.}
+\item{\code{flat}}{The names of any parameters to which \code{fn} does not respond.}
+\item{\code{relaxed}}{If the rows were shifted, a list of \code{A} and \code{Aeq}: the
+amounts that were added to \code{b} and \code{beq}.}
+\item{\code{errors}}{With \code{on_error = "step_back"}, a list of the \code{count} of
+errors and the \code{last} one.}
+\item{\code{noise}, \code{conflict}, \code{certificate}, \code{ray}, \code{gradient_check}}{The
+evidence for a failure, if there is any: see \link{lcoptim-status}.}
 \item{\code{problem}}{Private: what the methods need, in a versioned format. For
 two parameters it includes \code{fn}, for \code{\link[=plot.lcoptim]{plot.lcoptim()}}.}
 }
@@ -98,9 +103,13 @@ be feasible.
 }
 \details{
 \code{fn} and \code{gr} are called only at feasible points: bounds hold exactly, and
-rows to rounding. \code{NA}, \code{NaN} or an infinite value from either means that a
-step went too far. The result is a local minimum; for a problem with several,
-see \code{\link[=lc_multistart]{lc_multistart()}}.
+rows to rounding. If the rows conflict by less than \code{relax} in
+\code{\link[=lc_control]{lc_control()}}, they are first shifted to agree, and the result says so.
+
+\code{NA}, \code{NaN}, an infinite value or a large constant such as \code{1e10} from \code{fn}
+means that a step went too far. To treat an error in the same way, use
+\code{control = list(on_error = "step_back")}. The result is a local minimum; for
+a problem with several, see \code{\link[=lc_multistart]{lc_multistart()}}.
 }
 \section{Names}{
 

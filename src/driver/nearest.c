@@ -1,8 +1,8 @@
 /* Projection on its own, and the choice of the solver for it. */
 #include "algebra/memory.h"
+#include "driver/entry.h"
 #include "driver/report.h"
 #include "driver/solve.h"
-#include "driver/start.h"
 
 /* Below the first size the dense metric always repays its n^2 work. Below the
  * second it does if the rows alone cost as much. */

@@ -15,7 +15,7 @@ static lc_status minimise(lc_run *run) {
       !lc_gradient_holds_nearby(run)) {
     return LC_BAD_GRADIENT;
   }
-  while (status == LC_RUNNING) {
+  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
     lc_choose_rule(run);
     status = lc_review(run, lc_descend(run));
   }

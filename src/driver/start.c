@@ -1,50 +1,13 @@
 #include "driver/start.h"
 
 #include "algebra/memory.h"
+#include "driver/entry.h"
 #include "driver/pinned.h"
 #include "function/differences.h"
 #include "function/scaling.h"
 #include "rough/ladder.h"
 
-/* Up to this size the dense solver's n^3 work takes seconds at most. */
-enum { LARGEST_RETRY = 1000, INWARD_MOVES = 3 };
-
-/* A conflict that is no more than rounding proves nothing. */
-static lc_status certify(const lc_presolve *presolve, const double *y,
-                         lc_result *result) {
-  const int n = presolve->region.n;
-  double *bound = lc_doubles(n), terms = 0;
-  const double gap =
-      lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
-  if (!(gap < -LC_ROW_EXACT * DBL_EPSILON * terms)) return LC_PROJECTION_FAILED;
-  lc_presolve_expand(presolve, y, bound, 1, &result->multiplier);
-  return LC_INFEASIBLE;
-}
-
-lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
-                          const lc_settings *settings, lc_projector **projector,
-                          lc_result *result) {
-  const lc_region *region = &presolve->region;
-  const double *start = presolve->problem->start;
-  const int n = region->n;
-  if (unit != NULL) lc_projector_use_sizes(*projector, n, unit, lc_doubles(n));
-  lc_outcome outcome = lc_project_afresh(*projector, region, start);
-
-  /* The dense solver's proof of a conflict has no row to spare. */
-  if (outcome != LC_PROJECTED && result->projection == LC_DUAL_NEWTON &&
-      !settings->projection_is_forced && n <= LARGEST_RETRY &&
-      !(*projector)->workshop->watch->expired) {
-    result->projection = LC_ACTIVE_SET;
-    *projector =
-        lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
-    return lc_enter_region(presolve, unit, settings, projector, result);
-  }
-  if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;
-  if (outcome == LC_EMPTY)
-    return certify(presolve, (*projector)->multiplier, result);
-  lc_copy(n, (*projector)->point, result->x);
-  return LC_RUNNING;
-}
+enum { INWARD_MOVES = 3 };
 
 static bool move_inside(lc_run *run) {
   lc_model *model = &run->walk.model;
