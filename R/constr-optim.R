@@ -22,7 +22,8 @@
 #' @param method String: a method of [optim()] or of [lcoptim()].
 #' @param outer.iterations Number. If `control` has `maxit`, their product is
 #'   the most iterations, as in `constrOptim()`.
-#' @param ... Further arguments for `f` and `grad`.
+#' @param ... Further arguments for `f` and `grad`. As in `constrOptim()`,
+#'   `lower` and `upper` here are bounds, unless they are arguments of `f`.
 #' @param hessian Logical: also return the Hessian.
 #' @return A result of [lcoptim()], with `outer.iterations` and `barrier.value`.
 #' @examples
@@ -43,17 +44,29 @@ constr_optim <- function(theta, f, grad, ui, ci, mu = 1e-04, control = list(),
   }
   theta <- check_finite(as_numbers(theta, "theta"), "theta")
   rows <- as_barrier_rows(ui, ci, theta)
-  problem <- as_problem(theta, NULL, NULL, "<=", NULL, NULL, -Inf, Inf)
+  # constrOptim() hands these on to optim(), unless f takes them itself.
+  bounds <- list(lower = -Inf, upper = Inf)
+  given <- setdiff(intersect(names(bounds), ...names()), names(formals(args(f))))
+  extra <- if (length(given) > 0L) list(...)
+  bounds[given] <- lapply(extra[given], unname)
+  problem <- as_problem(
+    theta, NULL, NULL, "<=", NULL, NULL, bounds$lower, bounds$upper
+  )
   problem[c("A", "b", "sense")] <-
     list(rows$matrix, rows$rhs, rep(-1L, length(rows$rhs)))
 
-  control <- without_optim_controls(control)
+  control <- known_controls(without_optim_controls(control))
   if (!is.null(control[["maxit"]])) {
     control$maxit <- as_count(control$maxit, "maxit") *
       as_count(outer.iterations, "outer.iterations", least = 1)
   }
   settings <- as_settings(control, translate_method(method), hessian, problem)
-  result <- solve_problem(problem, settings, objective(...)(f, grad))
+  bind <- if (length(given) > 0L) {
+    do.call(objective, extra[!names(extra) %in% given], quote = TRUE)
+  } else {
+    objective(...)
+  }
+  result <- solve_problem(problem, settings, bind(f, grad))
   result[c("outer.iterations", "barrier.value")] <- list(1L, 0)
   announce(result)
 }

@@ -113,6 +113,10 @@ control_checks <- list(
     if (is.null(x)) {
       return(NULL)
     }
+    # A list or matrix is checked once the shape of `par` is known.
+    if ((is.list(x) && !is.data.frame(x)) || sum(dim(x) != 1L) > 1L) {
+      return(x)
+    }
     x <- check_finite(as_numbers(x, arg), arg)
     if (any(x == 0)) {
       stop_input("`parscale` has a zero. Give each parameter's typical size.")
@@ -192,10 +196,15 @@ as_settings <- function(control, method, hessian, problem) {
   if (length(control) == 0L && method == "accelerated" && isFALSE(hessian)) {
     return(default_settings)
   }
+  shape <- problem$shape
+  if (!is.null(shape) && is.list(control) && !is.null(control[["parscale"]])) {
+    control$parscale <- from_shape(control$parscale, shape, "parscale", 1)
+  }
   settings <- as_control(control)
+  settings["callback"] <- list(callback_in_shape(settings$callback, shape))
   settings$method <- method
   settings$hessian <- !is.function(hessian) && as_hessian_flag(hessian)
-  settings$stated <- if (is.function(hessian)) hessian
+  settings$stated <- if (is.function(hessian)) on_flat(hessian, shape)
   if (!is.null(settings$parscale)) {
     settings$parscale <-
       as_by_parameter(settings$parscale, problem$par, "parscale", 1)

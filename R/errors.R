@@ -32,9 +32,9 @@ pass_if_logged <- function(e) {
 
 # The handler of a run. Handlers further out get the error with the best point.
 # If none of them takes it, it goes on as it was raised.
-offer_error <- function(e, best, par, hint) {
+offer_error <- function(e, best, problem, hint) {
   pass_if_logged(e)
-  signalCondition(with_best(e, best, par))
+  signalCondition(with_best(e, best, problem))
   if (hint && !is.na(best[1L]) && !inherits(e, "lcoptim_error") &&
     signaller() != "signalCondition") {
     message(
@@ -45,9 +45,9 @@ offer_error <- function(e, best, par, hint) {
 }
 
 # `best` holds the best value and then its point. C keeps it up to date.
-with_best <- function(condition, best, par) {
+with_best <- function(condition, best, problem) {
   if (!is.na(best[1L])) {
-    par[] <- best[-1L]
+    par <- to_shape(replace(problem$par, TRUE, best[-1L]), problem$shape)
     condition$lcoptim_best <- list(par = par, value = best[1L])
   }
   condition

@@ -9,7 +9,7 @@ explain_infeasible <- function(raw, problem, parscale = NULL) {
   names(certificate$Aeq) <- names(problem$beq)
   conflict <- constraint_labels(lapply(certificate, `!=`, 0), problem)
   list(conflict = conflict, certificate = certificate, message = paste0(
-    "No point meets the constraints: ", listing(conflict, most = 10L),
+    "No point meets the constraints: ", listing(spoken_labels(conflict), most = 10L),
     if (length(conflict) == 1L) " can never hold" else " cannot hold together",
     ". ", conflict_advice(certificate, problem, parscale)
   ))
@@ -26,7 +26,7 @@ conflict_advice <- function(certificate, problem, parscale) {
   if (!is.finite(size$gap) || !any(weight > 0)) {
     return("Correct or loosen one of them.")
   }
-  labels <- constraint_labels(lapply(rows, `!=`, 0), problem)
+  labels <- spoken_labels(constraint_labels(lapply(rows, `!=`, 0), problem))
   shifts <- size$gap / weight[weight > 0]
   shown <- utils::head(order(shifts), 2L)
   paste0(

@@ -1,13 +1,13 @@
-#' Estimates, covariance and confidence intervals
+#' Estimates and their covariance
 #'
-#' These treat `fn` as a negative log-likelihood, or as a log-likelihood if it
-#' was maximised. The covariance is the inverse of the Hessian on the face of
-#' the binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z}
-#' span the directions that keep them binding. The intervals are Wald's.
+#' `coef()` gives the parameters as one vector, and `vcov()` gives their
+#' covariance. It takes `fn` to be a negative log-likelihood, or a log-likelihood
+#' if you maximised it.
 #'
-#' The curvature is measured along nearly uncorrelated combinations of the
-#' parameters, so collinear or uncentred data do not spoil the standard errors.
-#' Use `vcov()` rather than inverting `hessian` yourself, which loses that.
+#' The covariance is the inverse of the Hessian in the directions that keep the
+#' binding constraints binding. If the columns of \eqn{Z} span those directions,
+#' it is \eqn{Z (Z'HZ)^{-1} Z'}. Use `vcov()` rather than inverting `hessian`
+#' yourself: it stays accurate when the data are collinear or not centred.
 #'
 #' @section A Hessian of your own:
 #' If you gave a Hessian, the covariance is computed from it. The run compares
@@ -25,31 +25,29 @@
 #' not a minimum, or if the result was stored by version 0.1.0 and its Hessian
 #' is not clearly definite.
 #'
-#' @section What this does not cover:
-#' Every binding inequality is taken as an equality that was known in advance. A
-#' parameter on its bound so gets a standard error of 0, and the doubt about
-#' which constraints bind is ignored. If the truth is on or near a boundary, the
-#' estimates are not normal, and the intervals can be too short or can leave the
-#' region. Profile the likelihood (see [lc_optimizer()]), or simulate. A sum of
-#' squares or a deviance is not a negative log-likelihood until it is rescaled.
+#' @section A parameter on its bound:
+#' Every binding inequality is treated as an equality that was known in advance.
+#' A parameter on its bound therefore has a variance of 0, which understates the
+#' doubt about it. Use `confint(fit, method = "profile")` for its interval.
 #'
-#' @param object A result of [lcoptim()]. `vcov()` and `confint()` need
-#'   its Hessian, and at most 3,000 parameters.
-#' @param parm Character or numeric vector: the parameters, by default all.
-#' @param level Number: the confidence level.
+#' A sum of squares or a deviance is not a negative log-likelihood. Rescale it
+#' before you use its standard errors.
+#'
+#' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and at most
+#'   3,000 parameters.
 #' @param ... Ignored.
-#' @return `coef()` returns `par`, `vcov()` a matrix, and `confint()` a matrix
-#'   with a row for each parameter.
+#' @return `coef()` returns a vector, and `vcov()` a matrix. If `par` is a list or
+#'   a matrix, their names are like `mu[2]` and `P[1,3]`.
+#' @seealso [confint.lcoptim()], [anova.lcoptim()], [logLik.lcoptim()]
 #' @examples
 #' # Multinomial shares of eye colour.
 #' eyes <- margin.table(HairEyeColor, "Eye")
 #' fit <- lcoptim(
 #'   setNames(rep(0.25, 4), names(eyes)), function(p) -sum(eyes * log(p)),
-#'   Aeq = rep(1, 4), beq = 1, lower = 0, hessian = TRUE
+#'   constraints = lc_constraints(sum(par) == 1, par >= 0), hessian = TRUE
 #' )
 #' coef(fit)
 #' vcov(fit)
-#' confint(fit)
 #'
 #' # Only the sum of a and b is identified, and c keeps its standard error.
 #' nll <- function(p) (p[["a"]] + p[["b"]] - 1)^2 + (p[["c"]] - 2)^2
@@ -58,6 +56,7 @@
 #' @importFrom stats vcov
 #' @export
 vcov.lcoptim <- function(object, ...) {
+  fit <- flat_fit(object)
   if (is.null(object$hessian)) {
     abort(
       "lcoptim_no_hessian",
@@ -68,23 +67,18 @@ vcov.lcoptim <- function(object, ...) {
       }
     )
   }
-  if (!has_covariance(object)) {
+  if (!has_covariance(fit)) {
     stop_too_large(
-      "The covariance", "hessian", "parameters", length(object$par),
+      "The covariance", "hessian", "parameters", length(fit$par),
       "The Hessian itself is in `hessian`."
     )
   }
   warn_of_hessian(object)
-  if (object$convergence != 0L) {
-    warn(paste0("lcoptim_", object$status), paste0(
-      "The status is ", quoted(object$status), ", so this covariance is not ",
-      "that of a verified optimum."
-    ), result = object)
-  }
-  face <- face_covariance(object)
+  warn_unless_optimal(object, "covariance")
+  face <- face_covariance(fit)
   if (length(face$flat) > 0L) {
     warn(
-      "lcoptim_not_definite", unidentified_message(face$flat, object$par),
+      "lcoptim_not_definite", unidentified_message(face$flat, fit$par),
       directions = face$flat
     )
   } else if (isTRUE(object$problem$hessian_is_late)) {
@@ -96,6 +90,28 @@ vcov.lcoptim <- function(object, ...) {
     ))
   }
   face$covariance
+}
+
+warn_unless_optimal <- function(fit, what) {
+  if (fit$convergence != 0L) {
+    warn(paste0("lcoptim_", fit$status), paste0(
+      "The status is ", quoted(fit$status), ", so this ", what, " is not that ",
+      "of a verified optimum."
+    ), result = fit)
+  }
+}
+
+# For each parameter: "" if it can move along the binding constraints, "fixed" if
+# the equalities alone hold it, and else "on a limit".
+held_notes <- function(fit) {
+  pinned <- function(chosen) {
+    if (has_covariance(fit) && any(chosen$A, chosen$Aeq)) {
+      return(rowSums(null_basis(normals(fit$problem, chosen)) != 0) == 0L)
+    }
+    unname(chosen$lower | chosen$upper)
+  }
+  notes <- ifelse(pinned(fit$binding), "on a limit", "")
+  replace(notes, pinned(equalities(fit$problem)), "fixed")
 }
 
 has_covariance <- function(fit) {
@@ -148,26 +164,5 @@ unidentified_message <- function(flat, par) {
 #' @importFrom stats coef
 #' @export
 coef.lcoptim <- function(object, ...) {
-  object$par
-}
-
-#' @rdname vcov.lcoptim
-#' @importFrom stats confint
-#' @export
-confint.lcoptim <- function(object, parm, level = 0.95, ...) {
-  tail <- (1 - as_fraction(level, "level")) / 2
-  probability <- c(tail, 1 - tail)
-  labels <- parameter_labels(object$par)
-  at <- seq_along(labels)
-  if (!missing(parm)) {
-    at <- if (is.character(parm)) match(parm, labels) else at[parm]
-  }
-  if (anyNA(at)) {
-    stop_input("`parm` must be among the parameters: ", listing(labels), ".")
-  }
-  error <- sqrt(diag(vcov(object)))
-  intervals <- object$par + outer(error, stats::qnorm(probability))
-  percent <- format(100 * probability, trim = TRUE, scientific = FALSE)
-  dimnames(intervals) <- list(labels, paste(percent, "%"))
-  intervals[at, , drop = FALSE]
+  flat_fit(object)$par
 }

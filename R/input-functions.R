@@ -115,6 +115,12 @@ check_extra_arguments <- function(f, arg, extra) {
         paste0("Remove it, or add it to the arguments of ", code(arg), ".")
       } else {
         paste0("Did you mean ", code(meant), "?")
+      },
+      if (name %in% c("ui", "ci", "Amat", "bvec")) {
+        paste0(
+          " Add `dir = \">=\"`, since rows of `A` mean `<=` by default.",
+          if (name %in% c("Amat", "bvec")) " Use `A = t(Amat)`."
+        )
       }
     )
   }
@@ -182,7 +188,14 @@ stop_returned <- function(value, source, wanted) {
 }
 
 # `f` with its extra arguments fixed, holding on to nothing else.
-bind_arguments <- function(.f, ...) {
-  force(.f)
-  function(x) .f(x, ...)
+bind_arguments <- function(f, extra) {
+  list(f, extra) # Forced now, so that no promise holds the caller's frame.
+  function(x) do.call(f, c(list(x), extra), quote = TRUE)
+}
+
+# `constraints` was not an argument of the first release, which passed it to fn.
+is_for_fn <- function(constraints, fn) {
+  accepted <- if (is.function(fn)) names(formals(args(fn)))[-1L]
+  !inherits(constraints, "lc_constraints") &&
+    ("..." %in% accepted || !is.na(pmatch("constraints", accepted)))
 }

@@ -14,7 +14,7 @@ match_names <- function(given, target, size, arg, owner) {
   at[blank] <- NA
   unknown <- is.na(at) & !blank
   if (length(given) == size && in_position(at, given, target, unknown)) {
-    return(NULL)
+    return(if (all(is.na(at))) match_related(given, target, arg, owner))
   }
   if (anyNA(at)) {
     stop_half_matched(given, target, unknown, arg, owner)
@@ -53,6 +53,56 @@ in_position <- function(at, given, target, unknown) {
   }
   !any(unknown) && all(at == seq_along(at), na.rm = TRUE)
 }
+
+# For names of which none is exactly right. Returns their places if all have a
+# plain meaning, or NULL for positions. Only an order that agrees passes silently.
+match_related <- function(given, target, arg, owner) {
+  named <- has_name(given, seq_along(given))
+  if (!any(has_name(target, seq_along(target))) ||
+    all(!named | grepl("^([VX]|\\.\\.\\.)?[0-9]+$", given))) {
+    return(NULL)
+  }
+  at <- locate_related(given, target)
+  moved <- which(at != seq_along(at))
+  pairs <- function(places) {
+    listing(paste(quoted(given), "as", quoted(target[places]))[named], most = 4L)
+  }
+  if (length(moved) > 0L && (anyNA(at) || anyDuplicated(at) > 0L)) {
+    stop_half_matched(given, target, named, arg, owner)
+  }
+  if (length(moved) > 0L || anyNA(at[named])) {
+    warn("lcoptim_names", paste0(
+      "The names in ", code(arg), " are not those of ", owner, ", so they were ",
+      "read by ", if (length(moved) > 0L) "likeness" else "position", ": ",
+      pairs(if (length(moved) > 0L) at else seq_along(at)),
+      ". Correct the names, or remove them to match by position."
+    ))
+  }
+  if (length(moved) > 0L) at
+}
+
+# Names are related if they have the same letters and digits, or if the words of
+# one are a run of the words of the other: "soy (ha)", "w.soy" and "Soy".
+locate_related <- function(given, target) {
+  words <- function(x) {
+    x <- tolower(gsub("([[:lower:]])([[:upper:]])", "\\1 \\2", x))
+    paste0(" ", trimws(gsub("[^[:alnum:]]+", " ", x)), " ")
+  }
+  given <- words(given)
+  target <- words(target)
+  letters <- gsub(" ", "", target)
+  at <- match(gsub(" ", "", given), replace(letters, letters %in% letters[duplicated(letters)], NA))
+  for (k in utils::head(which(is.na(at)), most_compared / length(target))) {
+    inside <- vapply(target, grepl, NA, x = given[k], fixed = TRUE)
+    longest <- inside & nchar(target) == max(nchar(target[inside]), 0L)
+    found <- which(if (any(inside)) longest else grepl(given[k], target, fixed = TRUE))
+    if (length(found) == 1L) at[k] <- found
+  }
+  at
+}
+
+# Pairs of names that are compared word by word, which takes about a second.
+most_compared <- 5e5
 
 stop_half_matched <- function(given, target, unknown, arg, owner) {
   if (!any(unknown)) {

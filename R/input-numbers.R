@@ -19,12 +19,25 @@ as_numbers <- function(x, arg) {
   x
 }
 
-flatten_numbers <- function(x, arg) {
+# A base vector or matrix, from the other classes that hold numbers.
+as_plain <- function(x, arg) {
   if (is.data.frame(x)) {
-    x <- data_frame_to_matrix(x, arg)
-  } else if (isS4(x) && !is.null(dim(x))) {
-    x <- as.matrix(x)
+    return(data_frame_to_matrix(x, arg))
   }
+  if (inherits(x, "integer64")) {
+    # Its doubles hold the bits of integers, which only bit64 can read.
+    loadNamespace("bit64")
+    kept <- attributes(x)[names(attributes(x)) != "class"]
+    return(`attributes<-`(suppressWarnings(as.double(x)), kept))
+  }
+  if (isS4(x) && methods::is(x, "sparseVector")) {
+    return(as.vector(x))
+  }
+  if (is_matrix_object(x) || (isS4(x) && !is.null(dim(x)))) as.matrix(x) else x
+}
+
+flatten_numbers <- function(x, arg) {
+  x <- as_plain(x, arg)
   if (!is_numbers(x)) {
     stop_not_numbers(x, arg)
   }
@@ -72,6 +85,7 @@ data_frame_to_matrix <- function(x, arg) {
       }
     )
   }
+  x[] <- lapply(x, as_plain, arg)
   matrix <- as.matrix(x)
   storage.mode(matrix) <- "double"
   # The row numbers that subsetting leaves behind are not names.

@@ -5,7 +5,11 @@ as_problem <- function(par, A, b, dir, Aeq, beq, lower, upper) {
   if (!is.null(plain)) {
     return(plain)
   }
+  shape <- as_shape(par)
+  par <- if (is.null(shape)) par else flat_start(shape)
   par <- check_finite(as_numbers(par, "par"), "par")
+  lower <- from_shape(lower, shape, "lower", -Inf)
+  upper <- from_shape(upper, shape, "upper", Inf)
   if (length(par) == 0L) {
     stop_input("`par` is empty. Give a starting value for each parameter.")
   }
@@ -21,6 +25,7 @@ as_problem <- function(par, A, b, dir, Aeq, beq, lower, upper) {
     lower = as_by_parameter(lower, par, "lower", -Inf),
     upper = as_by_parameter(upper, par, "upper", Inf)
   )
+  problem$shape <- shape
   check_bounds(problem$lower, problem$upper, names(par))
   problem
 }

@@ -10,8 +10,14 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
   if (is.null(matrix)) {
     return(NULL)
   }
+  if (is.list(matrix) && !is.object(matrix)) {
+    matrix <- list_to_rows(matrix, par, arg)
+  }
   matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
   size <- matrix_dim(matrix)
+  if (length(rhs) == 1L && is.null(names(rhs)) && size[1L] > 1L) {
+    rhs <- rep(rhs, size[1L])
+  }
   if (size[1L] + length(rhs) == 0L) {
     return(NULL)
   }
@@ -29,6 +35,41 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
   list(matrix = matrix, rhs = rhs)
 }
 
+# Each row of a list is matched to the parameters by its own names.
+list_to_rows <- function(rows, par, arg) {
+  read <- lapply(seq_along(rows), function(k) {
+    label <- paste0(arg, "[[", k, "]]")
+    as_dense(as_rows(as_numbers(rows[[k]], label), 0, par, label, "b")$matrix)
+  })
+  matrix(as.double(unlist(read)), length(rows), length(par),
+    byrow = TRUE, dimnames = list(names(rows), NULL)
+  )
+}
+
+# rbind() keeps the names of its first row only, so rows that name different
+# parameters become other constraints. Only the call can show that.
+check_rbind <- function(call, caller) {
+  for (arg in c("A", "Aeq")) {
+    typed <- call[[arg]]
+    if (!is.call(typed) || !identical(typed[[1L]], quote(rbind))) next
+    names <- lapply(as.list(typed)[-1L], function(row) {
+      if (operator(row) == "c" && all(nzchar(names(row)[-1L]))) {
+        names(row)[-1L]
+      } else if (is.name(row)) {
+        value <- get0(as.character(row), caller)
+        if (is.null(dim(value))) names(value)
+      }
+    })
+    if (length(unique(Filter(length, names))) > 1L) {
+      stop_input(
+        "The rows in `", arg, " = rbind(...)` have different names, but rbind() ",
+        "keeps only those of the first. Write `", arg, " = list(...)`, or use ",
+        "`lc_constraints()`."
+      )
+    }
+  }
+}
+
 as_matrix <- function(x, arg, as_column) {
   if (inherits(x, "simple_triplet_matrix")) {
     return(triplets(x$i, x$j, x$v, c(x$nrow, x$ncol), x$dimnames))
@@ -36,9 +77,7 @@ as_matrix <- function(x, arg, as_column) {
   if (isS4(x) && methods::is(x, "Matrix")) {
     return(matrix_package_to_triplets(x))
   }
-  if (is.data.frame(x)) {
-    return(data_frame_to_matrix(x, arg))
-  }
+  x <- as_plain(x, arg)
   if (!is_numbers(x)) {
     stop_not_numbers(x, arg)
   }
@@ -133,7 +172,7 @@ as_sense <- function(dir, rhs) {
 
 read_directions <- function(dir) {
   text <- if (is.character(dir) || is.factor(dir)) valid_text(as.character(dir))
-  spelling <- c("<=", ">=", "==", "=", "\u2264", "\u2265")
+  spelling <- c("<=", ">=", "==", "=", "\u2264", "\u2265", "<", ">", "=<", "=>")
   at <- match(trimws(text, whitespace = "[\\h\\v]"), spelling)
   if (is.null(text) || anyNA(at)) {
     bad <- c(which(is.na(at)), 1L)[1L]
@@ -143,5 +182,5 @@ read_directions <- function(dir) {
       ". Use \"<=\", \">=\" or \"==\"."
     )
   }
-  c(1L, -1L, 0L, 0L, 1L, -1L)[at]
+  c(1L, -1L, 0L, 0L, rep(c(1L, -1L), 3L))[at]
 }

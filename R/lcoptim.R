@@ -128,22 +128,32 @@
 lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
                     Aeq = NULL, beq = NULL, lower = -Inf, upper = Inf,
                     method = c("accelerated", "conjugate", "basic"),
-                    control = list(), hessian = FALSE) {
+                    control = list(), hessian = FALSE, constraints = NULL) {
   if (missing(par) || missing(fn)) {
     stop_missing(if (missing(par)) "par" else "fn")
   }
+  call <- match.call()
+  passed_on <- !missing(constraints) && is_for_fn(constraints, fn)
   check_functions(
     fn, gr, hessian, if (...length() > 0L) names_of_dots(...),
     typed_names(sys.call(), parent.frame())
   )
+  if (is.call(call$A) || is.call(call$Aeq)) {
+    check_rbind(call, parent.frame())
+  }
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
+  if (!is.null(constraints) && !passed_on) {
+    problem <- add_constraints(problem, constraints)
+  }
   method <- if (missing(method)) {
     method_names[1L]
   } else {
     match_choice(method, method_names, "method")
   }
   settings <- as_settings(control, method, hessian, problem)
-  announce(solve_problem(problem, settings, objective(...)(fn, gr)))
+  bind <- if (passed_on) objective(..., constraints = constraints) else objective(...)
+  fit <- solve_problem(problem, settings, bind(fn, gr, problem$shape))
+  announce(with_call(present(fit), call, quote(lcoptim)))
 }
 
 method_names <- c("accelerated", "conjugate", "basic")

@@ -39,8 +39,23 @@ as_triplets <- function(x) {
   if (!is.matrix(x)) {
     return(x)
   }
-  at <- which(x != 0, arr.ind = TRUE)
+  at <- which(x != 0 | is.na(x), arr.ind = TRUE)
   triplets(at[, 1L], at[, 2L], x[at], dim(x), dimnames(x))
+}
+
+transposed <- function(x) {
+  triplets(x$j, x$i, x$v, c(x$ncol, x$nrow), rev(x$dimnames))
+}
+
+# The rows of `top`, which may be NULL, and then those of `bottom`.
+stack_rows <- function(top, bottom) {
+  top <- as_triplets(top)
+  bottom <- as_triplets(bottom)
+  above <- sum(top$nrow)
+  triplets(
+    c(top$i, bottom$i + above), c(top$j, bottom$j), c(top$v, bottom$v),
+    c(above + bottom$nrow, bottom$ncol)
+  )
 }
 
 as_dense <- function(x) {

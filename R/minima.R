@@ -54,11 +54,8 @@ are_joined <- function(one, other, size, settings, frame) {
   }
   at <- which(way != 0)
   normal <- way[at] / pmax(size, abs(other$par))[at]^2
-  rows <- as_triplets(problem$Aeq)
-  m <- length(problem$beq) + 1L
-  problem$Aeq <- triplets(
-    c(rows$i, rep(m, length(at))), c(rows$j, at), c(rows$v, normal),
-    c(m, length(way))
+  problem$Aeq <- stack_rows(
+    problem$Aeq, triplets(rep(1L, length(at)), at, normal, c(1L, length(way)))
   )
   problem$beq <- c(unname(problem$beq), sum(normal * problem$par[at]))
   settings[c("hessian", "trace", "callback")] <- list(FALSE, 0, NULL)

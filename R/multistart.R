@@ -41,7 +41,8 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
                           upper = Inf,
                           method = c("accelerated", "conjugate", "basic"),
                           control = list(), hessian = FALSE, starts = 20,
-                          cl = NULL, seed = NULL, progress = interactive()) {
+                          cl = NULL, seed = NULL, progress = interactive(),
+                          constraints = NULL) {
   if (missing(par) || missing(fn)) {
     stop_missing(if (missing(par)) "par" else "fn")
   }
@@ -49,7 +50,11 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
     fn, gr, hessian, names_of_dots(...),
     typed_names(sys.call(), parent.frame())
   )
+  call <- match.call()
+  check_rbind(call, parent.frame())
+  passed_on <- !missing(constraints) && is_for_fn(constraints, fn)
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
+  problem <- add_constraints(problem, if (!passed_on) constraints)
   method <- match_choice(method, method_names, "method")
   settings <- as_settings(control, method, hessian, problem)
   starts <- if (length(dim(starts)) == 2L) {
@@ -70,13 +75,15 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   on.exit(line$clear())
 
   list(...) # The workers need the values, not promises to find them.
-  frame <- objective(...)(fn, gr)
+  bind <- if (passed_on) objective(..., constraints = constraints) else objective(...)
+  frame <- bind(fn, gr, problem$shape)
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- run_starts(jobs, problem, settings, frame, cl, line)
   joined <- function(one, other, size) {
     with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
   }
-  announce(best_run(runs, jobs, settings, joined))
+  best <- present(best_run(runs, jobs, settings, joined))
+  announce(with_call(best, call, quote(lc_multistart)))
 }
 
 # Evaluates `code` from a seed, and leaves R's random numbers as they were.

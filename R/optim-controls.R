@@ -16,6 +16,17 @@ without_optim_controls <- function(control) {
   control
 }
 
+# optim() only warns of a control that it does not know.
+known_controls <- function(control) {
+  unknown <- setdiff(names(control), c(names(control_checks), ""))
+  if (length(unknown) > 0L) {
+    warn("lcoptim_unknown_control", paste0(
+      "Unknown controls were ignored: ", listing(code(unknown)), "."
+    ))
+  }
+  control[!names(control) %in% unknown]
+}
+
 optim_methods <- c("Nelder-Mead", "BFGS", "CG", "L-BFGS-B", "SANN", "Brent")
 
 # One of our methods. Any of optim's stands for `otherwise`.

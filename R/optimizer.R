@@ -1,30 +1,39 @@
-#' An optimiser that carries constraints into model-fitting packages
+#' Use constraints inside mle(), bbmle, lme4 and glmmTMB
 #'
-#' Returns a function for `stats4::mle(optim = )`,
-#' `bbmle::mle2(optimizer = "user", optimfun = )`,
-#' `lme4::lmerControl(optimizer = )` and
-#' `glmmTMB::glmmTMBControl(optimizer = )`.
+#' Returns an optimiser that carries your constraints into another package, the
+#' *host*. `vignette("inference", package = "lcoptim")` has worked fits.
 #'
-#' Columns and bounds are matched to the host's parameters by name, or else by
-#' position, as in [lcoptim()]. lme4 does not name its parameters and glmmTMB
-#' repeats names, so use positions there. The host's own bounds also apply, and
-#' its controls override `control`; the methods and tuning of [optim()] are
-#' ignored.
+#' | Host | How to pass it | Names of the parameters |
+#' |---|---|---|
+#' | stats4 | `mle(optim = )` | The arguments of the likelihood |
+#' | bbmle | `mle2(optimizer = "user", optimfun = )` | The same |
+#' | lme4 | `lmerControl(optimizer = )`, `glmerControl(optimizer = )` | `theta`, and for `glmer()` the fixed effects too |
+#' | glmmTMB | `glmmTMBControl(optimizer = )` | `beta`, `theta` and so on |
 #'
-#' With `mle()` and `mle2()`, parameters held by `fixed` or by profiling keep
-#' their place in the constraints. If they leave no feasible point the error has
-#' class `lcoptim_infeasible`, which ends that side of a profile.
+#' The host's own bounds also apply, and its controls override `control`. The
+#' methods and tuning of [optim()] are ignored. With `mle()` and `mle2()`, a
+#' parameter that is `fixed`, or is being profiled, keeps its place in the
+#' constraints.
 #'
-#' `mle()` inverts the Hessian that it is given, so that Hessian is made very
-#' stiff across the equalities: the standard errors then respect them. It is
-#' made stiff across binding inequalities only if it could not be inverted
-#' otherwise.
-#'
-#' @section Calls outside the region:
-#' After the fit, bbmle, lme4 and glmmTMB difference around the optimum with no
-#' regard for the constraints, so their standard errors and convergence checks
-#' ignore them too. To prevent that, use `skip.hessian = TRUE` in `mle2()`,
-#' `calc.derivs = FALSE` in `lmerControl()` and `se = FALSE` in `glmmTMB()`.
+#' @section What the hosts do not know:
+#' A host does not know about your constraints after the fit. Use the whole
+#' result of [lcoptim()], which `mle()` and `mle2()` keep as
+#' `fit@details$lcoptim`, and glmmTMB as `fit$fit$lcoptim`.
+#' * No host takes equalities off its degrees of freedom, so its AIC is too high
+#'   by 2 for each. `AIC()` of the lcoptim result is right.
+#' * The standard errors of `mle()` respect the constraints. They agree with
+#'   [vcov.lcoptim()], unless a parameter is held on a limit. `mle()` needs a
+#'   positive standard error for its profile, so it is then given the one that
+#'   ignores the inequalities.
+#' * bbmle, lme4 and glmmTMB take differences around the estimate, and so call
+#'   the likelihood outside the constraints. Their standard errors and
+#'   convergence checks ignore the constraints. To skip most of those calls, use
+#'   `calc.derivs = FALSE` in lme4 or `se = FALSE` in `glmmTMB()`. For bbmle you
+#'   get a warning, and `vcov()` of the lcoptim result is right.
+#' * lme4's `anova()` refits a REML model without the constraints, so you get a
+#'   warning if they bind. Fit with `REML = FALSE` to compare models.
+#' * lme4's profile and `glmmTMBControl(profile = TRUE)` change the parameters,
+#'   so they are refused if there are constraints.
 #'
 #' @inheritParams lcoptim
 #' @return A function of `par`, `fn`, `gr`, `lower`, `upper`, `method`,
@@ -35,39 +44,79 @@
 #' nll <- function(mu1 = 0, mu2 = 0, sd = 1) {
 #'   -sum(dnorm(sleep$extra, c(mu1, mu2)[sleep$group], sd, log = TRUE))
 #' }
-#' close <- lc_optimizer(A = c(mu2 = 1, mu1 = -1), b = 1, lower = c(sd = 0))
+#' close <- lc_optimizer(constraints = lc_constraints(mu2 - mu1 <= 1, sd >= 0))
 #' stats4::coef(stats4::mle(nll, optim = close))
 #' stats4::coef(stats4::mle(nll, optim = close, fixed = list(mu1 = 0)))
 #' @export
 lc_optimizer <- function(A = NULL, b = NULL, dir = "<=", Aeq = NULL, beq = NULL,
                          lower = -Inf, upper = Inf,
                          method = c("accelerated", "conjugate", "basic"),
-                         control = list()) {
+                         control = list(), constraints = NULL) {
+  check_rbind(match.call(), parent.frame())
   carried <- list(
     A = A, b = b, dir = dir, Aeq = Aeq, beq = beq, lower = lower, upper = upper
   )
-  own_method <- match_choice(method, method_names, "method")
-  own_control <- as_control(control)
-  function(par, fn, gr = NULL, ..., lower = -Inf, upper = Inf, method = NULL,
-           control = list(), hessian = FALSE) {
+  carried$constraints <- constraints
+  new_optimizer(
+    carried, match_choice(method, method_names, "method"), as_control(control)
+  )
+}
+
+new_optimizer <- function(carried, own_method, own_control) {
+  list(carried, own_method, own_control) # Forced now, to be stored.
+  optimizer <- function(par, fn, gr = NULL, ..., lower = -Inf, upper = Inf,
+                        method = NULL, control = list(), hessian = FALSE) {
     par <- as_numbers(par, "par")
-    whole <- with_fixed(par, environment(fn))
-    problem <- hosted_problem(carried, whole, par, lower, upper)
+    host <- find_host(fn, par)
+    whole <- with_fixed(stats::setNames(par, host$names), environment(fn))
+    problem <- hosted_problem(
+      carried_into(host, carried), whole, par, host_lower(host, par, lower), upper
+    )
     control <- without_optim_controls(control)
     if (!is.null(control[["parscale"]])) {
       scale <- as_by_parameter(control$parscale, par, "parscale", 1)
       control$parscale <- replace(rep(1, length(whole$par)), whole$free, scale)
     }
+    is_whole <- length(par) == length(whole$par)
     settings <- as_settings(
-      c(own_control, control), translate_method(method, own_method), hessian,
-      problem
+      c(own_control, control), translate_method(method, own_method),
+      if (host$name == "bbmle" && is_whole) TRUE else hessian, problem
     )
+    as_given <- function(f) {
+      if (!is.null(f)) function(x, ...) f(stats::setNames(x, names(par)), ...)
+    }
     frame <- objective(...)(
-      on_free(fn, whole$free), if (!is.null(gr)) on_free(gr, whole$free, TRUE)
+      on_free(as_given(fn), whole$free),
+      if (!is.null(gr)) on_free(as_given(gr), whole$free, TRUE)
     )
-    hosted_result(solve_problem(problem, settings, frame), whole$free)
+    result <- hosted_result(solve_problem(problem, settings, frame), whole$free)
+    names(result$par) <- names(par)
+    tell_host(host, result, fn, has_constraints(carried) && is_whole)
+    result
   }
+  structure(optimizer, class = c("lc_optimizer", "function"))
 }
+
+# lme4 prints and compares its optimiser as if it were always a name.
+
+#' @export
+as.character.lc_optimizer <- function(x, ...) {
+  "lc_optimizer"
+}
+
+#' @export
+`==.lc_optimizer` <- function(e1, e2) {
+  as.character(e1) == as.character(e2)
+}
+
+#' @export
+print.lc_optimizer <- function(x, ...) {
+  cat("<lc_optimizer>\n")
+  invisible(x)
+}
+
+# Optimisers that users have stored call the functions below by name, so their
+# arguments and results must stay as they are.
 
 # mle() and mle2() hide the fixed parameters from the optimiser, but keep them
 # in the frame that encloses fn. Returns all the parameters in the likelihood's
@@ -77,14 +126,19 @@ with_fixed <- function(par, frame) {
     if (is.environment(frame)) get0(name, frame, inherits = FALSE)
   }
   fixed <- if (is.function(in_host("minuslogl"))) in_host("fixed")
-  order <- names(if (is.list(fixed)) in_host("fullcoef") else fixed)
+  if (is.numeric(fixed) && sum(!in_host("isfixed")) == length(par)) {
+    whole <- replace(in_host("l2v")(in_host("fullcoef")), TRUE, fixed)
+    free <- unname(which(!in_host("isfixed")))
+    names(whole)[free] <- if (is.null(names(par))) names(whole)[free] else names(par)
+    return(list(par = replace(whole, free, par), free = free))
+  }
   fixed <- unlist(lapply(fixed, unname))
   fixed <- fixed[!is.na(fixed)]
   if (length(fixed) == 0L) {
     return(list(par = par, free = seq_along(par)))
   }
   whole <- c(par, fixed)
-  place <- order(match(names(whole), order))
+  place <- order(match(names(whole), names(in_host("fullcoef"))))
   list(par = whole[place], free = match(seq_along(par), place))
 }
 
@@ -105,7 +159,9 @@ on_free <- function(f, free, is_gradient = FALSE) {
 
 # A fixed parameter gets equal bounds.
 hosted_problem <- function(carried, whole, par, lower, upper) {
-  problem <- do.call(as_problem, c(list(whole$par), carried))
+  matrices <- carried[names(carried) != "constraints"]
+  problem <- do.call(as_problem, c(list(whole$par), matrices))
+  problem <- add_constraints(problem, carried$constraints)
   host_bound <- function(bound, arg, default) {
     if (length(bound) == 1L) bound <- unname(bound)
     bound <- as_by_parameter(unlist(bound), par, arg, default)
@@ -130,12 +186,12 @@ hosted_result <- function(fit, free) {
       data = list(conflict = fit$conflict, certificate = fit$certificate)
     )
   }
-  announce(fit)
+  announce(present(fit))
   result <- list(
     par = fit$par[free], value = fit$value, counts = fit$counts,
     convergence = fit$convergence,
     message = if (fit$convergence != 0L) fit$message,
-    fval = fit$value, feval = fit$counts[["function"]], lcoptim = fit
+    fval = fit$value, feval = fit$counts[["function"]], lcoptim = present(fit)
   )
   if (has_covariance(fit)) {
     result$hessian <- invertible_hessian(fit, free)
@@ -147,7 +203,7 @@ hosted_result <- function(fit, free) {
 # grows. This k leaves errors of 1e-8 from the limit and from rounding alike.
 invertible_hessian <- function(fit, free, stiffness = 1e8) {
   held <- equalities(fit$problem)
-  if (!is_definite(fit, held)) {
+  if (!"on a limit" %in% held_notes(fit) || !is_definite(fit, held)) {
     held <- fit$binding
   }
   hessian <- dense_hessian(fit)[free, free, drop = FALSE]
@@ -161,5 +217,20 @@ invertible_hessian <- function(fit, free, stiffness = 1e8) {
   curvature[flat] <- if (all(flat)) 1 else min(curvature[!flat])
   size <- sqrt(drop(rows^2 %*% (1 / curvature)))
   rows <- rows[size > 0, , drop = FALSE] / size[size > 0]
-  hessian + sign(fit$problem$fnscale) * stiffness * crossprod(rows)
+  hessian <- hessian + sign(fit$problem$fnscale) * stiffness * crossprod(rows)
+  if (rcond(hessian) < 100 * .Machine$double.eps) {
+    class(hessian) <- c("lcoptim_hessian", class(hessian))
+  }
+  hessian
+}
+
+# solve() refuses a matrix whose entries differ greatly in size, even if that is
+# only a matter of units. Such a Hessian is scaled to a unit diagonal first.
+
+#' @export
+solve.lcoptim_hessian <- function(a, b, ...) {
+  a <- unclass(a)
+  unit <- tcrossprod(sqrt(abs(diag(a))))
+  inverse <- solve(a / replace(unit, unit == 0, 1)) / unit
+  if (missing(b)) inverse else inverse %*% b
 }

@@ -9,7 +9,7 @@ plot_path <- function(fit, xlim, ylim, extra) {
   }
   planes <- half_planes(fit$problem)
   start <- fit$problem$par
-  window <- path_window(rbind(start, fit$path), planes)
+  window <- path_window(rbind(start, fit$path, fit$minima$par), planes)
   labels <- parameter_labels(fit$par)
   open_plot(extra,
     x = if (is.null(xlim)) window[, 1L] else xlim,
@@ -26,9 +26,12 @@ plot_path <- function(fit, xlim, ylim, extra) {
   graphics::points(rbind(start, fit$par),
     pch = c(1, 8), cex = 1.6, col = ink[["mark"]]
   )
-  graphics::legend("bottom", c("start", "end"),
-    pch = c(1, 8), col = ink[["mark"]], bty = "n", horiz = TRUE, xpd = NA,
-    inset = 1
+  others <- fit$minima$par[-1L, , drop = FALSE]
+  graphics::points(others, pch = 4, cex = 1.4, lwd = 2, col = ink[["line"]])
+  shown <- seq_len(2L + (NROW(others) > 0L))
+  graphics::legend("bottom", c("start", "end", "other minima")[shown],
+    pch = c(1, 8, 4), col = ink[c("mark", "mark", "line")], bty = "n",
+    horiz = TRUE, xpd = NA, inset = 1
   )
 }
 
@@ -52,9 +55,10 @@ path_window <- function(points, planes) {
   reach[reach == 0] <- pmax(abs(window[1L, reach == 0]), 1)
   far <- window + 3 * rbind(-reach, reach)
   near <- window + 0.3 * rbind(-reach, reach)
-  region <- apply(rbind(points, clip_box(far, planes)), 2L, range)
-  open <- abs(region - far) <= rbind(reach, reach) / 100
-  ifelse(open, near, region + 0.05 * rbind(-reach, reach))
+  span <- function(box) apply(rbind(points, clip_box(box, planes)), 2L, range)
+  open <- abs(span(far) - far) <= rbind(reach, reach) / 100
+  # An open side is cut short first, since that may shorten the others.
+  span(ifelse(open, near, far)) + 0.05 * rbind(-reach, reach)
 }
 
 # The corners of the part of a box that lies in every half-plane.

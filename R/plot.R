@@ -1,10 +1,12 @@
 #' Plot a result
 #'
-#' * `"convergence"` draws `fn` and the Kuhn-Tucker residual by iteration, with
-#'   restarts marked.
-#' * `"path"`, for two parameters, draws the region, the contours of `fn` and
-#'   the iterates. It calls `fn` on a grid, at feasible points only.
-#' * `"multipliers"` draws the largest multipliers.
+#' * `"convergence"` shows two measures of progress at each iteration, on log
+#'   scales: how far `fn` was from its final value, and the largest entry of the
+#'   gradient that the constraints did not explain.
+#' * `"path"`, for two parameters, shows the region, the contours of `fn` and the
+#'   iterates. For [lc_multistart()] it marks every minimum. It calls `fn` on a
+#'   grid, at feasible points only.
+#' * `"multipliers"` shows the largest multipliers of the binding constraints.
 #'
 #' @param x A result of [lcoptim()].
 #' @param which String: the plot to draw.
@@ -25,9 +27,9 @@ plot.lcoptim <- function(x, which = c("convergence", "path", "multipliers"),
     stop_input("`x` has no iterates to plot. ", x$message)
   }
   switch(which,
-    convergence = plot_convergence(x, list(...)),
-    path = plot_path(x, xlim, ylim, list(...)),
-    multipliers = plot_multipliers(x, list(...))
+    convergence = plot_convergence(flat_fit(x), list(...)),
+    path = plot_path(flat_fit(x), xlim, ylim, list(...)),
+    multipliers = plot_multipliers(flat_fit(x), list(...))
   )
   invisible(x)
 }
@@ -41,41 +43,39 @@ open_plot <- function(extra, ...) {
 
 plot_convergence <- function(fit, extra) {
   history <- fit$history
-  old <- graphics::par(mfrow = c(2L, 1L), mar = c(4, 6, 2, 1))
+  old <- graphics::par(
+    mfrow = c(1L, 2L), mar = c(4, 4, 2, 1), oma = c(0, 0, 2 * !is.null(extra$main), 0)
+  )
   on.exit(graphics::par(old))
-  panel <- function(y, label, extra, ...) {
-    open_plot(extra,
+  # A log scale has no zero, so exact zeros sit at the rounding of `size`.
+  panel <- function(y, size, label) {
+    size <- max(size, y, na.rm = TRUE)
+    y <- pmax(y, .Machine$double.eps * (size + (size == 0)))
+    open_plot(extra[names(extra) != "main"],
       x = history$iteration, y = y, type = "o", pch = 20, col = ink[["line"]],
       cex = if (length(y) > 100L) 0 else 1, xlab = "iteration", ylab = "",
-      xaxt = "n", ...
+      xaxt = "n", log = "y"
     )
     graphics::axis(1L, at = unique(round(pretty(history$iteration))))
-    graphics::title(ylab = label, line = 4.5)
+    graphics::mtext(label, line = 0.5)
     graphics::points(
       history$iteration[history$restart], y[history$restart],
       pch = 2, col = ink[["mark"]]
     )
   }
-  panel(history$value, "fn", extra)
+  panel(abs(history$value - fit$value), abs(fit$value), "fn less its final value")
   if (any(history$restart)) {
-    graphics::legend(
-      if (fit$problem$fnscale > 0) "topright" else "bottomright", "restart",
-      pch = 2, col = ink[["mark"]], bty = "n"
-    )
+    graphics::legend("bottomleft", "restart", pch = 2, col = ink[["mark"]], bty = "n")
   }
-  # A log scale has no zero, so exact zeros sit at the rounding of the largest.
-  residual <- history$stationarity
-  largest <- max(residual, abs(fit$gradient), na.rm = TRUE)
-  residual[residual == 0] <- .Machine$double.eps * (largest + (largest == 0))
-  extra$main <- NULL
-  panel(residual, "KKT residual", extra, log = "y")
+  panel(history$stationarity, abs(fit$gradient), "unexplained gradient")
+  graphics::title(extra$main, outer = TRUE)
 }
 
 plot_multipliers <- function(fit, extra, most = 20L) {
   table <- constraint_table(fit)
-  table <- table[table$binding & !is.na(table$multiplier), ]
+  table <- table[table$binding, ]
   count <- nrow(table)
-  table <- utils::tail(table[order(abs(table$multiplier)), ], most)
+  table <- utils::tail(table[order(abs(table$multiplier), na.last = FALSE), ], most)
   width <- max(graphics::strwidth(c("", table$name), "inches"))
   old <- graphics::par(mai = replace(
     graphics::par("mai"), 2L, min(width + 0.4, graphics::par("fin")[1L] / 2)
@@ -83,19 +83,22 @@ plot_multipliers <- function(fit, extra, most = 20L) {
   on.exit(graphics::par(old))
   at <- seq_len(nrow(table))
   open_plot(extra,
-    x = range(0, table$multiplier), y = c(0.5, max(at, 1) + 0.5), type = "n",
+    x = range(0, table$multiplier, na.rm = TRUE), y = c(0.5, max(at, 1) + 0.5), type = "n",
     yaxt = "n", ylab = "", xlab = paste0(
       "multiplier",
       if (count > most) paste0(" (", most, " largest of ", count, ")")
     )
   )
   if (count == 0L) {
-    graphics::text(0, 1, "No binding constraint has a known multiplier.")
+    graphics::text(0, 1, "No constraint binds.")
     return(invisible())
   }
   graphics::abline(v = 0, col = ink[["faint"]])
   graphics::rect(0, at - 0.3, table$multiplier, at + 0.3,
     col = ink[["line"]], border = NA
   )
+  for (unknown in at[is.na(table$multiplier)]) {
+    graphics::text(mean(graphics::par("usr")[1:2]), unknown, "unknown (NA)")
+  }
   graphics::axis(2L, at = at, labels = table$name, las = 1, tick = FALSE)
 }

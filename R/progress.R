@@ -57,6 +57,16 @@ progress_text <- function(state, started) {
   )
 }
 
+callback_in_shape <- function(callback, shape) {
+  if (is.null(callback) || is.null(shape)) {
+    return(callback)
+  }
+  function(state) {
+    shaped <- c("par", "gradient")
+    callback(replace(state, shaped, lapply(state[shaped], to_shape, shape)))
+  }
+}
+
 print_trace <- function(state) {
   if (state$iteration == 0L) {
     cat(sprintf("%6s %18s %10s %8s\n", "iter", "value", "residual", "binding"))

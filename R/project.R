@@ -3,11 +3,11 @@
 #' Finds the point nearest to `par`, in Euclidean distance, that meets the
 #' constraints.
 #'
-#' @param par Numeric vector: the point to project.
+#' @param par Numeric vector, matrix, array or named list: the point to project.
 #' @inheritParams lcoptim
 #' @param projection String: the solver, as in [lc_control()].
 #' @param relax Number: the largest conflict to close, as in [lc_control()].
-#' @return A numeric vector with the names of `par`. If the rows were relaxed,
+#' @return The nearest point, in the shape of `par`. If the rows were relaxed,
 #'   its attribute `relaxed` holds the shifts.
 #'   If there is no feasible
 #'   point, an error of class `lcoptim_infeasible` carries the `conflict` and
@@ -23,8 +23,10 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
                        projection = c(
                          "auto", "active_set", "dual_newton", "lemke"
                        ),
-                       relax = 1e-9) {
+                       relax = 1e-9, constraints = NULL) {
+  check_rbind(match.call(), parent.frame())
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
+  problem <- add_constraints(problem, constraints)
   projection <- match_choice(projection, projections, "projection")
   settings <- list(relax = control_checks$relax(relax, "relax"), max_time = Inf)
   raw <- project_problem(problem, projection)
@@ -32,7 +34,7 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
   if (!is.null(relaxed)) {
     again <- project_problem(relaxed$problem, projection)
     if (!found_no_point(again)) {
-      return(structure(again$par, relaxed = relaxed$shift))
+      return(structure(to_shape(again$par, problem$shape), relaxed = relaxed$shift))
     }
   }
   if (raw$outcome == "infeasible") {
@@ -44,7 +46,7 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
   if (raw$outcome != "optimal") {
     abort("lcoptim_stalled", projection_message)
   }
-  raw$par
+  to_shape(raw$par, problem$shape)
 }
 
 project_problem <- function(problem, projection, max_time = Inf) {

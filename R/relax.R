@@ -19,12 +19,8 @@ found_no_point <- function(raw) {
 
 # The rows of A and Aeq as one set of triplets.
 all_rows <- function(problem) {
-  parts <- lapply(problem[c("A", "Aeq")], as_triplets)
-  triplets(
-    c(parts$A$i, parts$Aeq$i + length(problem$b)), c(parts$A$j, parts$Aeq$j),
-    c(parts$A$v, parts$Aeq$v),
-    c(length(problem$b) + length(problem$beq), length(problem$par))
-  )
+  none <- triplets(NULL, NULL, NULL, c(0L, length(problem$par)))
+  stack_rows(problem[["A"]], stack_rows(problem$Aeq, none))
 }
 
 # sum |a_ij| size_j. A row of zeros is sized as a parameter at zero would be.

@@ -2,7 +2,7 @@
 
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
-# `hessian_error` and `hessian_is_late`, any of which may be absent.
+# `hessian_error`, `hessian_is_late`, `shape`, `written` and `flat`, any of which may be absent.
 result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {
@@ -10,11 +10,10 @@ new_result <- function(raw, problem, settings, frame) {
     stop_undefined_start(raw)
   }
   status <- outcome_status[[raw$outcome]]
-  problem <- c(problem, list(
-    format = result_format, fnscale = settings$fnscale,
-    fn = if (length(problem$par) == 2L) bound_fn(frame),
-    curvature = raw$curvature
-  ))
+  problem[c("format", "fnscale", "fn", "curvature")] <- list(
+    result_format, settings$fnscale,
+    if (length(problem$par) == 2L) bound_fn(frame), raw$curvature
+  )
   result <- list(
     par = raw$par,
     value = raw$value,
@@ -79,16 +78,31 @@ parameter_labels <- function(par, at = seq_along(par)) {
 
 # The names of the constraints at which a list like `binding` is TRUE.
 constraint_labels <- function(chosen, problem) {
+  written <- problem$written
+  relabel <- function(labels, entries) {
+    known <- !is.na(entries)
+    replace(labels, known, written_labels(written, entries[known]))
+  }
   bound_labels <- function(side) {
     at <- which(chosen[[side]])
     labels <- entry_labels(names(problem$par), at, side)
     named <- has_name(names(problem$par), at)
-    replace(labels, named, sprintf("%s[%s]", side, labels[named]))
+    labels <- replace(labels, named, sprintf("%s[%s]", side, labels[named]))
+    relabel(labels, written$limits$entry[written$owners[[side]][at]])
   }
+  rows <- which(chosen$A)
   c(
-    entry_labels(names(problem$b), which(chosen$A), "A"),
+    relabel(
+      entry_labels(names(problem$b), rows, "A"),
+      if (!is.null(written)) c(rep(NA, written$own_rows), written$entries)[rows]
+    ),
     entry_labels(names(problem$beq), which(chosen$Aeq), "Aeq"),
     bound_labels("lower"),
     bound_labels("upper")
   )
+}
+
+# In a sentence, a row that is named by a number would read as a count.
+spoken_labels <- function(labels) {
+  sub("^([-+0-9.]+)$", "row \"\\1\"", labels)
 }

@@ -47,7 +47,8 @@ register_roi <- function(...) {
   }
   shared <- c(
     start = "start", method = "method", maxit = "max_iter", tol = "tol",
-    trace = "verbose", max_time = "max_time"
+    trace = "verbose", max_time = "max_time", dry_run = "dry_run",
+    verbosity_level = "verbosity_level"
   )
   for (name in union(names(shared), names(control_checks))) {
     ROI::ROI_plugin_register_solver_control(
@@ -57,6 +58,9 @@ register_roi <- function(...) {
 }
 
 solve_roi <- function(x, control = list()) {
+  if (isTRUE(control[["dry_run"]])) {
+    return(as.call(list(solve_roi, x, control[names(control) != "dry_run"])))
+  }
   goal <- x$objective
   n <- length(goal)
   rows <- ROI::constraints(x)
@@ -71,7 +75,11 @@ solve_roi <- function(x, control = list()) {
     NULL, NULL, bound("lower", 0), bound("upper", Inf)
   )
   method <- translate_method(control[["method"]])
-  control[c("start", "method")] <- NULL
+  if (isTRUE(control[["verbosity_level"]] > 0)) {
+    control$trace <- 1
+  }
+  # ROI has already warned of any control that is not registered.
+  control <- control[names(control) %in% names(control_checks)]
   settings <- as_settings(control, method, FALSE, problem)
   settings$max_time <- settings$max_time / 1000
   settings$fnscale <- abs(settings$fnscale) * if (ROI::maximum(x)) -1 else 1

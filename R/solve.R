@@ -3,8 +3,10 @@
 # objective(...)(fn, gr) is an environment in which to call fn(x, ...) and
 # gr(x, ...). Taking two steps leaves every name free for use in `...`.
 objective <- function(...) {
-  function(fn, gr) {
-    list(fn, gr) # Forced now, in case the environment travels.
+  function(fn, gr, shape = NULL) {
+    # Both are forced now, in case the environment travels.
+    fn <- if (is.null(shape)) fn else on_flat(fn, shape, "attribute")
+    gr <- if (is.null(shape)) gr else on_flat(gr, shape, "value")
     environment()
   }
 }
@@ -46,12 +48,13 @@ call_solver <- function(problem, settings, frame, log) {
   best <- rep.int(NaN, length(problem$par) + 1L)
   withCallingHandlers(
     .Call(ffi_solve, problem, settings, hooks, best),
-    error = function(e) offer_error(e, best, problem$par, is.null(log)),
-    interrupt = function(e) signalCondition(with_best(e, best, problem$par))
+    error = function(e) offer_error(e, best, problem, is.null(log)),
+    interrupt = function(e) signalCondition(with_best(e, best, problem))
   )
 }
 
 # fn as a function of the parameters alone.
 bound_fn <- function(frame) {
-  eval(quote(bind_arguments(.f = fn, ...)), frame, frame)
+  extra <- eval(quote(if (...length() > 0L) attempt(list(...))), frame, frame)
+  bind_arguments(frame$fn, if (is.list(extra)) extra)
 }

@@ -2,8 +2,12 @@
 #ifndef LC_SEXP_H
 #define LC_SEXP_H
 
+#ifndef R_NO_REMAP
 #define R_NO_REMAP
+#endif
+#ifndef STRICT_R_HEADERS
 #define STRICT_R_HEADERS
+#endif
 #include <Rinternals.h>
 
 #include "algebra/memory.h"

@@ -1,0 +1,76 @@
+# A result keeps its call, and not the user's functions or data. As for update(),
+# those are found by evaluating the call again.
+
+# do.call() puts values in a call. Those of more bytes than this are left out.
+largest_kept <- 2e4
+
+with_call <- function(fit, call, name) {
+  if (is.function(call[[1L]])) {
+    call[[1L]] <- name
+  }
+  for (k in seq_along(call)[-1L]) {
+    value <- call[[k]]
+    if (!is.language(value) && (length(value) > 1L || is.recursive(value)) && !is_light(value)) {
+      call[[k]] <- quote(.not_kept)
+    }
+  }
+  fit$call <- call
+  fit
+}
+
+# Whether a value is small, and holds no environment that would be stored with it.
+is_light <- function(value) {
+  if (is.function(value)) {
+    scope <- environment(value)
+    return(is.null(scope) || identical(scope, topenv(scope)))
+  }
+  if (is.list(value)) {
+    return(length(value) < 100L && all(vapply(value, is_light, NA)))
+  }
+  if (isS4(value)) {
+    return(utils::object.size(value) < largest_kept)
+  }
+  !is.environment(value) && 8 * length(value) < largest_kept
+}
+
+# The `settings` and `frame` with which to solve a fit's problem again. `given`
+# replaces arguments of its call.
+recall <- function(fit, caller, given = list()) {
+  if (is.null(fit$call) && is.null(given$fn)) {
+    stop_recall("The result has no record of its call.")
+  }
+  typed <- as.list(fit$call)[-1L]
+  solver <- if (is.null(fit$starts)) lcoptim else lc_multistart
+  ours <- setdiff(names(formals(solver)), c("fn", "gr", "control"))
+  if (is.null(fit$problem$written)) {
+    ours <- setdiff(ours, "constraints")
+  }
+  typed <- typed[!names(typed) %in% c(ours, names(given))]
+  values <- tryCatch(lapply(typed, eval, caller), error = function(e) {
+    stop_recall(paste0("Evaluating its call failed: ", conditionMessage(e), "."))
+  })
+  values <- c(values, given)
+  extra <- values[!names(values) %in% c("fn", "gr", "control")]
+  if (is.null(extra[["constraints"]])) {
+    extra[["constraints"]] <- NULL
+  }
+  frame <- do.call(objective, extra, quote = TRUE)(
+    values[["fn"]], values[["gr"]], fit$problem$shape
+  )
+  again <- attempt(as.vector(bound_fn(frame)(fit$par)))
+  if (!isTRUE(all.equal(again, fit$value, tolerance = 1e-7))) {
+    stop_recall("`fn` no longer gives `value` at `par`, so it or its data changed.")
+  }
+  settings <- as_settings(values[["control"]], method_names[1L], FALSE, fit$problem)
+  settings[c("fnscale", "trace", "callback", "relax")] <-
+    list(fit$problem$fnscale, 0, NULL, 0)
+  list(settings = settings, frame = frame)
+}
+
+stop_recall <- function(reason) {
+  abort(
+    "lcoptim_no_function", "This needs the function that was minimised. ", reason,
+    " Call it where the fit's `fn` and data can be seen, or give them by name, ",
+    "as in `fn = nll`."
+  )
+}

@@ -1,0 +1,135 @@
+#' Write constraints as expressions
+#'
+#' Write each constraint as you would in R, and pass the result as `constraints`
+#' to [lcoptim()], [lc_multistart()], [lc_project()] or [lc_optimizer()]. They
+#' apply together with any `A`, `Aeq`, `lower` and `upper`.
+#'
+#' @section What a name means:
+#' A name stands for the element of the list `par`, or the entry of the vector
+#' `par`, that has that name. The name `par` stands for all the parameters. Any
+#' other name is your own data, with the value that it has when you call
+#' `lc_constraints()`. If a name is both a parameter and your data, the parameter
+#' is used, with a warning of class `lcoptim_names`.
+#'
+#' @section What you can write:
+#' Compare two sides with `<=`, `>=` or `==`. `<` and `>` mean the same as `<=`
+#' and `>=`. For limits on both sides, write `between(x, low, high)`. A
+#' comparison of vectors or matrices applies to every entry.
+#'
+#' Each side must be linear in the parameters. You can add and subtract them,
+#' multiply or divide them by data, and use these functions on them:
+#' * indexing, `c()`, `cbind()`, `rbind()`, `t()`, `diag()`, `rev()`, `rep()`,
+#'   `head()`, `tail()`, `drop()`, `matrix()` and `as.vector()`;
+#' * `sum()`, `mean()`, `cumsum()`, `diff()`, `rowSums()`, `colSums()`,
+#'   `rowMeans()` and `colMeans()`;
+#' * `%*%`, `crossprod()` and `tcrossprod()` with a dense or sparse matrix;
+#' * functions of the shape alone, such as `length()` and `upper.tri()`.
+#'
+#' Anything else gives an error that names the term. One constraint may have up
+#' to 50 million nonzero coefficients.
+#'
+#' @section In the result:
+#' `multipliers`, `slack` and `binding` each gain a list `constraints`. It has an
+#' element for each constraint, under your name or else the expression, and in
+#' the shape of the comparison. Raising a right-hand side by one changes `value`
+#' by about minus the multiplier. For `between()` that applies to whichever
+#' limit binds, and the slack is the distance to the nearer limit.
+#'
+#' A limit on a single parameter, such as `sd >= 0`, becomes a bound. It then
+#' holds exactly, and also appears under `lower` or `upper`.
+#'
+#' @param ... Comparisons, each with an optional name. They are expressions, not
+#'   text.
+#' @return An object of class `lc_constraints`.
+#' @examples
+#' # Mean weights of chicks on four diets, required to rise from diet 1 to 4.
+#' last <- subset(ChickWeight, Time == 21)
+#' fit <- lcoptim(
+#'   list(mu = rep(200, 4), sd = 50),
+#'   function(p) -sum(dnorm(last$weight, p$mu[last$Diet], p$sd, log = TRUE)),
+#'   constraints = lc_constraints(rising = diff(mu) >= 0, between(sd, 1, 500))
+#' )
+#' fit$par
+#' fit$binding$constraints
+#' @export
+lc_constraints <- function(...) {
+  given <- eval(substitute(alist(...)))
+  labels <- if (is.null(names(given))) character(length(given)) else names(given)
+  comparisons <- unlist(unname(Map(as_comparisons, given, labels)), FALSE)
+  names(comparisons) <- make.unique(as.character(names(comparisons)))
+  structure(
+    list(comparisons = comparisons, data = data_now(given, parent.frame())),
+    class = "lc_constraints"
+  )
+}
+
+#' @export
+print.lc_constraints <- function(x, ...) {
+  texts <- vapply(x$comparisons, `[[`, "", "text")
+  named <- names(texts) != texts
+  texts[named] <- paste0(names(texts), ": ", texts)[named]
+  writeLines(c("<lc_constraints>", sprintf("  %s", texts)))
+  invisible(x)
+}
+
+# The data as they are now, so that a loop can make several sets of constraints.
+data_now <- function(exprs, caller) {
+  data <- new.env(parent = caller)
+  for (name in unique(unlist(lapply(exprs, free_names)))) {
+    scope <- caller
+    while (!exists(name, scope, inherits = FALSE) && !is_outermost(scope)) {
+      scope <- parent.env(scope)
+    }
+    try(assign(name, get(name, scope, inherits = FALSE), data), silent = TRUE)
+  }
+  data
+}
+
+is_outermost <- function(scope) {
+  identical(scope, emptyenv()) || identical(scope, topenv(scope))
+}
+
+senses <- c("<=" = 1L, "<" = 1L, ">=" = -1L, ">" = -1L, "==" = 0L)
+
+# A named list of comparisons. Each has its `text`, a `left` side, and one or two
+# `limits` with their `senses`.
+as_comparisons <- function(expr, label) {
+  expr <- without_brackets(expr)
+  name <- operator(expr)
+  if (identical(deparse(expr, nlines = 1L), "")) {
+    return(list())
+  }
+  if (name %in% c("&", "&&")) {
+    return(unlist(lapply(as.list(expr)[-1L], as_comparisons, label), FALSE))
+  }
+  sides <- if (name == "between" && length(expr) == 4L) {
+    list(left = expr[[2L]], limits = as.list(expr)[3:4], senses = c(-1L, 1L))
+  } else if (name %in% names(senses)) {
+    list(left = expr[[2L]], limits = list(expr[[3L]]), senses = senses[[name]])
+  } else {
+    stop_not_comparison(expr, label)
+  }
+  inner <- without_brackets(sides$left)
+  if (operator(inner) %in% names(senses)) {
+    stop_not_comparison(expr, label)
+  }
+  sides$text <- expression_text(expr)
+  stats::setNames(list(sides), if (nzchar(label)) label else sides$text)
+}
+
+without_brackets <- function(expr) {
+  if (operator(expr) == "(") without_brackets(expr[[2L]]) else expr
+}
+
+stop_not_comparison <- function(expr, label) {
+  stop_input(
+    code(expression_text(expr)), " is not a constraint. ",
+    if (is.character(expr)) {
+      "Text is never run as code: remove the quotes."
+    } else if (nzchar(label) && !operator(expr) %in% names(senses)) {
+      paste0("For an equality, write `", label, " == ...` with two signs.")
+    } else {
+      "Use one `<=`, `>=` or `==`, or else `between(x, low, high)`."
+    }
+  )
+}
