@@ -101,10 +101,13 @@ rearranged <- function(f, arrays, others = list()) {
   if (anyNA(from)) {
     stop("an index is out of range")
   }
-  joined <- function(field) unlist(lapply(arrays, `[[`, field), use.names = FALSE)
+  joined <- function(field) unlist(
+    lapply(arrays, `[[`, field), use.names = FALSE
+  )
   terms <- vapply(arrays, function(x) length(x$i), 0L)
   all <- affine(
-    joined("constant"), joined("i") + rep(offsets, terms), joined("j"), joined("v")
+    joined("constant"), joined("i") + rep(offsets, terms), joined("j"),
+    joined("v")
   )
   constant <- replace(from, TRUE, c(0, all$constant)[from + 1])
   combine(all, constant, which(from > 0), from[from > 0])

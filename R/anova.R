@@ -8,14 +8,15 @@
 #' distributions, called chi-bar-square. Two such tests are covered:
 #' * equalities against inequalities, such as equal means against rising means,
 #'   or a variance of zero against a positive one;
-#' * inequalities against no such limits, such as rising means against any means.
-#'   The p-value is then for the least favourable case, in which they all bind.
+#' * inequalities against no such limits, such as rising means against any
+#'   means. The p-value is then for the least favourable case, in which they all
+#'   bind.
 #'
-#' The weights of the mixture are exact for up to three independent inequalities.
-#' Otherwise they come from 10,000 simulated points, which gives about two
-#' decimals, and leaves your random numbers alone. With two or more inequalities
-#' they need the Hessian of the larger fit. If it has none, its call is evaluated
-#' again, as in [confint.lcoptim()].
+#' The weights of the mixture are exact for up to three independent
+#' inequalities. Otherwise they come from 10,000 simulated points, which gives
+#' about two decimals, and leaves your random numbers alone. With two or more
+#' inequalities they need the Hessian of the larger fit. If it has none, its
+#' call is evaluated again, as in [confint.lcoptim()].
 #'
 #' An inequality that both fits share, and that binds in both, is taken as an
 #' equality. Fits with different parameters get the plain chi-square test. That
@@ -42,7 +43,9 @@ anova.lcoptim <- function(object, ...) {
     if (is.language(x)) expression_text(x) else "fit"
   }, "")
   if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "lcoptim"))) {
-    stop_input("anova() needs two or more results of lcoptim(), and nothing else.")
+    stop_input(
+      "anova() needs two or more results of lcoptim(), and nothing else."
+    )
   }
   likelihoods <- lapply(fits, logLik)
   models <- lapply(lapply(fits, flat_fit), as_model)
@@ -53,7 +56,9 @@ anova.lcoptim <- function(object, ...) {
   sorted <- order(df, -inside)
   caller <- parent.frame()
   weights <- Map(function(null, wider) {
-    mixture_weights(models[[null]], models[[wider]], df[wider] - df[null], caller)
+    mixture_weights(
+      models[[null]], models[[wider]], df[wider] - df[null], caller
+    )
   }, sorted[-length(sorted)], sorted[-1L])
   anova_table(unlist(likelihoods)[sorted], df[sorted], weights, labels[sorted])
 }
@@ -79,7 +84,8 @@ anova_table <- function(likelihood, df, weights, labels) {
     npar = df, logLik = likelihood, AIC = 2 * (df - likelihood),
     Chisq = c(NA, statistic),
     Df = c(NA, vapply(weights, function(w) max(as.numeric(names(w))), 0)),
-    "Pr(>Chisq)" = c(NA, p), row.names = make.unique(labels), check.names = FALSE
+    "Pr(>Chisq)" = c(NA, p), row.names = make.unique(labels),
+    check.names = FALSE
   )
   notes <- unlist(Map(function(w, label) {
     if (length(w) > 1L) {

@@ -1,5 +1,5 @@
-# A result keeps its call, and not the user's functions or data. As for update(),
-# those are found by evaluating the call again.
+# A result keeps its call, and not the user's functions or data. As for
+# update(), those are found by evaluating the call again.
 
 # do.call() puts values in a call. Those of more bytes than this are left out.
 largest_kept <- 2e4
@@ -18,7 +18,8 @@ with_call <- function(fit, call, name) {
   fit
 }
 
-# Whether a value is small, and holds no environment that would be stored with it.
+# Whether a value is small, and holds no environment that would be stored with
+# it.
 is_light <- function(value) {
   if (is.function(value)) {
     scope <- environment(value)
@@ -47,7 +48,9 @@ recall <- function(fit, caller, given = list()) {
   }
   typed <- typed[!names(typed) %in% c(ours, names(given))]
   values <- tryCatch(lapply(typed, eval, caller), error = function(e) {
-    stop_recall(paste0("Evaluating its call failed: ", conditionMessage(e), "."))
+    stop_recall(
+      paste0("Evaluating its call failed: ", conditionMessage(e), ".")
+    )
   })
   values <- c(values, given)
   extra <- values[!names(values) %in% c("fn", "gr", "control")]
@@ -59,9 +62,13 @@ recall <- function(fit, caller, given = list()) {
   )
   again <- attempt(as.vector(bound_fn(frame)(fit$par)))
   if (!isTRUE(all.equal(again, fit$value, tolerance = 1e-7))) {
-    stop_recall("`fn` no longer gives `value` at `par`, so it or its data changed.")
+    stop_recall(
+      "`fn` no longer gives `value` at `par`, so it or its data changed."
+    )
   }
-  settings <- as_settings(values[["control"]], method_names[1L], FALSE, fit$problem)
+  settings <- as_settings(
+    values[["control"]], method_names[1L], FALSE, fit$problem
+  )
   settings[c("fnscale", "trace", "callback", "relax")] <-
     list(fit$problem$fnscale, 0, NULL, 0)
   list(settings = settings, frame = frame)
@@ -69,7 +76,8 @@ recall <- function(fit, caller, given = list()) {
 
 stop_recall <- function(reason) {
   abort(
-    "lcoptim_no_function", "This needs the function that was minimised. ", reason,
+    "lcoptim_no_function", "This needs the function that was minimised. ",
+    reason,
     " Call it where the fit's `fn` and data can be seen, or give them by name, ",
     "as in `fn = nll`."
   )

@@ -1,7 +1,7 @@
 #' Confidence intervals
 #'
-#' Both methods take `fn` to be a negative log-likelihood, or a log-likelihood if
-#' you maximised it.
+#' Both methods take `fn` to be a negative log-likelihood, or a log-likelihood
+#' if you maximised it.
 #'
 #' A Wald interval is the estimate plus or minus a multiple of its standard
 #' error, and needs a Hessian. It may reach outside the constraints. For a
@@ -11,15 +11,15 @@
 #' A profile interval holds the values of a parameter that a likelihood-ratio
 #' test would not reject, with the other parameters fitted again under all the
 #' constraints. It stays inside them, and is the one to use on or near a bound.
-#' It uses the chi-square cutoff, so at a bound it errs on the wide side. A limit
-#' is infinite if the likelihood never falls far enough.
+#' It uses the chi-square cutoff, so at a bound it errs on the wide side. A
+#' limit is infinite if the likelihood never falls far enough.
 #'
 #' @section Where the profile finds your function:
 #' A result does not store your data. Like [update()], the profile evaluates
 #' `fn`, `gr`, `control` and the extra arguments of the original call again, in
-#' the place from which you call `confint()`. If they cannot be found there, give
-#' them by name in `...`. It is an error if `fn` no longer has the same value at
-#' the estimate.
+#' the place from which you call `confint()`. If they cannot be found there,
+#' give them by name in `...`. It is an error if `fn` no longer has the same
+#' value at the estimate.
 #'
 #' @param object A result of [lcoptim()].
 #' @param parm Character or numeric vector: the parameters, by default all. The
@@ -38,7 +38,9 @@
 confint.lcoptim <- function(object, parm, level = 0.95, ...,
                             method = c("wald", "profile")) {
   method <- match_choice(tolower(method), c("wald", "profile"), "method")
-  intervals(object, if (!missing(parm)) parm, level, method, parent.frame(), list(...))
+  intervals(
+    object, if (!missing(parm)) parm, level, method, parent.frame(), list(...)
+  )
 }
 
 intervals <- function(object, parm, level, method, caller, given = list()) {

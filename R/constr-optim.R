@@ -46,7 +46,9 @@ constr_optim <- function(theta, f, grad, ui, ci, mu = 1e-04, control = list(),
   rows <- as_barrier_rows(ui, ci, theta)
   # constrOptim() hands these on to optim(), unless f takes them itself.
   bounds <- list(lower = -Inf, upper = Inf)
-  given <- setdiff(intersect(names(bounds), ...names()), names(formals(args(f))))
+  given <- setdiff(
+    intersect(names(bounds), ...names()), names(formals(args(f)))
+  )
   extra <- if (length(given) > 0L) list(...)
   bounds[given] <- lapply(extra[given], unname)
   problem <- as_problem(

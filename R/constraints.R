@@ -8,8 +8,8 @@
 #' A name stands for the element of the list `par`, or the entry of the vector
 #' `par`, that has that name. The name `par` stands for all the parameters. Any
 #' other name is your own data, with the value that it has when you call
-#' `lc_constraints()`. If a name is both a parameter and your data, the parameter
-#' is used, with a warning of class `lcoptim_names`.
+#' `lc_constraints()`. If a name is both a parameter and your data, the
+#' parameter is used, with a warning of class `lcoptim_names`.
 #'
 #' @section What you can write:
 #' Compare two sides with `<=`, `>=` or `==`. `<` and `>` mean the same as `<=`
@@ -29,11 +29,11 @@
 #' to 50 million nonzero coefficients.
 #'
 #' @section In the result:
-#' `multipliers`, `slack` and `binding` each gain a list `constraints`. It has an
-#' element for each constraint, under your name or else the expression, and in
-#' the shape of the comparison. Raising a right-hand side by one changes `value`
-#' by about minus the multiplier. For `between()` that applies to whichever
-#' limit binds, and the slack is the distance to the nearer limit.
+#' `multipliers`, `slack` and `binding` each gain a list `constraints`. It has
+#' an element for each constraint, under your name or else the expression, and
+#' in the shape of the comparison. Raising a right-hand side by one changes
+#' `value` by about minus the multiplier. For `between()` that applies to
+#' whichever limit binds, and the slack is the distance to the nearer limit.
 #'
 #' A limit on a single parameter, such as `sd >= 0`, becomes a bound. It then
 #' holds exactly, and also appears under `lower` or `upper`.
@@ -54,7 +54,9 @@
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
-  labels <- if (is.null(names(given))) character(length(given)) else names(given)
+  labels <- if (is.null(names(given))) character(
+    length(given)
+  ) else names(given)
   comparisons <- unlist(unname(Map(as_comparisons, given, labels)), FALSE)
   names(comparisons) <- make.unique(as.character(names(comparisons)))
   structure(
@@ -91,8 +93,8 @@ is_outermost <- function(scope) {
 
 senses <- c("<=" = 1L, "<" = 1L, ">=" = -1L, ">" = -1L, "==" = 0L)
 
-# A named list of comparisons. Each has its `text`, a `left` side, and one or two
-# `limits` with their `senses`.
+# A named list of comparisons. Each has its `text`, a `left` side, and one or
+# two `limits` with their `senses`.
 as_comparisons <- function(expr, label) {
   expr <- without_brackets(expr)
   name <- operator(expr)

@@ -57,7 +57,9 @@ read_term <- function(expr, scope) {
   name <- operator(expr)
   if (name %in% c("$", "[[") && identical(expr[[2L]], quote(par)) &&
     !is.null(scope$shape$places)) {
-    part <- if (name == "$") as.character(expr[[3L]]) else read_term(expr[[3L]], scope)
+    part <- if (name == "$") as.character(expr[[3L]]) else read_term(
+      expr[[3L]], scope
+    )
     return(named_part(part, scope$shape))
   }
   rule <- if (nzchar(name)) linear_rules[[name]]
@@ -83,7 +85,9 @@ read_arguments <- function(expr, scope) {
   }
   # An empty index, as in `P[1, ]`, takes everything.
   lapply(as.list(expr)[-1L], function(part) {
-    if (identical(deparse(part, nlines = 1L), "")) TRUE else read_term(part, scope)
+    if (identical(deparse(part, nlines = 1L), "")) TRUE else read_term(
+      part, scope
+    )
   })
 }
 
@@ -148,7 +152,9 @@ rule_scale <- function(name, values) {
 # For a function whose first argument alone may vary.
 on_first <- function(f) {
   function(name, values) {
-    if (!any(vapply(values[-1L], is_affine, NA))) f(name, values[[1L]], values[-1L])
+    if (!any(vapply(values[-1L], is_affine, NA))) f(
+      name, values[[1L]], values[-1L]
+    )
   }
 }
 
@@ -156,7 +162,9 @@ rule_move <- on_first(function(name, x, others) {
   if (name == "diag" && length(x$constant) == 1L && !is.matrix(x$constant)) {
     return(NULL)
   }
-  rearranged(get(name, asNamespace("utils"), mode = "function"), list(x), others)
+  rearranged(
+    get(name, asNamespace("utils"), mode = "function"), list(x), others
+  )
 })
 
 rule_join <- function(name, values) {
@@ -175,7 +183,9 @@ rule_total <- function(name, values) {
 
 rule_margin <- on_first(function(name, x, others) {
   constant <- do.call(name, c(list(x$constant), others))
-  each <- if (startsWith(name, "row")) 1L else length(x$constant) / length(constant)
+  each <- if (startsWith(name, "row")) 1L else length(
+    x$constant
+  ) / length(constant)
   group <- rep_len(rep(seq_along(constant), each = each), length(x$constant))
   grouped(x, constant, group, endsWith(name, "Means"))
 })
@@ -193,10 +203,13 @@ rule_product <- function(name, values) {
   # A product with the constant on the right is worked out transposed.
   flip <- xor(xor(turn, as_row), varies[1L])
   x <- rearranged(
-    function(x) if (flip[varies]) t(as.matrix(x)) else as.matrix(x), values[varies]
+    function(x) if (flip[varies]) t(as.matrix(x)) else as.matrix(x),
+    values[varies]
   )
   M <- sides[!varies][[1L]]
-  M <- as_triplets(as_matrix(if (is.null(dim(M))) as.matrix(M) else M, "data", TRUE))
+  M <- as_triplets(
+    as_matrix(if (is.null(dim(M))) as.matrix(M) else M, "data", TRUE)
+  )
   product <- affine_product(if (flip[!varies]) transposed(M) else M, x)
   if (varies[1L]) rearranged(t, list(product)) else product
 }
@@ -220,7 +233,9 @@ rule_shape <- on_first(function(name, x, others) {
 })
 
 linear_rules <- local({
-  all_of <- function(rule, ...) stats::setNames(rep(list(rule), ...length()), c(...))
+  all_of <- function(rule, ...) stats::setNames(
+    rep(list(rule), ...length()), c(...)
+  )
   list2env(parent = emptyenv(), c(
     all_of(function(name, values) values[[1L]], "("),
     all_of(rule_sum, "+", "-"),

@@ -1,11 +1,13 @@
-# What each package that calls an optimiser needs to be served correctly. None of
-# them has an interface for this, so it is read from their frames.
+# What each package that calls an optimiser needs to be served correctly. None
+# of them has an interface for this, so it is read from their frames.
 
 # The `name` of the host, the `names` of its parameters, and its `state`.
 find_host <- function(fn, par) {
   frame <- environment(fn)
   has <- function(...) {
-    is.environment(frame) && all(vapply(c(...), exists, NA, frame, inherits = FALSE))
+    is.environment(frame) && all(
+      vapply(c(...), exists, NA, frame, inherits = FALSE)
+    )
   }
   name <- if (has("last.par.best", "value.best")) {
     "TMB"
@@ -37,7 +39,8 @@ host_frame <- function(package, name) {
 }
 
 no_constraints <- list(
-  A = NULL, b = NULL, dir = "<=", Aeq = NULL, beq = NULL, lower = -Inf, upper = Inf
+  A = NULL, b = NULL, dir = "<=", Aeq = NULL, beq = NULL, lower = -Inf,
+  upper = Inf
 )
 
 has_constraints <- function(carried) {
@@ -64,7 +67,8 @@ carried_into <- function(host, carried) {
       "`profile = FALSE`."
     )
   }
-  # The first of glmer()'s two stages has no fixed effects, and only finds a start.
+  # The first of glmer()'s two stages has no fixed effects, and only finds a
+  # start.
   only_start <- host$name == "lme4" && isTRUE(host$state$nAGQ == 0L) &&
     isTRUE(host_frame("lme4", "glmer")$nAGQ > 0L)
   if (only_start) no_constraints else carried
@@ -78,8 +82,9 @@ refuse_host <- function(...) {
   abort(c("lcoptim_host", "lcoptim_bad_input"), ...)
 }
 
-# In lme4's profile, one call at a residual deviation of zero leaves the deviance
-# NaN for good. That parameter is last, and is kept to this share of its start.
+# In lme4's profile, one call at a residual deviation of zero leaves the
+# deviance NaN for good. That parameter is last, and is kept to this share of
+# its start.
 least_deviation <- 1e-3
 
 host_lower <- function(host, par, lower) {
@@ -90,7 +95,9 @@ host_lower <- function(host, par, lower) {
   held <- get0("w", parent.env(host$state), inherits = FALSE)
   is_last <- names[length(par) + 1L] %in% c(".sigma", "sigma")
   if (is_last && isTRUE(held <= length(par))) {
-    lower[length(par)] <- max(lower[length(par)], least_deviation * par[length(par)])
+    lower[length(par)] <- max(
+      lower[length(par)], least_deviation * par[length(par)]
+    )
   }
   lower
 }

@@ -9,7 +9,8 @@ explain_infeasible <- function(raw, problem, parscale = NULL) {
   names(certificate$Aeq) <- names(problem$beq)
   conflict <- constraint_labels(lapply(certificate, `!=`, 0), problem)
   list(conflict = conflict, certificate = certificate, message = paste0(
-    "No point meets the constraints: ", listing(spoken_labels(conflict), most = 10L),
+    "No point meets the constraints: ",
+    listing(spoken_labels(conflict), most = 10L),
     if (length(conflict) == 1L) " can never hold" else " cannot hold together",
     ". ", conflict_advice(certificate, problem, parscale)
   ))

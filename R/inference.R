@@ -1,8 +1,8 @@
 #' Estimates and their covariance
 #'
 #' `coef()` gives the parameters as one vector, and `vcov()` gives their
-#' covariance. It takes `fn` to be a negative log-likelihood, or a log-likelihood
-#' if you maximised it.
+#' covariance. It takes `fn` to be a negative log-likelihood, or a
+#' log-likelihood if you maximised it.
 #'
 #' The covariance is the inverse of the Hessian in the directions that keep the
 #' binding constraints binding. If the columns of \eqn{Z} span those directions,
@@ -33,11 +33,11 @@
 #' A sum of squares or a deviance is not a negative log-likelihood. Rescale it
 #' before you use its standard errors.
 #'
-#' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and at most
-#'   3,000 parameters.
+#' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and at
+#'   most 3,000 parameters.
 #' @param ... Ignored.
-#' @return `coef()` returns a vector, and `vcov()` a matrix. If `par` is a list or
-#'   a matrix, their names are like `mu[2]` and `P[1,3]`.
+#' @return `coef()` returns a vector, and `vcov()` a matrix. If `par` is a list
+#'   or a matrix, their names are like `mu[2]` and `P[1,3]`.
 #' @seealso [confint.lcoptim()], [anova.lcoptim()], [logLik.lcoptim()]
 #' @examples
 #' # Multinomial shares of eye colour.
@@ -101,8 +101,8 @@ warn_unless_optimal <- function(fit, what) {
   }
 }
 
-# For each parameter: "" if it can move along the binding constraints, "fixed" if
-# the equalities alone hold it, and else "on a limit".
+# For each parameter: "" if it can move along the binding constraints, "fixed"
+# if the equalities alone hold it, and else "on a limit".
 held_notes <- function(fit) {
   pinned <- function(chosen) {
     if (has_covariance(fit) && any(chosen$A, chosen$Aeq)) {

@@ -17,7 +17,9 @@ add_constraints <- function(problem, constraints) {
   templates <- lapply(read, function(parts) {
     replace(parts[[1L]]$constant, TRUE, NA)
   })
-  rows <- join_comparisons(read, cumsum(lengths(templates)) - lengths(templates))
+  rows <- join_comparisons(
+    read, cumsum(lengths(templates)) - lengths(templates)
+  )
   problem$written <- list(templates = templates, own_rows = length(problem$b))
   add_written_rows(problem, rows)
 }
@@ -38,7 +40,8 @@ check_scope <- function(comparisons, scope) {
   )
   if (length(both) > 0L) {
     warn("lcoptim_names", paste0(
-      "In the constraints, ", listing(code(both)), " could mean a parameter or ",
+      "In the constraints, ", listing(code(both)),
+      " could mean a parameter or ",
       "your own variable of that name. The parameter was used. Rename one of ",
       "them to make that clear."
     ))
@@ -61,7 +64,9 @@ stop_unknown_name <- function(name, scope) {
 # An affine array, left side less limit, for each limit.
 read_comparison <- function(comparison, scope) {
   fail <- function(...) {
-    stop_input("The constraint ", code(comparison$text), " cannot be used: ", ..., ".")
+    stop_input(
+      "The constraint ", code(comparison$text), " cannot be used: ", ..., "."
+    )
   }
   parts <- withCallingHandlers(
     read_limits(comparison, scope),
@@ -90,7 +95,9 @@ read_limits <- function(comparison, scope) {
   sizes <- vapply(parts, function(part) length(part$constant), 0L)
   Map(function(part, sense) {
     shape <- parts[[which.max(sizes)]]$constant
-    part <- recycled(part, replace(shape, TRUE, rep_len(part$constant, length(shape))))
+    part <- recycled(
+      part, replace(shape, TRUE, rep_len(part$constant, length(shape)))
+    )
     c(part, sense = sense)
   }, parts, comparison$senses)
 }
@@ -130,7 +137,7 @@ add_written_rows <- function(problem, rows) {
   if (any(kept)) {
     all <- triplets(rows$i, rows$j, rows$v, c(m, length(problem$par)))
     problem[c("A", "b", "sense")] <- list(
-      stack_rows(problem[["A"]], keep_rows(all, kept)),
+      append_rows(problem[["A"]], keep_rows(all, kept)),
       c(problem$b, rows$rhs[kept]), c(problem$sense, rows$sense[kept])
     )
   }
@@ -142,7 +149,9 @@ limited_bounds <- function(problem, limits) {
   value <- limits$rhs / limits$a + 0
   side <- limits$sense * sign(limits$a)
   tightest <- function(bound, chosen, sign) {
-    chosen <- which(chosen & sign * value <= sign * bound[limits$j] & sign * value < Inf)
+    chosen <- which(
+      chosen & sign * value <= sign * bound[limits$j] & sign * value < Inf
+    )
     chosen <- chosen[order(-sign * value[chosen], -chosen)]
     owner <- replace(rep(NA_integer_, length(bound)), limits$j[chosen], chosen)
     list(bound = ifelse(is.na(owner), bound, value[owner]), owner = owner)

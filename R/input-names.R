@@ -55,7 +55,8 @@ in_position <- function(at, given, target, unknown) {
 }
 
 # For names of which none is exactly right. Returns their places if all have a
-# plain meaning, or NULL for positions. Only an order that agrees passes silently.
+# plain meaning, or NULL for positions. Only an order that agrees passes
+# silently.
 match_related <- function(given, target, arg, owner) {
   named <- has_name(given, seq_along(given))
   if (!any(has_name(target, seq_along(target))) ||
@@ -65,14 +66,17 @@ match_related <- function(given, target, arg, owner) {
   at <- locate_related(given, target)
   moved <- which(at != seq_along(at))
   pairs <- function(places) {
-    listing(paste(quoted(given), "as", quoted(target[places]))[named], most = 4L)
+    listing(
+      paste(quoted(given), "as", quoted(target[places]))[named], most = 4L
+    )
   }
   if (length(moved) > 0L && (anyNA(at) || anyDuplicated(at) > 0L)) {
     stop_half_matched(given, target, named, arg, owner)
   }
   if (length(moved) > 0L || anyNA(at[named])) {
     warn("lcoptim_names", paste0(
-      "The names in ", code(arg), " are not those of ", owner, ", so they were ",
+      "The names in ", code(arg), " are not those of ", owner,
+      ", so they were ",
       "read by ", if (length(moved) > 0L) "likeness" else "position", ": ",
       pairs(if (length(moved) > 0L) at else seq_along(at)),
       ". Correct the names, or remove them to match by position."
@@ -91,11 +95,16 @@ locate_related <- function(given, target) {
   given <- words(given)
   target <- words(target)
   letters <- gsub(" ", "", target)
-  at <- match(gsub(" ", "", given), replace(letters, letters %in% letters[duplicated(letters)], NA))
+  at <- match(
+    gsub(" ", "", given),
+    replace(letters, letters %in% letters[duplicated(letters)], NA)
+  )
   for (k in utils::head(which(is.na(at)), most_compared / length(target))) {
     inside <- vapply(target, grepl, NA, x = given[k], fixed = TRUE)
     longest <- inside & nchar(target) == max(nchar(target[inside]), 0L)
-    found <- which(if (any(inside)) longest else grepl(given[k], target, fixed = TRUE))
+    found <- which(
+      if (any(inside)) longest else grepl(given[k], target, fixed = TRUE)
+    )
     if (length(found) == 1L) at[k] <- found
   }
   at

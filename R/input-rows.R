@@ -62,7 +62,8 @@ check_rbind <- function(call, caller) {
     })
     if (length(unique(Filter(length, names))) > 1L) {
       stop_input(
-        "The rows in `", arg, " = rbind(...)` have different names, but rbind() ",
+        "The rows in `", arg,
+        " = rbind(...)` have different names, but rbind() ",
         "keeps only those of the first. Write `", arg, " = list(...)`, or use ",
         "`lc_constraints()`."
       )

@@ -151,7 +151,9 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     match_choice(method, method_names, "method")
   }
   settings <- as_settings(control, method, hessian, problem)
-  bind <- if (passed_on) objective(..., constraints = constraints) else objective(...)
+  bind <- if (passed_on) objective(
+    ..., constraints = constraints
+  ) else objective(...)
   fit <- solve_problem(problem, settings, bind(fn, gr, problem$shape))
   announce(with_call(present(fit), call, quote(lcoptim)))
 }

@@ -9,8 +9,8 @@
 #' count, even if they bind.
 #'
 #' @param object A result of [lcoptim()].
-#' @param nobs Number or `NULL`: the number of observations, which [BIC()] needs.
-#'   Use `BIC(logLik(fit, nobs = n))`.
+#' @param nobs Number or `NULL`: the number of observations, which [BIC()]
+#'   needs. Use `BIC(logLik(fit, nobs = n))`.
 #' @param ... Ignored.
 #' @return An object of class `logLik`.
 #' @examples
@@ -63,8 +63,8 @@ row_rank <- function(rows) {
   sum(abs(diag(qr(rows, LAPACK = TRUE)$qr)) > rank_tolerance)
 }
 
-# The equalities, as a list like `binding`, with the inequalities that no feasible
-# point can leave. A projection tries to leave all that remain at once.
+# The equalities, as a list like `binding`, with the inequalities that no
+# feasible point can leave. A projection tries to leave all that remain at once.
 true_equalities <- function(fit) {
   problem <- fit$problem
   held <- equalities(problem)
@@ -77,17 +77,22 @@ true_equalities <- function(fit) {
   binds <- c(fit$binding$A, held$Aeq)
   cone <- list(
     A = rows, b = ifelse(binds, 0, sense * Inf), sense = sense,
-    lower = ifelse(fit$binding$lower, 0, -Inf), upper = ifelse(fit$binding$upper, 0, Inf)
+    lower = ifelse(fit$binding$lower, 0, -Inf),
+    upper = ifelse(fit$binding$upper, 0, Inf)
   )
   while (any(binds) && any(unlist(doubtful))) {
     inward <- -sense * c(doubtful$A, doubtful$Aeq)
-    cone$par <- matrix_times(transposed(rows), inward) + doubtful$lower - doubtful$upper
+    cone$par <- matrix_times(
+      transposed(rows), inward
+    ) + doubtful$lower - doubtful$upper
     move <- unname(project_problem(cone, "auto")$par)
     leaves <- list(
       A = abs(matrix_times(rows, move))[seq_along(held$A)], Aeq = 0,
       lower = move, upper = -move
     )
-    left <- Map(function(doubt, by) doubt & by <= entry_tolerance, doubtful, leaves)
+    left <- Map(
+      function(doubt, by) doubt & by <= entry_tolerance, doubtful, leaves
+    )
     if (identical(left, doubtful)) {
       return(Map(`|`, held, doubtful))
     }

@@ -48,7 +48,7 @@ transposed <- function(x) {
 }
 
 # The rows of `top`, which may be NULL, and then those of `bottom`.
-stack_rows <- function(top, bottom) {
+append_rows <- function(top, bottom) {
   top <- as_triplets(top)
   bottom <- as_triplets(bottom)
   above <- sum(top$nrow)

@@ -54,7 +54,7 @@ are_joined <- function(one, other, size, settings, frame) {
   }
   at <- which(way != 0)
   normal <- way[at] / pmax(size, abs(other$par))[at]^2
-  problem$Aeq <- stack_rows(
+  problem$Aeq <- append_rows(
     problem$Aeq, triplets(rep(1L, length(at)), at, normal, c(1L, length(way)))
   )
   problem$beq <- c(unname(problem$beq), sum(normal * problem$par[at]))

@@ -20,7 +20,8 @@ as_model <- function(fit) {
     fit = fit, held = held, equal = normals(problem, held),
     rows = rbind(sense * only("A"), -only("lower"), only("upper")),
     rhs = c(
-      sense * problem$b[open$A], -problem$lower[open$lower], problem$upper[open$upper]
+      sense * problem$b[open$A], -problem$lower[open$lower],
+      problem$upper[open$upper]
     ),
     size = typical_sizes(problem, fit$par, NULL)
   )
@@ -49,7 +50,7 @@ is_constant <- function(rows, model) {
 admits <- function(model, rows, rhs, sense) {
   problem <- model$fit$problem
   problem[c("par", "A", "b", "sense")] <- list(
-    model$fit$par, stack_rows(problem[["A"]], rows), c(problem$b, rhs),
+    model$fit$par, append_rows(problem[["A"]], rows), c(problem$b, rhs),
     c(problem$sense, rep(sense, length(rhs)))
   )
   project_problem(problem, "auto")$outcome == "optimal"
@@ -108,7 +109,9 @@ mixture_weights <- function(null, wider, df, caller) {
     )
   }
   cone <- if (any(closed)) wider$rows[closed, , drop = FALSE] else added
-  fixed <- rbind(wider$rows[shared, , drop = FALSE], if (!any(closed)) null$equal)
+  fixed <- rbind(
+    wider$rows[shared, , drop = FALSE], if (!any(closed)) null$equal
+  )
   binding <- binding_chances(cone, fixed, wider, caller)
   freedom <- df + (if (any(closed)) -1 else 1) * (seq_along(binding) - 1)
   weights <- stats::setNames(binding, freedom)[order(freedom)]

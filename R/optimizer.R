@@ -7,7 +7,8 @@
 #' |---|---|---|
 #' | stats4 | `mle(optim = )` | The arguments of the likelihood |
 #' | bbmle | `mle2(optimizer = "user", optimfun = )` | The same |
-#' | lme4 | `lmerControl(optimizer = )`, `glmerControl(optimizer = )` | `theta`, and for `glmer()` the fixed effects too |
+#' | lme4 | `lmerControl(optimizer = )`, `glmerControl(optimizer = )` | `theta`,
+#' and for `glmer()` the fixed effects too |
 #' | glmmTMB | `glmmTMBControl(optimizer = )` | `beta`, `theta` and so on |
 #'
 #' The host's own bounds also apply, and its controls override `control`. The
@@ -70,7 +71,8 @@ new_optimizer <- function(carried, own_method, own_control) {
     host <- find_host(fn, par)
     whole <- with_fixed(stats::setNames(par, host$names), environment(fn))
     problem <- hosted_problem(
-      carried_into(host, carried), whole, par, host_lower(host, par, lower), upper
+      carried_into(host, carried), whole, par, host_lower(host, par, lower),
+      upper
     )
     control <- without_optim_controls(control)
     if (!is.null(control[["parscale"]])) {
@@ -129,7 +131,9 @@ with_fixed <- function(par, frame) {
   if (is.numeric(fixed) && sum(!in_host("isfixed")) == length(par)) {
     whole <- replace(in_host("l2v")(in_host("fullcoef")), TRUE, fixed)
     free <- unname(which(!in_host("isfixed")))
-    names(whole)[free] <- if (is.null(names(par))) names(whole)[free] else names(par)
+    names(whole)[free] <- if (is.null(names(par))) names(
+      whole
+    )[free] else names(par)
     return(list(par = replace(whole, free, par), free = free))
   }
   fixed <- unlist(lapply(fixed, unname))

@@ -3,9 +3,9 @@
 #' * `"convergence"` shows two measures of progress at each iteration, on log
 #'   scales: how far `fn` was from its final value, and the largest entry of the
 #'   gradient that the constraints did not explain.
-#' * `"path"`, for two parameters, shows the region, the contours of `fn` and the
-#'   iterates. For [lc_multistart()] it marks every minimum. It calls `fn` on a
-#'   grid, at feasible points only.
+#' * `"path"`, for two parameters, shows the region, the contours of `fn` and
+#'   the iterates. For [lc_multistart()] it marks every minimum. It calls `fn`
+#'   on a grid, at feasible points only.
 #' * `"multipliers"` shows the largest multipliers of the binding constraints.
 #'
 #' @param x A result of [lcoptim()].
@@ -44,7 +44,8 @@ open_plot <- function(extra, ...) {
 plot_convergence <- function(fit, extra) {
   history <- fit$history
   old <- graphics::par(
-    mfrow = c(1L, 2L), mar = c(4, 4, 2, 1), oma = c(0, 0, 2 * !is.null(extra$main), 0)
+    mfrow = c(1L, 2L), mar = c(4, 4, 2, 1),
+    oma = c(0, 0, 2 * !is.null(extra$main), 0)
   )
   on.exit(graphics::par(old))
   # A log scale has no zero, so exact zeros sit at the rounding of `size`.
@@ -63,9 +64,13 @@ plot_convergence <- function(fit, extra) {
       pch = 2, col = ink[["mark"]]
     )
   }
-  panel(abs(history$value - fit$value), abs(fit$value), "fn less its final value")
+  panel(
+    abs(history$value - fit$value), abs(fit$value), "fn less its final value"
+  )
   if (any(history$restart)) {
-    graphics::legend("bottomleft", "restart", pch = 2, col = ink[["mark"]], bty = "n")
+    graphics::legend(
+      "bottomleft", "restart", pch = 2, col = ink[["mark"]], bty = "n"
+    )
   }
   panel(history$stationarity, abs(fit$gradient), "unexplained gradient")
   graphics::title(extra$main, outer = TRUE)
@@ -75,7 +80,9 @@ plot_multipliers <- function(fit, extra, most = 20L) {
   table <- constraint_table(fit)
   table <- table[table$binding, ]
   count <- nrow(table)
-  table <- utils::tail(table[order(abs(table$multiplier), na.last = FALSE), ], most)
+  table <- utils::tail(
+    table[order(abs(table$multiplier), na.last = FALSE), ], most
+  )
   width <- max(graphics::strwidth(c("", table$name), "inches"))
   old <- graphics::par(mai = replace(
     graphics::par("mai"), 2L, min(width + 0.4, graphics::par("fin")[1L] / 2)
@@ -83,7 +90,8 @@ plot_multipliers <- function(fit, extra, most = 20L) {
   on.exit(graphics::par(old))
   at <- seq_len(nrow(table))
   open_plot(extra,
-    x = range(0, table$multiplier, na.rm = TRUE), y = c(0.5, max(at, 1) + 0.5), type = "n",
+    x = range(0, table$multiplier, na.rm = TRUE), y = c(0.5, max(at, 1) + 0.5),
+    type = "n",
     yaxt = "n", ylab = "", xlab = paste0(
       "multiplier",
       if (count > most) paste0(" (", most, " largest of ", count, ")")

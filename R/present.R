@@ -41,7 +41,10 @@ by_comparison <- function(flat, written) {
   rows <- written$own_rows + seq_along(written$entries)
   at <- seq_len(nrow(limits))
   owned <- function(values, side) {
-    ifelse((written$owners[[side]][limits$j] == at) %in% TRUE, values[[side]][limits$j], 0)
+    ifelse(
+      (written$owners[[side]][limits$j] == at) %in% TRUE,
+      values[[side]][limits$j], 0
+    )
   }
   under <- limits$rhs - limits$a * flat$par[limits$j]
   slack <- ifelse(limits$sense < 0L, -under, under)
@@ -54,7 +57,9 @@ by_comparison <- function(flat, written) {
   sizes <- lengths(written$templates)
   block <- factor(rep(seq_along(sizes), sizes), seq_along(sizes))
   gather <- function(values, both) {
-    all <- replace(unname(values[seq_len(sum(sizes))]), entry[!again], values[!again])
+    all <- replace(
+      unname(values[seq_len(sum(sizes))]), entry[!again], values[!again]
+    )
     all[entry[again]] <- both(all[entry[again]], values[again])
     Map(function(template, part) {
       `attributes<-`(part, attributes(template))

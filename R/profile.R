@@ -20,7 +20,8 @@ profile_limits <- function(fit, at, level, solver) {
       on.exit(doubts <<- c(doubts, profile$doubts()))
       bound <- (if (side < 0) fit$problem$lower else fit$problem$upper)[j]
       profile_limit(
-        profile$root, fit$par[[j]], side * steps[which(steps > 0)[1L]], bound, cutoff
+        profile$root, fit$par[[j]], side * steps[which(steps > 0)[1L]], bound,
+        cutoff
       )
     }, 0)
   }, numeric(2L))
@@ -49,12 +50,16 @@ new_profile <- function(fit, j, solver) {
     }
     deviance <- 2 * sign(problem$fnscale) * (held$value - fit$value)
     if (deviance < -1e-4) {
-      doubts <<- c(doubts, paste("The profile of", label, "found a better fit."))
+      doubts <<- c(
+        doubts, paste("The profile of", label, "found a better fit.")
+      )
     }
     if (deviance < 10) {
       inside <<- held$par
       if (held$convergence != 0L) {
-        doubts <<- c(doubts, paste("A fit in the profile of", label, "was not verified."))
+        doubts <<- c(
+          doubts, paste("A fit in the profile of", label, "was not verified.")
+        )
       }
     }
     sqrt(max(deviance, 0))

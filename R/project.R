@@ -34,7 +34,9 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
   if (!is.null(relaxed)) {
     again <- project_problem(relaxed$problem, projection)
     if (!found_no_point(again)) {
-      return(structure(to_shape(again$par, problem$shape), relaxed = relaxed$shift))
+      return(
+        structure(to_shape(again$par, problem$shape), relaxed = relaxed$shift)
+      )
     }
   }
   if (raw$outcome == "infeasible") {

@@ -20,7 +20,7 @@ found_no_point <- function(raw) {
 # The rows of A and Aeq as one set of triplets.
 all_rows <- function(problem) {
   none <- triplets(NULL, NULL, NULL, c(0L, length(problem$par)))
-  stack_rows(problem[["A"]], stack_rows(problem$Aeq, none))
+  append_rows(problem[["A"]], append_rows(problem$Aeq, none))
 }
 
 # sum |a_ij| size_j. A row of zeros is sized as a parameter at zero would be.

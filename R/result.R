@@ -2,7 +2,8 @@
 
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
-# `hessian_error`, `hessian_is_late`, `shape`, `written` and `flat`, any of which may be absent.
+# `hessian_error`, `hessian_is_late`, `shape`, `written` and `flat`, any of
+# which may be absent.
 result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {

@@ -8,7 +8,9 @@ as_shape <- function(par) {
     check_part_names(names(par), length(par))
     template <- Map(as_part, par, paste0("par$", names(par)))
     ends <- cumsum(lengths(template))
-    places <- Map(function(end, n) end - n + seq_len(n), ends, lengths(template))
+    places <- Map(
+      function(end, n) end - n + seq_len(n), ends, lengths(template)
+    )
     return(list(template = template, places = places))
   }
   if (sum(dim(par) != 1L) > 1L && !is.data.frame(par)) {
@@ -32,7 +34,9 @@ as_part <- function(x, arg) {
   if (!is_numbers(x)) {
     stop_not_numbers(x, arg)
   }
-  kept <- attributes(x)[intersect(c("dim", "dimnames", "names"), names(attributes(x)))]
+  kept <- attributes(
+    x
+  )[intersect(c("dim", "dimnames", "names"), names(attributes(x)))]
   `attributes<-`(as.double(x), kept)
 }
 
@@ -45,7 +49,9 @@ entry_names <- function(name, x, at = seq_along(x)) {
   index <- arrayInd(at, if (is.null(dim(x))) length(x) else dim(x))
   parts <- lapply(seq_len(ncol(index)), function(k) {
     named <- has_name(sides[[k]], index[, k])
-    replace(index[, k], named, valid_text(as.character(sides[[k]][index[named, k]])))
+    replace(
+      index[, k], named, valid_text(as.character(sides[[k]][index[named, k]]))
+    )
   })
   if (ncol(index) == 2L && ncol(x) == 1L) {
     parts <- parts[1L]
@@ -71,11 +77,13 @@ to_shape <- function(x, shape) {
     return(like(shape$template, x))
   }
   names(x) <- NULL
-  Map(function(template, at) like(template, x[at]), shape$template, shape$places)
+  Map(
+    function(template, at) like(template, x[at]), shape$template, shape$places
+  )
 }
 
-# A bound, scale or gradient as a flat vector. A part that a list leaves out gets
-# `default`. If that is NULL, every part must be given in full.
+# A bound, scale or gradient as a flat vector. A part that a list leaves out
+# gets `default`. If that is NULL, every part must be given in full.
 from_shape <- function(x, shape, arg, default = NULL) {
   if (is.null(shape) || length(x) == 0L) {
     return(x)
@@ -108,7 +116,8 @@ check_parts_given <- function(given, wanted, arg, needs_all) {
     (needs_all && !all(wanted %in% given))) {
     stop_input(
       code(arg), " must name ", if (needs_all) "each" else "some",
-      " of the elements of `par` once: ", listing(quoted(wanted)), ". It names ",
+      " of the elements of `par` once: ", listing(quoted(wanted)),
+      ". It names ",
       if (is.null(given)) "none" else listing(quoted(given)), "."
     )
   }

@@ -4,10 +4,10 @@
 #' with standard errors if the result has a Hessian, and the constraints that
 #' bind. `coef(summary())` gives the estimates as a matrix.
 #'
-#' The *price* of a constraint is the change in `value` for a rise of one unit in
-#' its right-hand side or bound. It is a rate, so it holds for small changes. The
-#' price of an equality is unknown without `gr`, because `fn` is never called
-#' where the equality fails.
+#' The *price* of a constraint is the change in `value` for a rise of one unit
+#' in its right-hand side or bound. It is a rate, so it holds for small changes.
+#' The price of an equality is unknown without `gr`, because `fn` is never
+#' called where the equality fails.
 #'
 #' @param x,object A result of [lcoptim()], or its summary.
 #' @param details Logical: also show the gradient, the constraints that do not
@@ -24,8 +24,8 @@
 #'     that the constraints hold still.}
 #'   \item{`constraints`}{A data frame of `name`, `slack`, `binding`,
 #'     `multiplier` and `price`, for every row and finite bound.}
-#'   \item{`second_order`}{`TRUE` if the Hessian shows that no nearby point is as
-#'     good as `par`, and `NA` without a Hessian.}
+#'   \item{`second_order`}{`TRUE` if the Hessian shows that no nearby point is
+#'     as good as `par`, and `NA` without a Hessian.}
 #'   \item{`unidentified`}{`NULL`, or a sentence that names the combinations of
 #'     parameters that `fn` does not determine.}
 #'   \item{`fit`, `details`}{The result itself, and the argument.}
@@ -74,7 +74,8 @@ coefficient_table <- function(parameters) {
     error <- replace(parameters$std_error, nzchar(parameters$note), NA)
     z <- parameters$value / error
     table <- cbind(table,
-      "Std. Error" = error, "z value" = z, "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
+      "Std. Error" = error, "z value" = z,
+      "Pr(>|z|)" = 2 * stats::pnorm(-abs(z))
     )
   }
   rownames(table) <- parameters$name

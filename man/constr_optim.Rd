@@ -39,7 +39,8 @@ with \code{method = "SANN"}, where it would propose points.}
 \item{outer.iterations}{Number. If \code{control} has \code{maxit}, their product is
 the most iterations, as in \code{constrOptim()}.}
 
-\item{...}{Further arguments for \code{f} and \code{grad}.}
+\item{...}{Further arguments for \code{f} and \code{grad}. As in \code{constrOptim()},
+\code{lower} and \code{upper} here are bounds, unless they are arguments of \code{f}.}
 
 \item{hessian}{Logical: also return the Hessian.}
 }

@@ -22,7 +22,8 @@ lc_multistart(
   starts = 20,
   cl = NULL,
   seed = NULL,
-  progress = interactive()
+  progress = interactive(),
+  constraints = NULL
 )
 }
 \arguments{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/optimizer.R
 \name{lc_optimizer}
 \alias{lc_optimizer}
-\title{An optimiser that carries constraints into model-fitting packages}
+\title{Use constraints inside mle(), bbmle, lme4 and glmmTMB}
 \usage{
 lc_optimizer(
   A = NULL,
@@ -13,7 +13,8 @@ lc_optimizer(
   lower = -Inf,
   upper = Inf,
   method = c("accelerated", "conjugate", "basic"),
-  control = list()
+  control = list(),
+  constraints = NULL
 )
 }
 \arguments{
@@ -42,33 +43,47 @@ A function of \code{par}, \code{fn}, \code{gr}, \code{lower}, \code{upper}, \cod
 and \code{feval} for lme4 and the whole result as \code{lcoptim}.
 }
 \description{
-Returns a function for \code{stats4::mle(optim = )},
-\code{bbmle::mle2(optimizer = "user", optimfun = )},
-\code{lme4::lmerControl(optimizer = )} and
-\code{glmmTMB::glmmTMBControl(optimizer = )}.
+Returns an optimiser that carries your constraints into another package, the
+\emph{host}. \code{vignette("inference", package = "lcoptim")} has worked fits.
 }
 \details{
-Columns and bounds are matched to the host's parameters by name, or else by
-position, as in \code{\link[=lcoptim]{lcoptim()}}. lme4 does not name its parameters and glmmTMB
-repeats names, so use positions there. The host's own bounds also apply, and
-its controls override \code{control}; the methods and tuning of \code{\link[=optim]{optim()}} are
-ignored.
-
-With \code{mle()} and \code{mle2()}, parameters held by \code{fixed} or by profiling keep
-their place in the constraints. If they leave no feasible point the error has
-class \code{lcoptim_infeasible}, which ends that side of a profile.
-
-\code{mle()} inverts the Hessian that it is given, so that Hessian is made very
-stiff across the equalities: the standard errors then respect them. It is
-made stiff across binding inequalities only if it could not be inverted
-otherwise.
+\tabular{lll}{
+   Host \tab How to pass it \tab Names of the parameters \cr
+   stats4 \tab \code{mle(optim = )} \tab The arguments of the likelihood \cr
+   bbmle \tab \code{mle2(optimizer = "user", optimfun = )} \tab The same \cr
+   lme4 \tab \code{lmerControl(optimizer = )}, \code{glmerControl(optimizer = )} \tab \code{theta}, \cr
+   and for \code{glmer()} the fixed effects too \tab  \tab  \cr
+   glmmTMB \tab \code{glmmTMBControl(optimizer = )} \tab \code{beta}, \code{theta} and so on \cr
 }
-\section{Calls outside the region}{
 
-After the fit, bbmle, lme4 and glmmTMB difference around the optimum with no
-regard for the constraints, so their standard errors and convergence checks
-ignore them too. To prevent that, use \code{skip.hessian = TRUE} in \code{mle2()},
-\code{calc.derivs = FALSE} in \code{lmerControl()} and \code{se = FALSE} in \code{glmmTMB()}.
+
+The host's own bounds also apply, and its controls override \code{control}. The
+methods and tuning of \code{\link[=optim]{optim()}} are ignored. With \code{mle()} and \code{mle2()}, a
+parameter that is \code{fixed}, or is being profiled, keeps its place in the
+constraints.
+}
+\section{What the hosts do not know}{
+
+A host does not know about your constraints after the fit. Use the whole
+result of \code{\link[=lcoptim]{lcoptim()}}, which \code{mle()} and \code{mle2()} keep as
+\code{fit@details$lcoptim}, and glmmTMB as \code{fit$fit$lcoptim}.
+\itemize{
+\item No host takes equalities off its degrees of freedom, so its AIC is too high
+by 2 for each. \code{AIC()} of the lcoptim result is right.
+\item The standard errors of \code{mle()} respect the constraints. They agree with
+\code{\link[=vcov.lcoptim]{vcov.lcoptim()}}, unless a parameter is held on a limit. \code{mle()} needs a
+positive standard error for its profile, so it is then given the one that
+ignores the inequalities.
+\item bbmle, lme4 and glmmTMB take differences around the estimate, and so call
+the likelihood outside the constraints. Their standard errors and
+convergence checks ignore the constraints. To skip most of those calls, use
+\code{calc.derivs = FALSE} in lme4 or \code{se = FALSE} in \code{glmmTMB()}. For bbmle you
+get a warning, and \code{vcov()} of the lcoptim result is right.
+\item lme4's \code{anova()} refits a REML model without the constraints, so you get a
+warning if they bind. Fit with \code{REML = FALSE} to compare models.
+\item lme4's profile and \code{glmmTMBControl(profile = TRUE)} change the parameters,
+so they are refused if there are constraints.
+}
 }
 
 \examples{
@@ -76,7 +91,7 @@ ignore them too. To prevent that, use \code{skip.hessian = TRUE} in \code{mle2()
 nll <- function(mu1 = 0, mu2 = 0, sd = 1) {
   -sum(dnorm(sleep$extra, c(mu1, mu2)[sleep$group], sd, log = TRUE))
 }
-close <- lc_optimizer(A = c(mu2 = 1, mu1 = -1), b = 1, lower = c(sd = 0))
+close <- lc_optimizer(constraints = lc_constraints(mu2 - mu1 <= 1, sd >= 0))
 stats4::coef(stats4::mle(nll, optim = close))
 stats4::coef(stats4::mle(nll, optim = close, fixed = list(mu1 = 0)))
 }

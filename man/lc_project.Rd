@@ -14,11 +14,12 @@ lc_project(
   lower = -Inf,
   upper = Inf,
   projection = c("auto", "active_set", "dual_newton", "lemke"),
-  relax = 1e-09
+  relax = 1e-09,
+  constraints = NULL
 )
 }
 \arguments{
-\item{par}{Numeric vector: the point to project.}
+\item{par}{Numeric vector, matrix, array or named list: the point to project.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
 frames, any Matrix class or slam triplets. A vector is one row. Sparse
@@ -38,7 +39,7 @@ parameter, or named values.}
 \item{relax}{Number: the largest conflict to close, as in \code{\link[=lc_control]{lc_control()}}.}
 }
 \value{
-A numeric vector with the names of \code{par}. If the rows were relaxed,
+The nearest point, in the shape of \code{par}. If the rows were relaxed,
 its attribute \code{relaxed} holds the shifts.
 If there is no feasible
 point, an error of class \code{lcoptim_infeasible} carries the \code{conflict} and

@@ -18,7 +18,8 @@ lcoptim(
   upper = Inf,
   method = c("accelerated", "conjugate", "basic"),
   control = list(),
-  hessian = FALSE
+  hessian = FALSE,
+  constraints = NULL
 )
 }
 \arguments{

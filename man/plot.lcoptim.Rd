@@ -27,11 +27,13 @@
 }
 \description{
 \itemize{
-\item \code{"convergence"} draws \code{fn} and the Kuhn-Tucker residual by iteration, with
-restarts marked.
-\item \code{"path"}, for two parameters, draws the region, the contours of \code{fn} and
-the iterates. It calls \code{fn} on a grid, at feasible points only.
-\item \code{"multipliers"} draws the largest multipliers.
+\item \code{"convergence"} shows two measures of progress at each iteration, on log
+scales: how far \code{fn} was from its final value, and the largest entry of the
+gradient that the constraints did not explain.
+\item \code{"path"}, for two parameters, shows the region, the contours of \code{fn} and
+the iterates. For \code{\link[=lc_multistart]{lc_multistart()}} it marks every minimum. It calls \code{fn}
+on a grid, at feasible points only.
+\item \code{"multipliers"} shows the largest multipliers of the binding constraints.
 }
 }
 \examples{

@@ -5,12 +5,24 @@
 \alias{glance.lcoptim}
 \title{Tidy a result}
 \usage{
-tidy.lcoptim(x, ...)
+tidy.lcoptim(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  conf.method = c("wald", "profile"),
+  ...
+)
 
 glance.lcoptim(x, ...)
 }
 \arguments{
 \item{x}{A result of \code{\link[=lcoptim]{lcoptim()}}.}
+
+\item{conf.int}{Logical: add the columns \code{conf.low} and \code{conf.high}.}
+
+\item{conf.level}{Number: their confidence level.}
+
+\item{conf.method}{String: the \code{method} of \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
 
 \item{...}{Ignored.}
 }

@@ -3,39 +3,32 @@
 \name{vcov.lcoptim}
 \alias{vcov.lcoptim}
 \alias{coef.lcoptim}
-\alias{confint.lcoptim}
-\title{Estimates, covariance and confidence intervals}
+\title{Estimates and their covariance}
 \usage{
 \method{vcov}{lcoptim}(object, ...)
 
 \method{coef}{lcoptim}(object, ...)
-
-\method{confint}{lcoptim}(object, parm, level = 0.95, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} and \code{confint()} need
-its Hessian, and at most 3,000 parameters.}
+\item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} needs its Hessian, and at
+most 3,000 parameters.}
 
 \item{...}{Ignored.}
-
-\item{parm}{Character or numeric vector: the parameters, by default all.}
-
-\item{level}{Number: the confidence level.}
 }
 \value{
-\code{coef()} returns \code{par}, \code{vcov()} a matrix, and \code{confint()} a matrix
-with a row for each parameter.
+\code{coef()} returns a vector, and \code{vcov()} a matrix. If \code{par} is a list
+or a matrix, their names are like \code{mu[2]} and \code{P[1,3]}.
 }
 \description{
-These treat \code{fn} as a negative log-likelihood, or as a log-likelihood if it
-was maximised. The covariance is the inverse of the Hessian on the face of
-the binding constraints: \eqn{Z (Z'HZ)^{-1} Z'}, where the columns of \eqn{Z}
-span the directions that keep them binding. The intervals are Wald's.
+\code{coef()} gives the parameters as one vector, and \code{vcov()} gives their
+covariance. It takes \code{fn} to be a negative log-likelihood, or a
+log-likelihood if you maximised it.
 }
 \details{
-The curvature is measured along nearly uncorrelated combinations of the
-parameters, so collinear or uncentred data do not spoil the standard errors.
-Use \code{vcov()} rather than inverting \code{hessian} yourself, which loses that.
+The covariance is the inverse of the Hessian in the directions that keep the
+binding constraints binding. If the columns of \eqn{Z} span those directions,
+it is \eqn{Z (Z'HZ)^{-1} Z'}. Use \code{vcov()} rather than inverting \code{hessian}
+yourself: it stays accurate when the data are collinear or not centred.
 }
 \section{A Hessian of your own}{
 
@@ -57,14 +50,14 @@ not a minimum, or if the result was stored by version 0.1.0 and its Hessian
 is not clearly definite.
 }
 
-\section{What this does not cover}{
+\section{A parameter on its bound}{
 
-Every binding inequality is taken as an equality that was known in advance. A
-parameter on its bound so gets a standard error of 0, and the doubt about
-which constraints bind is ignored. If the truth is on or near a boundary, the
-estimates are not normal, and the intervals can be too short or can leave the
-region. Profile the likelihood (see \code{\link[=lc_optimizer]{lc_optimizer()}}), or simulate. A sum of
-squares or a deviance is not a negative log-likelihood until it is rescaled.
+Every binding inequality is treated as an equality that was known in advance.
+A parameter on its bound therefore has a variance of 0, which understates the
+doubt about it. Use \code{confint(fit, method = "profile")} for its interval.
+
+A sum of squares or a deviance is not a negative log-likelihood. Rescale it
+before you use its standard errors.
 }
 
 \examples{
@@ -72,14 +65,16 @@ squares or a deviance is not a negative log-likelihood until it is rescaled.
 eyes <- margin.table(HairEyeColor, "Eye")
 fit <- lcoptim(
   setNames(rep(0.25, 4), names(eyes)), function(p) -sum(eyes * log(p)),
-  Aeq = rep(1, 4), beq = 1, lower = 0, hessian = TRUE
+  constraints = lc_constraints(sum(par) == 1, par >= 0), hessian = TRUE
 )
 coef(fit)
 vcov(fit)
-confint(fit)
 
 # Only the sum of a and b is identified, and c keeps its standard error.
 nll <- function(p) (p[["a"]] + p[["b"]] - 1)^2 + (p[["c"]] - 2)^2
 fit <- lcoptim(c(a = 0, b = 0, c = 0), nll, hessian = TRUE)
 summary(fit)
+}
+\seealso{
+\code{\link[=confint.lcoptim]{confint.lcoptim()}}, \code{\link[=anova.lcoptim]{anova.lcoptim()}}, \code{\link[=logLik.lcoptim]{logLik.lcoptim()}}
 }
