@@ -55,7 +55,7 @@ elementwise <- function(op, a, b) {
   a <- if (length(a) == 1L && length(b) != 1L) as.vector(a) else a
   b <- if (length(b) == 1L && length(a) != 1L) as.vector(b) else b
   sizes <- c(length(a), length(b))
-  if (min(sizes) < max(sizes) && (min(sizes) == 0L || max(sizes) %% min(sizes) != 0L)) {
+  if (max(sizes) > 0L && !isTRUE(max(sizes) %% min(sizes) == 0L)) {
     stop("its parts have ", sizes[1L], " and ", sizes[2L], " entries")
   }
   check_order(names(drop(a)), names(drop(b)))
@@ -101,9 +101,12 @@ rearranged <- function(f, arrays, others = list()) {
   if (anyNA(from)) {
     stop("an index is out of range")
   }
-  joined <- function(field) unlist(
-    lapply(arrays, `[[`, field), use.names = FALSE
-  )
+  joined <- function(field) {
+    unlist(
+      lapply(arrays, `[[`, field),
+      use.names = FALSE
+    )
+  }
   terms <- vapply(arrays, function(x) length(x$i), 0L)
   all <- affine(
     joined("constant"), joined("i") + rep(offsets, terms), joined("j"),

@@ -10,7 +10,7 @@ with_call <- function(fit, call, name) {
   }
   for (k in seq_along(call)[-1L]) {
     value <- call[[k]]
-    if (!is.language(value) && (length(value) > 1L || is.recursive(value)) && !is_light(value)) {
+    if (!is.language(value) && !is_light(value)) {
       call[[k]] <- quote(.not_kept)
     }
   }
@@ -77,8 +77,7 @@ recall <- function(fit, caller, given = list()) {
 stop_recall <- function(reason) {
   abort(
     "lcoptim_no_function", "This needs the function that was minimised. ",
-    reason,
-    " Call it where the fit's `fn` and data can be seen, or give them by name, ",
-    "as in `fn = nll`."
+    reason, " Call it where the fit's `fn` and data can be seen, or give them ",
+    "by name, as in `fn = nll`."
   )
 }

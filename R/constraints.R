@@ -54,9 +54,13 @@
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
-  labels <- if (is.null(names(given))) character(
-    length(given)
-  ) else names(given)
+  labels <- if (is.null(names(given))) {
+    character(
+      length(given)
+    )
+  } else {
+    names(given)
+  }
   comparisons <- unlist(unname(Map(as_comparisons, given, labels)), FALSE)
   names(comparisons) <- make.unique(as.character(names(comparisons)))
   structure(

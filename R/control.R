@@ -5,7 +5,8 @@
 #'
 #' @param maxit Number: the most iterations.
 #' @param tol Number between 0 and 1: the relative accuracy of the parameters.
-#'   Its square is that of `fn`. See [lcoptim-status] for the test.
+#'   The relative accuracy of `fn` is its square. See [lcoptim-status] for the
+#'   test.
 #' @param fnscale Nonzero number: `fn / fnscale` is minimised, so a negative
 #'   value maximises. Its size matters only to `method = "basic"`.
 #' @param parscale Numeric vector or `NULL`: the typical size of each parameter.
@@ -24,16 +25,19 @@
 #' @param check_gradient Logical: compare every entry of `gr` with `fn` before
 #'   the run, for about two calls each (in groups, beyond 500 entries). A cheap
 #'   check at the end always runs.
-#' @param projection String: the solver for the projections, which also sets
-#'   the form of the default method. `"active_set"` is dense, `"dual_newton"` is
-#'   sparse with limited memory, and `"lemke"` is the thesis's pivoting.
-#'   `"auto"` takes `"lemke"` for `method = "basic"`, and `"active_set"` for
-#'   `"conjugate"`, for up to 120 parameters, or for up to 1,000 with at least
-#'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"`, with
-#'   up to 3,000 parameters, if they prove so strongly correlated that this will
-#'   pay. Only `"accelerated"` can use `"dual_newton"`, and it
-#'   cannot use `"lemke"`. With up to 120 parameters, the steps that follow a
-#'   measurement of the curvature are dense whatever you choose.
+#' @param projection String: the solver that finds the nearest feasible point at
+#'   each step. Leave it at `"auto"` unless you are comparing methods.
+#'   `"active_set"` uses dense matrices, `"dual_newton"` uses sparse ones, and
+#'   `"lemke"` is the pivoting of the original method.
+#'
+#'   `"auto"` takes `"lemke"` for `method = "basic"`. It takes `"active_set"`
+#'   for `"conjugate"`, for up to 120 parameters, and for up to 1,000 with at
+#'   least
+#'   \eqn{n^2 / 8} nonzeros in the rows. It also turns to `"active_set"`, within
+#'   the dense limit of [lcoptim()], if the parameters prove strongly
+#'   correlated. Only `"accelerated"` can use `"dual_newton"`, and it cannot use
+#'   `"lemke"`. With up to 120 parameters, the steps that follow a check of the
+#'   answer are dense whatever you choose.
 #' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Without `gr`,
 #'   the calls for each differenced gradient are shared among its workers. Pass
 #'   data to `fn` through `...`, or export it to the workers.

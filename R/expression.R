@@ -57,9 +57,13 @@ read_term <- function(expr, scope) {
   name <- operator(expr)
   if (name %in% c("$", "[[") && identical(expr[[2L]], quote(par)) &&
     !is.null(scope$shape$places)) {
-    part <- if (name == "$") as.character(expr[[3L]]) else read_term(
-      expr[[3L]], scope
-    )
+    part <- if (name == "$") {
+      as.character(expr[[3L]])
+    } else {
+      read_term(
+        expr[[3L]], scope
+      )
+    }
     return(named_part(part, scope$shape))
   }
   rule <- if (nzchar(name)) linear_rules[[name]]
@@ -85,9 +89,13 @@ read_arguments <- function(expr, scope) {
   }
   # An empty index, as in `P[1, ]`, takes everything.
   lapply(as.list(expr)[-1L], function(part) {
-    if (identical(deparse(part, nlines = 1L), "")) TRUE else read_term(
-      part, scope
-    )
+    if (identical(deparse(part, nlines = 1L), "")) {
+      TRUE
+    } else {
+      read_term(
+        part, scope
+      )
+    }
   })
 }
 
@@ -152,9 +160,11 @@ rule_scale <- function(name, values) {
 # For a function whose first argument alone may vary.
 on_first <- function(f) {
   function(name, values) {
-    if (!any(vapply(values[-1L], is_affine, NA))) f(
-      name, values[[1L]], values[-1L]
-    )
+    if (!any(vapply(values[-1L], is_affine, NA))) {
+      f(
+        name, values[[1L]], values[-1L]
+      )
+    }
   }
 }
 
@@ -183,9 +193,13 @@ rule_total <- function(name, values) {
 
 rule_margin <- on_first(function(name, x, others) {
   constant <- do.call(name, c(list(x$constant), others))
-  each <- if (startsWith(name, "row")) 1L else length(
-    x$constant
-  ) / length(constant)
+  each <- if (startsWith(name, "row")) {
+    1L
+  } else {
+    length(
+      x$constant
+    ) / length(constant)
+  }
   group <- rep_len(rep(seq_along(constant), each = each), length(x$constant))
   grouped(x, constant, group, endsWith(name, "Means"))
 })
@@ -196,7 +210,7 @@ rule_product <- function(name, values) {
     return(NULL)
   }
   sides <- lapply(values, function(x) {
-    if (is_affine(x)) x$constant else if (is_matrix_object(x)) x else as_constant(x)
+    if (!is_affine(x) && is_matrix_object(x)) x else as_affine(x)$constant
   })
   turn <- c(name == "crossprod", name == "tcrossprod")
   as_row <- vectors_as_rows(sides, turn)
@@ -233,9 +247,11 @@ rule_shape <- on_first(function(name, x, others) {
 })
 
 linear_rules <- local({
-  all_of <- function(rule, ...) stats::setNames(
-    rep(list(rule), ...length()), c(...)
-  )
+  all_of <- function(rule, ...) {
+    stats::setNames(
+      rep(list(rule), ...length()), c(...)
+    )
+  }
   list2env(parent = emptyenv(), c(
     all_of(function(name, values) values[[1L]], "("),
     all_of(rule_sum, "+", "-"),

@@ -69,7 +69,7 @@ carried_into <- function(host, carried) {
   }
   # The first of glmer()'s two stages has no fixed effects, and only finds a
   # start.
-  only_start <- host$name == "lme4" && isTRUE(host$state$nAGQ == 0L) &&
+  only_start <- host$name == "lme4" && !isTRUE(host$state$nAGQ > 0L) &&
     isTRUE(host_frame("lme4", "glmer")$nAGQ > 0L)
   if (only_start) no_constraints else carried
 }
@@ -110,7 +110,8 @@ tell_host <- function(host, result, fn, is_constrained) {
     fn(result$par)
   }
   fit <- flat_fit(result$lcoptim)
-  if (!is_constrained || !any(unlist(fit$multipliers) != 0, fit$binding$A, fit$binding$Aeq, na.rm = TRUE)) {
+  binds <- c(unlist(fit$multipliers) != 0, fit$binding$A, fit$binding$Aeq)
+  if (!is_constrained || !any(binds, na.rm = TRUE)) {
     return(invisible())
   }
   if (host$name == "lme4" && isTRUE(try(host$state$resp$REML > 0L, TRUE))) {

@@ -33,8 +33,8 @@
 #' A sum of squares or a deviance is not a negative log-likelihood. Rescale it
 #' before you use its standard errors.
 #'
-#' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and at
-#'   most 3,000 parameters.
+#' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and has
+#'   the dense limit that is stated there.
 #' @param ... Ignored.
 #' @return `coef()` returns a vector, and `vcov()` a matrix. If `par` is a list
 #'   or a matrix, their names are like `mu[2]` and `P[1,3]`.

@@ -126,7 +126,8 @@ add_written_rows <- function(problem, rows) {
   )
   # Limits that leave a parameter no value stay rows, for the solver to report.
   bounds <- limited_bounds(problem, limits)
-  empty <- bounds$lower > bounds$upper | bounds$lower == Inf | bounds$upper == -Inf
+  empty <- bounds$lower > bounds$upper | bounds$lower == Inf |
+    bounds$upper == -Inf
   limits <- limits[!empty[limits$j], ]
   bounds <- limited_bounds(problem, limits)
   problem[c("lower", "upper")] <- bounds[c("lower", "upper")]

@@ -67,7 +67,8 @@ match_related <- function(given, target, arg, owner) {
   moved <- which(at != seq_along(at))
   pairs <- function(places) {
     listing(
-      paste(quoted(given), "as", quoted(target[places]))[named], most = 4L
+      paste(quoted(given), "as", quoted(target[places]))[named],
+      most = 4L
     )
   }
   if (length(moved) > 0L && (anyNA(at) || anyDuplicated(at) > 0L)) {

@@ -13,9 +13,10 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
   if (is.list(matrix) && !is.object(matrix)) {
     matrix <- list_to_rows(matrix, par, arg)
   }
+  is_table <- length(dim(matrix)) == 2L
   matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
   size <- matrix_dim(matrix)
-  if (length(rhs) == 1L && is.null(names(rhs)) && size[1L] > 1L) {
+  if (is_table && length(rhs) == 1L && is.null(names(rhs)) && size[1L] > 1L) {
     rhs <- rep(rhs, size[1L])
   }
   if (size[1L] + length(rhs) == 0L) {

@@ -1,10 +1,11 @@
 #' lcoptim: minimise a smooth function under linear constraints
 #'
-#' [lcoptim()] is the solver. It calls your function only at feasible points,
-#' and reports success only at a verified Kuhn-Tucker point. Start with
+#' [lcoptim()] is the solver. It calls your function only where the constraints
+#' hold, and reports success only when it has checked the answer. Start with
 #' `vignette("lcoptim")`.
 #'
 #' @section Other ways in:
+#' * [lc_constraints()] lets you write constraints as expressions.
 #' * [constr_optim()] replaces [stats::constrOptim()].
 #' * [lc_optimizer()] brings constraints to `mle()`, bbmle, lme4 and glmmTMB.
 #' * [lc_multistart()] searches a nonconvex problem from many starts.

@@ -1,101 +1,131 @@
 #' Minimise a function under linear constraints
 #'
-#' Minimises `fn(x)` subject to `A %*% x <= b`, `Aeq %*% x == beq` and
-#' `lower <= x <= upper`. Any constraint may be absent, and the start need not
-#' be feasible.
+#' Finds the parameters that make `fn` smallest, among those that meet your
+#' constraints. Write the constraints as expressions with [lc_constraints()], or
+#' give them as matrices and bounds: `A %*% par <= b`, `Aeq %*% par == beq` and
+#' `lower <= par <= upper`. You can mix the two forms. The start need not meet
+#' the constraints.
 #'
-#' `fn` and `gr` are called only at feasible points: bounds hold exactly, and
-#' rows to rounding. If the rows conflict by less than `relax` in
-#' [lc_control()], they are first shifted to agree, and the result says so.
+#' A point that meets the constraints is called *feasible*. `fn` and `gr` are
+#' called only at feasible points. Bounds hold exactly there, and other
+#' constraints hold to rounding error. If the constraints conflict by less than
+#' `relax` in [lc_control()], they are first shifted to agree, and the result
+#' says so.
 #'
-#' `NA`, `NaN`, an infinite value or a large constant such as `1e10` from `fn`
-#' means that a step went too far. To treat an error in the same way, use
-#' `control = list(on_error = "step_back")`. The result is a local minimum; for
-#' a problem with several, see [lc_multistart()].
+#' If `fn` returns `NA`, `NaN`, an infinite value or a large constant such as
+#' `1e10`, the solver tries a shorter step. To treat an error in the same way,
+#' use `control = list(on_error = "step_back")`.
+#'
+#' The result is a local minimum. If there may be several, use
+#' [lc_multistart()].
+#'
+#' @section Shapes:
+#' `par` may be a vector, a matrix, an array or a named list of these. `fn` and
+#' `gr` receive that shape, `gr` may return it, and the result has it. Bounds
+#' may have it too, and `lower = list(sd = 0)` bounds one element of a list. The
+#' columns of `A`, `Aeq` and the Hessian follow the order of `unlist(par)`. A
+#' matrix with one row or one column is taken as a vector.
 #'
 #' @section Names:
 #' If `par` has names, then `fn` and `gr` see them, and named columns and bounds
 #' are matched to them. `lower = c(sigma = 0)` bounds only `sigma`, and a
-#' parameter that has no column has zero coefficients. Names that are all
-#' unrelated to those of `par` are ignored, and names that half match are an
-#' error. Named `b`, `beq` and `dir` are matched to the row names in the same
-#' way.
+#' parameter that has no column has coefficients of zero. Named `b`, `beq` and
+#' `dir` are matched to the row names in the same way.
+#'
+#' Names that only resemble those of `par`, such as `soy (ha)` for `soy`, are
+#' matched by likeness, and unrelated names by position. You get a warning of
+#' class `lcoptim_names`, unless likeness and position agree. It is an error if
+#' only some of the names match.
+#'
+#' `rbind()` keeps only the names of its first row. Give rows that name
+#' different parameters as a list: `A = list(c(a = 1, b = -1), c(b = 1, c =
+#' -1))`.
 #'
 #' @section Without a gradient:
-#' Differences are taken along feasible directions, for one or two calls of `fn`
-#' for each parameter. Verifying the answer costs about \eqn{k^2 / 2} more, for
-#' \eqn{k} parameters that are free to move. Differences cannot see across an
-#' equality, so the multipliers of equalities (those implied by opposed rows or
-#' equal bounds too) are `NA`, and `gradient` holds only the part along them.
+#' The solver takes differences of `fn`, which costs one or two calls for each
+#' parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
+#' calls, for \eqn{k} parameters that are free to move.
+#'
+#' `fn` is never called where an equality fails, so its slope in those
+#' directions cannot be measured. The multipliers of equalities are then `NA`,
+#' and `gradient` holds only the part that keeps the equalities. The same is
+#' true of an equality that two opposed inequalities imply.
 #'
 #' @section With a Hessian:
 #' A Hessian saves most of the steps when the parameters are many and strongly
 #' correlated. Give a function as `hessian`, as in [nlminb()], or attach a
 #' `"hessian"` attribute to the value of `fn`, as in [nlm()]. It may be a base
-#' matrix or of any Matrix class, and need not be definite. Its lower triangle
-#' is read, or the upper if the lower is empty.
+#' matrix or of any Matrix class, and need not be positive definite. Its lower
+#' triangle is read, or the upper one if the lower is empty.
 #'
-#' It is called only at feasible points, and only when the last one has stopped
-#' describing the steps. The verdict never rests on it, so a rough or wrong one
-#' can cost time, but cannot give a false `"optimal"`. Only the default method
-#' uses it for its steps.
+#' It is called only at feasible points, and only when the last one no longer
+#' predicts the gradient. The check of the answer never uses it. So a rough or
+#' wrong Hessian can cost time, but cannot give a false `"optimal"`. Only the
+#' default method uses it for its steps.
 #'
 #' @section Limits:
-#' The default method needs memory in proportion to the parameters, the nonzeros
-#' of the rows and of any Hessian, and a sparse factor of them. With up to 120
-#' parameters, or up to 3,000 if they prove strongly correlated, it also keeps
-#' the whole curvature, in up to a dozen square matrices. `hessian = TRUE`,
-#' `method = "conjugate"` and `projection = "active_set"` take at most 3,000
-#' parameters. Lemke's pivoting, and so `method = "basic"`, takes at most 3,000
-#' rows and bounds, counting two bounds for each parameter. Larger requests are
-#' refused at once. Large problems need `gr`. An interrupt or `max_time` has to
-#' wait for a dense factorisation in LAPACK to end, which takes over a second
-#' only beyond about 1,000 parameters.
+#' Large problems need `gr`. The default method has no limit on size. It needs
+#' memory in proportion to the parameters, to the nonzero entries of the
+#' constraints and of any Hessian, and to a sparse factor of them.
 #'
-#' @param par Numeric vector: the start.
+#' Whatever needs a square matrix has a *dense limit* of 3,000 parameters, and a
+#' larger request is refused at once. This applies to `hessian = TRUE`,
+#' `vcov()`, `method = "conjugate"` and `projection = "active_set"`. For `method
+#' = "basic"` and `projection = "lemke"` the limit counts the rows and two
+#' bounds for each parameter. Within the limit, the default method keeps up to a
+#' dozen square matrices if the parameters are few or strongly correlated.
+#'
+#' An interrupt or `max_time` must wait for a dense factorisation to end. That
+#' takes over a second only beyond about 1,000 parameters.
+#'
+#' @param par Numeric vector, matrix, array or named list of these: the start.
 #' @param fn Function of the parameters that returns one number. If `gr` is
 #'   `NULL` and that number has a `"gradient"` attribute, the attribute is used.
 #' @param gr Function that returns the gradient, or `NULL`.
 #' @param ... Further arguments for `fn`, `gr` and `hessian`.
+#' @param constraints The result of [lc_constraints()], or `NULL`.
 #' @param A,Aeq Matrices with a row for each constraint: base matrices, data
-#'   frames, any Matrix class or slam triplets. A vector is one row. Sparse
-#'   matrices are never made dense.
-#' @param b,beq Numeric vectors: a right-hand side for each row. An infinite
-#'   entry of `b` switches its row off.
-#' @param dir Character vector of `"<="`, `">="` or `"=="` (or `"="`), recycled
-#'   over the rows of `A`.
+#'   frames, any Matrix class, slam triplets or a list of rows. A vector is one
+#'   row. Sparse matrices are never made dense.
+#' @param b,beq Numeric vectors: a right-hand side for each row, or one for all.
+#'   An infinite entry of `b` switches its row off.
+#' @param dir Character vector of `"<="`, `">="` or `"=="`, recycled over the
+#'   rows of `A`. `"<"`, `">"` and `"="` mean the same.
 #' @param lower,upper Numeric vectors of bounds: one value, one for each
-#'   parameter, or named values.
-#' @param method String. `"accelerated"` is the one to use. `"basic"` is the
-#'   thesis's algorithm as printed, and `"conjugate"` mends its steps. See
+#'   parameter, or named values. They may also have the shape of `par`.
+#' @param method String. Use the default, `"accelerated"`. The other two are the
+#'   simpler methods from which it grew: see
 #'   `vignette("method", package = "lcoptim")`.
 #' @param control A list, or the result of [lc_control()].
 #' @param hessian Logical, or a function of the parameters that returns the
-#'   Hessian. `TRUE` differences the Hessian at the answer, at feasible points,
-#'   for [vcov.lcoptim()]. Its part across the equalities is then unknown and
-#'   set to 0.
+#'   Hessian. `TRUE` measures the Hessian at the answer, for [vcov.lcoptim()].
+#'   Curvature in directions that break an equality cannot be measured, and is
+#'   reported as 0. Standard errors do not need it.
 #' @return A list of class `lcoptim`:
 #' \describe{
 #'   \item{`par`, `value`}{The best feasible point found, and `fn` there.}
 #'   \item{`counts`}{The calls of `fn`, with differences, and of `gr`.}
 #'   \item{`convergence`, `status`, `message`}{The verdict as a code, a word and
 #'     a sentence. Only 0, `"optimal"`, is success: see [lcoptim-status].}
-#'   \item{`multipliers`}{A list `u` of `A`, `Aeq`, `lower` and `upper`, with
-#'     `gradient + t(A) %*% u$A + t(Aeq) %*% u$Aeq - u$lower + u$upper` zero.
-#'     Raising a row's right-hand side by one changes `value` by about `-u`.
-#'     When minimising, `">="` rows have negative multipliers, and `"<="` rows
-#'     and bounds positive ones.}
+#'   \item{`multipliers`}{A list `u` of `A`, `Aeq`, `lower` and `upper`, and of
+#'     `constraints` if you wrote any. Raising a right-hand side by one changes
+#'     `value` by about minus its multiplier. So when you minimise, `"<="` has a
+#'     positive multiplier and `">="` a negative one. Those of `lower` and
+#'     `upper` are both positive, and without `constraints` the sum `gradient +
+#'     t(A) %*% u$A + t(Aeq) %*% u$Aeq - u$lower + u$upper` is zero.}
 #'   \item{`gradient`}{The gradient at `par`.}
 #'   \item{`slack`, `binding`}{Lists like `multipliers`: how far `par` is inside
-#'     each constraint, and whether it is on it.}
-#'   \item{`kkt`}{The largest errors in `stationarity`, `feasibility` and
-#'     `complementarity`, in the problem's own units.}
-#'   \item{`history`}{A data frame with a row for each iterate: its `value` and
-#'     `stationarity`; the `step` multiple, `distance` and `halvings` that led
-#'     to it; the `pivots` of its projections; the count of `binding`
-#'     inequalities and bounds; the calls so far; and whether the method made a
-#'     `restart`. `step` is `NA` for a move found by measuring the curvature,
-#'     such as the Newton steps that finish a run.}
+#'     each constraint, and whether it is right on the limit.}
+#'   \item{`kkt`}{The largest errors in the three conditions for a minimum, in
+#'     the problem's own units. `stationarity` is the part of the gradient that
+#'     the multipliers do not explain. `feasibility` is how far a constraint is
+#'     broken. `complementarity` is a multiplier times its slack.}
+#'   \item{`history`}{A data frame with a row for each iteration. It has the
+#'     `value` and `stationarity`, the count of `binding` inequalities and
+#'     bounds, and the calls so far. `step`, `distance`, `halvings`, `pivots`
+#'     and `restart` describe the move, in the terms of
+#'     `vignette("method", package = "lcoptim")`. `step` is `NA` for a move that
+#'     came from checking the answer.}
 #'   \item{`path`}{The iterates as rows, for up to 20 parameters.}
 #'   \item{`statistics`}{A list of `iterations`, `restarts`, the fewest and most
 #'     directions between restarts, halvings and pivots, the count of `binding`
@@ -110,20 +140,26 @@
 #'     errors and the `last` one.}
 #'   \item{`noise`, `conflict`, `certificate`, `ray`, `gradient_check`}{The
 #'     evidence for a failure, if there is any: see [lcoptim-status].}
+#'   \item{`call`}{The call, for [update()] and [confint.lcoptim()].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
 #'     two parameters it includes `fn`, for [plot.lcoptim()].}
 #' }
-#' @seealso [summary.lcoptim()], [plot.lcoptim()], [lc_project()]
+#' @seealso [lc_constraints()], [summary.lcoptim()], [confint.lcoptim()],
+#'   [plot.lcoptim()]
 #' @examples
-#' # The distribution on 1 to 6 with mean 4.5 and the greatest entropy.
-#' fit <- lcoptim(
-#'   rep(1 / 6, 6),
-#'   fn = function(p) sum(p * log(p)),
+#' # The die with a mean of 4.5 that has the greatest entropy.
+#' fit <- lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
 #'   gr = function(p) log(p) + 1,
+#'   constraints = lc_constraints(
+#'     total = sum(par) == 1, mean = sum(1:6 * par) == 4.5, par >= 0
+#'   )
+#' )
+#' summary(fit)
+#'
+#' # The same with matrices.
+#' lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
 #'   Aeq = rbind(total = 1, mean = 1:6), beq = c(1, 4.5), lower = 0
 #' )
-#' fit
-#' fit$multipliers$Aeq
 #' @export
 lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
                     Aeq = NULL, beq = NULL, lower = -Inf, upper = Inf,
@@ -151,9 +187,11 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     match_choice(method, method_names, "method")
   }
   settings <- as_settings(control, method, hessian, problem)
-  bind <- if (passed_on) objective(
-    ..., constraints = constraints
-  ) else objective(...)
+  bind <- if (passed_on) {
+    objective(..., constraints = constraints)
+  } else {
+    objective(...)
+  }
   fit <- solve_problem(problem, settings, bind(fn, gr, problem$shape))
   announce(with_call(present(fit), call, quote(lcoptim)))
 }

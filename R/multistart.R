@@ -75,9 +75,11 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   on.exit(line$clear())
 
   list(...) # The workers need the values, not promises to find them.
-  bind <- if (passed_on) objective(
-    ..., constraints = constraints
-  ) else objective(...)
+  bind <- if (passed_on) {
+    objective(..., constraints = constraints)
+  } else {
+    objective(...)
+  }
   frame <- bind(fn, gr, problem$shape)
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- run_starts(jobs, problem, settings, frame, cl, line)

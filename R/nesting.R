@@ -186,7 +186,8 @@ cone_chances <- function(rows, draws = 1e4) {
   cone <- as_problem(numeric(n), rows, numeric(k), "<=", NULL, NULL, -Inf, Inf)
   binding <- with_seed(1, replicate(draws, {
     cone$par <- stats::rnorm(n)
-    sum(project_problem(cone, "active_set")$multipliers$A > 0)
+    nearest <- project_problem(cone, "active_set")$par
+    qr(rows[rows %*% nearest > -nesting_tolerance, , drop = FALSE])$rank
   }))
   tabulate(binding + 1L, n + 1L) / draws
 }

@@ -131,9 +131,13 @@ with_fixed <- function(par, frame) {
   if (is.numeric(fixed) && sum(!in_host("isfixed")) == length(par)) {
     whole <- replace(in_host("l2v")(in_host("fullcoef")), TRUE, fixed)
     free <- unname(which(!in_host("isfixed")))
-    names(whole)[free] <- if (is.null(names(par))) names(
-      whole
-    )[free] else names(par)
+    names(whole)[free] <- if (is.null(names(par))) {
+      names(
+        whole
+      )[free]
+    } else {
+      names(par)
+    }
     return(list(par = replace(whole, free, par), free = free))
   }
   fixed <- unlist(lapply(fixed, unname))

@@ -69,7 +69,8 @@ plot_convergence <- function(fit, extra) {
   )
   if (any(history$restart)) {
     graphics::legend(
-      "bottomleft", "restart", pch = 2, col = ink[["mark"]], bty = "n"
+      "bottomleft", "restart",
+      pch = 2, col = ink[["mark"]], bty = "n"
     )
   }
   panel(history$stationarity, abs(fit$gradient), "unexplained gradient")

@@ -61,9 +61,7 @@ by_comparison <- function(flat, written) {
       unname(values[seq_len(sum(sizes))]), entry[!again], values[!again]
     )
     all[entry[again]] <- both(all[entry[again]], values[again])
-    Map(function(template, part) {
-      `attributes<-`(part, attributes(template))
-    }, written$templates, split(all, block))
+    Map(like, written$templates, split(all, block))
   }
   list(
     multipliers = gather(c(flat$multipliers$A[rows], u / limits$a), `+`),

@@ -1,8 +1,8 @@
-#' The test problems of the thesis
+#' Thirty classic test problems
 #'
-#' The 30 problems of Bouzaher (1983), with misprints corrected as
-#' `vignette("method", package = "lcoptim")` describes. Most come from Hock and
-#' Schittkowski (1981) or Himmelblau (1972).
+#' The problems of Bouzaher's thesis (1983), from which the method comes, with
+#' misprints corrected as `vignette("method", package = "lcoptim")` describes.
+#' Most come from Hock and Schittkowski (1981) or Himmelblau (1972).
 #'
 #' @param name String such as `"p17"`, or a number from 1 to 30.
 #' @return `lc_problem()` returns a list of arguments for [lcoptim()]: `par`,

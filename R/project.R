@@ -8,14 +8,13 @@
 #' @param projection String: the solver, as in [lc_control()].
 #' @param relax Number: the largest conflict to close, as in [lc_control()].
 #' @return The nearest point, in the shape of `par`. If the rows were relaxed,
-#'   its attribute `relaxed` holds the shifts.
-#'   If there is no feasible
-#'   point, an error of class `lcoptim_infeasible` carries the `conflict` and
-#'   the `certificate` that [lcoptim-status] describes.
+#'   its attribute `relaxed` holds the shifts. If there is no feasible point, an
+#'   error of class `lcoptim_infeasible` carries the `conflict` and the
+#'   `certificate` that [lcoptim-status] describes.
 #' @examples
 #' # The nearest shares that are positive and sum to one.
 #' lc_project(c(a = 0.9, b = 0.4, c = -0.2),
-#'   Aeq = c(1, 1, 1), beq = 1, lower = 0
+#'   constraints = lc_constraints(sum(par) == 1, par >= 0)
 #' )
 #' @export
 lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,

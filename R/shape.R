@@ -68,11 +68,14 @@ flat_start <- function(shape) {
   stats::setNames(unlist(parts, use.names = FALSE), labels)
 }
 
+like <- function(template, values) {
+  `attributes<-`(values, attributes(template))
+}
+
 to_shape <- function(x, shape) {
   if (is.null(shape)) {
     return(x)
   }
-  like <- function(template, values) `attributes<-`(values, attributes(template))
   if (is.null(shape$places)) {
     return(like(shape$template, x))
   }

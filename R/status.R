@@ -6,8 +6,11 @@
 #' `lcoptim_<status>` and `lcoptim_warning`, whose field `result` is the result.
 #'
 #' @section "optimal" (0):
-#' `par` is a Kuhn-Tucker point: the multipliers have the right signs, and `fn`
-#' has next to nothing left to lose. To check that, the solver measures the
+#' No small feasible move from `par` lowers `fn` by more than a tiny amount.
+#' Such a point is called a Kuhn-Tucker point. The rest of this section is for
+#' readers who want the exact test.
+#'
+#' The multipliers must have the right signs. The solver also measures the
 #' Hessian \eqn{H} along the binding constraints, and asks that
 #'
 #' \deqn{\frac{1}{2} g' H^{-1} g + u's \le
@@ -22,7 +25,7 @@
 #' minimum is zero, goes on until only rounding error is left.
 #'
 #' When no step helps any more, 1,000 times the first term on the right and 10
-#' times the noise are accepted. So they are without `gr` beside a bound, and
+#' times the noise are accepted. The same holds beside a bound without `gr`, and
 #' at the second attempt with more than 120 parameters. `method = "basic"` is
 #' held to 300 times `tol`. An exact fit that no step helps is accepted once
 #' `fn` has fallen by a factor of `(1e4 / tol)^2`, and is no more than a change
@@ -33,8 +36,9 @@
 #' the others being 1e8 times flatter than their parameters are singly, or more
 #' if it has met a very flat one.
 #'
-#' A saddle that the measurement shows is left. The result is still only a local
-#' minimum: if the problem is not convex, use [lc_multistart()].
+#' If the measurement shows a saddle point, the solver moves on. The result is
+#' still only a local minimum: if the problem is not convex, use
+#' [lc_multistart()].
 #'
 #' If `fn` does not respond at all to some parameters at `par`, and a wide
 #' search of their values finds nothing better, the status is still `"optimal"`.
@@ -106,6 +110,10 @@
 #'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this
 #'   class says that `max_time` ran out while one was being measured.
+#' * `lcoptim_no_function`: a profile or a test cannot find the fit's `fn`.
+#' * `lcoptim_not_nested`: [anova.lcoptim()] cannot compare these fits.
+#' * `lcoptim_host`: another package asked [lc_optimizer()] for something that
+#'   cannot be done correctly.
 #'
 #' An error raised inside one of your functions keeps its own class and
 #' message. It, or an interrupt, gains the field `lcoptim_best`: a list of the

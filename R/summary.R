@@ -166,12 +166,13 @@ print_constraints <- function(table, fit, digits, max_rows, details) {
     return(print_table("Constraints", table[first, ], digits, max_rows, total))
   }
   # Summaries that the first release stored have no prices.
-  shown <- table[first, c("name", c(intersect("price", names(table)), "multiplier")[1L])]
+  column <- if (is.null(table$price)) "multiplier" else "price"
+  shown <- table[first, c("name", column)]
   print_table("Binding constraints", shown, digits, max_rows, total)
   if (total > 0L) {
     print_note(paste0(
       "A price is the change in the value if that limit rises by one.",
-      if (anyNA(shown[[2L]])) " That of an equality is unknown (NA) without `gr`."
+      if (anyNA(shown[[2L]])) " Without `gr`, that of an equality is NA."
     ))
   }
 }

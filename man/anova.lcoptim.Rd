@@ -44,9 +44,15 @@ cannot check that they are nested, and it is refused if an inequality binds.
 \examples{
 # Do plants grow more under each treatment in turn?
 group <- factor(PlantGrowth$group, c("trt1", "ctrl", "trt2"))
-nll <- function(p) -sum(dnorm(PlantGrowth$weight, p$mu[group], p$sd, log = TRUE))
+nll <- function(p) {
+  -sum(dnorm(PlantGrowth$weight, p$mu[group], p$sd, log = TRUE))
+}
 start <- list(mu = c(5, 5, 5), sd = 1)
-equal <- lcoptim(start, nll, constraints = lc_constraints(diff(mu) == 0, sd >= 0))
-rising <- lcoptim(start, nll, constraints = lc_constraints(diff(mu) >= 0, sd >= 0))
+equal <- lcoptim(start, nll,
+  constraints = lc_constraints(diff(mu) == 0, sd >= 0)
+)
+rising <- lcoptim(start, nll,
+  constraints = lc_constraints(diff(mu) >= 0, sd >= 0)
+)
 anova(equal, rising)
 }

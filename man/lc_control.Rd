@@ -31,7 +31,8 @@ lc_control(
 \item{maxit}{Number: the most iterations.}
 
 \item{tol}{Number between 0 and 1: the relative accuracy of the parameters.
-Its square is that of \code{fn}. See \link{lcoptim-status} for the test.}
+The relative accuracy of \code{fn} is its square. See \link{lcoptim-status} for the
+test.}
 
 \item{fnscale}{Nonzero number: \code{fn / fnscale} is minimised, so a negative
 value maximises. Its size matters only to \code{method = "basic"}.}
@@ -58,16 +59,19 @@ of inequalities and bounds) and \code{restart}. Returning \code{TRUE} stops the 
 the run, for about two calls each (in groups, beyond 500 entries). A cheap
 check at the end always runs.}
 
-\item{projection}{String: the solver for the projections, which also sets
-the form of the default method. \code{"active_set"} is dense, \code{"dual_newton"} is
-sparse with limited memory, and \code{"lemke"} is the thesis's pivoting.
-\code{"auto"} takes \code{"lemke"} for \code{method = "basic"}, and \code{"active_set"} for
-\code{"conjugate"}, for up to 120 parameters, or for up to 1,000 with at least
-\eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"}, with
-up to 3,000 parameters, if they prove so strongly correlated that this will
-pay. Only \code{"accelerated"} can use \code{"dual_newton"}, and it
-cannot use \code{"lemke"}. With up to 120 parameters, the steps that follow a
-measurement of the curvature are dense whatever you choose.}
+\item{projection}{String: the solver that finds the nearest feasible point at
+each step. Leave it at \code{"auto"} unless you are comparing methods.
+\code{"active_set"} uses dense matrices, \code{"dual_newton"} uses sparse ones, and
+\code{"lemke"} is the pivoting of the original method.
+
+\code{"auto"} takes \code{"lemke"} for \code{method = "basic"}. It takes \code{"active_set"}
+for \code{"conjugate"}, for up to 120 parameters, and for up to 1,000 with at
+least
+\eqn{n^2 / 8} nonzeros in the rows. It also turns to \code{"active_set"}, within
+the dense limit of \code{\link[=lcoptim]{lcoptim()}}, if the parameters prove strongly
+correlated. Only \code{"accelerated"} can use \code{"dual_newton"}, and it cannot use
+\code{"lemke"}. With up to 120 parameters, the steps that follow a check of the
+answer are dense whatever you choose.}
 
 \item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. Without \code{gr},
 the calls for each differenced gradient are shared among its workers. Pass

@@ -27,7 +27,7 @@ lc_multistart(
 )
 }
 \arguments{
-\item{par}{Numeric vector: the start.}
+\item{par}{Numeric vector, matrix, array or named list of these: the start.}
 
 \item{fn}{Function of the parameters that returns one number. If \code{gr} is
 \code{NULL} and that number has a \code{"gradient"} attribute, the attribute is used.}
@@ -37,28 +37,28 @@ lc_multistart(
 \item{...}{Further arguments for \code{fn}, \code{gr} and \code{hessian}.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
-frames, any Matrix class or slam triplets. A vector is one row. Sparse
-matrices are never made dense.}
+frames, any Matrix class, slam triplets or a list of rows. A vector is one
+row. Sparse matrices are never made dense.}
 
-\item{b, beq}{Numeric vectors: a right-hand side for each row. An infinite
-entry of \code{b} switches its row off.}
+\item{b, beq}{Numeric vectors: a right-hand side for each row, or one for all.
+An infinite entry of \code{b} switches its row off.}
 
-\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="} (or \code{"="}), recycled
-over the rows of \code{A}.}
+\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="}, recycled over the
+rows of \code{A}. \code{"<"}, \code{">"} and \code{"="} mean the same.}
 
 \item{lower, upper}{Numeric vectors of bounds: one value, one for each
-parameter, or named values.}
+parameter, or named values. They may also have the shape of \code{par}.}
 
-\item{method}{String. \code{"accelerated"} is the one to use. \code{"basic"} is the
-thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
+\item{method}{String. Use the default, \code{"accelerated"}. The other two are the
+simpler methods from which it grew: see
 \code{vignette("method", package = "lcoptim")}.}
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 
 \item{hessian}{Logical, or a function of the parameters that returns the
-Hessian. \code{TRUE} differences the Hessian at the answer, at feasible points,
-for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is then unknown and
-set to 0.}
+Hessian. \code{TRUE} measures the Hessian at the answer, for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}.
+Curvature in directions that break an equality cannot be measured, and is
+reported as 0. Standard errors do not need it.}
 
 \item{starts}{Number of starts, counting \code{par}. Or a matrix or data frame of
 your own, with a row for each, to run after \code{par}. Its columns are matched
@@ -71,6 +71,8 @@ need lcoptim. Pass data to \code{fn} through \code{...}, or export it to them.}
 gives the same result with any cluster or none.}
 
 \item{progress}{Logical: show the count of finished starts.}
+
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
 }
 \value{
 The best result of \code{\link[=lcoptim]{lcoptim()}}, with two more data frames. \code{minima}

@@ -19,23 +19,25 @@ lc_optimizer(
 }
 \arguments{
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
-frames, any Matrix class or slam triplets. A vector is one row. Sparse
-matrices are never made dense.}
+frames, any Matrix class, slam triplets or a list of rows. A vector is one
+row. Sparse matrices are never made dense.}
 
-\item{b, beq}{Numeric vectors: a right-hand side for each row. An infinite
-entry of \code{b} switches its row off.}
+\item{b, beq}{Numeric vectors: a right-hand side for each row, or one for all.
+An infinite entry of \code{b} switches its row off.}
 
-\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="} (or \code{"="}), recycled
-over the rows of \code{A}.}
+\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="}, recycled over the
+rows of \code{A}. \code{"<"}, \code{">"} and \code{"="} mean the same.}
 
 \item{lower, upper}{Numeric vectors of bounds: one value, one for each
-parameter, or named values.}
+parameter, or named values. They may also have the shape of \code{par}.}
 
-\item{method}{String. \code{"accelerated"} is the one to use. \code{"basic"} is the
-thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
+\item{method}{String. Use the default, \code{"accelerated"}. The other two are the
+simpler methods from which it grew: see
 \code{vignette("method", package = "lcoptim")}.}
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
+
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
 }
 \value{
 A function of \code{par}, \code{fn}, \code{gr}, \code{lower}, \code{upper}, \code{method},

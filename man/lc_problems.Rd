@@ -3,7 +3,7 @@
 \name{lc_problems}
 \alias{lc_problems}
 \alias{lc_problem}
-\title{The test problems of the thesis}
+\title{Thirty classic test problems}
 \usage{
 lc_problems()
 
@@ -23,9 +23,9 @@ start may rightly end; and, in the \code{thesis_} columns, what the thesis
 reports for its own run.
 }
 \description{
-The 30 problems of Bouzaher (1983), with misprints corrected as
-\code{vignette("method", package = "lcoptim")} describes. Most come from Hock and
-Schittkowski (1981) or Himmelblau (1972).
+The problems of Bouzaher's thesis (1983), from which the method comes, with
+misprints corrected as \code{vignette("method", package = "lcoptim")} describes.
+Most come from Hock and Schittkowski (1981) or Himmelblau (1972).
 }
 \examples{
 head(lc_problems()[, 1:7])

@@ -22,28 +22,29 @@ lc_project(
 \item{par}{Numeric vector, matrix, array or named list: the point to project.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
-frames, any Matrix class or slam triplets. A vector is one row. Sparse
-matrices are never made dense.}
+frames, any Matrix class, slam triplets or a list of rows. A vector is one
+row. Sparse matrices are never made dense.}
 
-\item{b, beq}{Numeric vectors: a right-hand side for each row. An infinite
-entry of \code{b} switches its row off.}
+\item{b, beq}{Numeric vectors: a right-hand side for each row, or one for all.
+An infinite entry of \code{b} switches its row off.}
 
-\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="} (or \code{"="}), recycled
-over the rows of \code{A}.}
+\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="}, recycled over the
+rows of \code{A}. \code{"<"}, \code{">"} and \code{"="} mean the same.}
 
 \item{lower, upper}{Numeric vectors of bounds: one value, one for each
-parameter, or named values.}
+parameter, or named values. They may also have the shape of \code{par}.}
 
 \item{projection}{String: the solver, as in \code{\link[=lc_control]{lc_control()}}.}
 
 \item{relax}{Number: the largest conflict to close, as in \code{\link[=lc_control]{lc_control()}}.}
+
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
 }
 \value{
 The nearest point, in the shape of \code{par}. If the rows were relaxed,
-its attribute \code{relaxed} holds the shifts.
-If there is no feasible
-point, an error of class \code{lcoptim_infeasible} carries the \code{conflict} and
-the \code{certificate} that \link{lcoptim-status} describes.
+its attribute \code{relaxed} holds the shifts. If there is no feasible point, an
+error of class \code{lcoptim_infeasible} carries the \code{conflict} and the
+\code{certificate} that \link{lcoptim-status} describes.
 }
 \description{
 Finds the point nearest to \code{par}, in Euclidean distance, that meets the
@@ -52,6 +53,6 @@ constraints.
 \examples{
 # The nearest shares that are positive and sum to one.
 lc_project(c(a = 0.9, b = 0.4, c = -0.2),
-  Aeq = c(1, 1, 1), beq = 1, lower = 0
+  constraints = lc_constraints(sum(par) == 1, par >= 0)
 )
 }

@@ -5,13 +5,14 @@
 \alias{lcoptim-package}
 \title{lcoptim: minimise a smooth function under linear constraints}
 \description{
-\code{\link[=lcoptim]{lcoptim()}} is the solver. It calls your function only at feasible points,
-and reports success only at a verified Kuhn-Tucker point. Start with
+\code{\link[=lcoptim]{lcoptim()}} is the solver. It calls your function only where the constraints
+hold, and reports success only when it has checked the answer. Start with
 \code{vignette("lcoptim")}.
 }
 \section{Other ways in}{
 
 \itemize{
+\item \code{\link[=lc_constraints]{lc_constraints()}} lets you write constraints as expressions.
 \item \code{\link[=constr_optim]{constr_optim()}} replaces \code{\link[stats:constrOptim]{stats::constrOptim()}}.
 \item \code{\link[=lc_optimizer]{lc_optimizer()}} brings constraints to \code{mle()}, bbmle, lme4 and glmmTMB.
 \item \code{\link[=lc_multistart]{lc_multistart()}} searches a nonconvex problem from many starts.

@@ -11,8 +11,11 @@ status but \code{"optimal"} and \code{"stopped"} also raises a warning of classe
 }
 \section{"optimal" (0)}{
 
-\code{par} is a Kuhn-Tucker point: the multipliers have the right signs, and \code{fn}
-has next to nothing left to lose. To check that, the solver measures the
+No small feasible move from \code{par} lowers \code{fn} by more than a tiny amount.
+Such a point is called a Kuhn-Tucker point. The rest of this section is for
+readers who want the exact test.
+
+The multipliers must have the right signs. The solver also measures the
 Hessian \eqn{H} along the binding constraints, and asks that
 
 \deqn{\frac{1}{2} g' H^{-1} g + u's \le
@@ -27,7 +30,7 @@ parameters, so strongly correlated ones cannot fool it. An exact fit, whose
 minimum is zero, goes on until only rounding error is left.
 
 When no step helps any more, 1,000 times the first term on the right and 10
-times the noise are accepted. So they are without \code{gr} beside a bound, and
+times the noise are accepted. The same holds beside a bound without \code{gr}, and
 at the second attempt with more than 120 parameters. \code{method = "basic"} is
 held to 300 times \code{tol}. An exact fit that no step helps is accepted once
 \code{fn} has fallen by a factor of \code{(1e4 / tol)^2}, and is no more than a change
@@ -38,8 +41,9 @@ that the gradient leads to, and a few random ones. The test then allows for
 the others being 1e8 times flatter than their parameters are singly, or more
 if it has met a very flat one.
 
-A saddle that the measurement shows is left. The result is still only a local
-minimum: if the problem is not convex, use \code{\link[=lc_multistart]{lc_multistart()}}.
+If the measurement shows a saddle point, the solver moves on. The result is
+still only a local minimum: if the problem is not convex, use
+\code{\link[=lc_multistart]{lc_multistart()}}.
 
 If \code{fn} does not respond at all to some parameters at \code{par}, and a wide
 search of their values finds nothing better, the status is still \code{"optimal"}.
@@ -125,6 +129,10 @@ nearest the start, nor a little inside the region from there.
 from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
 \item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs a Hessian. A warning of this
 class says that \code{max_time} ran out while one was being measured.
+\item \code{lcoptim_no_function}: a profile or a test cannot find the fit's \code{fn}.
+\item \code{lcoptim_not_nested}: \code{\link[=anova.lcoptim]{anova.lcoptim()}} cannot compare these fits.
+\item \code{lcoptim_host}: another package asked \code{\link[=lc_optimizer]{lc_optimizer()}} for something that
+cannot be done correctly.
 }
 
 An error raised inside one of your functions keeps its own class and

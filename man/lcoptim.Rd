@@ -23,7 +23,7 @@ lcoptim(
 )
 }
 \arguments{
-\item{par}{Numeric vector: the start.}
+\item{par}{Numeric vector, matrix, array or named list of these: the start.}
 
 \item{fn}{Function of the parameters that returns one number. If \code{gr} is
 \code{NULL} and that number has a \code{"gradient"} attribute, the attribute is used.}
@@ -33,28 +33,30 @@ lcoptim(
 \item{...}{Further arguments for \code{fn}, \code{gr} and \code{hessian}.}
 
 \item{A, Aeq}{Matrices with a row for each constraint: base matrices, data
-frames, any Matrix class or slam triplets. A vector is one row. Sparse
-matrices are never made dense.}
+frames, any Matrix class, slam triplets or a list of rows. A vector is one
+row. Sparse matrices are never made dense.}
 
-\item{b, beq}{Numeric vectors: a right-hand side for each row. An infinite
-entry of \code{b} switches its row off.}
+\item{b, beq}{Numeric vectors: a right-hand side for each row, or one for all.
+An infinite entry of \code{b} switches its row off.}
 
-\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="} (or \code{"="}), recycled
-over the rows of \code{A}.}
+\item{dir}{Character vector of \code{"<="}, \code{">="} or \code{"=="}, recycled over the
+rows of \code{A}. \code{"<"}, \code{">"} and \code{"="} mean the same.}
 
 \item{lower, upper}{Numeric vectors of bounds: one value, one for each
-parameter, or named values.}
+parameter, or named values. They may also have the shape of \code{par}.}
 
-\item{method}{String. \code{"accelerated"} is the one to use. \code{"basic"} is the
-thesis's algorithm as printed, and \code{"conjugate"} mends its steps. See
+\item{method}{String. Use the default, \code{"accelerated"}. The other two are the
+simpler methods from which it grew: see
 \code{vignette("method", package = "lcoptim")}.}
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 
 \item{hessian}{Logical, or a function of the parameters that returns the
-Hessian. \code{TRUE} differences the Hessian at the answer, at feasible points,
-for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}. Its part across the equalities is then unknown and
-set to 0.}
+Hessian. \code{TRUE} measures the Hessian at the answer, for \code{\link[=vcov.lcoptim]{vcov.lcoptim()}}.
+Curvature in directions that break an equality cannot be measured, and is
+reported as 0. Standard errors do not need it.}
+
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
 }
 \value{
 A list of class \code{lcoptim}:
@@ -63,22 +65,24 @@ A list of class \code{lcoptim}:
 \item{\code{counts}}{The calls of \code{fn}, with differences, and of \code{gr}.}
 \item{\code{convergence}, \code{status}, \code{message}}{The verdict as a code, a word and
 a sentence. Only 0, \code{"optimal"}, is success: see \link{lcoptim-status}.}
-\item{\code{multipliers}}{A list \code{u} of \code{A}, \code{Aeq}, \code{lower} and \code{upper}, with
-\code{gradient + t(A) \%*\% u$A + t(Aeq) \%*\% u$Aeq - u$lower + u$upper} zero.
-Raising a row's right-hand side by one changes \code{value} by about \code{-u}.
-When minimising, \code{">="} rows have negative multipliers, and \code{"<="} rows
-and bounds positive ones.}
+\item{\code{multipliers}}{A list \code{u} of \code{A}, \code{Aeq}, \code{lower} and \code{upper}, and of
+\code{constraints} if you wrote any. Raising a right-hand side by one changes
+\code{value} by about minus its multiplier. So when you minimise, \code{"<="} has a
+positive multiplier and \code{">="} a negative one. Those of \code{lower} and
+\code{upper} are both positive, and without \code{constraints} the sum \code{gradient + t(A) \%*\% u$A + t(Aeq) \%*\% u$Aeq - u$lower + u$upper} is zero.}
 \item{\code{gradient}}{The gradient at \code{par}.}
 \item{\code{slack}, \code{binding}}{Lists like \code{multipliers}: how far \code{par} is inside
-each constraint, and whether it is on it.}
-\item{\code{kkt}}{The largest errors in \code{stationarity}, \code{feasibility} and
-\code{complementarity}, in the problem's own units.}
-\item{\code{history}}{A data frame with a row for each iterate: its \code{value} and
-\code{stationarity}; the \code{step} multiple, \code{distance} and \code{halvings} that led
-to it; the \code{pivots} of its projections; the count of \code{binding}
-inequalities and bounds; the calls so far; and whether the method made a
-\code{restart}. \code{step} is \code{NA} for a move found by measuring the curvature,
-such as the Newton steps that finish a run.}
+each constraint, and whether it is right on the limit.}
+\item{\code{kkt}}{The largest errors in the three conditions for a minimum, in
+the problem's own units. \code{stationarity} is the part of the gradient that
+the multipliers do not explain. \code{feasibility} is how far a constraint is
+broken. \code{complementarity} is a multiplier times its slack.}
+\item{\code{history}}{A data frame with a row for each iteration. It has the
+\code{value} and \code{stationarity}, the count of \code{binding} inequalities and
+bounds, and the calls so far. \code{step}, \code{distance}, \code{halvings}, \code{pivots}
+and \code{restart} describe the move, in the terms of
+\code{vignette("method", package = "lcoptim")}. \code{step} is \code{NA} for a move that
+came from checking the answer.}
 \item{\code{path}}{The iterates as rows, for up to 20 parameters.}
 \item{\code{statistics}}{A list of \code{iterations}, \code{restarts}, the fewest and most
 directions between restarts, halvings and pivots, the count of \code{binding}
@@ -93,42 +97,67 @@ amounts that were added to \code{b} and \code{beq}.}
 errors and the \code{last} one.}
 \item{\code{noise}, \code{conflict}, \code{certificate}, \code{ray}, \code{gradient_check}}{The
 evidence for a failure, if there is any: see \link{lcoptim-status}.}
+\item{\code{call}}{The call, for \code{\link[=update]{update()}} and \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
 \item{\code{problem}}{Private: what the methods need, in a versioned format. For
 two parameters it includes \code{fn}, for \code{\link[=plot.lcoptim]{plot.lcoptim()}}.}
 }
 }
 \description{
-Minimises \code{fn(x)} subject to \code{A \%*\% x <= b}, \code{Aeq \%*\% x == beq} and
-\verb{lower <= x <= upper}. Any constraint may be absent, and the start need not
-be feasible.
+Finds the parameters that make \code{fn} smallest, among those that meet your
+constraints. Write the constraints as expressions with \code{\link[=lc_constraints]{lc_constraints()}}, or
+give them as matrices and bounds: \code{A \%*\% par <= b}, \code{Aeq \%*\% par == beq} and
+\verb{lower <= par <= upper}. You can mix the two forms. The start need not meet
+the constraints.
 }
 \details{
-\code{fn} and \code{gr} are called only at feasible points: bounds hold exactly, and
-rows to rounding. If the rows conflict by less than \code{relax} in
-\code{\link[=lc_control]{lc_control()}}, they are first shifted to agree, and the result says so.
+A point that meets the constraints is called \emph{feasible}. \code{fn} and \code{gr} are
+called only at feasible points. Bounds hold exactly there, and other
+constraints hold to rounding error. If the constraints conflict by less than
+\code{relax} in \code{\link[=lc_control]{lc_control()}}, they are first shifted to agree, and the result
+says so.
 
-\code{NA}, \code{NaN}, an infinite value or a large constant such as \code{1e10} from \code{fn}
-means that a step went too far. To treat an error in the same way, use
-\code{control = list(on_error = "step_back")}. The result is a local minimum; for
-a problem with several, see \code{\link[=lc_multistart]{lc_multistart()}}.
+If \code{fn} returns \code{NA}, \code{NaN}, an infinite value or a large constant such as
+\code{1e10}, the solver tries a shorter step. To treat an error in the same way,
+use \code{control = list(on_error = "step_back")}.
+
+The result is a local minimum. If there may be several, use
+\code{\link[=lc_multistart]{lc_multistart()}}.
 }
+\section{Shapes}{
+
+\code{par} may be a vector, a matrix, an array or a named list of these. \code{fn} and
+\code{gr} receive that shape, \code{gr} may return it, and the result has it. Bounds
+may have it too, and \code{lower = list(sd = 0)} bounds one element of a list. The
+columns of \code{A}, \code{Aeq} and the Hessian follow the order of \code{unlist(par)}. A
+matrix with one row or one column is taken as a vector.
+}
+
 \section{Names}{
 
 If \code{par} has names, then \code{fn} and \code{gr} see them, and named columns and bounds
 are matched to them. \code{lower = c(sigma = 0)} bounds only \code{sigma}, and a
-parameter that has no column has zero coefficients. Names that are all
-unrelated to those of \code{par} are ignored, and names that half match are an
-error. Named \code{b}, \code{beq} and \code{dir} are matched to the row names in the same
-way.
+parameter that has no column has coefficients of zero. Named \code{b}, \code{beq} and
+\code{dir} are matched to the row names in the same way.
+
+Names that only resemble those of \code{par}, such as \code{soy (ha)} for \code{soy}, are
+matched by likeness, and unrelated names by position. You get a warning of
+class \code{lcoptim_names}, unless likeness and position agree. It is an error if
+only some of the names match.
+
+\code{rbind()} keeps only the names of its first row. Give rows that name
+different parameters as a list: \code{A = list(c(a = 1, b = -1), c(b = 1, c = -1))}.
 }
 
 \section{Without a gradient}{
 
-Differences are taken along feasible directions, for one or two calls of \code{fn}
-for each parameter. Verifying the answer costs about \eqn{k^2 / 2} more, for
-\eqn{k} parameters that are free to move. Differences cannot see across an
-equality, so the multipliers of equalities (those implied by opposed rows or
-equal bounds too) are \code{NA}, and \code{gradient} holds only the part along them.
+The solver takes differences of \code{fn}, which costs one or two calls for each
+parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
+calls, for \eqn{k} parameters that are free to move.
+
+\code{fn} is never called where an equality fails, so its slope in those
+directions cannot be measured. The multipliers of equalities are then \code{NA},
+and \code{gradient} holds only the part that keeps the equalities. The same is
+true of an equality that two opposed inequalities imply.
 }
 
 \section{With a Hessian}{
@@ -136,40 +165,47 @@ equal bounds too) are \code{NA}, and \code{gradient} holds only the part along t
 A Hessian saves most of the steps when the parameters are many and strongly
 correlated. Give a function as \code{hessian}, as in \code{\link[=nlminb]{nlminb()}}, or attach a
 \code{"hessian"} attribute to the value of \code{fn}, as in \code{\link[=nlm]{nlm()}}. It may be a base
-matrix or of any Matrix class, and need not be definite. Its lower triangle
-is read, or the upper if the lower is empty.
+matrix or of any Matrix class, and need not be positive definite. Its lower
+triangle is read, or the upper one if the lower is empty.
 
-It is called only at feasible points, and only when the last one has stopped
-describing the steps. The verdict never rests on it, so a rough or wrong one
-can cost time, but cannot give a false \code{"optimal"}. Only the default method
-uses it for its steps.
+It is called only at feasible points, and only when the last one no longer
+predicts the gradient. The check of the answer never uses it. So a rough or
+wrong Hessian can cost time, but cannot give a false \code{"optimal"}. Only the
+default method uses it for its steps.
 }
 
 \section{Limits}{
 
-The default method needs memory in proportion to the parameters, the nonzeros
-of the rows and of any Hessian, and a sparse factor of them. With up to 120
-parameters, or up to 3,000 if they prove strongly correlated, it also keeps
-the whole curvature, in up to a dozen square matrices. \code{hessian = TRUE},
-\code{method = "conjugate"} and \code{projection = "active_set"} take at most 3,000
-parameters. Lemke's pivoting, and so \code{method = "basic"}, takes at most 3,000
-rows and bounds, counting two bounds for each parameter. Larger requests are
-refused at once. Large problems need \code{gr}. An interrupt or \code{max_time} has to
-wait for a dense factorisation in LAPACK to end, which takes over a second
-only beyond about 1,000 parameters.
+Large problems need \code{gr}. The default method has no limit on size. It needs
+memory in proportion to the parameters, to the nonzero entries of the
+constraints and of any Hessian, and to a sparse factor of them.
+
+Whatever needs a square matrix has a \emph{dense limit} of 3,000 parameters, and a
+larger request is refused at once. This applies to \code{hessian = TRUE},
+\code{vcov()}, \code{method = "conjugate"} and \code{projection = "active_set"}. For \code{method = "basic"} and \code{projection = "lemke"} the limit counts the rows and two
+bounds for each parameter. Within the limit, the default method keeps up to a
+dozen square matrices if the parameters are few or strongly correlated.
+
+An interrupt or \code{max_time} must wait for a dense factorisation to end. That
+takes over a second only beyond about 1,000 parameters.
 }
 
 \examples{
-# The distribution on 1 to 6 with mean 4.5 and the greatest entropy.
-fit <- lcoptim(
-  rep(1 / 6, 6),
-  fn = function(p) sum(p * log(p)),
+# The die with a mean of 4.5 that has the greatest entropy.
+fit <- lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
   gr = function(p) log(p) + 1,
+  constraints = lc_constraints(
+    total = sum(par) == 1, mean = sum(1:6 * par) == 4.5, par >= 0
+  )
+)
+summary(fit)
+
+# The same with matrices.
+lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
   Aeq = rbind(total = 1, mean = 1:6), beq = c(1, 4.5), lower = 0
 )
-fit
-fit$multipliers$Aeq
 }
 \seealso{
-\code{\link[=summary.lcoptim]{summary.lcoptim()}}, \code{\link[=plot.lcoptim]{plot.lcoptim()}}, \code{\link[=lc_project]{lc_project()}}
+\code{\link[=lc_constraints]{lc_constraints()}}, \code{\link[=summary.lcoptim]{summary.lcoptim()}}, \code{\link[=confint.lcoptim]{confint.lcoptim()}},
+\code{\link[=plot.lcoptim]{plot.lcoptim()}}
 }

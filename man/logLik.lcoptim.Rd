@@ -29,7 +29,8 @@ count, even if they bind.
 }
 \examples{
 eyes <- margin.table(HairEyeColor, "Eye")
-fit <- lcoptim(rep(0.25, 4), function(p) -dmultinom(eyes, prob = p, log = TRUE),
+nll <- function(p) -dmultinom(eyes, prob = p, log = TRUE)
+fit <- lcoptim(rep(0.25, 4), nll,
   constraints = lc_constraints(sum(par) == 1, par >= 0)
 )
 logLik(fit)

@@ -10,8 +10,8 @@
 \method{coef}{lcoptim}(object, ...)
 }
 \arguments{
-\item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} needs its Hessian, and at
-most 3,000 parameters.}
+\item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} needs its Hessian, and has
+the dense limit that is stated there.}
 
 \item{...}{Ignored.}
 }

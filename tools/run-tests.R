@@ -5,7 +5,8 @@ Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   file.path("tests", "testthat"),
-  filter = if (length(filter) > 0L) filter, reporter = testthat::SummaryReporter$new(max_reports = 50L),
+  filter = if (length(filter) > 0L) filter,
+  reporter = testthat::SummaryReporter$new(max_reports = 50L),
   package = "lcoptim", load_package = "installed", stop_on_failure = FALSE
 ))
 failed <- with(results, failed > 0L | error | skipped | warning > 0L)

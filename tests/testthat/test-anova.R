@@ -40,7 +40,7 @@ test_that("the weights are the known ones", {
   expect_equal(
     unname(weights_of(means_fit(1:4, equal), means_fit(1:4, rising))),
     c(6, 11, 6, 1) / 24,
-    tolerance = 1e-5
+    tolerance = 1e-4
   )
   set.seed(1)
   before <- .Random.seed

@@ -108,7 +108,7 @@ test_that("expressions combine with matrices, and report in their own units", {
   )
   expect_equal(fit$slack$A, 7)
   expect_true(all(unlist(fit$binding$constraints)))
-  expect_identical(fit$problem$lower[["c"]], -1)
+  expect_identical(fit$problem$lower[[3]], -1)
   expect_output(print(fit), "budget, floor and between(d, 0, 2)", fixed = TRUE)
   table <- summary(fit)$constraints
   expect_equal(table$price[table$name %in% c("budget", "floor")], -c(0.5, 0.5))

@@ -74,7 +74,7 @@ test_that("lme4's profile is right without constraints, and refused with", {
   skip_if_not_installed("lme4")
   profile <- function(fit) suppressMessages(stats::confint(fit, 1:2))
   expect_equal(
-    profile(dyestuff(lc_optimizer())), profile(dyestuff("bobyqa")),
+    profile(dyestuff(lc_optimizer())), profile(dyestuff("nloptwrap")),
     tolerance = 1e-3
   )
   capped <- dyestuff(lc_optimizer(upper = 5))

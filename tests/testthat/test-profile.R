@@ -69,6 +69,7 @@ test_that("a profile stops where the rows do, or at infinity", {
 
 test_that("a result holds no data, and says when the profile cannot find it", {
   nll <- function(p, y) sum((y - p[1])^2) / 2 + sum(p[-1]^2)
+  nll <- utils::removeSource(nll)
   environment(nll) <- globalenv()
   y <- sin(1:1e5)
   size <- function(fit) length(serialize(fit, NULL))
