@@ -23,7 +23,7 @@ check_part_names <- function(names, count) {
     length(names) < count || anyDuplicated(names) > 0L) {
     stop_input(
       "Each element of the list `par` needs a name of its own, as in ",
-      "`list(mu = 0, sd = 1)`."
+      "`list(mu = 0, sd = 1)`. For one vector, use `unlist()`."
     )
   }
 }

@@ -101,7 +101,7 @@ test_that("glmer() takes constraints on its fixed effects by name", {
   skip_if_not_installed("lme4")
   glmer <- function(formula, ...) {
     lme4::glmer(formula, lme4::cbpp, stats::binomial,
-      control = lme4::glmerControl(..., calc.derivs = FALSE)
+      control = lme4::glmerControl(..., calc.derivs = FALSE, tolPwrss = 1e-12)
     )
   }
   tied <- glmer(

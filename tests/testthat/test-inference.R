@@ -57,7 +57,10 @@ test_that("summary() shows standard errors and the second-order condition", {
   ),
   tolerance = 1e-5
   )
-  expect_output(print(summary(fit)), "std_error.*second-order condition holds")
+  expect_output(
+    print(summary(fit, details = TRUE)),
+    "std_error.*second-order condition holds"
+  )
   expect_identical(summary(solve_list(shares))$second_order, NA)
 })
 

@@ -135,8 +135,7 @@ test_that("names that could be misread are an error", {
   expect_refused(lcoptim(start, fn, A = c(a = 1, b = 1, z = 1), b = 1), "\"z\"")
 })
 
-test_that("bad numbers are refused with the argument, the entry and the remedy",
-{
+test_that("bad numbers are refused with the argument, entry and remedy", {
   with <- function(...) lcoptim(start, function(x) stop("called"), ...)
   expect_refused(lcoptim(c(a = 1, b = NA), fn), "`par[\"b\"]` is NA")
   expect_refused(lcoptim(c(1, Inf), fn), "`par[2]` is Inf")
@@ -146,12 +145,12 @@ test_that("bad numbers are refused with the argument, the entry and the remedy",
   expect_refused(with(A = rows, b = c(1, NaN)), "`b[2]` is NA")
   expect_refused(with(Aeq = rows, beq = c(1, Inf)), "`beq[2]` is Inf")
   expect_refused(with(A = t(rows), b = 2:1), "try `t(A)`")
-  expect_refused(with(A = rows, b = 1), "has 2 rows but `b` has 1 entry")
+  expect_refused(with(A = rows, b = 1:3), "has 2 rows but `b` has 3 entries")
   expect_refused(with(A = rows), "`b` has 0 entries")
   expect_refused(with(beq = 1), "`beq` needs `Aeq`")
   expect_refused(with(A = rows, b = c("2", "1,5")), "Entry 2 is \"1,5\"")
   expect_refused(with(A = data.frame(id = "x", 1, 2), b = 1), "Column \"id\"")
-  expect_refused(with(A = rows, b = 2:1, dir = "<"), "`dir[1]` is \"<\"")
+  expect_refused(with(A = rows, b = 2:1, dir = "!="), "`dir[1]` is \"!=\"")
   expect_refused(with(A = rows, b = 2:1, dir = rep("<=", 3)), "`dir` has 3")
   expect_refused(with(lower = 1:2), "`lower` has 2 entries")
   expect_refused(with(lower = c(0, 2, 0), upper = 1), "`lower[\"b\"]` is 2")

@@ -54,7 +54,10 @@ test_that("mle2() fits, fixes and profiles, in the likelihood's order", {
       bbmle::mle2, list(nll, start, optimizer = "user", optimfun = simplex, ...)
     )
   }
-  fit <- mle2(list(c = 0.4, a = 0.3, b = 0.3))
+  expect_warning(
+    fit <- mle2(list(c = 0.4, a = 0.3, b = 0.3)),
+    class = "lcoptim_host"
+  )
   expect_equal(bbmle::coef(fit), c(a = 0.5, b = 0.3, c = 0.2), tolerance = 1e-5)
   expect_identical(fit@details$convergence, 0L)
   fixed <- mle2(list(a = 0.3, c = 0.3), fixed = list(b = 0.65))
@@ -75,8 +78,11 @@ test_that("lme4 reaches its own optimum, and obeys an equality", {
   }
   ours <- expect_silent(lmer(optimizer = lc_optimizer()))
   expect_equal(lme4::REMLcrit(ours), lme4::REMLcrit(lmer()), tolerance = 1e-8)
-  tied <- lmer(
-    optimizer = lc_optimizer(Aeq = c(1, 0, -2), beq = 0), calc.derivs = FALSE
+  expect_warning(
+    tied <- lmer(
+      optimizer = lc_optimizer(Aeq = c(1, 0, -2), beq = 0), calc.derivs = FALSE
+    ),
+    class = "lcoptim_host"
   )
   theta <- unname(lme4::getME(tied, "theta"))
   expect_equal(theta[1], 2 * theta[3])

@@ -16,7 +16,8 @@ drawn_text <- function(code) {
 test_that("the convergence plot has both panels and marks restarts", {
   fit <- solve_list(lc_problem("p17"), method = "basic")
   text <- drawn_text(plot(fit, main = "Shell"))
-  expect_true(all(c("fn", "KKT residual", "restart", "Shell") %in% text))
+  panels <- c("fn less its final value", "unexplained gradient")
+  expect_true(all(c(panels, "restart", "Shell") %in% text))
 })
 
 test_that("the path plot calls fn only in the region, whatever its shape", {
@@ -39,7 +40,7 @@ test_that("the multiplier plot names the binding constraints", {
     all(c("cap", "lower[2]") %in% drawn_text(plot(fit, "multipliers")))
   )
   expect_match(
-    drawn_text(plot(solve_list(rosenbrock), "mult")), "No binding",
+    drawn_text(plot(solve_list(rosenbrock), "mult")), "No constraint binds",
     all = FALSE
   )
 })

@@ -64,14 +64,20 @@ test_that("print() and summary() give the verdict and the tables", {
     table$name, c("cap", "loose", paste0("lower[", c("x", "y", "z"), "]"))
   )
   expect_equal(table$multiplier, c(2, 0, 0, 0, 2))
-  expect_output(print(summary(fit)), "Parameters.*Constraints.*restarts.*KKT")
+  brief <- paste(capture.output(summary(fit)), collapse = " ")
+  expect_match(brief, "Parameters.*Binding constraints.*price")
+  expect_false(grepl("loose|gradient|halvings|KKT", brief))
+  expect_output(
+    print(summary(fit, details = TRUE)),
+    "Parameters.*Constraints.*restarts.*KKT"
+  )
 })
 
 test_that("every status prints", {
   for (case in field_problems()) {
     run <- suppressWarnings(solve_list(case, hessian = TRUE))
     expect_output(print(run), case$expect)
-    expect_output(print(summary(run)), "Parameters")
+    expect_output(print(summary(run)), "Parameters|in conflict")
   }
 })
 
