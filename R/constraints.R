@@ -102,7 +102,7 @@ senses <- c("<=" = 1L, "<" = 1L, ">=" = -1L, ">" = -1L, "==" = 0L)
 as_comparisons <- function(expr, label) {
   expr <- without_brackets(expr)
   name <- operator(expr)
-  if (identical(deparse(expr, nlines = 1L), "")) {
+  if (is_empty(expr)) {
     return(list())
   }
   if (name %in% c("&", "&&")) {

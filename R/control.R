@@ -107,26 +107,25 @@ as_cluster <- function(x, arg) {
 
 projections <- c("auto", "active_set", "dual_newton", "lemke")
 
+# A list or matrix is checked once the shape of `par` is known.
+as_parscale <- function(x, arg) {
+  if (is.null(x) || has_shape(x)) {
+    return(x)
+  }
+  x <- check_finite(as_numbers(x, arg), arg)
+  if (any(x == 0)) {
+    stop_input("`parscale` has a zero. Give each parameter's typical size.")
+  }
+  abs(x)
+}
+
 control_checks <- list(
   maxit = function(x, arg) as_count(x, arg),
   tol = as_fraction,
   fnscale = function(x, arg) {
     as_number(x, arg, "a nonzero number", function(x) x != 0 && is.finite(x))
   },
-  parscale = function(x, arg) {
-    if (is.null(x)) {
-      return(NULL)
-    }
-    # A list or matrix is checked once the shape of `par` is known.
-    if ((is.list(x) && !is.data.frame(x)) || sum(dim(x) != 1L) > 1L) {
-      return(x)
-    }
-    x <- check_finite(as_numbers(x, arg), arg)
-    if (any(x == 0)) {
-      stop_input("`parscale` has a zero. Give each parameter's typical size.")
-    }
-    abs(x)
-  },
+  parscale = as_parscale,
   trace = function(x, arg) as_count(x, arg),
   max_calls = function(x, arg) as_count(x, arg, least = 1),
   max_time = function(x, arg) {
@@ -201,25 +200,27 @@ as_settings <- function(control, method, hessian, problem) {
     return(default_settings)
   }
   shape <- problem$shape
-  if (!is.null(shape) && is.list(control) && !is.null(control[["parscale"]])) {
-    control$parscale <- from_shape(control$parscale, shape, "parscale", 1)
-  }
   settings <- as_control(control)
   settings["callback"] <- list(callback_in_shape(settings$callback, shape))
   settings$method <- method
   settings$hessian <- !is.function(hessian) && as_hessian_flag(hessian)
   settings$stated <- if (is.function(hessian)) on_flat(hessian, shape)
   if (!is.null(settings$parscale)) {
-    settings$parscale <-
-      as_by_parameter(settings$parscale, problem$par, "parscale", 1)
+    scale <- from_shape(settings$parscale, shape, "parscale", 1)
+    scale <- as_parscale(as_numbers(scale, "parscale"), "parscale")
+    settings$parscale <- as_by_parameter(scale, problem$par, "parscale", 1)
   }
-  unfit <- if (method == "accelerated") "lemke" else "dual_newton"
+  check_method(settings)
+  check_limits(problem, settings)
+  settings
+}
+
+check_method <- function(settings) {
+  unfit <- if (settings$method == "accelerated") "lemke" else "dual_newton"
   if (settings$projection == unfit) {
     stop_input(
-      "`method = \"", method, "\"` cannot use `projection = \"", unfit,
+      "`method = \"", settings$method, "\"` cannot use `projection = \"", unfit,
       "\"`. Use \"auto\" or \"active_set\"."
     )
   }
-  check_limits(problem, settings)
-  settings
 }

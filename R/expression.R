@@ -54,49 +54,47 @@ read_term <- function(expr, scope) {
   if (is.name(expr)) {
     return(named_parameters(as.character(expr), scope))
   }
-  name <- operator(expr)
-  if (name %in% c("$", "[[") && identical(expr[[2L]], quote(par)) &&
-    !is.null(scope$shape$places)) {
-    part <- if (name == "$") {
-      as.character(expr[[3L]])
-    } else {
-      read_term(
-        expr[[3L]], scope
-      )
-    }
-    return(named_part(part, scope$shape))
+  if (is_part_of_par(expr, scope)) {
+    part <- expr[[3L]]
+    part <- if (operator(expr) == "$") part else read_term(part, scope)
+    return(named_part(as.character(part), scope$shape))
   }
-  rule <- if (nzchar(name)) linear_rules[[name]]
-  if (is.null(rule)) {
-    # A function of the shape alone, such as `1:length(x)`, is a constant.
-    values <- read_arguments(expr, scope)
-    if (any(vapply(values, is_affine, NA))) {
-      stop_not_linear(expr)
-    }
-    return(do.call(eval(expr[[1L]], scope$data), values))
-  }
-  values <- read_arguments(expr, scope)
-  if (!any(vapply(values, is_affine, NA))) {
-    return(do.call(name, values))
-  }
-  value <- rule(name, values)
-  if (is.null(value)) stop_not_linear(expr) else value
+  read_call(expr, scope)
 }
 
-read_arguments <- function(expr, scope) {
-  if (operator(expr) %in% c("function", "{", "$", "@")) {
+is_part_of_par <- function(expr, scope) {
+  operator(expr) %in% c("$", "[[") && identical(expr[[2L]], quote(par)) &&
+    !is.null(scope$shape$places)
+}
+
+read_call <- function(expr, scope) {
+  name <- operator(expr)
+  if (name %in% c("function", "{", "$", "@")) {
     stop_not_linear(expr)
   }
   # An empty index, as in `P[1, ]`, takes everything.
-  lapply(as.list(expr)[-1L], function(part) {
-    if (identical(deparse(part, nlines = 1L), "")) {
-      TRUE
-    } else {
-      read_term(
-        part, scope
-      )
-    }
+  values <- lapply(as.list(expr)[-1L], function(part) {
+    if (is_empty(part)) TRUE else read_term(part, scope)
   })
+  # A function of the shape alone, such as `1:length(x)`, is a constant.
+  if (!any(vapply(values, is_affine, NA))) {
+    return(do.call(called_function(expr, scope), values))
+  }
+  rule <- if (nzchar(name)) linear_rules[[name]]
+  value <- if (!is.null(rule)) rule(name, values)
+  if (is.null(value)) stop_not_linear(expr) else value
+}
+
+called_function <- function(expr, scope) {
+  head <- expr[[1L]]
+  if (is.name(head)) {
+    return(get(as.character(head), scope$data, mode = "function"))
+  }
+  eval(head, scope$data)
+}
+
+is_empty <- function(expr) {
+  is.name(expr) && !nzchar(as.character(expr))
 }
 
 named_parameters <- function(name, scope) {

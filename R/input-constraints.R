@@ -74,13 +74,16 @@ read_comparison <- function(comparison, scope) {
       if (!inherits(e, "lcoptim_error")) fail(conditionMessage(e))
     }
   )
-  for (part in parts) {
-    if (anyNA(part$constant) || !all(is.finite(part$v)) ||
-      (part$sense == 0L && !all(is.finite(part$constant)))) {
-      fail("its data have a value that is NA or infinite")
-    }
+  if (!all(vapply(parts, has_usable_data, NA))) {
+    fail("its data have a value that is NA or infinite")
   }
   parts
+}
+
+# An infinite limit switches an inequality off.
+has_usable_data <- function(part) {
+  !anyNA(part$constant) && all(is.finite(part$v)) &&
+    (part$sense != 0L || all(is.finite(part$constant)))
 }
 
 read_limits <- function(comparison, scope) {

@@ -19,6 +19,10 @@ match_names <- function(given, target, size, arg, owner) {
   if (anyNA(at)) {
     stop_half_matched(given, target, unknown, arg, owner)
   }
+  check_distinct(at, given, target, arg, owner)
+}
+
+check_distinct <- function(at, given, target, arg, owner) {
   repeated <- duplicated(at) | target[at] %in% target[duplicated(target)]
   if (any(repeated)) {
     stop_input(
@@ -64,26 +68,27 @@ match_related <- function(given, target, arg, owner) {
     return(NULL)
   }
   at <- locate_related(given, target)
-  moved <- which(at != seq_along(at))
-  pairs <- function(places) {
-    listing(
-      paste(quoted(given), "as", quoted(target[places]))[named],
-      most = 4L
-    )
-  }
-  if (length(moved) > 0L && (anyNA(at) || anyDuplicated(at) > 0L)) {
+  moved <- any(at != seq_along(at), na.rm = TRUE)
+  if (moved && (anyNA(at) || anyDuplicated(at) > 0L)) {
     stop_half_matched(given, target, named, arg, owner)
   }
-  if (length(moved) > 0L || anyNA(at[named])) {
-    warn("lcoptim_names", paste0(
-      "The names in ", code(arg), " are not those of ", owner,
-      ", so they were ",
-      "read by ", if (length(moved) > 0L) "likeness" else "position", ": ",
-      pairs(if (length(moved) > 0L) at else seq_along(at)),
-      ". Correct the names, or remove them to match by position."
-    ))
+  if (moved) {
+    warn_of_reading("likeness", given[named], target[at][named], arg, owner)
+    return(at)
   }
-  if (length(moved) > 0L) at
+  if (anyNA(at[named])) {
+    warn_of_reading("position", given[named], target[named], arg, owner)
+  }
+  NULL
+}
+
+warn_of_reading <- function(way, given, meant, arg, owner) {
+  warn("lcoptim_names", paste0(
+    "The names in ", code(arg), " are not those of ", owner, ", so they were ",
+    "read by ", way, ": ",
+    listing(paste(quoted(given), "as", quoted(meant)), 4L),
+    ". Correct the names, or remove them to match by position."
+  ))
 }
 
 # Names are related if they have the same letters and digits, or if the words of

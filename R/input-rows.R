@@ -10,18 +10,22 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
   if (is.null(matrix)) {
     return(NULL)
   }
-  if (is.list(matrix) && !is.object(matrix)) {
-    matrix <- list_to_rows(matrix, par, arg)
-  }
-  is_table <- length(dim(matrix)) == 2L
+  matrix <- list_to_rows(matrix, par, arg)
+  rhs <- recycle_over(rhs, dim(matrix))
   matrix <- as_matrix(matrix, arg, as_column = length(par) == 1L)
+  if (matrix_dim(matrix)[1L] + length(rhs) > 0L) {
+    match_rows(matrix, rhs, par, arg, rhs_arg)
+  }
+}
+
+# One value serves every row of a table.
+recycle_over <- function(rhs, size) {
+  is_one <- length(rhs) == 1L && is.null(names(rhs))
+  if (is_one && length(size) == 2L) rep(rhs, max(size[1L], 1L)) else rhs
+}
+
+match_rows <- function(matrix, rhs, par, arg, rhs_arg) {
   size <- matrix_dim(matrix)
-  if (is_table && length(rhs) == 1L && is.null(names(rhs)) && size[1L] > 1L) {
-    rhs <- rep(rhs, size[1L])
-  }
-  if (size[1L] + length(rhs) == 0L) {
-    return(NULL)
-  }
   names <- matrix_dimnames(matrix)
   check_entries(matrix, names, arg)
   at <- match_names(names[[2L]], names(par), length(par), arg, "`par`")
@@ -38,6 +42,9 @@ as_rows <- function(matrix, rhs, par, arg, rhs_arg) {
 
 # Each row of a list is matched to the parameters by its own names.
 list_to_rows <- function(rows, par, arg) {
+  if (!is.list(rows) || is.object(rows)) {
+    return(rows)
+  }
   read <- lapply(seq_along(rows), function(k) {
     label <- paste0(arg, "[[", k, "]]")
     as_dense(as_rows(as_numbers(rows[[k]], label), 0, par, label, "b")$matrix)

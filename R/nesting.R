@@ -83,15 +83,7 @@ stop_not_nested <- function(...) {
 # `df` is the number of equalities that the null model adds.
 mixture_weights <- function(null, wider, df, caller) {
   if (!same_parameters(null, wider)) {
-    binds <- function(model) any(is_tight(model$rows, model$rhs, model))
-    if (df == 0 || binds(null) || binds(wider)) {
-      stop_not_nested(
-        "The fits have different parameters, so their constraints cannot be ",
-        "compared. Give both the same `par`, and state the restriction as a ",
-        "constraint."
-      )
-    }
-    return(stats::setNames(1, df))
+    return(plain_weights(null, wider, df))
   }
   if (!is_nested(wider, null)) {
     stop_not_nested(
@@ -116,6 +108,18 @@ mixture_weights <- function(null, wider, df, caller) {
   freedom <- df + (if (any(closed)) -1 else 1) * (seq_along(binding) - 1)
   weights <- stats::setNames(binding, freedom)[order(freedom)]
   weights[weights > 0]
+}
+
+plain_weights <- function(null, wider, df) {
+  binds <- function(model) any(is_tight(model$rows, model$rhs, model))
+  if (df == 0 || binds(null) || binds(wider)) {
+    stop_not_nested(
+      "The fits have different parameters, so their constraints cannot be ",
+      "compared. Give both the same `par`, and state the restriction as a ",
+      "constraint."
+    )
+  }
+  stats::setNames(1, df)
 }
 
 # The null's own inequalities: all, or those that bind if all cannot at once.

@@ -1,21 +1,25 @@
 # Parameters with shapes. The solver sees one flat vector, whose names label the
 # entries, and the user sees the matrix, array or list that they gave.
 
-# NULL for a vector, or for anything with one row or column. Otherwise a list of
-# the `template`, and of the `places` of each of its parts in the flat vector.
+# A matrix with one row or column, or a data frame, stands for a vector.
+has_shape <- function(x) {
+  !is.data.frame(x) && (is.list(x) || sum(dim(x) != 1L) > 1L)
+}
+
+# NULL for a vector. Otherwise a list of the `template`, and for a list also the
+# `places` of each of its parts in the flat vector.
 as_shape <- function(par) {
-  if (is.list(par) && !is.data.frame(par)) {
-    check_part_names(names(par), length(par))
-    template <- Map(as_part, par, paste0("par$", names(par)))
-    ends <- cumsum(lengths(template))
-    places <- Map(
-      function(end, n) end - n + seq_len(n), ends, lengths(template)
-    )
-    return(list(template = template, places = places))
+  if (!has_shape(par)) {
+    return(NULL)
   }
-  if (sum(dim(par) != 1L) > 1L && !is.data.frame(par)) {
-    list(template = as_part(par, "par"))
+  if (!is.list(par)) {
+    return(list(template = as_part(par, "par")))
   }
+  check_part_names(names(par), length(par))
+  template <- Map(as_part, par, paste0("par$", names(par)))
+  sizes <- lengths(template)
+  places <- Map(function(end, n) end - n + seq_len(n), cumsum(sizes), sizes)
+  list(template = template, places = places)
 }
 
 check_part_names <- function(names, count) {
@@ -94,11 +98,18 @@ from_shape <- function(x, shape, arg, default = NULL) {
   if (is.null(shape$places)) {
     return(flat_part(x, shape$template, arg, default))
   }
+  # A vector is already flat, unless it is like `lower = c(mu = 0)`.
+  by_part <- is.list(x) || (!is.null(default) && names_parts(x, shape))
+  if (by_part) flat_list(x, shape, arg, default) else x
+}
+
+names_parts <- function(x, shape) {
+  any(names(x) %in% names(shape$places)) &&
+    !all(names(x) %in% names(flat_start(shape)))
+}
+
+flat_list <- function(x, shape, arg, default) {
   parts <- shape$template
-  if (!is.list(x) && (is.null(default) || !any(names(x) %in% names(parts)) ||
-    all(names(x) %in% names(flat_start(shape))))) {
-    return(x)
-  }
   given <- if (is.null(names(x)) && length(x) == length(parts)) {
     names(parts)
   } else {
@@ -132,16 +143,20 @@ flat_part <- function(x, template, arg, default) {
   if (may_recycle && is.null(dim(template)) && !is.null(names(template))) {
     return(as_by_parameter(x, template, arg, default))
   }
-  long <- function(x) dim(x)[dim(x) != 1L]
-  fits <- length(x) == length(template) &&
-    (length(long(x)) < 2L || identical(long(x), long(template)))
-  if (!fits && !(length(x) == 1L && (may_recycle || !is.finite(x)))) {
+  is_one <- length(x) == 1L && (may_recycle || !is.finite(x))
+  if (!is_one && !conforms(x, template)) {
     stop_input(
       code(arg), " has ", describe_shape(x), ", but that part of `par` has ",
       describe_shape(template), "."
     )
   }
   rep_len(x, length(template))
+}
+
+conforms <- function(x, template) {
+  long <- function(x) dim(x)[dim(x) != 1L]
+  length(x) == length(template) &&
+    (!has_shape(x) || identical(long(x), long(template)))
 }
 
 describe_shape <- function(x) {

@@ -65,3 +65,13 @@ test_that("multistarts, callbacks and errors show the shape too", {
   expect_identical(seen, start)
   expect_identical(dim(failure$lcoptim_best$par$P), c(3L, 3L))
 })
+
+test_that("parscale takes the shape too", {
+  solve <- function(parscale) {
+    lcoptim(start, nll, score,
+      constraints = chain, control = lc_control(parscale = parscale)
+    )
+  }
+  expect_equal(solve(list(P = 0.3, mu = 2))$par, answer, tolerance = 1e-5)
+  expect_error(solve(list(mu = 0)), "has a zero")
+})
