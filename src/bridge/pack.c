@@ -250,7 +250,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   put(&out, "noise", numbers(1, &result->noise));
   SEXP flat = put(&out, "flat",
                   result->is_flat ? Rf_allocVector(LGLSXP, n) : R_NilValue);
-  for (int j = 0; j < Rf_length(flat); j++)
+  for (int j = 0; result->is_flat != NULL && j < n; j++)
     LOGICAL(flat)[j] = result->is_flat[j];
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, evidence->ray)),

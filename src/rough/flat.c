@@ -57,8 +57,8 @@ static response walk_out(search *self, double first) {
       LC_ROOM_USED * lc_region_room(self->model->region, at->x, self->d);
   const double last = lc_min(room, LC_PROBE_MOST * extent);
   double unchanged = 0;
-  for (double t = lc_min(first, last); unchanged < last;
-       t = lc_min(STRIDE * t, last)) {
+  while (unchanged < last) {
+    const double t = lc_min(unchanged > 0 ? STRIDE * unchanged : first, last);
     const double change = change_at(self, t);
     if (isnan(change)) break;
     if (change > self->rounding) {

@@ -53,7 +53,8 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   const double noise =
       LC_VALUE_ROUNDING * (fabs(at->f) + lc_dot_terms(model->n, at->g, at->x));
   int linear = 0, curved = 0; /* ratios of each kind, the second in a row */
-  for (double t = LONGEST; t > SHORTEST; t /= 10) {
+  double t = LONGEST;
+  while (t > SHORTEST) {
     const double bend =
         change_at(model, at, t, d, x) + change_at(model, at, -t, d, x);
     if (bend <= LC_CLEAR_OF_NOISE * noise) break;
@@ -63,6 +64,7 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
     linear += fabs(log(ratio / 10)) < log(LATITUDE);
     curved = fabs(log(ratio / 100)) < log(LATITUDE) ? curved + 1 : 0;
     if (curved > 1) linear = 0;
+    t /= 10;
   }
   return linear > 1;
 }

@@ -36,13 +36,14 @@ static double try_near(ladder *self, double *x) {
 static void nudge(ladder *self, int j, double move) {
   const lc_region *region = self->model->region;
   double before = self->at->f - lc_model_noise(self->model, self->at);
-  for (int k = 0; k < RUNGS; k++, move *= NUDGE_GROWTH) {
+  for (int k = 0; k < RUNGS; k++) {
     lc_copy(region->n, self->x, self->nudged);
     self->nudged[j] += move;
     if (lc_bound_gap(region, self->nudged, j) < 0) return;
     const double f = try_near(self, self->nudged);
     if (!(f < before)) return;
     before = f;
+    move *= NUDGE_GROWTH;
   }
 }
 
