@@ -35,9 +35,7 @@ static void move_to_best(lc_run *run) {
   lc_subtract(model->n, best + 1, at->x, run->walk.s);
   const bool near =
       lc_relative_norm(model->n, run->walk.s, at->extent) <= NEARBY;
-  at->f = f;
-  lc_copy(model->n, best + 1, at->x);
-  lc_model_measure(model, at);
+  lc_model_take_best(model, at);
   if (model->differences == NULL) {
     lc_gradient(model, at);
   } else if (!near) {

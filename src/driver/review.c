@@ -120,9 +120,7 @@ static lc_status review_kink(lc_run *run, lc_status verdict) {
   const bool fell = has_fallen(run, run->walk.at.f);
   if (!fell && verdict == LC_OPTIMAL) return verdict;
   lc_iterate_copy(model->n, &run->walk.at, best);
-  best->f = lc_objective_least(&run->objective);
-  lc_copy(model->n, run->objective.best + 1, best->x);
-  lc_model_measure(model, best);
+  lc_model_take_best(model, best);
   if (lc_is_on_kink(model, best)) return settled ? LC_ON_KINK : LC_NEAR_KINK;
   return fell || verdict == LC_NEAR_KINK ? go_on(run) : verdict;
 }

@@ -84,10 +84,8 @@ static void renew_model(lc_run *run) {
 }
 
 static void move_to_best(lc_run *run, lc_iterate *at) {
-  at->f = lc_objective_least(&run->objective);
-  lc_copy(run->walk.model.n, run->objective.best + 1, at->x);
+  lc_model_take_best(&run->walk.model, at);
   lc_fill(run->walk.model.n, 0, at->g);
-  lc_model_measure(&run->walk.model, at);
 }
 
 static void begin(lc_run *run) {

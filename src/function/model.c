@@ -46,6 +46,12 @@ void lc_model_measure(const lc_model *model, lc_iterate *at) {
   }
 }
 
+void lc_model_take_best(const lc_model *model, lc_iterate *at) {
+  at->f = lc_objective_least(model->objective);
+  lc_copy(model->n, model->objective->best + 1, at->x);
+  lc_model_measure(model, at);
+}
+
 double lc_model_noise(const lc_model *model, const lc_iterate *at) {
   double sloped = LC_VALUE_ROUNDING * lc_dot_terms(model->n, at->g, at->x);
   /* A differenced gradient may itself be mostly noise. */

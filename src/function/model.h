@@ -45,6 +45,9 @@ void lc_iterate_copy(int n, const lc_iterate *from, lc_iterate *to);
 /* Sets `size` and `extent` from x. */
 void lc_model_measure(const lc_model *model, lc_iterate *at);
 
+/* Sets all of `at` but its gradient to the best point so far. */
+void lc_model_take_best(const lc_model *model, lc_iterate *at);
+
 /* The error to expect in f. */
 double lc_model_noise(const lc_model *model, const lc_iterate *at);
 

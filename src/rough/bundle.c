@@ -60,9 +60,7 @@ static bool start_round(bundle *self) {
   const int n = self->model->n;
   lc_iterate *at = &self->at;
   double *unit = self->unit;
-  at->f = lc_objective_least(self->model->objective);
-  lc_copy(n, self->model->objective->best + 1, at->x);
-  lc_model_measure(self->model, at);
+  lc_model_take_best(self->model, at);
   lc_fill(n, 0, unit);
   for (int k = 0; k < SURVEY; k++) {
     if (!find_tangent(self, at, 1)) continue;
@@ -137,8 +135,7 @@ bool lc_cross_kinks(lc_model *model, double share) {
                  .trial = lc_iterate_new(model->n),
                  .share = share,
                  .unit = lc_doubles(model->n)};
-  lc_copy(model->n, model->objective->best + 1, self.at.x);
-  lc_model_measure(model, &self.at);
+  lc_model_take_best(model, &self.at);
   self.tangent = lc_tangent_new(model, &self.at);
   const bool differenced = model->differences != NULL;
   if (differenced) self.share *= DIFFERENCED_LOSS;
