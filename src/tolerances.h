@@ -21,6 +21,10 @@
 /* A slack of this much is no room for a probe. */
 #define LC_ROW_NO_ROOM (4 * LC_ROW_EXACT)
 
+/* A nonlinear constraint that cannot be met to its allowance, because its own
+ * values are inexact, may be missed by this many. */
+#define LC_LOOSELY_MET 100.0
+
 /* Sizes of variables. */
 
 /* A variable below this share of its scale is treated as being at zero. */

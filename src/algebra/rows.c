@@ -5,8 +5,8 @@
 #include "algebra/memory.h"
 
 lc_rows lc_rows_new(int m, int n, int entries) {
-  const lc_rows rows = {m, n, lc_ints((size_t)m + 1), lc_ints(entries),
-                        lc_doubles(entries)};
+  const lc_rows rows = {
+      m, n, lc_ints((size_t)m + 1), lc_ints(entries), lc_doubles(entries), 0};
   return rows;
 }
 
@@ -55,6 +55,25 @@ lc_rows lc_rows_transpose(const lc_rows *rows) {
     }
   }
   return columns;
+}
+
+void lc_rows_transpose_into(const lc_rows *rows, lc_rows *columns) {
+  int *next = columns->start + 1;
+  memset(next, 0, rows->n * sizeof(int));
+  for (int k = 0; k < rows->start[rows->m]; k++) next[rows->index[k]]++;
+  for (int j = 0, first = 0; j < rows->n; j++) {
+    const int length = next[j];
+    next[j] = first;
+    first += length;
+  }
+  for (int i = 0; i < rows->m; i++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      const int place = next[rows->index[k]]++;
+      columns->index[place] = i;
+      columns->value[place] = rows->value[k];
+    }
+  }
+  columns->edition = rows->edition;
 }
 
 lc_rows lc_rows_from_triplets(int m, int n, lc_triplets triplets) {

@@ -7,6 +7,7 @@ typedef struct {
   int *start; /* m + 1: row i holds entries start[i] to start[i + 1] - 1 */
   int *index; /* the column of each entry, increasing within a row */
   double *value;
+  int edition; /* changes whenever the values do, in place */
 } lc_rows;
 
 lc_rows lc_rows_new(int m, int n, int entries);
@@ -26,6 +27,9 @@ lc_rows lc_rows_from_triplets(int m, int n, lc_triplets triplets);
 
 /* The transpose, without explicit zeros. */
 lc_rows lc_rows_transpose(const lc_rows *rows);
+
+/* The transpose with any explicit zeros, in space that has room for it. */
+void lc_rows_transpose_into(const lc_rows *rows, lc_rows *columns);
 
 /* The rows of `top`, then those of `bottom`. */
 lc_rows lc_rows_stack(const lc_rows *top, const lc_rows *bottom);

@@ -111,3 +111,10 @@ void lc_symmetric_times(const lc_symmetric *self, const double *v,
   for (int j = 0; j < self->coupling.m; j++) out[j] = self->diagonal[j] * v[j];
   lc_rows_add_combination(&self->coupling, v, out);
 }
+
+void lc_symmetric_copy(const lc_symmetric *from, lc_symmetric *to) {
+  const lc_rows *coupling = &from->coupling;
+  lc_symmetric_from_columns(to, coupling->start, coupling->index,
+                            coupling->value);
+  lc_copy(coupling->m, from->diagonal, to->diagonal);
+}

@@ -30,6 +30,8 @@ void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
 /* From entries in any order. Those at the same place are summed. */
 void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets);
 
+void lc_symmetric_copy(const lc_symmetric *from, lc_symmetric *to);
+
 void lc_symmetric_scale(lc_symmetric *self, double factor);
 
 /* out = H v */

@@ -4,26 +4,28 @@
 #include "bridge/unpack.h"
 
 /* A fresh vector each time, since the user's function may keep it. */
-static SEXP point(const lc_closures *self, const double *x) {
+SEXP lc_closures_point(const lc_closures *self, const double *x) {
   SEXP out = PROTECT(lc_numeric(self->n, x));
   if (!Rf_isNull(self->names)) Rf_setAttrib(out, R_NamesSymbol, self->names);
   UNPROTECT(1);
   return out;
 }
 
+SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt) {
+  PROTECT(call);
+  SEXP guard =
+      is_attempt ? lc_call_package(Rf_install("attempt")) : self->guard;
+  if (!Rf_isNull(PROTECT(guard))) call = Rf_lang2(guard, call);
+  SEXP out = Rf_eval(PROTECT(call), self->frame);
+  UNPROTECT(3);
+  return out;
+}
+
 static SEXP call_user(const lc_closures *self, const char *name,
                       const double *x) {
   SEXP function = Rf_install(name);
-  SEXP call = PROTECT(Rf_lang3(function, point(self, x), R_DotsSymbol));
-  if (self->is_attempt) {
-    call = Rf_lang2(PROTECT(lc_call_package(Rf_install("attempt"))), call);
-    UNPROTECT(1);
-  } else if (!Rf_isNull(self->guard)) {
-    call = Rf_lang2(self->guard, call);
-  }
-  SEXP out = Rf_eval(PROTECT(call), self->frame);
-  UNPROTECT(2);
-  return out;
+  SEXP call = Rf_lang3(function, lc_closures_point(self, x), R_DotsSymbol);
+  return lc_closures_evaluate(self, call, self->is_attempt);
 }
 
 /* R converts, or refuses, what is not in the plainest form. */
@@ -38,8 +40,8 @@ static SEXP convert(const char *converter, SEXP returned, const char *source,
   return converted;
 }
 
-static void read_numbers(SEXP returned, const char *source, int length,
-                         double *out) {
+void lc_read_numbers(SEXP returned, const char *source, int length,
+                     double *out) {
   PROTECT(returned);
   if (TYPEOF(returned) != REALSXP || XLENGTH(returned) != length) {
     returned = convert("as_returned", returned, source, length);
@@ -72,7 +74,7 @@ static void cache_attributes(lc_closures *self, const double *x, SEXP returned,
     self->cached_g = lc_doubles(self->n);
   }
   lc_copy(self->n, x, self->cached_x);
-  if (g != NULL) read_numbers(g, "attribute", self->n, self->cached_g);
+  if (g != NULL) lc_read_numbers(g, "attribute", self->n, self->cached_g);
   UNPROTECT(1);
 }
 
@@ -80,7 +82,7 @@ static double value(void *data, const double *x) {
   lc_closures *self = data;
   double f = NAN;
   SEXP returned = PROTECT(call_user(self, "fn", x));
-  read_numbers(returned, "fn", 1, &f);
+  lc_read_numbers(returned, "fn", 1, &f);
   cache_attributes(self, x, returned, f);
   UNPROTECT(1);
   return f;
@@ -102,8 +104,9 @@ static void renew_attributes(lc_closures *self, const double *x) {
 
 static bool gradient(void *data, const double *x, double *g) {
   lc_closures *self = data;
+  if (self->gradient != LC_ABSENT) lc_fill(self->hidden, 0, g + self->n);
   if (self->gradient == LC_FROM_FUNCTION) {
-    read_numbers(call_user(self, "gr", x), "gr", self->n, g);
+    lc_read_numbers(call_user(self, "gr", x), "gr", self->n, g);
     return true;
   }
   if (self->gradient != LC_FROM_ATTRIBUTE) return false;
@@ -121,7 +124,7 @@ static bool hessian(void *data, const double *x, lc_symmetric *H) {
   SEXP returned = called ? call_user(self, "hessian", x)
                          : VECTOR_ELT(self->kept, LC_CACHED_HESSIAN);
   SET_VECTOR_ELT(self->kept, LC_USED_HESSIAN, returned);
-  if (lc_unpack_symmetric(returned, H)) return true;
+  if (self->hidden == 0 && lc_unpack_symmetric(returned, H)) return true;
   const char *source = called                                ? "hessian"
                        : self->gradient == LC_FROM_ATTRIBUTE ? "attribute"
                                                              : "stray";
@@ -130,7 +133,9 @@ static bool hessian(void *data, const double *x, lc_symmetric *H) {
   if (Rf_isNull(converted)) {
     self->hessian = LC_ABSENT;
   } else {
-    lc_unpack_converted(converted, H);
+    SEXP turn = Rf_install(self->hidden > 0 ? "as_triplets" : "identity");
+    lc_unpack_converted(PROTECT(lc_call_package(Rf_lang2(turn, converted))), H);
+    UNPROTECT(1);
   }
   UNPROTECT(1);
   return self->hessian != LC_ABSENT;
@@ -140,11 +145,13 @@ static void values(void *data, int count, const double *points, double *out) {
   const lc_closures *self = data;
   SEXP list = PROTECT(Rf_allocVector(VECSXP, count));
   for (int k = 0; k < count; k++) {
-    SET_VECTOR_ELT(list, k, point(self, points + (size_t)self->n * k));
+    SET_VECTOR_ELT(
+        list, k,
+        lc_closures_point(self, points + ((size_t)self->n + self->hidden) * k));
   }
   SEXP returned = PROTECT(lc_call_package(Rf_lang2(self->batch, list)));
   for (int k = 0; k < count; k++) {
-    read_numbers(VECTOR_ELT(returned, k), "fn", 1, out + k);
+    lc_read_numbers(VECTOR_ELT(returned, k), "fn", 1, out + k);
   }
   UNPROTECT(2);
 }
@@ -156,9 +163,9 @@ static bool observe(void *data, const lc_record *record, const lc_iterate *at) {
                           "stationarity", "binding", "restart", ""};
   SEXP state = PROTECT(Rf_mkNamed(VECSXP, fields));
   SET_VECTOR_ELT(state, 0, Rf_ScalarInteger(record->iteration));
-  SET_VECTOR_ELT(state, 1, point(self, at->x));
+  SET_VECTOR_ELT(state, 1, lc_closures_point(self, at->x));
   SET_VECTOR_ELT(state, 2, Rf_ScalarReal(record->value));
-  SET_VECTOR_ELT(state, 3, point(self, at->g));
+  SET_VECTOR_ELT(state, 3, lc_closures_point(self, at->g));
   SET_VECTOR_ELT(state, 4, Rf_ScalarReal(record->stationarity));
   SET_VECTOR_ELT(state, 5, Rf_ScalarInteger(record->binding));
   SET_VECTOR_ELT(state, 6, Rf_ScalarLogical(record->restart));

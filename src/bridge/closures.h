@@ -17,9 +17,9 @@ typedef enum {
 enum { LC_CACHED_HESSIAN, LC_USED_HESSIAN };
 
 typedef struct {
-  int n;
-  SEXP frame;                   /* holds fn, gr, hessian and ... */
-  SEXP names;                   /* of the parameters */
+  int n, hidden; /* the variables that the user sees, and those after them */
+  SEXP frame;    /* holds fn, gr, hessian and ... */
+  SEXP names;    /* of the parameters */
   SEXP batch, observer, ticker; /* R functions, or NULL */
   SEXP guard; /* NULL, or an R function through which every call goes */
   double observe_from; /* the time at which the observer starts */
@@ -31,6 +31,16 @@ typedef struct {
   bool is_attempt; /* the call in progress may fail, in silence */
   int repeated_calls; /* of fn, for its attributes alone */
 } lc_closures;
+
+/* The user's part of x, as a new R vector. */
+SEXP lc_closures_point(const lc_closures *self, const double *x);
+
+/* Evaluates a call of the user's, which need not be protected. */
+SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt);
+
+/* Reads what `source` returned, or raises an error that names it. */
+void lc_read_numbers(SEXP returned, const char *source, int length,
+                     double *out);
 
 /* Makes `host` call `closures`. */
 void lc_closures_attach(lc_closures *closures, lc_host *host);

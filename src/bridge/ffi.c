@@ -1,5 +1,6 @@
 #include "bridge/ffi.h"
 
+#include "bridge/blocks.h"
 #include "bridge/clock.h"
 #include "bridge/closures.h"
 #include "bridge/pack.h"
@@ -14,26 +15,36 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   const lc_problem unpacked =
       lc_unpack_problem(problem, lc_element(control, "parscale"));
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
-  lc_closures closures = {
-      .n = unpacked.rows.n,
-      .frame = lc_element(hooks, "frame"),
-      .names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol),
-      .batch = lc_element(hooks, "batch"),
-      .observer = lc_element(hooks, "observer"),
-      .ticker = lc_element(hooks, "ticker"),
-      .guard = lc_element(hooks, "guard"),
-      .observe_from = lc_seconds() + Rf_asReal(lc_element(hooks, "delay")),
-      .gradient = source(hooks, "has_gr"),
-      .hessian = source(hooks, "has_hessian"),
-      .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
+  lc_closures closures = {.n = unpacked.rows.n - unpacked.hidden,
+                          .hidden = unpacked.hidden,
+                          .frame = lc_element(hooks, "frame"),
+                          .names = lc_element(hooks, "names"),
+                          .batch = lc_element(hooks, "batch"),
+                          .observer = lc_element(hooks, "observer"),
+                          .ticker = lc_element(hooks, "ticker"),
+                          .guard = lc_element(hooks, "guard"),
+                          .observe_from = lc_seconds() +
+                                          Rf_asReal(lc_element(hooks, "delay")),
+                          .gradient = source(hooks, "has_gr"),
+                          .hessian = source(hooks, "has_hessian"),
+                          .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
   lc_host host = {.best = REAL(best)};
   lc_closures_attach(&closures, &host);
 
-  lc_result result = lc_solve(&unpacked, &settings, &host);
+  lc_blocks blocks = {.closures = &closures,
+                      .prepare = lc_element(hooks, "curves"),
+                      .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
+  const lc_curve_functions curves = lc_blocks_functions(&blocks);
+
+  lc_curve_report report = {0};
+  lc_result result =
+      Rf_isNull(blocks.prepare)
+          ? lc_solve(&unpacked, &settings, &host)
+          : lc_solve_nonlinear(&unpacked, &curves, &settings, &host, &report);
   result.value_calls += closures.repeated_calls;
-  SEXP packed = lc_pack_result(&result, &unpacked, problem,
+  SEXP packed = lc_pack_result(&result, &report, &unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
-  UNPROTECT(1);
+  UNPROTECT(2);
   return packed;
 }
 
@@ -43,5 +54,5 @@ SEXP ffi_project(SEXP problem, SEXP control) {
   lc_watch watch = {.clock = lc_seconds,
                     .deadline = lc_seconds() + settings.most_seconds};
   const lc_result result = lc_nearest_point(&unpacked, &settings, &watch);
-  return lc_pack_result(&result, &unpacked, problem, R_NilValue);
+  return lc_pack_result(&result, NULL, &unpacked, problem, R_NilValue);
 }

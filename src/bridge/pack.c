@@ -194,6 +194,25 @@ static SEXP curvature(const lc_hessian *hessian, int n) {
   return out.list;
 }
 
+/* The Jacobian is given as compressed rows, counted from 0. */
+static SEXP curves(const lc_curve_report *report) {
+  if (report == NULL || report->multiplier == NULL) return R_NilValue;
+  const lc_rows *rows = &report->rows;
+  const int m = report->m, entries = rows->start[m];
+  builder out = builder_new(8);
+  PROTECT(out.list);
+  put(&out, "multipliers", numbers(m, report->multiplier));
+  put(&out, "slack", numbers(m, report->slack));
+  put(&out, "binding", flags(m, report->binding));
+  put(&out, "broken", flags(m, report->is_broken));
+  put(&out, "start", lc_integer(m + 1, rows->start));
+  put(&out, "index", lc_integer(entries, rows->index));
+  put(&out, "value", numbers(entries, rows->value));
+  put(&out, "faulty", Rf_ScalarInteger(report->faulty + 1));
+  UNPROTECT(1);
+  return out.list;
+}
+
 static const char *status_name(lc_status status) {
   static const char *const names[] = {[LC_OPTIMAL] = "optimal",
                                       [LC_ITERATION_LIMIT] = "maxit",
@@ -208,14 +227,15 @@ static const char *status_name(lc_status status) {
                                           "projection_failed",
                                       [LC_STOPPED] = "stopped",
                                       [LC_INFEASIBLE] = "infeasible",
+                                      [LC_UNMET] = "unmet",
                                       [LC_UNBOUNDED] = "unbounded",
                                       [LC_BAD_GRADIENT] = "bad_gradient",
                                       [LC_UNDEFINED_START] = "undefined_start"};
   return names[status];
 }
 
-SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
-                    SEXP problem, SEXP stated) {
+SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
+                    const lc_problem *solved, SEXP problem, SEXP stated) {
   const int n = solved->rows.n;
   SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
   SEXP names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol);
@@ -226,7 +246,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(23);
+  builder out = builder_new(24);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -257,6 +277,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_problem *solved,
         evidence->ray ? names : R_NilValue);
   put(&out, "rounding", numbers(n, evidence->rounding));
   put(&out, "faults", faults(&evidence->faults, n));
+  put(&out, "curves", curves(report));
   UNPROTECT(1);
   return out.list;
 }

@@ -26,6 +26,10 @@ static inline SEXP lc_element(SEXP list, const char *name) {
   return R_NilValue;
 }
 
+static inline SEXP lc_slot(SEXP object, const char *name) {
+  return R_do_slot(object, Rf_install(name));
+}
+
 static inline SEXP lc_numeric(R_xlen_t n, const double *x) {
   SEXP out = Rf_allocVector(REALSXP, n);
   if (n > 0) memcpy(REAL(out), x, n * sizeof(double));

@@ -2,7 +2,7 @@
 
 #include "driver/solve.h"
 
-static lc_triplets unpack_triplets(SEXP matrix) {
+lc_triplets lc_unpack_triplets(SEXP matrix) {
   SEXP values = lc_element(matrix, "v");
   return (lc_triplets){.count = Rf_length(values),
                        .base = 1,
@@ -17,16 +17,12 @@ static lc_rows unpack_rows(SEXP matrix, int n) {
   }
   if (Rf_isNull(matrix)) return lc_rows_new(0, n, 0);
   return lc_rows_from_triplets(Rf_asInteger(lc_element(matrix, "nrow")), n,
-                               unpack_triplets(matrix));
+                               lc_unpack_triplets(matrix));
 }
 
 static bool is_square(SEXP dim, int n) {
   return TYPEOF(dim) == INTSXP && XLENGTH(dim) == 2 && INTEGER(dim)[0] == n &&
          INTEGER(dim)[1] == n;
-}
-
-static SEXP slot(SEXP object, const char *name) {
-  return R_do_slot(object, Rf_install(name));
 }
 
 bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H) {
@@ -39,10 +35,10 @@ bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H) {
   const bool compressed =
       Rf_isS4(matrix) &&
       (Rf_inherits(matrix, "dgCMatrix") || Rf_inherits(matrix, "dsCMatrix"));
-  if (!compressed || !is_square(slot(matrix, "Dim"), n)) return false;
-  const int *start = INTEGER(slot(matrix, "p"));
-  const int *row = INTEGER(slot(matrix, "i"));
-  lc_symmetric_from_columns(H, start, row, REAL(slot(matrix, "x")));
+  if (!compressed || !is_square(lc_slot(matrix, "Dim"), n)) return false;
+  const int *start = INTEGER(lc_slot(matrix, "p"));
+  const int *row = INTEGER(lc_slot(matrix, "i"));
+  lc_symmetric_from_columns(H, start, row, REAL(lc_slot(matrix, "x")));
   return true;
 }
 
@@ -50,7 +46,7 @@ void lc_unpack_converted(SEXP matrix, lc_symmetric *H) {
   if (TYPEOF(matrix) == REALSXP) {
     lc_symmetric_from_dense(H, REAL(matrix));
   } else {
-    lc_symmetric_from_triplets(H, unpack_triplets(matrix));
+    lc_symmetric_from_triplets(H, lc_unpack_triplets(matrix));
   }
 }
 
@@ -81,7 +77,8 @@ lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
                       .lower = copy(lc_element(problem, "lower")),
                       .upper = copy(lc_element(problem, "upper")),
                       .start = copy(par),
-                      .scale = copy(scale)};
+                      .scale = copy(scale),
+                      .hidden = Rf_length(lc_element(problem, "hidden"))};
 }
 
 static double number(SEXP control, const char *name) {
@@ -117,7 +114,8 @@ lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem) {
       .check_gradient = number(control, "check_gradient") != 0,
       .hessian = number(control, "hessian") != 0,
       .stated_hessian = true};
-  settings.projection = lc_choose_projection(&problem->rows, settings.method);
+  settings.projection = lc_choose_projection(
+      problem->rows.n, problem->rows.start[problem->rows.m], settings.method);
   for (lc_solver_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
     if (!is(control, "projection", lc_solver_name(kind))) continue;
     settings.projection = kind;

@@ -10,6 +10,9 @@ lc_problem lc_unpack_problem(SEXP problem, SEXP scale);
 
 lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem);
 
+/* The entries stay in R's memory. */
+lc_triplets lc_unpack_triplets(SEXP matrix);
+
 /* Reads a square matrix of doubles, or the commonest classes of Matrix. False
  * for anything else, which R must then convert. */
 bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H);

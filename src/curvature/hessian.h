@@ -14,6 +14,12 @@ typedef struct {
   const double *extent; /* n: beside which an entry of Q may be only rounding */
 } lc_hessian;
 
+/* Makes it the Hessian of `factor` times f. */
+static inline void lc_hessian_scale(lc_hessian *self, int n, double factor) {
+  lc_scale(n * n, factor, self->H);
+  lc_scale(n * self->count, 1 / sqrt(fabs(factor)), self->directions);
+}
+
 lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at);
 
 #endif

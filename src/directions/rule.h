@@ -52,7 +52,7 @@ lc_rule *lc_basic_rule(lc_model *model, lc_solver_kind kind,
 lc_rule *lc_conjugate_rule(lc_model *model, lc_solver_kind kind);
 /* `matrix`, which may be NULL, seeds the metric from time to time. */
 lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix);
-lc_rule *lc_newton_rule(lc_matrix *matrix);
+lc_rule *lc_newton_rule(lc_model *model, lc_matrix *matrix);
 lc_rule *lc_limited_memory_rule(lc_model *model);
 
 /* The cost of one of that rule's largest factorisations. */
@@ -60,6 +60,9 @@ double lc_newton_rule_cost(lc_rule *rule);
 
 /* The metric rule, going on from a measured metric in the place of `rule`. */
 lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric);
+
+/* Starts a new metric rule from the metric whose inverse is J J'. */
+void lc_metric_rule_seed(lc_rule *rule, const double *J);
 
 /* Shared by the rules. */
 

@@ -177,3 +177,10 @@ lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
   self->base.restarts = rule->restarts;
   return &self->base;
 }
+
+void lc_metric_rule_seed(lc_rule *rule, const double *J) {
+  metric_rule *self = (metric_rule *)rule;
+  const int n = rule->model->n;
+  lc_copy(n * n, J, lc_active_set_factor(self->projector)->J);
+  trust_metric(self);
+}

@@ -57,9 +57,8 @@ static void restart(lc_rule *base, const double *weight) {
   lc_matrix_suspect(((newton_rule *)base)->matrix);
 }
 
-lc_rule *lc_newton_rule(lc_matrix *matrix) {
+lc_rule *lc_newton_rule(lc_model *model, lc_matrix *matrix) {
   newton_rule *self = lc_allocate(1, sizeof *self);
-  lc_model *model = matrix->model;
   self->base = (lc_rule){.direction = direction,
                          .search = lc_newton_search,
                          .update = update,

@@ -54,10 +54,13 @@ void lc_choose_rule(lc_run *run) {
   run->has_surveyed = false;
   run->review_at = run->walk.iterations + FIRST_REVIEW;
   if (kind == LC_ACTIVE_SET) {
+    const double *earlier = run->presolve->problem->earlier.metric;
     replace_rule(run, lc_metric_rule(model, run->matrix));
+    if (earlier != NULL && run->fresh_starts == 0)
+      lc_metric_rule_seed(run->walk.rule, earlier);
     return;
   }
-  run->newton = run->matrix != NULL ? lc_newton_rule(run->matrix) : NULL;
+  run->newton = run->matrix != NULL ? lc_newton_rule(model, run->matrix) : NULL;
   replace_rule(run, run->newton != NULL && is_affordable(run)
                         ? run->newton
                         : lc_limited_memory_rule(model));
@@ -88,7 +91,7 @@ static void seek_band(lc_run *run) {
   run->pattern = lc_band_survey(band, &run->walk.at);
   if (run->pattern != LC_BANDED) return;
   run->matrix = lc_matrix_measured(model, band, &run->walk.at);
-  if (run->matrix != NULL) run->newton = lc_newton_rule(run->matrix);
+  if (run->matrix != NULL) run->newton = lc_newton_rule(model, run->matrix);
 }
 
 static bool dense_would_pay(const lc_run *run, double remaining) {

@@ -8,8 +8,8 @@
  * second it does if the rows alone cost as much. */
 enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
 
-lc_solver_kind lc_choose_projection(const lc_rows *rows, lc_method method) {
-  const double n = rows->n, entries = rows->start[rows->m];
+lc_solver_kind lc_choose_projection(double n, double entries,
+                                    lc_method method) {
   if (method == LC_BASIC) return LC_LEMKE;
   const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
   return method == LC_CONJUGATE || n <= ALWAYS_DENSE || full ? LC_ACTIVE_SET

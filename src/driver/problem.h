@@ -12,6 +12,13 @@ typedef struct {
   const int *sense; /* m: 1 for <=, -1 for >=, 0 for = */
   const double *lower, *upper, *start;
   const double *scale; /* typical sizes of the variables, or NULL to guess */
+  int hidden; /* f does not depend on this many of the last variables */
+
+  /* From an earlier problem that this one goes on from, or else zero. */
+  struct {
+    double fall;          /* of f */
+    const double *metric; /* n by n: the J of a dense metric */
+  } earlier;
 } lc_problem;
 
 typedef enum { LC_ACCELERATED, LC_CONJUGATE, LC_BASIC } lc_method;

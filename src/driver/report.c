@@ -104,15 +104,12 @@ static void report_multipliers(lc_run *run) {
 static void report_hessian(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_hessian *hessian = &run->result->hessian;
-  const double fnscale = run->settings->fnscale;
   run->objective.most_calls = INFINITY;
   run->objective.out_of_calls = false;
   if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
   *hessian = lc_judge_hessian(run->judge);
   run->result->hessian_is_late = run->watch.expired && isnan(hessian->H[0]);
-  lc_scale(model->n * model->n, fnscale, hessian->H);
-  lc_scale(model->n * hessian->count, 1 / sqrt(fabs(fnscale)),
-           hessian->directions);
+  lc_hessian_scale(hessian, model->n, run->settings->fnscale);
 }
 
 /* One call, which the limits do not forbid. */

@@ -10,6 +10,7 @@ typedef struct {
   const lc_host *host;
   lc_result *result;
   lc_presolve *presolve;
+  double started;
   lc_watch watch;
   lc_workshop workshop;
   lc_objective objective;
@@ -36,5 +37,16 @@ typedef struct {
   double least_stationarity;
   int history_capacity, counted_restarts, restarted_at;
 } lc_run;
+
+/* Prepares a run, which must not then be moved. False if presolve alone shows
+ * the constraints to conflict. */
+bool lc_open_run(lc_run *run, const lc_problem *problem,
+                 const lc_settings *settings, const lc_host *host,
+                 lc_result *result);
+
+void lc_set_status(lc_run *run, lc_status status);
+
+/* Completes the result, whether or not the run could be opened. */
+void lc_close_run(const lc_run *run, const lc_problem *problem);
 
 #endif

@@ -1,4 +1,4 @@
-/* The entry points of the C core. */
+/* The entry points for linear constraints. */
 #ifndef LC_SOLVE_H
 #define LC_SOLVE_H
 
@@ -11,7 +11,7 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
 lc_result lc_nearest_point(const lc_problem *problem,
                            const lc_settings *settings, lc_watch *watch);
 
-/* The solver that suits the size and structure of the rows. */
-lc_solver_kind lc_choose_projection(const lc_rows *rows, lc_method method);
+/* The solver that suits n variables, and rows with this many entries. */
+lc_solver_kind lc_choose_projection(double n, double entries, lc_method method);
 
 #endif

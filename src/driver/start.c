@@ -91,7 +91,7 @@ static void move_to_best(lc_run *run, lc_iterate *at) {
 static void begin(lc_run *run) {
   lc_walk *walk = &run->walk;
   lc_iterate_copy(walk->model.n, &walk->at, &walk->start);
-  walk->model.start_f = walk->at.f;
+  walk->model.start_f = walk->at.f + run->presolve->problem->earlier.fall;
   lc_update_binding(&walk->model, walk->at.x, run->binding,
                     &run->binding_count);
   run->judge =

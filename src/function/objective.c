@@ -26,6 +26,10 @@ static bool may_call(lc_objective *objective, int count) {
 
 static double call(lc_objective *objective, const double *x) {
   if (!lc_objective_admits(objective, x) || !may_call(objective, 1)) return NAN;
+  if (objective->is_defined != NULL &&
+      !objective->is_defined(objective->domain, x)) {
+    return NAN;
+  }
   const lc_function *function = &objective->function;
   objective->value_calls++;
   return objective->is_exploring && function->attempt != NULL

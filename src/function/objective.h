@@ -25,6 +25,10 @@ typedef struct {
 typedef struct {
   lc_function function;
   const lc_region *region;
+  int hidden; /* as in lc_problem */
+  /* Optional: a further condition, without which the value is NaN. */
+  bool (*is_defined)(void *domain, const double *x);
+  void *domain;
   double fnscale; /* the solver sees f / fnscale */
   double most_calls;
   lc_watch *watch;
@@ -47,6 +51,10 @@ bool lc_objective_may_go_on(lc_objective *objective);
 
 /* Whether x is finite, within the bounds, and within rounding of the rows. */
 bool lc_objective_admits(const lc_objective *objective, const double *x);
+
+static inline bool lc_is_hidden(const lc_objective *objective, int j) {
+  return j >= objective->region->n - objective->hidden;
+}
 
 /* Whether a value of fn is a number such as people use for a penalty. */
 bool lc_looks_like_penalty(double value);

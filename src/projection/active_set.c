@@ -18,7 +18,9 @@ typedef struct {
   double *u;           /* their multipliers */
   constraint_status *status;
   bool needs_equalities;
-  double *conjugacy; /* n by conjugacy_count */
+  int edition;          /* of the rows that the factor was made from */
+  constraint *previous; /* n: work space for a new edition */
+  double *conjugacy;    /* n by conjugacy_count */
   int conjugacy_count;
 
   /* The projection in progress. */
@@ -154,6 +156,23 @@ static void add_equalities(active_set *set) {
     if (is_equality(set, id) && transform_normal(set, c) > 0) add(set, c, 0);
   }
   set->needs_equalities = false;
+}
+
+/* The rows have new values. The metric stays, and so does the working set, as
+ * far as it is still independent. */
+static void follow_rows(active_set *set) {
+  const int count = set->factor.count;
+  for (int k = 0; k < count; k++) {
+    set->previous[k] = set->working[k];
+    set->status[set->working[k].id] = IDLE;
+  }
+  set->factor.count = 0;
+  set->edition = set->region->rows->edition;
+  add_equalities(set);
+  for (int k = 0; k < count && in_time(set); k++) {
+    const constraint c = set->previous[k];
+    if (!is_equality(set, c.id) && transform_normal(set, c) > 0) add(set, c, 0);
+  }
 }
 
 /* Drops what the region no longer holds. */
@@ -399,6 +418,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->region = region;
   set->x = x;
   set->g = g;
+  if (set->edition != region->rows->edition) follow_rows(set);
   if (set->needs_equalities) add_equalities(set);
   self->pivots = set->handovers = 0;
   forget_waivers(set);
@@ -486,6 +506,8 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->m = region->m;
   set->factor = lc_factor_new(n);
   set->working = lc_allocate(n, sizeof *set->working);
+  set->previous = lc_allocate(n, sizeof *set->previous);
+  set->edition = region->rows->edition;
   set->status = lc_allocate(region->m + 2 * (size_t)n, sizeof *set->status);
   set->u = lc_doubles(n);
   set->step = lc_doubles(n);
@@ -510,6 +532,10 @@ bool lc_active_set_couple(lc_projector *projector, const double *weight,
 
 lc_factor *lc_active_set_factor(lc_projector *projector) {
   return &((active_set *)projector)->factor;
+}
+
+const double *lc_active_set_root(const lc_projector *projector) {
+  return ((const active_set *)projector)->factor.J;
 }
 
 const double *lc_active_set_step(const lc_projector *projector) {

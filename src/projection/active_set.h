@@ -17,6 +17,9 @@ bool lc_active_set_couple(lc_projector *projector, const double *weight,
 /* The factor of the metric, for a caller that updates it. */
 lc_factor *lc_active_set_factor(lc_projector *projector);
 
+/* The J of that factor. */
+const double *lc_active_set_root(const lc_projector *projector);
+
 /* The w with z - x = J w for the last projection. */
 const double *lc_active_set_step(const lc_projector *projector);
 

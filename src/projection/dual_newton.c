@@ -93,7 +93,7 @@ static double step_of_blocked_row(const lc_dual_newton *dual, int i) {
     const double a = rows->value[k], rate = a * dual->weight[j];
     const double reach = (dual->v[j] - dual->out->point[j]) / rate;
     norm += a * rate;
-    if (reach * gap <= 0 || lc_is_fixed(dual->region, j)) continue;
+    if (a == 0 || reach * gap <= 0 || lc_is_fixed(dual->region, j)) continue;
     nearest = lc_min(fabs(reach + gap / (a * rate)), nearest);
   }
   if (gap < 0 && !dual->region->is_equality[i]) {

@@ -23,8 +23,8 @@ typedef struct lc_projector lc_projector;
 struct lc_projector {
   /* B = diag(1 / weight). */
   void (*set_metric)(lc_projector *self, const double *weight);
-  /* `region` may differ between calls in its limits, but not in its rows.
-   * g may be NULL for zero. */
+  /* `region` may differ between calls in its limits, and its rows in their
+   * values, with a new edition. g may be NULL for zero. */
   lc_outcome (*project)(lc_projector *self, const lc_region *region,
                         const double *x, const double *g);
   /* out = B^-1 (q - N u), with the u that keeps it on the face of the last

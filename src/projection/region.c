@@ -3,18 +3,23 @@
 #include "algebra/memory.h"
 
 void lc_region_set_scale(lc_region *region, const double *scale) {
-  double *span = lc_doubles(region->m), *unit = lc_doubles(region->m);
-  double *floors = lc_doubles(region->m), *capped = lc_doubles(region->n);
   region->scale = scale;
-  for (int j = 0; j < region->n; j++) capped[j] = lc_capped_scale(region, j);
+  region->row_span = lc_doubles(region->m);
+  region->row_floor = lc_doubles(region->m);
+  region->row_unit = lc_doubles(region->m);
+  lc_region_measure_rows(region);
+}
+
+void lc_region_measure_rows(lc_region *region) {
+  const lc_rows *rows = region->rows;
   for (int i = 0; i < region->m; i++) {
-    span[i] = lc_row_terms(region->rows, i, scale);
-    floors[i] = lc_row_terms(region->rows, i, capped);
-    unit[i] = DBL_EPSILON * (1 + sqrt(lc_row_length(region->rows, i))) / 2;
+    double capped = 0;
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
+      capped += fabs(rows->value[k]) * lc_capped_scale(region, rows->index[k]);
+    region->row_span[i] = lc_row_terms(rows, i, region->scale);
+    region->row_floor[i] = capped;
+    region->row_unit[i] = DBL_EPSILON * (1 + sqrt(lc_row_length(rows, i))) / 2;
   }
-  region->row_span = span;
-  region->row_floor = floors;
-  region->row_unit = unit;
 }
 
 lc_region lc_region_clone(const lc_region *region) {

@@ -14,10 +14,10 @@ typedef struct {
   double *rhs;       /* m; +Inf switches an inequality off */
   bool *is_equality; /* m */
   double *lower, *upper;
-  const double *scale;     /* n: the typical size of each variable */
-  const double *row_span;  /* m: sum |a_ij| scale_j */
-  const double *row_floor; /* m: the same, with each scale capped */
-  const double *row_unit;  /* m: relative rounding error of the row's sum */
+  const double *scale; /* n: the typical size of each variable */
+  double *row_span;    /* m: sum |a_ij| scale_j */
+  double *row_floor;   /* m: the same, with each scale capped */
+  double *row_unit;    /* m: relative rounding error of the row's sum */
 } lc_region;
 
 /* One row at one point. */
@@ -29,6 +29,9 @@ typedef struct {
 
 /* Sets the scales and what is derived from them. */
 void lc_region_set_scale(lc_region *region, const double *scale);
+
+/* Derives the same again, after the rows have changed in place. */
+void lc_region_measure_rows(lc_region *region);
 
 /* A region that shares the rows but owns its limits, which may be edited. */
 lc_region lc_region_clone(const lc_region *region);

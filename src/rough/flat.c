@@ -102,7 +102,7 @@ static bool may_be_flat(const search *self, int j) {
   const double extent = self->at->extent[j];
   const double change =
       (fabs(self->at->g[j]) + model->stiffness[j] * extent) * extent;
-  return !lc_is_fixed(model->region, j) &&
+  return !lc_is_fixed(model->region, j) && !lc_is_hidden(model->objective, j) &&
          (model->differences != NULL ||
           change <= LC_SIGNAL_MOST * LC_VALUE_ROUNDING * self->scale);
 }

@@ -11,8 +11,10 @@ enum { EARLY = -1 };
 
 lc_reduced lc_reduced_new(const lc_rows *rows) {
   const int count = rows->n + rows->m;
+  lc_rows columns = lc_rows_new(rows->n, rows->m, rows->start[rows->m]);
+  lc_rows_transpose_into(rows, &columns);
   return (lc_reduced){.rows = rows,
-                      .columns = lc_rows_transpose(rows),
+                      .columns = columns,
                       .node = lc_ints(count),
                       .place = lc_ints(count),
                       .lower = lc_rows_new(count, count, 0),

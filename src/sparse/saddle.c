@@ -156,9 +156,18 @@ static void assemble(lc_saddle *self) {
   }
 }
 
+static void follow_rows(lc_saddle *self) {
+  lc_reduced *reduced = &self->reduced;
+  if (reduced->columns.edition == reduced->rows->edition) return;
+  lc_rows_transpose_into(reduced->rows, &reduced->columns);
+  lc_reduced_fill(reduced);
+  self->is_planned = self->is_factored = false;
+}
+
 bool lc_saddle_factor(lc_saddle *self, const double *weight,
                       const double *give) {
   lc_watch *watch = self->watch;
+  follow_rows(self);
   take(self, self->reduced.rows->n, weight, self->weight);
   take(self, self->reduced.rows->m, give, self->give);
   if (!lc_may_go_on(watch)) return false;

@@ -92,7 +92,7 @@ bool lc_step_diverges(lc_judge *self) {
  * and none the worse for it. */
 static bool is_harmless(const lc_judge *self, double error) {
   const lc_walk *walk = self->walk;
-  const double size = fabs(walk->at.f), fall = walk->start.f - walk->at.f;
+  const double size = fabs(walk->at.f), fall = walk->model.start_f - walk->at.f;
   const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false);
   return !self->newton.may_be_erased &&
          (error <= self->tol * size ||

@@ -4,7 +4,7 @@
 
 /* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
 double lc_value_scale(const lc_walk *walk) {
-  return lc_clamp(walk->start.f - walk->at.f, 0, fabs(walk->at.f));
+  return lc_clamp(walk->model.start_f - walk->at.f, 0, fabs(walk->at.f));
 }
 
 double lc_relative_fall(const lc_judge *self) {
@@ -27,8 +27,8 @@ static double zero_level(const lc_judge *self, bool stuck) {
   }
   const double share = LC_STRICT * self->tol;
   const double move = stuck ? share : LC_VALUE_ROUNDING;
-  const double level =
-      lc_min(share * share * (walk->start.f - at->f), move * move * variation);
+  const double level = lc_min(share * share * (walk->model.start_f - at->f),
+                              move * move * variation);
   return fabs(at->f) <= level ? level : 0;
 }
 
@@ -69,7 +69,7 @@ bool lc_passes(const lc_judge *self, bool stuck) {
   /* Leaning beyond `tol` of f is a sign of wrong multipliers, and no excuse. */
   const lc_walk *walk = self->walk;
   const double most =
-      self->tol * lc_max(fabs(walk->at.f), walk->start.f - walk->at.f);
+      self->tol * lc_max(fabs(walk->at.f), walk->model.start_f - walk->at.f);
   const double fall =
       newton->fall - (stuck ? lc_min(newton->leaning, most) : 0);
   const bool loosely = stuck || coverage == LC_ROUGH ||

@@ -20,6 +20,7 @@ typedef enum {
   LC_PROJECTION_FAILED,
   LC_STOPPED,
   LC_INFEASIBLE,
+  LC_UNMET, /* nonlinear constraints, at a local minimum of their violation */
   LC_UNBOUNDED,
   LC_BAD_GRADIENT,
   LC_UNDEFINED_START,

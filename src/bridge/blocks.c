@@ -1,0 +1,90 @@
+#include "bridge/blocks.h"
+
+#include "bridge/unpack.h"
+
+static const void *copy(SEXP list, const char *name) {
+  SEXP x = lc_element(list, name);
+  return TYPEOF(x) == REALSXP ? lc_clone(REAL(x), XLENGTH(x), sizeof(double))
+                              : lc_clone(INTEGER(x), XLENGTH(x), sizeof(int));
+}
+
+static lc_curve_layout lay_out(void *data, const double *x) {
+  lc_blocks *self = data;
+  SEXP found = PROTECT(lc_call_package(
+      Rf_lang2(self->prepare, lc_closures_point(self->closures, x))));
+  SEXP functions = lc_element(found, "functions");
+  const int blocks = Rf_length(functions);
+  SET_VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS, functions);
+  SET_VECTOR_ELT(self->kept, LC_BLOCK_VALUES, Rf_allocVector(VECSXP, blocks));
+  bool *has_jacobian = lc_flags(blocks);
+  for (int k = 0; k < blocks; k++)
+    has_jacobian[k] = LOGICAL(lc_element(found, "has_jacobian"))[k];
+  self->first = copy(found, "first");
+  const lc_curve_layout layout = {blocks, self->first, has_jacobian,
+                                  copy(found, "rhs"), copy(found, "sense")};
+  UNPROTECT(1);
+  return layout;
+}
+
+static void values(void *data, int block, const double *x, bool is_attempt,
+                   double *c) {
+  const lc_blocks *self = data;
+  SEXP function = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS), block);
+  SEXP call = Rf_lang2(function, lc_closures_point(self->closures, x));
+  SEXP returned = lc_closures_evaluate(self->closures, call, is_attempt);
+  SET_VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_VALUES), block, returned);
+  lc_read_numbers(returned, "constraint",
+                  self->first[block + 1] - self->first[block], c);
+}
+
+static bool take_dense(SEXP matrix, int m, int n, int first, lc_entries *J) {
+  if (TYPEOF(matrix) != REALSXP || XLENGTH(matrix) != (R_xlen_t)m * n ||
+      (Rf_isMatrix(matrix) ? Rf_nrows(matrix) != m : m != 1)) {
+    return false;
+  }
+  const double *value = REAL(matrix);
+  for (int j = 0; j < n; j++) {
+    for (int i = 0; i < m; i++, value++) {
+      if (*value != 0) lc_entries_add(J, first + i, j, *value);
+    }
+  }
+  return true;
+}
+
+static bool take_columns(SEXP matrix, int m, int n, int first, lc_entries *J) {
+  if (!Rf_isS4(matrix) || !Rf_inherits(matrix, "dgCMatrix")) return false;
+  const int *size = INTEGER(lc_slot(matrix, "Dim"));
+  if (size[0] != m || size[1] != n) return false;
+  const int *start = INTEGER(lc_slot(matrix, "p"));
+  const int *row = INTEGER(lc_slot(matrix, "i"));
+  const double *value = REAL(lc_slot(matrix, "x"));
+  for (int j = 0; j < n; j++) {
+    for (int k = start[j]; k < start[j + 1]; k++)
+      lc_entries_add(J, first + row[k], j, value[k]);
+  }
+  return true;
+}
+
+static void jacobian(void *data, int block, int first, lc_entries *J) {
+  const lc_blocks *self = data;
+  const int n = self->closures->n, m = self->first[block + 1] - first;
+  SEXP returned = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_VALUES), block);
+  SEXP matrix = Rf_getAttrib(returned, Rf_install("gradient"));
+  if (take_dense(matrix, m, n, first, J) ||
+      take_columns(matrix, m, n, first, J))
+    return;
+  const int size[] = {m, n};
+  SEXP converter = Rf_install("as_returned_jacobian");
+  SEXP converted = PROTECT(
+      lc_call_package(Rf_lang3(converter, returned, lc_integer(2, size))));
+  const lc_triplets found = lc_unpack_triplets(converted);
+  for (int k = 0; k < found.count; k++) {
+    lc_entries_add(J, first + found.row[k] - found.base,
+                   found.column[k] - found.base, found.value[k]);
+  }
+  UNPROTECT(1);
+}
+
+lc_curve_functions lc_blocks_functions(lc_blocks *blocks) {
+  return (lc_curve_functions){lay_out, values, jacobian, blocks};
+}

@@ -1,0 +1,69 @@
+#include "nonlinear/curves.h"
+
+#include "nonlinear/slopes.h"
+
+static void lay_out(lc_curves *self, const double *x) {
+  self->layout = self->functions.lay_out(self->functions.data, x);
+  self->m = self->layout.first[self->layout.blocks];
+  self->excess = lc_doubles(self->m);
+  self->at = lc_iterate_new(self->model->n);
+  self->at.x[0] = NAN;
+  for (int block = 0; block < self->layout.blocks; block++) {
+    self->is_differenced |= !self->layout.has_jacobian[block];
+  }
+}
+
+void lc_curves_call(const lc_curves *self, int block, const double *x,
+                    double *excess) {
+  const lc_curve_layout *layout = &self->layout;
+  self->functions.values(self->functions.data, block, x,
+                         self->model->objective->is_exploring,
+                         excess + layout->first[block]);
+  for (int i = layout->first[block]; i < layout->first[block + 1]; i++) {
+    const double sign = lc_curve_sign(self, i);
+    excess[i] = sign == 0 ? -1 : sign * (excess[i] - layout->rhs[i]);
+  }
+}
+
+bool lc_curves_evaluate(lc_curves *self, const double *x) {
+  const int n = self->model->n;
+  if (self->excess != NULL && memcmp(x, self->at.x, n * sizeof(double)) == 0)
+    return self->is_defined;
+  if (!lc_objective_admits(self->model->objective, x)) return false;
+  if (self->excess == NULL) lay_out(self, x);
+  lc_copy(n, x, self->at.x);
+  for (int block = 0; block < self->layout.blocks; block++) {
+    lc_curves_call(self, block, x, self->excess);
+  }
+  self->has_slopes = false;
+  self->is_defined = lc_all_finite(self->m, self->excess);
+  return self->is_defined;
+}
+
+static void take_stated(lc_curves *self) {
+  const lc_curve_layout *layout = &self->layout;
+  lc_entries *J = &self->J;
+  J->count = 0;
+  for (int block = 0; block < layout->blocks; block++) {
+    if (!layout->has_jacobian[block]) continue;
+    self->functions.jacobian(self->functions.data, block, layout->first[block],
+                             J);
+  }
+  for (int k = 0; k < J->count; k++) {
+    lc_entry *entry = &J->entry[k];
+    const double sign = lc_curve_sign(self, entry->row);
+    const bool is_idle =
+        sign == 0 || lc_is_fixed(self->model->region, entry->column);
+    entry->value = is_idle && !isfinite(entry->value) ? 0 : sign * entry->value;
+  }
+}
+
+bool lc_curves_linearise(lc_curves *self, const double *x) {
+  if (!lc_curves_evaluate(self, x)) return false;
+  if (!self->has_slopes) {
+    take_stated(self);
+    if (self->is_differenced) lc_difference_curves(self);
+    self->has_slopes = true;
+  }
+  return lc_entries_are_finite(&self->J);
+}

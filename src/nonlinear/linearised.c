@@ -1,0 +1,197 @@
+#include "nonlinear/linearised.h"
+
+#include "algebra/dense.h"
+
+/* A constraint is met to this share of its terms. An offset inflates those, so
+ * it must also be met to the second share of the range that it has shown. No
+ * more is asked than the third number of roundings. */
+static const double MET = 1e-10, MET_OF_RANGE = 1e-8, MET_ROUNDINGS = 16;
+
+/* An equality is implied if only this share of its slope is outside the others:
+ * the error of differences, or of a stated Jacobian. */
+static const double IMPLIED_DIFFERENCED = 1e-7, IMPLIED_STATED = 1e-12;
+
+static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
+  const lc_region *linear = self->curves->model->region;
+  const int m = linear->m + pattern->m;
+  self->rows = lc_rows_stack(linear->rows, pattern);
+  self->region = *linear;
+  self->region.m = m;
+  self->region.rows = &self->rows;
+  self->region.rhs = lc_doubles(m);
+  self->region.is_equality = lc_flags(m);
+  lc_copy(linear->m, linear->rhs, self->region.rhs);
+  memcpy(self->region.is_equality, linear->is_equality, linear->m);
+  lc_region_set_scale(&self->region, linear->scale);
+}
+
+lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense) {
+  lc_linearised *self = lc_allocate(1, sizeof *self);
+  const int n = curves->model->n, m = curves->m, width = is_dense ? n : 0;
+  *self = (lc_linearised){.curves = curves,
+                          .first = curves->model->m,
+                          .is_dense = is_dense,
+                          .x = lc_doubles(n),
+                          .excess = lc_doubles(m),
+                          .unit = lc_doubles(m),
+                          .terms = lc_doubles(m),
+                          .range = lc_doubles(m)};
+  const lc_rows pattern = lc_rows_new(m, n, m * width);
+  for (int i = 0; i < m; i++) pattern.start[i + 1] = (i + 1) * width;
+  for (int k = 0; k < m * width; k++) pattern.index[k] = k % n;
+  take_pattern(self, &pattern);
+  return self;
+}
+
+/* The place of an entry in the rows, or -1. */
+static int place_of(const lc_rows *rows, int i, int j) {
+  int low = rows->start[i], high = rows->start[i + 1];
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (rows->index[middle] == j) return middle;
+    if (rows->index[middle] < j) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return -1;
+}
+
+/* False if an entry has no place. */
+static bool scatter(lc_linearised *self) {
+  const lc_entries *J = &self->curves->J;
+  lc_rows *rows = &self->rows;
+  const int from = rows->start[self->first];
+  lc_fill(rows->start[rows->m] - from, 0, rows->value + from);
+  for (int k = 0; k < J->count; k++) {
+    const lc_entry entry = J->entry[k];
+    const int place = place_of(rows, self->first + entry.row, entry.column);
+    if (place < 0) return false;
+    rows->value[place] += entry.value;
+  }
+  return true;
+}
+
+static void grow(lc_linearised *self) {
+  const lc_entries *J = &self->curves->J;
+  const lc_rows *rows = &self->rows;
+  const int total = J->count + rows->start[rows->m] - rows->start[self->first];
+  int *row = lc_ints(total), *column = lc_ints(total), count = 0;
+  for (; count < J->count; count++) {
+    row[count] = J->entry[count].row;
+    column[count] = J->entry[count].column;
+  }
+  for (int i = self->first; i < rows->m; i++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
+      row[count] = i - self->first;
+      column[count++] = rows->index[k];
+    }
+  }
+  double *ones = lc_doubles(total);
+  lc_fill(total, 1, ones);
+  const lc_rows pattern = lc_rows_from_triplets(
+      self->curves->m, rows->n, (lc_triplets){total, 0, row, column, ones});
+  take_pattern(self, &pattern);
+}
+
+static void leave_out(lc_linearised *self, int row) {
+  self->region.rhs[row] = INFINITY;
+  self->region.is_equality[row] = false;
+}
+
+/* Gram and Schmidt's process on the equalities, in the variables' extents. */
+static void leave_out_implied(lc_linearised *self, const double *extent) {
+  const lc_region *region = &self->region;
+  const int n = region->n;
+  const double least =
+      self->curves->is_differenced ? IMPLIED_DIFFERENCED : IMPLIED_STATED;
+  if (self->basis == NULL) self->basis = lc_doubles((size_t)n * (n + 1));
+  for (int row = 0, rank = 0; row < region->m; row++) {
+    if (!region->is_equality[row]) continue;
+    double *v = lc_column(self->basis, n, rank);
+    lc_fill(n, 0, v);
+    lc_row_axpy(&self->rows, row, 1, v);
+    for (int j = 0; j < n; j++) v[j] *= lc_is_fixed(region, j) ? 0 : extent[j];
+    const double length = lc_norm(n, v);
+    for (int k = 0; k < 2 * rank; k++) {
+      const double *q = lc_column(self->basis, n, k % rank);
+      lc_axpy(n, -lc_dot(n, q, v), q, v);
+    }
+    const double outside = lc_norm(n, v);
+    if (outside > least * length && rank < n) {
+      lc_scale(n, 1 / outside, v);
+      rank++;
+    } else if (row >= self->first) {
+      leave_out(self, row);
+    }
+  }
+}
+
+bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
+  const lc_curves *curves = self->curves;
+  const bool fits = scatter(self);
+  if (!fits) {
+    grow(self);
+    scatter(self);
+  }
+  lc_copy(self->rows.n, at->x, self->x);
+  bool has_equality = false;
+  for (int i = 0; i < curves->m; i++) {
+    const int row = self->first + i;
+    const double excess = self->excess[i] = curves->excess[i];
+    const double span = lc_row_terms(&self->rows, row, at->extent);
+    const double level = lc_curve_level(curves, i);
+    self->terms[i] = lc_row_terms(&self->rows, row, at->size) + level;
+    self->range[i] = lc_max(fabs(excess), self->range[i]);
+    self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + level;
+    if (self->unit[i] == 0) self->unit[i] = 1;
+    self->region.rhs[row] = lc_row_dot(&self->rows, row, at->x) - excess;
+    self->region.is_equality[row] = lc_curve_is_equality(curves, i);
+    if (span == 0) leave_out(self, row);
+    has_equality |= self->region.is_equality[row];
+  }
+  if (self->is_dense && has_equality) leave_out_implied(self, at->extent);
+  lc_region_measure_rows(&self->region);
+  self->rows.edition++;
+  return !fits;
+}
+
+void lc_linearised_add(const lc_linearised *self, double a, const double *u,
+                       double *g) {
+  for (int i = 0; i < self->curves->m; i++) {
+    if (u[i] != 0) lc_row_axpy(&self->rows, self->first + i, a * u[i], g);
+  }
+}
+
+double lc_allowance(const lc_linearised *self, int i) {
+  const double terms = self->terms[i];
+  return lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
+                MET_ROUNDINGS * LC_VALUE_ROUNDING * terms);
+}
+
+double lc_worst_violation(const lc_linearised *self) {
+  double worst = 0;
+  for (int i = 0; i < self->curves->m; i++) {
+    const double violation =
+        fabs(lc_violation(self->curves, i, self->excess[i]));
+    if (violation > 0) worst = lc_max(violation / lc_allowance(self, i), worst);
+  }
+  return worst;
+}
+
+lc_rows lc_kept_rows(const lc_linearised *linearised) {
+  const lc_rows *all = &linearised->rows;
+  const int first = linearised->first;
+  const lc_rows rows = lc_rows_new(all->m - first, all->n,
+                                   all->start[all->m] - all->start[first]);
+  for (int i = 0, next = 0; i < rows.m; i++) {
+    for (int k = all->start[first + i]; k < all->start[first + i + 1]; k++) {
+      if (all->value[k] == 0 || lc_is_left_out(linearised, i)) continue;
+      rows.index[next] = all->index[k];
+      rows.value[next++] = all->value[k];
+    }
+    rows.start[i + 1] = next;
+  }
+  return rows;
+}

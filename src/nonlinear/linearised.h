@@ -1,0 +1,56 @@
+/* The region of one subproblem: the linear constraints, and after them a row
+ * for each nonlinear one, linearised at a base point. The rows are renewed in
+ * place, so that a projector keeps its metric and its binding set. */
+#ifndef LC_LINEARISED_H
+#define LC_LINEARISED_H
+
+#include "nonlinear/curves.h"
+
+typedef struct {
+  const lc_curves *curves;
+  int first; /* the row of the first nonlinear constraint */
+  bool is_dense;
+  lc_rows rows;
+  lc_region region;
+
+  double *x;      /* n: the base */
+  double *excess; /* m: there, as are the next three */
+  double *unit;   /* how much each can change within the variables' extents */
+  double *terms;  /* the size of what it sums */
+  double *range;  /* the largest |excess| at any base so far */
+  double *basis;  /* work space */
+} lc_linearised;
+
+/* Dense rows have room for every entry. */
+lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense);
+
+/* Takes the last Jacobian of the curves, which was at `at`. True if the rows
+ * had to grow, after which nothing that was built on them may be used. */
+bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at);
+
+/* A row is left out if it has no slope, or if other equalities imply its slope.
+ */
+static inline bool lc_is_left_out(const lc_linearised *self, int i) {
+  return isinf(self->region.rhs[self->first + i]);
+}
+
+/* The change in the linearised excess along d. */
+static inline double lc_linearised_rate(const lc_linearised *self, int i,
+                                        const double *d) {
+  return lc_row_dot(&self->rows, self->first + i, d);
+}
+
+/* A copy of the nonlinear rows, in which those left out are empty. */
+lc_rows lc_kept_rows(const lc_linearised *linearised);
+
+/* g += a J'u */
+void lc_linearised_add(const lc_linearised *self, double a, const double *u,
+                       double *g);
+
+/* The violation that counts as none, in the constraint's own units. */
+double lc_allowance(const lc_linearised *self, int i);
+
+/* The worst violation at the base, in allowances. */
+double lc_worst_violation(const lc_linearised *self);
+
+#endif

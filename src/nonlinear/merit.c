@@ -1,0 +1,184 @@
+#include "nonlinear/merit.h"
+
+#include "function/differences.h"
+
+typedef struct lc_merit {
+  /* m each: the penalties, the slacks and their changes in a full step. */
+  double *penalty, *slack, *slack_change;
+  double easing; /* as a share of the variation of f: see set_penalties() */
+  double reach;  /* a step may break a constraint by this many of its units */
+} lc_merit;
+
+static const double FIRST_EASING = 1e-2, FIRST_REACH = 2, WARIER = 0.03;
+
+/* A shorter step means that the linearisation is of no use here. */
+static const double SHORTEST_STEP = 1e-7;
+
+lc_merit *lc_merit_new(int m) {
+  lc_merit *self = lc_allocate(1, sizeof *self);
+  *self = (lc_merit){lc_doubles(m), lc_doubles(m), lc_doubles(m), FIRST_EASING,
+                     FIRST_REACH};
+  return self;
+}
+
+void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
+  lc_merit *self = sequence->merit;
+  lc_fill(sequence->curves.m, 0, self->penalty);
+  self->easing = FIRST_EASING;
+  if (is_wary) self->reach *= WARIER;
+}
+
+/* Each slack minimises the merit, and ends where the linearised row has it. */
+static void set_slacks(const lc_sequence *sequence) {
+  const lc_linearised *linearised = sequence->linearised;
+  lc_merit *self = sequence->merit;
+  for (int i = 0; i < sequence->curves.m; i++) {
+    const double excess = linearised->excess[i], penalty = self->penalty[i];
+    const double pull = penalty > 0 ? sequence->u[i] / penalty : 0;
+    const double rate =
+        lc_linearised_rate(linearised, i, sequence->run.walk.direction.d);
+    if (lc_curve_is_equality(&sequence->curves, i)) continue;
+    self->slack[i] = lc_max(-excess - pull, 0);
+    self->slack_change[i] = lc_max(-excess - rate, 0) - self->slack[i];
+  }
+}
+
+static double residual(const lc_sequence *sequence, const double *excess, int i,
+                       double length) {
+  const lc_merit *self = sequence->merit;
+  return lc_is_left_out(sequence->linearised, i)
+             ? 0
+             : excess[i] + self->slack[i] + length * self->slack_change[i];
+}
+
+static double merit_at(const lc_sequence *sequence, double f,
+                       const double *excess, double length) {
+  const double *target = lc_step_multipliers(sequence), *u = sequence->u;
+  double sum = 0;
+  for (int i = 0; i < sequence->curves.m; i++) {
+    const double r = residual(sequence, excess, i, length);
+    sum += r * (u[i] + length * (target[i] - u[i]) +
+                sequence->merit->penalty[i] * r / 2);
+  }
+  return f + sum;
+}
+
+/* g'd, without the rounding of the linear equalities. */
+static double slope_of_f(const lc_walk *walk) {
+  const lc_region *linear = walk->model.region;
+  const lc_direction *direction = &walk->direction;
+  double slope = lc_dot(linear->n, walk->at.g, direction->d);
+  for (int i = 0; i < linear->m; i++) {
+    if (!linear->is_equality[i]) continue;
+    slope +=
+        direction->multiplier[i] * lc_row_dot(linear->rows, i, direction->d);
+  }
+  return slope;
+}
+
+/* Raises the penalties, by the least in the constraints' units, until the merit
+ * falls at half the rate d'B d. One that is far larger than needed is lowered,
+ * but ever more reluctantly, so that the merit settles. Returns the slope. */
+static double set_penalties(const lc_sequence *sequence) {
+  const lc_walk *walk = &sequence->run.walk;
+  const lc_linearised *linearised = sequence->linearised;
+  const double *target = lc_step_multipliers(sequence), *u = sequence->u;
+  lc_merit *self = sequence->merit;
+  double slope = slope_of_f(walk), bend = -slope, fourth = 0;
+  for (int i = 0; i < sequence->curves.m; i++) {
+    const double r = residual(sequence, linearised->excess, i, 0);
+    bend -= target[i] * lc_linearised_rate(linearised, i, walk->direction.d);
+    slope += (target[i] - 2 * u[i]) * r;
+    fourth += pow(r / linearised->unit[i], 4);
+  }
+  const double need =
+      fourth > 0 ? lc_max(slope + fabs(bend) / 2, 0) / fourth : 0;
+  const double easing =
+      self->easing * lc_dot_terms(walk->model.n, walk->at.g, walk->at.extent);
+  bool eased = false;
+  for (int i = 0; i < sequence->curves.m; i++) {
+    const double r = residual(sequence, linearised->excess, i, 0);
+    const double unit = linearised->unit[i], share = r / unit;
+    const double least = need * share * share / unit / unit;
+    const double ample = least + easing / unit / unit;
+    double *penalty = &self->penalty[i];
+    if (*penalty > 4 * ample) {
+      *penalty = sqrt(*penalty) * sqrt(ample);
+      eased = true;
+    }
+    *penalty = lc_max(*penalty, least);
+    slope -= *penalty * r * r;
+  }
+  if (eased) self->easing *= 2;
+  return slope;
+}
+
+/* The merit may have no lower limit far from the constraints. */
+static bool is_within_reach(const lc_sequence *sequence) {
+  const lc_curves *curves = &sequence->curves;
+  const lc_linearised *linearised = sequence->linearised;
+  for (int i = 0; i < curves->m; i++) {
+    const double before = fabs(lc_violation(curves, i, linearised->excess[i]));
+    const double most = before + sequence->merit->reach * linearised->unit[i];
+    if (fabs(lc_violation(curves, i, curves->excess[i])) > most) return false;
+  }
+  return true;
+}
+
+/* The constraints come first, since a step that they refuse costs no call of f.
+ */
+static double try_step(lc_sequence *sequence, double length) {
+  lc_walk *walk = &sequence->run.walk;
+  lc_iterate *to = &walk->next;
+  if (length == 1) {
+    lc_copy(walk->model.n, walk->direction.target, to->x);
+  } else {
+    lc_region_move(walk->model.region, walk->at.x, length, walk->direction.d,
+                   to->x);
+  }
+  if (!lc_curves_evaluate(&sequence->curves, to->x)) return NAN;
+  if (!is_within_reach(sequence)) return INFINITY;
+  to->f = lc_objective_value(walk->model.objective, to->x);
+  return merit_at(sequence, to->f, sequence->curves.excess, length);
+}
+
+static bool finish_point(lc_sequence *sequence) {
+  lc_walk *walk = &sequence->run.walk;
+  lc_model_measure(&walk->model, &walk->next);
+  lc_copy(walk->model.n, walk->at.g, walk->next.g);
+  return lc_curves_linearise(&sequence->curves, walk->next.x) &&
+         lc_gradient(&walk->model, &walk->next);
+}
+
+lc_step lc_merit_search(lc_sequence *sequence) {
+  lc_walk *walk = &sequence->run.walk;
+  set_slacks(sequence);
+  const double slope = set_penalties(sequence);
+  const double before =
+      merit_at(sequence, walk->at.f, sequence->linearised->excess, 0);
+  const double blur = LC_ABOVE_NOISE * lc_sequence_noise(sequence);
+  lc_step step = {1, 0, false};
+  while (step.length >= SHORTEST_STEP && slope <= blur) {
+    if (!lc_objective_may_go_on(walk->model.objective)) break;
+    const double promised = -step.length * slope;
+    if (promised <= blur && step.halvings > 0) break;
+    const double fall = before - try_step(sequence, step.length);
+    const bool passes =
+        fall >= (promised > blur ? LC_ARMIJO * promised : -blur);
+    if (passes && finish_point(sequence)) {
+      const double *target = lc_step_multipliers(sequence);
+      for (int i = 0; i < sequence->curves.m; i++)
+        sequence->u[i] += step.length * (target[i] - sequence->u[i]);
+      step.resolved = fall > blur;
+      return step;
+    }
+    if (passes || isnan(fall))
+      lc_model_mark_singular(&walk->model, walk->at.x, walk->next.x, NULL);
+    step.length *= passes || !isfinite(fall)
+                       ? (step.halvings < 2 ? 0.5 : 0.2)
+                       : lc_clamp(promised / (promised - fall) / 2, 0.1, 0.5);
+    step.halvings++;
+  }
+  step.length = 0;
+  return step;
+}

@@ -1,0 +1,282 @@
+#include "nonlinear/solve.h"
+
+#include "driver/history.h"
+#include "driver/report.h"
+#include "driver/solve.h"
+#include "driver/start.h"
+#include "nonlinear/audit.h"
+#include "nonlinear/report.h"
+#include "nonlinear/steps.h"
+
+/* The most subproblems of each kind, and the most in a row that may end on
+ * their linearisation with no verdict. */
+enum { MOST_HANDOVERS = 40, MOST_RESTORATIONS = 12, MOST_DOUBTS = 4 };
+
+/* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
+enum { MOST_POOR_STEPS = 4 };
+static const double CREEPING = 1e-3;
+
+/* A point within this many allowances needs no restoration. */
+static const double NEAR_ENOUGH = 1e4;
+
+/* The first restoration cuts the violations to this share, the next to its
+ * square, and so on. */
+static const double RESTORED = 0.1;
+
+/* The curvature was measured for the right multipliers if they then change by
+ * no more than this share. */
+static const double SAME_MULTIPLIERS = 1e-2;
+
+typedef struct {
+  lc_sequence sequence;
+  lc_subproblem last;
+  int last_at; /* the iteration at which `last` ended, or -1 */
+  int handovers, restorations, doubts, poor_steps, stepped;
+  bool has_retried; /* a restoration from the start itself */
+} outer_run;
+
+static bool curves_are_defined(void *data, const double *x) {
+  return lc_curves_linearise(data, x);
+}
+
+/* Where f is not finite, it may be so only outside the nonlinear constraints.
+ */
+static lc_status start(lc_sequence *self) {
+  lc_run *run = &self->run;
+  run->objective.is_defined = curves_are_defined;
+  run->objective.domain = &self->curves;
+  lc_status status = lc_start(run);
+  if (status == LC_UNDEFINED_START &&
+      lc_curves_evaluate(&self->curves, run->result->x)) {
+    lc_problem *moved = lc_clone(run->presolve->problem, 1, sizeof *moved);
+    moved->start = lc_minimise_violation(self, run->result->x, 0, LC_DEPTH).x;
+    run->presolve->problem = moved;
+    status = lc_start(run);
+  }
+  run->objective.is_defined = NULL;
+  if (status != LC_RUNNING) return status;
+  if (!lc_curves_linearise(&self->curves, run->walk.at.x))
+    return LC_UNDEFINED_START;
+  lc_begin_steps(self);
+  return LC_RUNNING;
+}
+
+/* Whether what is left of the excesses is worth less than the verdict allows.
+ */
+static bool excesses_are_harmless(const lc_sequence *self) {
+  const double tol = self->run.settings->tol, *u = lc_step_multipliers(self);
+  const double range = self->highest - self->lowest;
+  double worth = 0;
+  for (int i = 0; i < self->curves.m; i++)
+    worth += fabs(u[i] * self->linearised->excess[i]);
+  const double scale = lc_max(lc_sequence_scale(self), LC_HANDOVER * range);
+  return worth <= LC_LOOSE * LC_DECREASE * tol * tol * scale +
+                      LC_ABOVE_NOISE * lc_sequence_noise(self);
+}
+
+static bool multipliers_held(const lc_sequence *self) {
+  const double *found = lc_step_multipliers(self);
+  double change = 0, size = 0;
+  for (int i = 0; i < self->curves.m; i++) {
+    change += fabs(found[i] - self->u[i]) * self->linearised->unit[i];
+    size += fabs(found[i]) * self->linearised->unit[i];
+  }
+  return change <= SAME_MULTIPLIERS * size +
+                       self->run.settings->tol * (self->highest - self->lowest);
+}
+
+/* The subproblem's verdict is the problem's if its answer meets the constraints
+ * themselves, with the multipliers that it was given. On a second try those
+ * came from the same point, and differ only if they are not unique. */
+static bool verdict_stands(const outer_run *outer) {
+  const lc_sequence *self = &outer->sequence;
+  const bool is_repeat = outer->doubts > 0;
+  if (lc_worst_violation(self->linearised) > (is_repeat ? LC_LOOSELY_MET : 1))
+    return false;
+  return outer->last.result.status != LC_OPTIMAL
+             ? is_repeat
+             : excesses_are_harmless(self) &&
+                   (is_repeat || multipliers_held(self));
+}
+
+static bool is_a_limit(lc_status status) {
+  return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
+}
+
+static lc_status hand_over(outer_run *outer, bool is_settled) {
+  lc_sequence *self = &outer->sequence;
+  lc_walk *walk = &self->run.walk;
+  if (outer->handovers++ >= MOST_HANDOVERS || outer->doubts >= MOST_DOUBTS)
+    return LC_STALLED;
+  if (is_settled) lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+  outer->last = lc_solve_lagrangian(self, is_settled ? walk->direction.target
+                                                     : walk->at.x);
+  const lc_result *found = &outer->last.result;
+  if (is_a_limit(found->status)) return found->status;
+  if (isnan(found->value) || !lc_jump_to(self, found->x)) return LC_STALLED;
+  if (found->status == LC_STOPPED) {
+    outer->doubts = 0;
+    return LC_RUNNING;
+  }
+  outer->last_at = walk->iterations;
+  lc_find_step(self);
+  if (verdict_stands(outer)) return found->status;
+  outer->doubts++;
+  return LC_RUNNING;
+}
+
+/* A least violation that is not zero is believed only if no point has met the
+ * constraints, and the way from the start ends at one too. */
+static lc_status restore(outer_run *outer) {
+  lc_sequence *self = &outer->sequence;
+  lc_walk *walk = &self->run.walk;
+  if (outer->restorations++ >= MOST_RESTORATIONS) return LC_STALLED;
+  const lc_result found = lc_minimise_violation(
+      self, walk->at.x, pow(RESTORED, outer->restorations), 0);
+  if (is_a_limit(found.status)) return found.status;
+  const bool is_stuck = !lc_jump_to(self, found.x);
+  const bool is_dead_end =
+      is_stuck || (found.status != LC_STOPPED &&
+                   lc_worst_violation(self->linearised) > NEAR_ENOUGH);
+  lc_restart_steps(self, is_dead_end || outer->restorations > 1);
+  if (!is_dead_end) return LC_RUNNING;
+  if (!isnan(self->best.f)) {
+    lc_return_to_best_met(self);
+    return LC_RUNNING;
+  }
+  if (!outer->has_retried) {
+    outer->has_retried = true;
+    const lc_result again = lc_minimise_violation(self, walk->start.x, 0, 0);
+    if (again.value < found.value / 2 && lc_jump_to(self, again.x))
+      return LC_RUNNING;
+  }
+  return is_stuck || found.status == LC_ITERATION_LIMIT ? LC_STALLED : LC_UNMET;
+}
+
+static bool has_diverged(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  const int n = walk->model.n;
+  if (walk->at.f > -LC_OVERFLOWING &&
+      lc_relative_norm(n, walk->at.x, walk->model.region->scale) < LC_DIVERGED)
+    return false;
+  double *ray = self->run.result->evidence.ray = lc_doubles(n);
+  lc_subtract(n, walk->at.x, walk->start.x, ray);
+  return true;
+}
+
+/* One step, unless the steps have been getting nowhere. */
+static bool step(outer_run *outer) {
+  lc_sequence *self = &outer->sequence;
+  const lc_walk *walk = &self->run.walk;
+  if (outer->poor_steps >= MOST_POOR_STEPS ||
+      outer->stepped++ >= LC_OVERDUE * walk->model.n + LC_OVERDUE_LEAST ||
+      !lc_take_step(self)) {
+    return false;
+  }
+  const bool is_poor = !walk->step.resolved || walk->step.length < CREEPING;
+  outer->poor_steps = is_poor ? outer->poor_steps + 1 : 0;
+  return true;
+}
+
+/* The algorithm. */
+static lc_status iterate(outer_run *outer) {
+  lc_sequence *self = &outer->sequence;
+  lc_run *run = &self->run;
+  lc_status status = LC_RUNNING;
+  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
+    /* 1. Direction, in the linearised constraints. */
+    lc_find_step(self);
+    if (lc_record_iterate(run)) return LC_STOPPED;
+    if (run->walk.iterations >= run->settings->most_iterations)
+      return LC_ITERATION_LIMIT;
+    const bool is_near = lc_worst_violation(self->linearised) <= NEAR_ENOUGH;
+    const bool diverged = has_diverged(self);
+    if (diverged && is_near) return LC_UNBOUNDED;
+
+    /* 2. One step, while there is somewhere to go. */
+    const bool has_direction = run->walk.has_direction && !diverged;
+    const bool is_settled = has_direction && lc_steps_have_settled(self);
+    if (has_direction && !is_settled && step(outer)) continue;
+
+    /* 3. Otherwise the driver verifies the point, or lessens the violations. */
+    status = is_near ? hand_over(outer, is_settled) : restore(outer);
+    outer->poor_steps = outer->stepped = 0;
+  }
+  return status;
+}
+
+/* A wrong derivative is the likeliest cause of a failure, and spoils a success.
+ */
+static lc_status audit(lc_sequence *self, lc_status status, int *faulty) {
+  lc_run *run = &self->run;
+  const bool failed = status != LC_OPTIMAL;
+  *faulty = lc_find_wrong_jacobian(self, failed, &run->result->evidence.faults);
+  if (*faulty >= 0 ||
+      (failed && lc_gradient_fails_in_full(run->judge, &run->walk.at))) {
+    return LC_BAD_GRADIENT;
+  }
+  return status == LC_BAD_GRADIENT ? LC_STALLED : status;
+}
+
+static bool needs_audit(lc_status status) {
+  return status == LC_OPTIMAL || status == LC_STALLED || status == LC_UNMET ||
+         status == LC_BAD_GRADIENT || status == LC_NEAR_KINK ||
+         status == LC_ON_KINK;
+}
+
+/* A run that fails returns the best point that meets the constraints, if any.
+ */
+static void fall_back(lc_sequence *self, lc_status status) {
+  lc_run *run = &self->run;
+  const bool may_restore = status == LC_STALLED || status == LC_ITERATION_LIMIT;
+  const int iterations = run->walk.iterations;
+  if (may_restore && lc_worst_violation(self->linearised) > LC_LOOSELY_MET)
+    lc_jump_to(self, lc_minimise_violation(self, run->walk.at.x, 0, 0).x);
+  if (!isnan(self->best.f) &&
+      lc_worst_violation(self->linearised) > LC_LOOSELY_MET) {
+    lc_return_to_best_met(self);
+  }
+  run->walk.iterations = iterations;
+}
+
+static lc_status minimise(outer_run *outer, int *faulty) {
+  lc_sequence *self = &outer->sequence;
+  lc_run *run = &self->run;
+  lc_status status = start(self);
+  if (status != LC_RUNNING) return status;
+  if (run->settings->check_gradient &&
+      audit(self, LC_RUNNING, faulty) == LC_BAD_GRADIENT) {
+    return LC_BAD_GRADIENT;
+  }
+  status = iterate(outer);
+  if (status != LC_STOPPED) lc_record_iterate(run);
+  if (needs_audit(status)) status = audit(self, status, faulty);
+  if (status != LC_OPTIMAL && status != LC_UNMET) fall_back(self, status);
+  return status;
+}
+
+lc_result lc_solve_nonlinear(const lc_problem *problem,
+                             const lc_curve_functions *curves,
+                             const lc_settings *settings, const lc_host *host,
+                             lc_curve_report *report) {
+  lc_result result = lc_result_new(problem, settings);
+  outer_run outer = {.last_at = -1};
+  lc_sequence *self = &outer.sequence;
+  lc_run *run = &self->run;
+  *report = (lc_curve_report){.faulty = -1};
+  if (lc_open_run(run, problem, settings, host, &result)) {
+    self->curves = (lc_curves){.functions = *curves, .model = &run->walk.model};
+    /* The host is shown only points that meet every constraint. */
+    run->objective.best =
+        lc_clone(host->best, (size_t)problem->rows.n + 1, sizeof(double));
+    lc_set_status(run, minimise(&outer, &report->faulty));
+    if (self->linearised == NULL) {
+      lc_report_run(run);
+    } else {
+      const bool has_last = outer.last_at == run->walk.iterations;
+      lc_report_sequence(self, has_last ? &outer.last : NULL, report);
+    }
+  }
+  lc_close_run(run, problem);
+  return result;
+}

@@ -1,0 +1,223 @@
+#include "nonlinear/steps.h"
+
+#include "driver/solve.h"
+#include "function/differences.h"
+#include "nonlinear/lagrangian.h"
+#include "nonlinear/merit.h"
+
+/* The driver takes over when a step promises this share of the scale of f, and
+ * would leave no more than the second number of allowances to mend. Its own
+ * steps are then too short to strain the linearisation. */
+static const double HANDOVER = 1e-11, NEARLY_MET = 1e4;
+
+/* Differences turn to second order at this share. */
+static const double PRECISE_FROM = 1e-6;
+
+/* A band is looked for after this many steps, when the multipliers have a
+ * shape.
+ */
+enum { SURVEY_AT = 2 };
+
+static void build_rule(lc_sequence *self) {
+  lc_run *run = &self->run;
+  const lc_region *region = &self->linearised->region;
+  const int restarts = run->walk.rule != NULL ? run->walk.rule->restarts : 0;
+  self->workshop = (lc_workshop){.watch = &run->watch, .rows = region->rows};
+  self->steps = (lc_model){.n = region->n,
+                           .m = region->m,
+                           .region = region,
+                           .workshop = &self->workshop};
+  run->newton =
+      run->matrix != NULL ? lc_newton_rule(&self->steps, run->matrix) : NULL;
+  run->walk.rule = run->newton != NULL ? run->newton
+                   : self->linearised->is_dense
+                       ? lc_metric_rule(&self->steps, NULL)
+                       : lc_limited_memory_rule(&self->steps);
+  run->walk.rule->restarts = restarts;
+}
+
+static void arrive(lc_sequence *self) {
+  lc_run *run = &self->run;
+  const lc_iterate *at = &run->walk.at;
+  if (lc_linearised_renew(self->linearised, at) || run->walk.rule == NULL)
+    build_rule(self);
+  self->workshop.owner = NULL;
+  self->highest = lc_max(at->f, self->highest);
+  self->lowest = lc_min(at->f, self->lowest);
+  lc_update_binding(&run->walk.model, at->x, run->binding, &run->binding_count);
+  for (int i = 0; i < self->curves.m; i++) {
+    run->binding_count +=
+        self->u[i] > 0 && !lc_curve_is_equality(&self->curves, i);
+  }
+  if (lc_worst_violation(self->linearised) > 1 || self->best.f <= at->f) return;
+  lc_iterate_copy(self->steps.n, at, &self->best);
+  run->host->best[0] = at->f * run->settings->fnscale;
+  lc_copy(self->steps.n, at->x, run->host->best + 1);
+}
+
+void lc_begin_steps(lc_sequence *self) {
+  lc_run *run = &self->run;
+  const lc_rows *rows = run->presolve->region.rows;
+  const double entries = (double)rows->start[rows->m] + self->curves.J.count;
+  if (!run->settings->projection_is_forced) {
+    run->result->projection =
+        lc_choose_projection(rows->n, entries, LC_ACCELERATED);
+  }
+  self->linearised = lc_linearised_new(&self->curves, run->result->projection ==
+                                                          LC_ACTIVE_SET);
+  self->u = lc_doubles(self->curves.m);
+  self->merit = lc_merit_new(self->curves.m);
+  self->lagrangian = lc_lagrangian_new(self);
+  self->best = lc_iterate_new(rows->n);
+  self->highest = self->lowest = run->walk.at.f;
+  arrive(self);
+  run->walk.direction = lc_direction_new(&self->steps);
+}
+
+/* The Lagrangian's Hessian, if it is banded, as in a chain or a control
+ * problem.
+ */
+static void seek_band(lc_sequence *self) {
+  lc_run *run = &self->run;
+  run->has_surveyed = true;
+  if (self->linearised->is_dense || self->curves.is_differenced ||
+      run->walk.model.differences != NULL) {
+    return;
+  }
+  lc_objective *objective = lc_allocate(1, sizeof *objective);
+  *objective =
+      (lc_objective){.function = lc_lagrangian_function(self->lagrangian),
+                     .region = run->objective.region,
+                     .hidden = run->objective.hidden,
+                     .fnscale = 1,
+                     .most_calls = INFINITY,
+                     .watch = &run->watch};
+  lc_model *model = lc_clone(&run->walk.model, 1, sizeof *model);
+  model->objective = objective;
+  lc_band *band = lc_band_new(model);
+  if (lc_band_survey(band, &run->walk.at) != LC_BANDED) return;
+  run->matrix = lc_matrix_measured(model, band, &run->walk.at);
+  if (run->matrix != NULL) build_rule(self);
+}
+
+static void review_rule(lc_sequence *self) {
+  lc_run *run = &self->run;
+  if (!run->has_surveyed && run->walk.iterations >= SURVEY_AT) seek_band(self);
+  if (run->matrix != NULL && lc_matrix_is_discredited(run->matrix)) {
+    run->matrix = NULL;
+    build_rule(self);
+  }
+}
+
+void lc_measure_lagrangian(lc_sequence *self, const double *u, double *g) {
+  lc_walk *walk = &self->run.walk;
+  lc_iterate tilted = walk->at;
+  lc_copy(walk->model.n, walk->at.g, g);
+  lc_linearised_add(self->linearised, 1, u, g);
+  tilted.g = g;
+  lc_kkt_measure(&walk->kkt, &walk->model, &tilted, walk->direction.multiplier,
+                 self->run.settings->tol);
+}
+
+void lc_find_step(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  lc_direction *direction = &walk->direction;
+  review_rule(self);
+  lc_region *region = &self->linearised->region;
+  const lc_region *fenced = lc_model_step_region(&walk->model, walk->at.x);
+  region->lower = fenced->lower;
+  region->upper = fenced->upper;
+  direction->region = region;
+  direction->pivots = 0;
+  walk->has_direction = walk->rule->direction(walk->rule, &walk->at, direction);
+  if (!walk->has_direction)
+    lc_copy(self->curves.m, self->u, lc_step_multipliers(self));
+  if (walk->rule->memory == 0)
+    lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+  lc_measure_lagrangian(self, lc_step_multipliers(self), walk->y);
+}
+
+bool lc_steps_have_settled(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  const lc_linearised *linearised = self->linearised;
+  const double *u = lc_step_multipliers(self), *d = walk->direction.d;
+  if (lc_relative_norm(walk->model.n, d, walk->at.size) <=
+      LC_STRICT * self->run.settings->tol * LC_EXPLORED) {
+    return true;
+  }
+  double gain = fabs(lc_dot(walk->model.n, walk->at.g, d));
+  bool is_near = true;
+  for (int i = 0; i < self->curves.m; i++) {
+    const double excess = linearised->excess[i];
+    if (lc_is_left_out(linearised, i)) continue;
+    gain += fabs(u[i] * excess);
+    is_near &= fabs(lc_violation(&self->curves, i, excess)) <=
+               NEARLY_MET * lc_allowance(linearised, i);
+  }
+  const double scale = lc_max(lc_sequence_scale(self),
+                              LC_HANDOVER * (self->highest - self->lowest));
+  if (walk->model.differences != NULL && gain <= PRECISE_FROM * scale)
+    walk->model.differences->precise = true;
+  return is_near &&
+         gain <= HANDOVER * scale + LC_ABOVE_NOISE * lc_sequence_noise(self);
+}
+
+/* Moves to walk->next, which then holds the point that was left. */
+static void advance(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  const lc_iterate left = walk->at;
+  walk->at = walk->next;
+  walk->next = left;
+  walk->iterations++;
+  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
+}
+
+bool lc_take_step(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  const lc_step step = lc_merit_search(self);
+  if (step.length == 0) return false;
+  walk->step = step;
+  advance(self);
+  /* y is the change in the gradient of the Lagrangian. */
+  lc_subtract(walk->model.n, walk->at.g, walk->next.g, walk->y);
+  lc_entries_add_combination(&self->curves.J, self->u, walk->y);
+  lc_linearised_add(self->linearised, -1, self->u, walk->y);
+  const lc_move move = {&walk->at,   walk->s, walk->y,
+                        step.length, true,    step.resolved};
+  walk->rule->update(walk->rule, &move);
+  arrive(self);
+  return true;
+}
+
+bool lc_jump_to(lc_sequence *self, const double *x) {
+  lc_walk *walk = &self->run.walk;
+  const lc_iterate *known = &self->lagrangian->known;
+  const int n = walk->model.n;
+  if (memcmp(x, walk->at.x, n * sizeof(double)) == 0) return true;
+  if (!lc_curves_linearise(&self->curves, x)) return false;
+  if (!isnan(known->f) && memcmp(x, known->x, n * sizeof(double)) == 0) {
+    lc_iterate_copy(n, known, &walk->next);
+    lc_model_measure(&walk->model, &walk->next);
+  } else {
+    lc_copy(n, x, walk->next.x);
+    lc_copy(n, walk->at.g, walk->next.g);
+    if (!lc_evaluate(&walk->model, &walk->next, true)) return false;
+  }
+  walk->step = (lc_step){NAN, 0, true};
+  advance(self);
+  arrive(self);
+  return true;
+}
+
+void lc_return_to_best_met(lc_sequence *self) {
+  lc_iterate_copy(self->steps.n, &self->best, &self->lagrangian->known);
+  lc_jump_to(self, self->best.x);
+}
+
+void lc_restart_steps(lc_sequence *self, bool is_wary) {
+  lc_walk *walk = &self->run.walk;
+  walk->rule->restart(walk->rule, NULL);
+  lc_fill(self->curves.m, 0, self->u);
+  lc_fill(self->steps.m, 0, walk->direction.multiplier);
+  lc_merit_restart(self, is_wary);
+}

@@ -1,0 +1,166 @@
+#include "nonlinear/subproblem.h"
+
+#include "driver/solve.h"
+#include "nonlinear/lagrangian.h"
+#include "projection/active_set.h"
+
+/* Beyond this strain a new linearisation is worth more than further steps. */
+static const double MOST_STRAIN = 1e-5;
+
+enum { MOST_RESTORING_STEPS = 2000 };
+
+/* The user's linear constraints, as the run has them. */
+static lc_problem linear_part(const lc_run *run, const double *start) {
+  lc_problem problem = *run->presolve->problem;
+  problem.start = start;
+  problem.scale = run->presolve->region.scale;
+  problem.lower = run->presolve->region.lower;
+  problem.upper = run->presolve->region.upper;
+  return problem;
+}
+
+/* The driver shares the run's deadline, and has limits of its own. */
+static lc_result solve(lc_run *run, const lc_problem *problem,
+                       lc_settings settings, lc_host host) {
+  settings.fnscale = 1;
+  settings.check_gradient = settings.stated_hessian = false;
+  settings.most_seconds = run->watch.deadline - run->watch.clock();
+  host.watch = run->watch;
+  host.best = lc_doubles((size_t)problem->rows.n + 1);
+  const double most_calls = run->objective.most_calls;
+  run->objective.most_calls = INFINITY;
+  const lc_result result = lc_solve(problem, &settings, &host);
+  run->objective.most_calls = most_calls;
+  run->objective.out_of_calls |= result.status == LC_CALL_LIMIT;
+  return result;
+}
+
+/* Where the linearised rows conflict, they are moved to admit the start. */
+static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
+                        lc_problem *problem) {
+  const lc_linearised *linearised = sequence->linearised;
+  const int own = problem->rows.m;
+  double *rhs = lc_doubles((size_t)own + rows->m);
+  int *sense = lc_ints((size_t)own + rows->m);
+  lc_copy(own, problem->rhs, rhs);
+  memcpy(sense, problem->sense, own * sizeof(int));
+  for (int i = 0; i < rows->m; i++) {
+    rhs[own + i] = linearised->region.rhs[linearised->first + i];
+    sense[own + i] = !linearised->region.is_equality[linearised->first + i];
+    if (!sequence->run.walk.has_direction)
+      rhs[own + i] += lc_violation(&sequence->curves, i, linearised->excess[i]);
+  }
+  problem->rows = lc_rows_stack(&problem->rows, rows);
+  problem->rhs = rhs;
+  problem->sense = sense;
+}
+
+static bool has_strayed(void *data, const lc_record *record,
+                        const lc_iterate *at) {
+  lc_lagrangian_remember(data, at->x);
+  return record->iteration > 0 &&
+         lc_lagrangian_strain(data, at->x) > MOST_STRAIN;
+}
+
+lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
+  lc_run *run = &sequence->run;
+  const lc_iterate *at = &run->walk.at;
+  lc_lagrangian *lagrangian = sequence->lagrangian;
+  lc_subproblem sub = {.rows = lc_kept_rows(sequence->linearised)};
+  lc_problem problem = linear_part(run, start);
+  append_rows(sequence, &sub.rows, &problem);
+  problem.earlier.fall = sequence->highest - sequence->lowest;
+  if (run->walk.rule->metric != NULL && run->walk.rule->memory > 0)
+    problem.earlier.metric = lc_active_set_root(run->walk.rule->metric);
+
+  lc_settings settings = *run->settings;
+  settings.projection = run->result->projection;
+  settings.most_calls -=
+      (double)run->objective.value_calls + run->objective.gradient_calls;
+  lagrangian->weight = lc_dot_terms(problem.rows.n, at->g, at->extent) +
+                       lc_sequence_scale(sequence);
+  lagrangian->known.f = NAN;
+  sub.result = solve(run, &problem, settings,
+                     (lc_host){.function = lc_lagrangian_function(lagrangian),
+                               .observe = has_strayed});
+  lagrangian->weight = 0;
+  return sub;
+}
+
+typedef struct {
+  lc_curves *curves;
+  double *unit, *margin, *pull; /* m */
+  double goal;
+} violation;
+
+static double share_of(const violation *self, int i) {
+  const double excess = self->curves->excess[i] + self->margin[i];
+  return lc_violation(self->curves, i, excess) / self->unit[i];
+}
+
+static double squares(void *data, const double *x) {
+  const violation *self = data;
+  if (!lc_curves_evaluate(self->curves, x)) return NAN;
+  double sum = 0;
+  for (int i = 0; i < self->curves->m; i++) sum += pow(share_of(self, i), 2);
+  return sum / 2;
+}
+
+static double attempt_squares(void *data, const double *x) {
+  lc_objective *objective = ((violation *)data)->curves->model->objective;
+  objective->is_exploring = true;
+  const double sum = squares(data, x);
+  objective->is_exploring = false;
+  return sum;
+}
+
+/* The driver's own differences see more where there is no slope. */
+static bool slope_of_squares(void *data, const double *x, double *g) {
+  const violation *self = data;
+  lc_curves *curves = self->curves;
+  if (curves->is_differenced) return false;
+  const bool is_defined = lc_curves_linearise(curves, x);
+  lc_fill(curves->model->n, is_defined ? 0 : NAN, g);
+  if (!is_defined) return true;
+  for (int i = 0; i < curves->m; i++)
+    self->pull[i] = share_of(self, i) / self->unit[i];
+  lc_entries_add_combination(&curves->J, self->pull, g);
+  return true;
+}
+
+static bool has_reached_goal(void *data, const lc_record *record,
+                             const lc_iterate *at) {
+  (void)record;
+  return at->f <= ((violation *)data)->goal;
+}
+
+lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
+                                double goal, double margin) {
+  lc_run *run = &sequence->run;
+  lc_curves *curves = &sequence->curves;
+  const int m = curves->m;
+  violation self = {curves, lc_doubles(m), lc_doubles(m), lc_doubles(m), 0};
+  lc_curves_evaluate(curves, start);
+  for (int i = 0; i < m; i++) {
+    const double size = fabs(curves->excess[i]);
+    const double own = size + lc_curve_level(curves, i);
+    self.unit[i] = sequence->linearised != NULL ? sequence->linearised->unit[i]
+                   : own > 0                    ? own
+                                                : 1;
+    if (!lc_curve_is_equality(curves, i))
+      self.margin[i] = margin * lc_min(size, lc_max(own - size, size));
+  }
+  self.goal = goal * goal * squares(&self, start);
+
+  const lc_problem problem = linear_part(run, start);
+  lc_settings settings = *run->settings;
+  settings.hessian = false;
+  settings.most_calls = INFINITY;
+  settings.most_iterations = MOST_RESTORING_STEPS;
+  const lc_function function = {.value = squares,
+                                .gradient = slope_of_squares,
+                                .data = &self,
+                                .attempt = attempt_squares};
+  return solve(run, &problem, settings,
+               (lc_host){.function = function, .observe = has_reached_goal});
+}
