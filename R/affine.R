@@ -89,6 +89,11 @@ affine_times <- function(x, factor) {
   recycled(x, elementwise(`*`, x$constant, factor), as.vector(factor))
 }
 
+# One field of each of some lists, end to end.
+field_of <- function(lists, field) {
+  unlist(lapply(lists, `[[`, field), use.names = FALSE)
+}
+
 # Applies a function that only moves entries about, such as `[` or c(), by
 # applying it to their numbers. Number 0, which diag() adds, is a zero.
 rearranged <- function(f, arrays, others = list()) {
@@ -101,12 +106,7 @@ rearranged <- function(f, arrays, others = list()) {
   if (anyNA(from)) {
     stop("an index is out of range")
   }
-  joined <- function(field) {
-    unlist(
-      lapply(arrays, `[[`, field),
-      use.names = FALSE
-    )
-  }
+  joined <- function(field) field_of(arrays, field)
   terms <- vapply(arrays, function(x) length(x$i), 0L)
   all <- affine(
     joined("constant"), joined("i") + rep(offsets, terms), joined("j"),
@@ -159,4 +159,25 @@ affine_product <- function(M, x) {
   }
   column <- rep(seq_len(size[2L]) - 1L, each = length(M$i))
   combine(x, constant, M$i + M$nrow * column, M$j + size[1L] * column, M$v)
+}
+
+affine_matrix <- function(x, n) {
+  triplets(x$i, x$j, x$v, c(length(x$constant), n))
+}
+
+affine_value <- function(x, at) {
+  as.vector(x$constant) + matrix_times(affine_matrix(x, length(at)), at)
+}
+
+# The vector x, with the entries of the affine vector `by` in place of the
+# variables after `before`.
+substituted <- function(x, before, by) {
+  late <- x$j > before
+  weights <- affine(x$constant, x$i[late], x$j[late] - before, x$v[late])
+  constant <- affine_value(weights, by$constant)
+  added <- combine(by, constant, weights$i, weights$j, weights$v)
+  merged(affine(
+    constant, c(x$i[!late], added$i), c(x$j[!late], added$j),
+    c(x$v[!late], added$v)
+  ))
 }

@@ -54,13 +54,7 @@
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
-  labels <- if (is.null(names(given))) {
-    character(
-      length(given)
-    )
-  } else {
-    names(given)
-  }
+  labels <- names_of_dots(...)
   comparisons <- unlist(unname(Map(as_comparisons, given, labels)), FALSE)
   names(comparisons) <- make.unique(as.character(names(comparisons)))
   structure(

@@ -47,7 +47,8 @@ offer_error <- function(e, best, problem, hint) {
 # `best` holds the best value and then its point. C keeps it up to date.
 with_best <- function(condition, best, problem) {
   if (!is.na(best[1L])) {
-    par <- to_shape(replace(problem$par, TRUE, best[-1L]), problem$shape)
+    par <- visible_par(problem)
+    par <- to_shape(replace(par, TRUE, best[1L + seq_along(par)]), problem$shape)
     condition$lcoptim_best <- list(par = par, value = best[1L])
   }
   condition

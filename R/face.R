@@ -8,7 +8,8 @@ flat_tolerance <- 0.02
 # An entry below this share of its terms is rounding.
 entry_tolerance <- 1e-10
 
-# The chosen constraints, a list like `binding`, as rows of a dense matrix.
+# The chosen constraints, a list like `binding`, as rows of a dense matrix. One
+# that binds at a kink also holds the pieces that tie there.
 normals <- function(problem, chosen) {
   at <- which(chosen$lower | chosen$upper)
   axes <- matrix(0, length(at), length(problem$par))
@@ -18,7 +19,8 @@ normals <- function(problem, chosen) {
       as_dense(keep_rows(problem[[kind]], chosen[[kind]]))
     }
   }
-  rbind(axes, rows("A"), rows("Aeq"))
+  ties <- if (any(chosen$A[problem$ties$of], na.rm = TRUE)) problem$ties$rows
+  rbind(axes, rows("A"), rows("Aeq"), as_dense(ties))
 }
 
 equalities <- function(problem) {

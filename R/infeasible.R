@@ -16,6 +16,40 @@ explain_infeasible <- function(raw, problem, parscale = NULL) {
   ))
 }
 
+# The search for a point that meets the nonlinear constraints came to a dead end.
+explain_unmet <- function(raw, problem) {
+  violation <- violations(raw, problem)
+  holding <- raw$binding
+  holding$A[raw$curves$rows[raw$curves$broken]] <- FALSE
+  holding <- constraint_labels(holding, problem)
+  list(
+    conflict = c(names(violation), holding), violation = violation,
+    message = paste0(
+      "No point was found that meets the constraints. The least violation ",
+      "found is at `par`, which breaks ", violation_listing(violation), ".",
+      if (length(holding) > 0L) {
+        paste0(" There it is held by ", listing(spoken_labels(holding)), ".")
+      },
+      " This is local evidence, not proof: loosen a constraint, or try other ",
+      "starts with lc_multistart()."
+    )
+  )
+}
+
+# By how much each broken nonlinear constraint is missed, in its own units.
+violations <- function(raw, problem) {
+  rows <- raw$curves$rows[raw$curves$broken]
+  stats::setNames(abs(raw$slack$A[rows]), row_labels(problem, rows))
+}
+
+violation_listing <- function(violation) {
+  shown <- utils::head(violation, 6L)
+  listing(
+    paste(names(shown), "by", vapply(shown, format, "", digits = 3L)),
+    total = length(violation)
+  )
+}
+
 # A conflict below this share of its rows' size may come from rounded data.
 small_conflict <- 1e-3
 

@@ -1,132 +1,55 @@
-# Adds constraints that were written as expressions to a problem's rows and
-# bounds. `problem$written` records where each of their entries went.
+# Adds constraints that were written as expressions to a problem. The linear ones
+# join its rows and bounds, and `written` records where each of their entries
+# went. The others are kept in `nonlinear`.
 
 add_constraints <- function(problem, constraints) {
   if (is.null(constraints)) {
     return(problem)
   }
-  if (!inherits(constraints, "lc_constraints")) {
-    stop_input(
-      "`constraints` must come from `lc_constraints()`, not be ",
-      describe(constraints), "."
-    )
-  }
-  scope <- new_scope(problem$par, problem$shape, constraints$data)
-  check_scope(constraints$comparisons, scope)
-  read <- lapply(constraints$comparisons, read_comparison, scope)
-  templates <- lapply(read, function(parts) {
-    replace(parts[[1L]]$constant, TRUE, NA)
-  })
-  rows <- join_comparisons(
-    read, cumsum(lengths(templates)) - lengths(templates)
+  read <- read_constraints(problem, constraints)
+  problem$written <- list(
+    templates = read$templates, own_rows = length(problem$b), limits = no_limits
   )
-  problem$written <- list(templates = templates, own_rows = length(problem$b))
-  add_written_rows(problem, rows)
+  problem$nonlinear <- read$nonlinear
+  if (length(read$linear) == 0L) {
+    return(problem)
+  }
+  add_written_rows(problem, join_parts(read$linear))
 }
 
-check_scope <- function(comparisons, scope) {
-  used <- unique(unlist(lapply(comparisons, function(comparison) {
-    lapply(c(comparison$left, comparison$limits), free_names)
-  })))
-  is_data <- function(name, inherits) {
-    value <- get0(name, scope$data, inherits = inherits)
-    !is.null(value) && !is.function(value)
-  }
-  for (name in setdiff(used, scope$names)) {
-    if (!exists(name, scope$data)) stop_unknown_name(name, scope)
-  }
-  both <- Filter(
-    function(name) is_data(name, FALSE), intersect(used, scope$names[-1L])
-  )
-  if (length(both) > 0L) {
-    warn("lcoptim_names", paste0(
-      "In the constraints, ", listing(code(both)),
-      " could mean a parameter or ",
-      "your own variable of that name. The parameter was used. Rename one of ",
-      "them to make that clear."
-    ))
-  }
-}
+no_limits <- data.frame(
+  row = integer(), entry = integer(), j = integer(), a = numeric(),
+  rhs = numeric(), sense = integer()
+)
 
-stop_unknown_name <- function(name, scope) {
-  named <- setdiff(scope$names[-1L], c("", NA))
-  stop_input(
-    "In the constraints, ", code(name), " is neither a parameter nor a ",
-    "variable of yours. ",
-    if (length(named) == 0L) {
-      "The parameters have no names, so write `par[1]` for the first."
-    } else {
-      paste0("Did you mean ", code(nearest_name(name, named)), "?")
-    }
-  )
-}
-
-# An affine array, left side less limit, for each limit.
-read_comparison <- function(comparison, scope) {
-  fail <- function(...) {
-    stop_input(
-      "The constraint ", code(comparison$text), " cannot be used: ", ..., "."
-    )
-  }
-  parts <- withCallingHandlers(
-    read_limits(comparison, scope),
-    error = function(e) {
-      if (!inherits(e, "lcoptim_error")) fail(conditionMessage(e))
-    }
-  )
-  if (!all(vapply(parts, has_usable_data, NA))) {
-    fail("its data have a value that is NA or infinite")
-  }
-  parts
-}
-
-# An infinite limit switches an inequality off.
-has_usable_data <- function(part) {
-  !anyNA(part$constant) && all(is.finite(part$v)) &&
-    (part$sense != 0L || all(is.finite(part$constant)))
-}
-
-read_limits <- function(comparison, scope) {
-  left <- read_term(comparison$left, scope)
-  limits <- lapply(comparison$limits, read_term, scope)
-  if (!any(vapply(c(list(left), limits), is_affine, NA))) {
-    stop("it has no parameter in it")
-  }
-  parts <- lapply(limits, function(limit) {
-    affine_sum(as_affine(left), as_affine(limit), -1)
-  })
+# One table of rows. Each is entry `offset` of comparison number `block`.
+join_parts <- function(parts) {
   sizes <- vapply(parts, function(part) length(part$constant), 0L)
-  Map(function(part, sense) {
-    shape <- parts[[which.max(sizes)]]$constant
-    part <- recycled(
-      part, replace(shape, TRUE, rep_len(part$constant, length(shape)))
-    )
-    c(part, sense = sense)
-  }, parts, comparison$senses)
-}
-
-# One table of rows. `entry` numbers the entries of all the comparisons in turn.
-join_comparisons <- function(read, offsets) {
-  parts <- unlist(unname(read), FALSE)
-  sizes <- vapply(parts, function(part) length(part$constant), 0L)
-  field <- function(name) unlist(lapply(parts, `[[`, name), use.names = FALSE)
   terms <- vapply(parts, function(part) length(part$i), 0L)
   list(
-    i = field("i") + rep(cumsum(sizes) - sizes, terms), j = field("j"),
-    v = field("v"), rhs = -as.double(field("constant")) + 0,
-    sense = rep(as.integer(field("sense")), sizes),
-    entry = sequence(sizes) + rep(rep(unname(offsets), lengths(read)), sizes)
+    i = field_of(parts, "i") + rep(cumsum(sizes) - sizes, terms),
+    j = field_of(parts, "j"), v = field_of(parts, "v"),
+    rhs = -as.double(field_of(parts, "constant")) + 0,
+    sense = rep(field_of(parts, "sense"), sizes),
+    block = rep(field_of(parts, "block"), sizes), offset = sequence(sizes)
   )
+}
+
+# The entries of all the comparisons are numbered in turn.
+entry_numbers <- function(templates, rows) {
+  sizes <- unname(lengths(templates))
+  (cumsum(sizes) - sizes)[rows$block] + rows$offset
 }
 
 add_written_rows <- function(problem, rows) {
   m <- length(rows$rhs)
+  rows$entry <- entry_numbers(problem$written$templates, rows)
   alone <- tabulate(rows$i, m)[rows$i] == 1L
   at <- rows$i[alone]
-  limits <- data.frame(
+  limits <- list2DF(list(
     row = at, entry = rows$entry[at], j = as.integer(rows$j[alone]),
     a = as.double(rows$v[alone]), rhs = rows$rhs[at], sense = rows$sense[at]
-  )
+  ))
   # Limits that leave a parameter no value stay rows, for the solver to report.
   bounds <- limited_bounds(problem, limits)
   empty <- bounds$lower > bounds$upper | bounds$lower == Inf |

@@ -172,6 +172,12 @@ is_failure <- function(value) {
 }
 
 stop_returned <- function(value, source, wanted) {
+  if (source == "constraint") {
+    abort(
+      "lcoptim_bad_return", "A constraint gave ", counted(wanted, "number"),
+      " at first, and later ", describe(value), ". Its size must not change."
+    )
+  }
   if (source == "fn") {
     abort(
       "lcoptim_bad_return",

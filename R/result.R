@@ -2,8 +2,8 @@
 
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
-# `hessian_error`, `hessian_is_late`, `shape`, `written` and `flat`, any of
-# which may be absent.
+# `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
+# `ties` and `nonlinear`, any of which may be absent.
 result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {
@@ -101,6 +101,12 @@ constraint_labels <- function(chosen, problem) {
     bound_labels("lower"),
     bound_labels("upper")
   )
+}
+
+row_labels <- function(problem, rows) {
+  chosen <- list(A = seq_along(problem$b) %in% rows)
+  chosen[c("Aeq", "lower", "upper")] <- FALSE
+  constraint_labels(chosen, problem)
 }
 
 # In a sentence, a row that is named by a number would read as a count.

@@ -38,10 +38,8 @@ as_part <- function(x, arg) {
   if (!is_numbers(x)) {
     stop_not_numbers(x, arg)
   }
-  kept <- attributes(
-    x
-  )[intersect(c("dim", "dimnames", "names"), names(attributes(x)))]
-  `attributes<-`(as.double(x), kept)
+  all <- attributes(x)
+  `attributes<-`(as.double(x), all[names(all) %in% c("dim", "dimnames", "names")])
 }
 
 # `name[2]`, `name[a]` or `name[1,b]` for some entries of an array like x.

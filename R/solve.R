@@ -12,22 +12,73 @@ objective <- function(...) {
 }
 
 solve_problem <- function(problem, settings, frame) {
+  solved <- if (is.null(problem$nonlinear)) {
+    solve_rows(problem, settings, frame)
+  } else {
+    solve_nonlinear(problem, settings, frame)
+  }
+  new_result(solved$raw, solved$problem, settings, frame)
+}
+
+# A list of the `raw` answer and its `problem`, whose rows may have been relaxed.
+solve_rows <- function(problem, settings, frame, curves = NULL) {
   log <- if (settings$on_error == "step_back") new_error_log()
-  raw <- call_solver(problem, settings, frame, log)
+  raw <- call_solver(problem, settings, frame, log, curves)
   relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
   if (!is.null(relaxed)) {
     settings$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
-    again <- call_solver(relaxed$problem, settings, frame, log)
+    again <- call_solver(relaxed$problem, settings, frame, log, curves)
     if (!found_no_point(again)) {
       raw <- c(again, list(relaxed = relaxed$shift))
       problem <- relaxed$problem
     }
   }
   raw$errors <- if (!is.null(log)) log$read()
-  new_result(raw, problem, settings, frame)
+  list(raw = raw, problem = problem)
 }
 
-call_solver <- function(problem, settings, frame, log) {
+# The same, with tangents in place of the nonlinear constraints.
+solve_nonlinear <- function(problem, settings, frame) {
+  nonlinear <- problem$nonlinear
+  curves <- if (length(nonlinear$curves) > 0L) new_curves(nonlinear)
+  if (!is.null(curves)) {
+    settings <- settings_for_curves(settings)
+  }
+  if (is.null(nonlinear$pieces)) {
+    solved <- solve_rows(problem, settings, frame, curves$prepare)
+  } else {
+    lifted <- add_hidden(problem)
+    check_limits(lifted, settings)
+    if (!is.null(settings$parscale)) {
+      sizes <- with_hidden_sizes(settings$parscale, nonlinear$pieces$batches)
+      settings$parscale <- replace(sizes, sizes == 0, 1)
+    }
+    solved <- solve_rows(lifted, settings, frame, curves$prepare)
+    solved <- remove_hidden(solved, problem)
+  }
+  if (!is.null(curves)) {
+    solved$raw$undefined <- curves$undefined()
+    solved <- add_curve_tangents(solved, curves$blocks())
+  }
+  # They hold the user's data, and only the plot of two parameters needs them.
+  solved$problem$nonlinear <- if (length(problem$par) == 2L) nonlinear
+  solved
+}
+
+# The Hessian of fn lacks the curvature of the constraints, so it is measured.
+settings_for_curves <- function(settings) {
+  if (settings$method != "accelerated") {
+    stop_input(
+      "`method = \"", settings$method, "\"` cannot take nonlinear ",
+      "constraints. Use the default method."
+    )
+  }
+  settings$hessian <- settings$hessian || !is.null(settings[["stated"]])
+  settings$stated <- NULL
+  settings
+}
+
+call_solver <- function(problem, settings, frame, log, curves) {
   monitor <- new_monitor(settings)
   if (!is.null(monitor)) {
     on.exit(monitor$finish())
@@ -35,6 +86,8 @@ call_solver <- function(problem, settings, frame, log) {
   frame$hessian <- settings[["stated"]]
   hooks <- list(
     frame = frame,
+    names = names(visible_par(problem)),
+    curves = curves,
     has_gr = !is.null(frame$gr),
     has_hessian = !is.null(frame$hessian),
     batch = if (!is.null(settings$cl)) {

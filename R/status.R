@@ -142,7 +142,7 @@ outcome_status <- c(
   max_time = "limit", stalled = "stalled", projection_failed = "stalled",
   noise = "stalled", on_kink = "stalled", near_kink = "stalled",
   rounding = "stalled", stopped = "stopped", infeasible = "infeasible",
-  unbounded = "unbounded", bad_gradient = "bad_gradient"
+  unmet = "infeasible", unbounded = "unbounded", bad_gradient = "bad_gradient"
 )
 
 announce <- function(result) {
@@ -166,13 +166,17 @@ late_hessian_message <- paste(
 
 # Adds the message, and the evidence, for any outcome but "optimal".
 explain <- function(result, raw, settings) {
+  if (raw$outcome == "unmet") {
+    result$value <- NA_real_
+  }
   if (is.na(result$value)) {
     result$multipliers <- lapply(result$multipliers, `*`, NA_real_)
   }
   found <- switch(raw$outcome,
     infeasible = explain_infeasible(raw, result$problem, settings$parscale),
+    unmet = explain_unmet(raw, result$problem),
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
-    bad_gradient = explain_gradient(raw$faults, result$par),
+    bad_gradient = explain_gradient(raw, result$problem),
     stalled = list(message = stalled_message(result)),
     noise = list(message = noise_message(raw$noise), noise = raw$noise),
     on_kink = list(message = paste(
@@ -192,6 +196,13 @@ explain <- function(result, raw, settings) {
       "` before converging. Raise it in `control`, or go on from `par`."
     ))
   )
+  if (raw$outcome != "unmet" && any(raw$curves$broken)) {
+    found$violation <- violations(raw, result$problem)
+    found$message <- paste0(
+      found$message, " No point has yet met the constraints: `par` breaks ",
+      violation_listing(found$violation), "."
+    )
+  }
   result[names(found)] <- found
   result
 }
@@ -266,20 +277,32 @@ explain_unbounded <- function(ray, fnscale) {
   ))
 }
 
-explain_gradient <- function(faults, par) {
+explain_gradient <- function(raw, problem) {
+  faults <- raw$faults
   wrong <- which(faults$error != 0)
-  par[] <- faults$par
+  par <- replace(raw$par, TRUE, faults$par)
+  curve <- raw$curves$faulty[raw$curves$faulty > 0L]
+  sign <- c(raw$curves$sign[curve], 1)[1L]
   entries <- data.frame(
     index = wrong,
     parameter = parameter_labels(par, wrong),
-    given = faults$given[wrong],
-    measured = faults$given[wrong] - faults$error[wrong]
+    given = sign * faults$given[wrong],
+    measured = sign * (faults$given[wrong] - faults$error[wrong])
   )
-  list(gradient_check = list(par = par, entries = entries), message = paste0(
-    "`gr` disagrees with `fn` in ", listing(entries$parameter), ". For ",
+  check <- list(par = par, entries = entries)
+  words <- c("`gr` disagrees with `fn`", "`gr`")
+  if (length(curve) > 0L) {
+    check$constraint <- row_labels(problem, raw$curves$rows[curve])
+    words <- c(paste(
+      "The \"gradient\" attribute in the constraint", check$constraint,
+      "disagrees with its values"
+    ), "the attribute")
+  }
+  list(gradient_check = check, message = paste0(
+    words[1L], " in ", listing(entries$parameter), ". For ",
     entries$parameter[1L], " it gives ", format(entries$given[1L], digits = 3L),
     " where differences give ", format(entries$measured[1L], digits = 3L),
-    ". Correct `gr`, or leave it out."
+    ". Correct ", words[2L], ", or leave it out."
   ))
 }
 
@@ -290,7 +313,14 @@ stop_undefined_start <- function(raw) {
   }
   abort(
     "lcoptim_undefined_start",
-    if (is.na(raw$value)) "`fn`" else "The gradient", " is not finite at the ",
+    if (!is.null(raw$undefined)) {
+      paste("The constraint", code(raw$undefined))
+    } else if (is.na(raw$value)) {
+      "`fn`"
+    } else {
+      "The gradient"
+    },
+    " is not finite at the ",
     "feasible point nearest to `par`, (",
     listing(format(raw$par), last = "and"),
     "), nor just inside the region from there. Start where it is finite, or ",

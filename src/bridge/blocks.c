@@ -12,6 +12,10 @@ static lc_curve_layout lay_out(void *data, const double *x) {
   lc_blocks *self = data;
   SEXP found = PROTECT(lc_call_package(
       Rf_lang2(self->prepare, lc_closures_point(self->closures, x))));
+  if (Rf_isNull(found)) {
+    UNPROTECT(1);
+    return (lc_curve_layout){0};
+  }
   SEXP functions = lc_element(found, "functions");
   const int blocks = Rf_length(functions);
   SET_VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS, functions);

@@ -23,6 +23,7 @@ bool lc_pin_variables(lc_run *run) {
     const bool is_suspect =
         has_slopes ? !isfinite(at->g[j]) : fabs(x[j]) <= rounding;
     is_pinned[j] = !lc_is_fixed(region, j) &&
+                   !lc_is_hidden(model->objective, j) &&
                    (lc_is_fixed(&stencil->interior->hull, j) ||
                     (is_suspect && !lc_stencil_direction(stencil, j, z)));
   }

@@ -2,8 +2,9 @@
 
 #include "nonlinear/slopes.h"
 
-static void lay_out(lc_curves *self, const double *x) {
+static bool lay_out(lc_curves *self, const double *x) {
   self->layout = self->functions.lay_out(self->functions.data, x);
+  if (self->layout.blocks == 0) return false;
   self->m = self->layout.first[self->layout.blocks];
   self->excess = lc_doubles(self->m);
   self->at = lc_iterate_new(self->model->n);
@@ -11,6 +12,7 @@ static void lay_out(lc_curves *self, const double *x) {
   for (int block = 0; block < self->layout.blocks; block++) {
     self->is_differenced |= !self->layout.has_jacobian[block];
   }
+  return true;
 }
 
 void lc_curves_call(const lc_curves *self, int block, const double *x,
@@ -30,7 +32,7 @@ bool lc_curves_evaluate(lc_curves *self, const double *x) {
   if (self->excess != NULL && memcmp(x, self->at.x, n * sizeof(double)) == 0)
     return self->is_defined;
   if (!lc_objective_admits(self->model->objective, x)) return false;
-  if (self->excess == NULL) lay_out(self, x);
+  if (self->excess == NULL && !lay_out(self, x)) return false;
   lc_copy(n, x, self->at.x);
   for (int block = 0; block < self->layout.blocks; block++) {
     lc_curves_call(self, block, x, self->excess);

@@ -16,8 +16,8 @@ typedef struct {
 } lc_curve_layout;
 
 typedef struct {
-  /* Called once, first, since the sizes are not known until there is a point at
-   * which to call the functions. */
+  /* Called first, since the sizes are not known until there is a point at which
+   * to call the functions. It gives no blocks if one is not finite there. */
   lc_curve_layout (*lay_out)(void *data, const double *x);
   /* An attempt is as in lc_function. */
   void (*values)(void *data, int block, const double *x, bool is_attempt,

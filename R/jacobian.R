@@ -1,0 +1,154 @@
+# The Jacobian of a curved expression, from the "gradient" attributes of the
+# user's functions. R carries an attribute unchanged through arithmetic, so that
+# of the whole expression cannot be trusted.
+
+# A function whose value has its Jacobian, or NULL. `returned` is the value of
+# the expression at x, if that is known.
+with_jacobian <- function(expr, returned, text, scope, x) {
+  if (is_plain_call(expr, scope)) {
+    slopes <- attr(returned, "gradient")
+    if (is.null(slopes)) {
+      return(NULL)
+    }
+    labels <- colnames(slopes)
+    if (!is.list(slopes) && (is.null(labels) || identical(labels, names(x)))) {
+      return(as_function(expr, scope))
+    }
+  }
+  # Otherwise it must be linear in the parameters and in such functions of them.
+  calls <- list()
+  scope$extend <- function(expr, values) {
+    found <- read_user_call(expr, values, text, scope, x)
+    if (!is.null(found)) {
+      before <- length(x) + sum(lengths(lapply(calls, `[[`, "shape")))
+      calls[[length(calls) + 1L]] <<- found
+      affine_parameters(found$shape, before + seq_along(found$shape))
+    }
+  }
+  outer <- read_term(expr, scope)
+  if (is_affine(outer)) by_chain_rule(outer, calls)
+}
+
+# A closure whose only varying argument is `par`.
+is_plain_call <- function(expr, scope) {
+  if (!is.call(expr) || !is_users_function(expr, scope)) {
+    return(FALSE)
+  }
+  varying <- Filter(
+    function(part) any(free_names(part) %in% scope$names), as.list(expr)[-1L]
+  )
+  identical(unname(varying), list(quote(par))) && !"par" %in% names(scope$par)
+}
+
+is_users_function <- function(expr, scope) {
+  name <- operator(expr)
+  !is.primitive(called_function(expr, scope)) &&
+    (!nzchar(name) || is.null(linear_rules[[name]]))
+}
+
+# NULL, or a list of the function to `evaluate`, the `shape` of its value, and
+# the affine `inputs` to which the columns of its Jacobian belong.
+read_user_call <- function(expr, values, text, scope, x) {
+  varies <- vapply(values, is_affine, NA)
+  if (!is_users_function(expr, scope) ||
+    any(field_of(values[varies], "j") > length(x))) {
+    return(NULL)
+  }
+  evaluate <- as_function(expr, scope)
+  value <- evaluate(x)
+  slopes <- attr(value, "gradient")
+  if (is.null(slopes)) {
+    return(NULL)
+  }
+  shape <- as_constraint_value(value, text)
+  list(
+    evaluate = evaluate, shape = shape, par_shape = scope$shape,
+    inputs = jacobian_inputs(slopes, length(shape), expr, values, scope)
+  )
+}
+
+# Columns are matched by name to the arguments or the parameters. Unnamed ones
+# follow the varying arguments, or else all the parameters.
+jacobian_inputs <- function(slopes, m, expr, values, scope) {
+  varies <- vapply(values, is_affine, NA)
+  inputs <- rearranged(c, unname(values[varies]))
+  labels <- if (is.null(dim(slopes))) names(slopes) else colnames(slopes)
+  numbered <- as.call(c(expr[[1L]], replace(values, TRUE, seq_along(values))))
+  places <- as.list(match.call(called_function(expr, scope), numbered))
+  named <- values[unlist(places[intersect(labels, names(places))])]
+  par <- scope$par
+  if (is_matrix_object(slopes) || !is.list(slopes)) {
+    width <- prod(if (is.null(dim(slopes))) length(slopes) else dim(slopes)) / m
+    if (length(named) == width) {
+      return(rearranged(c, lapply(unname(named), as_affine)))
+    }
+    if (length(labels) == width && all(labels %in% names(par))) {
+      return(affine_parameters(numeric(width), match(labels, names(par))))
+    }
+    if (width != length(par) || width == length(inputs$constant)) {
+      return(inputs)
+    }
+  }
+  affine_parameters(par, seq_along(par))
+}
+
+# The attribute is a function here, since most values need no Jacobian.
+by_chain_rule <- function(outer, calls) {
+  outer$constant <- as.vector(outer$constant)
+  function(x) {
+    returned <- lapply(calls, function(call) call$evaluate(x))
+    values <- Map(function(value, call) {
+      as_returned(list(value, "constraint", length(call$shape)))
+    }, returned, calls)
+    structure(affine_value(outer, c(x, unlist(values))), gradient = function() {
+      if (length(calls) > 0L) {
+        inner <- rearranged(c, Map(call_slopes, returned, calls))
+        outer <- substituted(outer, length(x), inner)
+      }
+      affine_matrix(outer, length(x))
+    })
+  }
+}
+
+call_slopes <- function(value, call) {
+  slopes <- attr(value, "gradient")
+  if (is.list(slopes) && !is_matrix_object(slopes)) {
+    attr(value, "gradient") <- from_shape(slopes, call$par_shape, "gradient")
+  }
+  size <- c(length(call$shape), length(call$inputs$constant))
+  J <- as_returned_jacobian(value, size)
+  combine(call$inputs, numeric(size[1L]), J$i, J$j, J$v)
+}
+
+# Also called from C, with whatever is not a plain dense or sparse matrix.
+as_returned_jacobian <- function(value, size) {
+  slopes <- attr(value, "gradient")
+  if (is.function(slopes)) {
+    return(slopes())
+  }
+  if (is.null(slopes) || (is.atomic(slopes) && is_failure(slopes))) {
+    return(triplets(1L, 1L, NaN, size))
+  }
+  if (is_matrix_object(slopes) && identical(dim(slopes), size)) {
+    return(as_triplets(as_matrix(slopes, "gradient", FALSE)))
+  }
+  as_triplets(as_dense_jacobian(slopes, size))
+}
+
+as_dense_jacobian <- function(slopes, size) {
+  if (is_matrix_object(slopes) && min(size) == 1L) {
+    slopes <- as.matrix(slopes)
+  }
+  sides <- dim(slopes)
+  if (!is_numbers(slopes) || length(slopes) != prod(size) ||
+    (min(size) > 1L && !identical(sides, size))) {
+    abort(
+      "lcoptim_bad_return", "The \"gradient\" attribute of a constraint must ",
+      "be a matrix of ", big_number(size[1L]), " by ", big_number(size[2L]),
+      ", with a row for each value and a column for each parameter, but is ",
+      if (is.null(sides)) describe(slopes) else paste(sides, collapse = " by "),
+      "."
+    )
+  }
+  matrix(as.double(slopes), size[1L])
+}
