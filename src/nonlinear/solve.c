@@ -61,14 +61,20 @@ static lc_status start(lc_sequence *self) {
   return LC_RUNNING;
 }
 
-/* Whether what is left of the excesses is worth less than the verdict allows.
- */
-static bool excesses_are_harmless(const lc_sequence *self) {
+/* Whether what is left of the excesses is worth less than the verdict allows,
+ * at the subproblem's multipliers and at those of the new linearisation. The
+ * first are NaN for an equality without gr. */
+static bool excesses_are_harmless(const lc_sequence *self,
+                                  const lc_subproblem *last) {
   const double tol = self->run.settings->tol, *u = lc_step_multipliers(self);
+  const double *verified =
+      last->result.multiplier.row + self->run.presolve->problem->rows.m;
   const double range = self->highest - self->lowest;
   double worth = 0;
-  for (int i = 0; i < self->curves.m; i++)
-    worth += fabs(u[i] * self->linearised->excess[i]);
+  for (int i = 0; i < self->curves.m; i++) {
+    worth += fmax(fabs(u[i]), fabs(verified[i])) *
+             fabs(self->linearised->excess[i]);
+  }
   const double scale = lc_max(lc_sequence_scale(self), LC_HANDOVER * range);
   return worth <= LC_LOOSE * LC_DECREASE * tol * tol * scale +
                       LC_ABOVE_NOISE * lc_sequence_noise(self);
@@ -95,7 +101,7 @@ static bool verdict_stands(const outer_run *outer) {
     return false;
   return outer->last.result.status != LC_OPTIMAL
              ? is_repeat
-             : excesses_are_harmless(self) &&
+             : excesses_are_harmless(self, &outer->last) &&
                    (is_repeat || multipliers_held(self));
 }
 

@@ -4,7 +4,8 @@ solve_list <- function(p, ..., fn = p$fn, gr = p$gr) {
   lcoptim(p$par, fn, gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
     lower = if (is.null(p$lower)) -Inf else p$lower,
-    upper = if (is.null(p$upper)) Inf else p$upper, ...
+    upper = if (is.null(p$upper)) Inf else p$upper,
+    constraints = p[["constraints"]], ...
   )
 }
 
