@@ -16,7 +16,8 @@ typedef struct {
 
   /* From an earlier problem that this one goes on from, or else zero. */
   struct {
-    double fall;          /* of f */
+    double fall; /* of f */
+    lc_noise noise;
     const double *metric; /* n by n: the J of a dense metric */
   } earlier;
 } lc_problem;

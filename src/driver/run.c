@@ -9,13 +9,15 @@ static void prepare(lc_run *run) {
   run->watch = run->host->watch;
   run->watch.deadline = run->started + settings->most_seconds;
   run->workshop = (lc_workshop){.watch = &run->watch, .rows = region->rows};
-  run->objective = (lc_objective){.function = run->host->function,
-                                  .region = region,
-                                  .hidden = run->presolve->problem->hidden,
-                                  .fnscale = settings->fnscale,
-                                  .most_calls = settings->most_calls,
-                                  .watch = &run->watch,
-                                  .best = run->host->best};
+  run->objective =
+      (lc_objective){.function = run->host->function,
+                     .region = region,
+                     .hidden = run->presolve->problem->hidden,
+                     .known_noise = run->presolve->problem->earlier.noise,
+                     .fnscale = settings->fnscale,
+                     .most_calls = settings->most_calls,
+                     .watch = &run->watch,
+                     .best = run->host->best};
   run->walk.model = lc_model_new(
       region, &run->objective,
       settings->projection == LC_LEMKE ? LC_ACTIVE_SET : settings->projection,

@@ -110,7 +110,9 @@ void lc_measure_noise(lc_model *model, const lc_iterate *at) {
   double *line = lc_doubles(model->n), *x = lc_doubles(model->n);
   const double expected = lc_model_noise(model, at);
   /* An earlier measurement stands if f has hardly changed since. */
-  if (has_moved_on(model, at)) model->noise = 0;
+  const lc_noise known = model->objective->known_noise;
+  if (has_moved_on(model, at))
+    model->noise = known.size * fmin(fabs(at->f / known.f), 1);
   model->noise_f = at->f;
 
   /* Rounded values can fall on a straight line by chance. */

@@ -7,6 +7,11 @@
 #include "algebra/watch.h"
 #include "projection/region.h"
 
+/* The error of f where it has this value. */
+typedef struct {
+  double size, f;
+} lc_noise;
+
 typedef struct {
   double (*value)(void *data, const double *x);
   /* Returns false, always, if the gradient must come from differences. */
@@ -25,7 +30,8 @@ typedef struct {
 typedef struct {
   lc_function function;
   const lc_region *region;
-  int hidden; /* as in lc_problem */
+  int hidden;           /* as in lc_problem */
+  lc_noise known_noise; /* the least that any measurement may find */
   /* Optional: a further condition, without which the value is NaN. */
   bool (*is_defined)(void *domain, const double *x);
   void *domain;

@@ -15,6 +15,8 @@ typedef struct {
   lc_workshop workshop;
   lc_model steps; /* what the rule sees */
   double *u;      /* m: the estimates of the multipliers */
+  bool has_estimates;
+  double *steady; /* m: the multipliers toward which a step moves them */
   struct lc_merit *merit;
   struct lc_lagrangian *lagrangian;
 
@@ -29,9 +31,20 @@ static inline double *lc_step_multipliers(const lc_sequence *self) {
 }
 
 /* The scale of f, as in the verdict. Its range stands for its fall, since it
- * may rise on the way to the constraints. */
+ * may rise on the way to the constraints. A minimum of zero has no size, so the
+ * slopes that the multipliers balance give it a small one. */
 static inline double lc_sequence_scale(const lc_sequence *self) {
-  return lc_min(self->highest - self->lowest, fabs(self->run.walk.at.f));
+  const lc_iterate *at = &self->run.walk.at;
+  const double slopes = lc_dot_terms(self->steps.n, at->g, at->size);
+  return lc_min(self->highest - self->lowest,
+                lc_max(fabs(at->f), LC_FLAT * slopes));
+}
+
+/* How much f can change within the variables' extents. */
+static inline double lc_sequence_variation(const lc_sequence *self) {
+  const lc_iterate *at = &self->run.walk.at;
+  return lc_dot_terms(self->steps.n, at->g, at->extent) +
+         lc_sequence_scale(self);
 }
 
 /* The error to expect in f + u'e. */

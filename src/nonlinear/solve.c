@@ -6,6 +6,7 @@
 #include "driver/start.h"
 #include "nonlinear/audit.h"
 #include "nonlinear/report.h"
+#include "nonlinear/standing.h"
 #include "nonlinear/steps.h"
 
 /* The most subproblems of each kind, and the most in a row that may end on
@@ -22,10 +23,6 @@ static const double NEAR_ENOUGH = 1e4;
 /* The first restoration cuts the violations to this share, the next to its
  * square, and so on. */
 static const double RESTORED = 0.1;
-
-/* The curvature was measured for the right multipliers if they then change by
- * no more than this share. */
-static const double SAME_MULTIPLIERS = 1e-2;
 
 typedef struct {
   lc_sequence sequence;
@@ -61,50 +58,6 @@ static lc_status start(lc_sequence *self) {
   return LC_RUNNING;
 }
 
-/* Whether what is left of the excesses is worth less than the verdict allows,
- * at the subproblem's multipliers and at those of the new linearisation. The
- * first are NaN for an equality without gr. */
-static bool excesses_are_harmless(const lc_sequence *self,
-                                  const lc_subproblem *last) {
-  const double tol = self->run.settings->tol, *u = lc_step_multipliers(self);
-  const double *verified =
-      last->result.multiplier.row + self->run.presolve->problem->rows.m;
-  const double range = self->highest - self->lowest;
-  double worth = 0;
-  for (int i = 0; i < self->curves.m; i++) {
-    worth += fmax(fabs(u[i]), fabs(verified[i])) *
-             fabs(self->linearised->excess[i]);
-  }
-  const double scale = lc_max(lc_sequence_scale(self), LC_HANDOVER * range);
-  return worth <= LC_LOOSE * LC_DECREASE * tol * tol * scale +
-                      LC_ABOVE_NOISE * lc_sequence_noise(self);
-}
-
-static bool multipliers_held(const lc_sequence *self) {
-  const double *found = lc_step_multipliers(self);
-  double change = 0, size = 0;
-  for (int i = 0; i < self->curves.m; i++) {
-    change += fabs(found[i] - self->u[i]) * self->linearised->unit[i];
-    size += fabs(found[i]) * self->linearised->unit[i];
-  }
-  return change <= SAME_MULTIPLIERS * size +
-                       self->run.settings->tol * (self->highest - self->lowest);
-}
-
-/* The subproblem's verdict is the problem's if its answer meets the constraints
- * themselves, with the multipliers that it was given. On a second try those
- * came from the same point, and differ only if they are not unique. */
-static bool verdict_stands(const outer_run *outer) {
-  const lc_sequence *self = &outer->sequence;
-  const bool is_repeat = outer->doubts > 0;
-  if (lc_worst_violation(self->linearised) > (is_repeat ? LC_LOOSELY_MET : 1))
-    return false;
-  return outer->last.result.status != LC_OPTIMAL
-             ? is_repeat
-             : excesses_are_harmless(self, &outer->last) &&
-                   (is_repeat || multipliers_held(self));
-}
-
 static bool is_a_limit(lc_status status) {
   return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
 }
@@ -114,19 +67,29 @@ static lc_status hand_over(outer_run *outer, bool is_settled) {
   lc_walk *walk = &self->run.walk;
   if (outer->handovers++ >= MOST_HANDOVERS || outer->doubts >= MOST_DOUBTS)
     return LC_STALLED;
-  if (is_settled) lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+  if (is_settled && outer->doubts == 0)
+    lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
   outer->last = lc_solve_lagrangian(self, is_settled ? walk->direction.target
                                                      : walk->at.x);
   const lc_result *found = &outer->last.result;
   if (is_a_limit(found->status)) return found->status;
-  if (isnan(found->value) || !lc_jump_to(self, found->x)) return LC_STALLED;
+  const int before = walk->iterations;
+  if (isnan(found->value)) return LC_STALLED;
+  if (outer->doubts > 0 && lc_best_is_as_good(self, found)) {
+    lc_return_to_best_met(self);
+  } else if (!lc_jump_to(self, found->x)) {
+    return LC_STALLED;
+  }
   if (found->status == LC_STOPPED) {
-    outer->doubts = 0;
+    outer->doubts = walk->iterations > before ? 0 : outer->doubts + 1;
     return LC_RUNNING;
   }
   outer->last_at = walk->iterations;
   lc_find_step(self);
-  if (verdict_stands(outer)) return found->status;
+  if (found->status == LC_OPTIMAL) lc_adopt_multipliers(self, found);
+  if (lc_verdict_stands(self, found->status, outer->doubts > 0))
+    return found->status;
+  lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
   outer->doubts++;
   return LC_RUNNING;
 }
@@ -140,7 +103,7 @@ static lc_status restore(outer_run *outer) {
   const lc_result found = lc_minimise_violation(
       self, walk->at.x, pow(RESTORED, outer->restorations), 0);
   if (is_a_limit(found.status)) return found.status;
-  const bool is_stuck = !lc_jump_to(self, found.x);
+  const bool is_stuck = !lc_jump_toward(self, found.x);
   const bool is_dead_end =
       is_stuck || (found.status != LC_STOPPED &&
                    lc_worst_violation(self->linearised) > NEAR_ENOUGH);

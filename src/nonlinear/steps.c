@@ -1,22 +1,27 @@
 #include "nonlinear/steps.h"
 
+#include <limits.h>
+
 #include "driver/solve.h"
 #include "function/differences.h"
 #include "nonlinear/lagrangian.h"
 #include "nonlinear/merit.h"
+#include "nonlinear/standing.h"
 
 /* The driver takes over when a step promises this share of the scale of f, and
  * would leave no more than the second number of allowances to mend. Its own
  * steps are then too short to strain the linearisation. */
 static const double HANDOVER = 1e-11, NEARLY_MET = 1e4;
 
+/* Multipliers that grow by this factor in one step are suspect. */
+static const double RUNAWAY = 2;
+
 /* Differences turn to second order at this share. */
 static const double PRECISE_FROM = 1e-6;
 
 /* A band is looked for after this many steps, when the multipliers have a
- * shape.
- */
-enum { SURVEY_AT = 2 };
+ * shape. With fewer variables than the second number the metric is cheaper. */
+enum { SURVEY_AT = 2, LEAST_BANDED = 50 };
 
 static void build_rule(lc_sequence *self) {
   lc_run *run = &self->run;
@@ -66,8 +71,10 @@ void lc_begin_steps(lc_sequence *self) {
   self->linearised = lc_linearised_new(&self->curves, run->result->projection ==
                                                           LC_ACTIVE_SET);
   self->u = lc_doubles(self->curves.m);
+  self->steady = lc_doubles(self->curves.m);
   self->merit = lc_merit_new(self->curves.m);
   self->lagrangian = lc_lagrangian_new(self);
+  run->review_at = SURVEY_AT;
   self->best = lc_iterate_new(rows->n);
   self->highest = self->lowest = run->walk.at.f;
   arrive(self);
@@ -79,8 +86,8 @@ void lc_begin_steps(lc_sequence *self) {
  */
 static void seek_band(lc_sequence *self) {
   lc_run *run = &self->run;
-  run->has_surveyed = true;
-  if (self->linearised->is_dense || self->curves.is_differenced ||
+  run->review_at = INT_MAX;
+  if (self->steps.n < LEAST_BANDED || self->curves.is_differenced ||
       run->walk.model.differences != NULL) {
     return;
   }
@@ -102,9 +109,10 @@ static void seek_band(lc_sequence *self) {
 
 static void review_rule(lc_sequence *self) {
   lc_run *run = &self->run;
-  if (!run->has_surveyed && run->walk.iterations >= SURVEY_AT) seek_band(self);
+  if (run->walk.iterations >= run->review_at) seek_band(self);
   if (run->matrix != NULL && lc_matrix_is_discredited(run->matrix)) {
     run->matrix = NULL;
+    run->review_at = 2 * run->walk.iterations;
     build_rule(self);
   }
 }
@@ -119,21 +127,53 @@ void lc_measure_lagrangian(lc_sequence *self, const double *u, double *g) {
                  self->run.settings->tol);
 }
 
+static bool finds_direction(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  return walk->rule->direction(walk->rule, &walk->at, &walk->direction) &&
+         lc_multipliers_are_moderate(self, lc_step_multipliers(self));
+}
+
+static double weight_of(const lc_sequence *self, const double *u) {
+  return lc_dot_terms(self->curves.m, u, self->linearised->unit);
+}
+
+/* Far from the constraints the multipliers mostly balance B d, and B grows with
+ * them in turn. Those of rows moved to admit the point balance only the
+ * gradient, so they are used whenever the others would run away. */
+static void steady_multipliers(lc_sequence *self) {
+  const int m = self->curves.m;
+  const double *u = lc_step_multipliers(self), weight = weight_of(self, u);
+  lc_copy(m, u, self->steady);
+  if (weight <= RUNAWAY * weight_of(self, self->u) ||
+      lc_worst_violation(self->linearised) <= NEARLY_MET) {
+    return;
+  }
+  lc_linearised_admit_base(self->linearised, true);
+  if (finds_direction(self) && weight > RUNAWAY * weight_of(self, u))
+    lc_copy(m, u, self->steady);
+  lc_linearised_admit_base(self->linearised, false);
+  self->run.walk.has_direction = finds_direction(self);
+}
+
 void lc_find_step(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
-  lc_direction *direction = &walk->direction;
   review_rule(self);
+  if (!lc_multipliers_are_moderate(self, self->u))
+    lc_restart_steps(self, false);
   lc_region *region = &self->linearised->region;
   const lc_region *fenced = lc_model_step_region(&walk->model, walk->at.x);
   region->lower = fenced->lower;
   region->upper = fenced->upper;
-  direction->region = region;
-  direction->pivots = 0;
-  walk->has_direction = walk->rule->direction(walk->rule, &walk->at, direction);
-  if (!walk->has_direction)
+  walk->direction.region = region;
+  walk->direction.pivots = 0;
+  walk->has_direction = finds_direction(self);
+  if (walk->has_direction) steady_multipliers(self);
+  if (!walk->has_direction) {
     lc_copy(self->curves.m, self->u, lc_step_multipliers(self));
-  if (walk->rule->memory == 0)
-    lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+  } else if (!self->has_estimates) {
+    lc_copy(self->curves.m, self->steady, self->u);
+    self->has_estimates = true;
+  }
   lc_measure_lagrangian(self, lc_step_multipliers(self), walk->y);
 }
 
@@ -154,8 +194,7 @@ bool lc_steps_have_settled(lc_sequence *self) {
     is_near &= fabs(lc_violation(&self->curves, i, excess)) <=
                NEARLY_MET * lc_allowance(linearised, i);
   }
-  const double scale = lc_max(lc_sequence_scale(self),
-                              LC_HANDOVER * (self->highest - self->lowest));
+  const double scale = lc_sequence_scale(self);
   if (walk->model.differences != NULL && gain <= PRECISE_FROM * scale)
     walk->model.differences->precise = true;
   return is_near &&
@@ -209,6 +248,15 @@ bool lc_jump_to(lc_sequence *self, const double *x) {
   return true;
 }
 
+bool lc_jump_toward(lc_sequence *self, const double *x) {
+  lc_walk *walk = &self->run.walk;
+  if (lc_jump_to(self, x)) return true;
+  double *nearer = walk->direction.target;
+  lc_subtract(walk->model.n, x, walk->at.x, nearer);
+  lc_region_move(walk->model.region, walk->at.x, 1 - LC_FENCE, nearer, nearer);
+  return lc_jump_to(self, nearer);
+}
+
 void lc_return_to_best_met(lc_sequence *self) {
   lc_iterate_copy(self->steps.n, &self->best, &self->lagrangian->known);
   lc_jump_to(self, self->best.x);
@@ -218,6 +266,7 @@ void lc_restart_steps(lc_sequence *self, bool is_wary) {
   lc_walk *walk = &self->run.walk;
   walk->rule->restart(walk->rule, NULL);
   lc_fill(self->curves.m, 0, self->u);
+  self->has_estimates = false;
   lc_fill(self->steps.m, 0, walk->direction.multiplier);
   lc_merit_restart(self, is_wary);
 }

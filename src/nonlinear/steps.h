@@ -26,6 +26,9 @@ bool lc_take_step(lc_sequence *self);
  * finite there. */
 bool lc_jump_to(lc_sequence *self, const double *x);
 
+/* The same, but stops just short if f is not finite there, as on a bound. */
+bool lc_jump_toward(lc_sequence *self, const double *x);
+
 /* Goes back to the best point that met the constraints, with no call of f. */
 void lc_return_to_best_met(lc_sequence *self);
 

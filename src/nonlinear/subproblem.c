@@ -1,6 +1,7 @@
 #include "nonlinear/subproblem.h"
 
 #include "driver/solve.h"
+#include "function/noise.h"
 #include "nonlinear/lagrangian.h"
 #include "projection/active_set.h"
 
@@ -35,7 +36,6 @@ static lc_result solve(lc_run *run, const lc_problem *problem,
   return result;
 }
 
-/* Where the linearised rows conflict, they are moved to admit the start. */
 static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
                         lc_problem *problem) {
   const lc_linearised *linearised = sequence->linearised;
@@ -47,8 +47,6 @@ static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
   for (int i = 0; i < rows->m; i++) {
     rhs[own + i] = linearised->region.rhs[linearised->first + i];
     sense[own + i] = !linearised->region.is_equality[linearised->first + i];
-    if (!sequence->run.walk.has_direction)
-      rhs[own + i] += lc_violation(&sequence->curves, i, linearised->excess[i]);
   }
   problem->rows = lc_rows_stack(&problem->rows, rows);
   problem->rhs = rhs;
@@ -62,13 +60,22 @@ static bool has_strayed(void *data, const lc_record *record,
          lc_lagrangian_strain(data, at->x) > MOST_STRAIN;
 }
 
+/* The smooth terms of the Lagrangian would hide the steps of a rounded f. */
+static void inherit_noise(lc_walk *walk, lc_problem *problem) {
+  if (walk->model.differences == NULL || walk->at.f == 0) return;
+  lc_measure_noise(&walk->model, &walk->at);
+  problem->earlier.noise = (lc_noise){walk->model.noise, walk->at.f};
+}
+
 lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   lc_run *run = &sequence->run;
-  const lc_iterate *at = &run->walk.at;
   lc_lagrangian *lagrangian = sequence->lagrangian;
   lc_subproblem sub = {.rows = lc_kept_rows(sequence->linearised)};
   lc_problem problem = linear_part(run, start);
+  /* Rows that conflict are moved to admit the start. */
+  lc_linearised_admit_base(sequence->linearised, !run->walk.has_direction);
   append_rows(sequence, &sub.rows, &problem);
+  inherit_noise(&run->walk, &problem);
   problem.earlier.fall = sequence->highest - sequence->lowest;
   if (run->walk.rule->metric != NULL && run->walk.rule->memory > 0)
     problem.earlier.metric = lc_active_set_root(run->walk.rule->metric);
@@ -77,8 +84,7 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   settings.projection = run->result->projection;
   settings.most_calls -=
       (double)run->objective.value_calls + run->objective.gradient_calls;
-  lagrangian->weight = lc_dot_terms(problem.rows.n, at->g, at->extent) +
-                       lc_sequence_scale(sequence);
+  lagrangian->weight = lc_sequence_variation(sequence);
   lagrangian->known.f = NAN;
   sub.result = solve(run, &problem, settings,
                      (lc_host){.function = lc_lagrangian_function(lagrangian),

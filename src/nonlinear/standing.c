@@ -1,0 +1,82 @@
+#include "nonlinear/standing.h"
+
+/* The curvature was measured for the right multipliers if they then change by
+ * no more than this share. */
+static const double SAME_MULTIPLIERS = 1e-2;
+
+/* The most that the terms of J'u may exceed those of f. The error of a
+ * differenced Jacobian, or the rounding of a stated one, is then still a small
+ * share of the gradient. */
+static const double MOST_DIFFERENCED = 1e6, MOST_STATED = 1e8;
+
+void lc_adopt_multipliers(lc_sequence *self, const lc_result *found) {
+  const lc_presolve *presolve = self->run.presolve;
+  const int first = self->linearised->first, own = presolve->problem->rows.m;
+  double *multiplier = self->run.walk.direction.multiplier;
+  for (int k = 0; k < first + self->curves.m; k++) {
+    const int i = k < first ? presolve->source[k] : own + k - first;
+    const double u = found->multiplier.row[i];
+    if (isnan(u)) continue;
+    multiplier[k] = k < first && presolve->problem->sense[i] < 0 ? -u : u;
+  }
+}
+
+bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
+  const double variation = lc_sequence_variation(self);
+  const double most =
+      self->curves.is_differenced ? MOST_DIFFERENCED : MOST_STATED;
+  return variation == 0 ||
+         lc_dot_terms(self->curves.m, u, self->linearised->unit) <=
+             most * variation;
+}
+
+static double tolerated(const lc_sequence *self) {
+  const double tol = self->run.settings->tol;
+  return LC_LOOSE * LC_DECREASE * tol * tol * lc_sequence_scale(self) +
+         LC_ABOVE_NOISE * lc_sequence_noise(self);
+}
+
+bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found) {
+  const lc_iterate *best = &self->best;
+  bool is_near = true;
+  for (int j = 0; j < self->steps.n; j++)
+    is_near &= fabs(best->x[j] - found->x[j]) <= LC_DEPTH * best->extent[j];
+  return found->status == LC_OPTIMAL && is_near &&
+         fabs(best->f - found->value) <= tolerated(self);
+}
+
+/* Whether what is left of the excesses, at the old multipliers and the new, is
+ * worth less than the verdict allows. */
+static bool excesses_are_harmless(const lc_sequence *self) {
+  const double *found = lc_step_multipliers(self);
+  double worth = 0;
+  for (int i = 0; i < self->curves.m; i++) {
+    worth += lc_max(fabs(found[i]), fabs(self->u[i])) *
+             fabs(self->linearised->excess[i]);
+  }
+  return worth <= tolerated(self);
+}
+
+static bool multipliers_held(const lc_sequence *self) {
+  const double *found = lc_step_multipliers(self);
+  double change = 0, size = 0;
+  for (int i = 0; i < self->curves.m; i++) {
+    change += fabs(found[i] - self->u[i]) * self->linearised->unit[i];
+    size += fabs(found[i]) * self->linearised->unit[i];
+  }
+  return change <= SAME_MULTIPLIERS * size +
+                       self->run.settings->tol * lc_sequence_scale(self);
+}
+
+/* The answer must meet the constraints themselves, with the multipliers that it
+ * was given. On a second try those came from the same point, and differ only if
+ * they are not unique. A failure is believed only the second time. */
+bool lc_verdict_stands(const lc_sequence *self, lc_status status,
+                       bool is_repeat) {
+  if (lc_worst_violation(self->linearised) > (is_repeat ? LC_LOOSELY_MET : 1))
+    return false;
+  if (status != LC_OPTIMAL) return is_repeat;
+  return lc_multipliers_are_moderate(self, self->u) &&
+         lc_multipliers_are_moderate(self, lc_step_multipliers(self)) &&
+         excesses_are_harmless(self) && (is_repeat || multipliers_held(self));
+}

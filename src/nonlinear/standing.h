@@ -1,0 +1,25 @@
+/* Whether the driver's verdict on Robinson's subproblem holds for the problem
+ * itself. This can withdraw "optimal", but never grants it. */
+#ifndef LC_STANDING_H
+#define LC_STANDING_H
+
+#include "nonlinear/sequence.h"
+
+/* Puts a verified subproblem's multipliers in place of the direction's. Those
+ * that differences cannot see stay as they are. */
+void lc_adopt_multipliers(lc_sequence *self, const lc_result *found);
+
+/* False for multipliers so large that their terms would hide the slope of f.
+ * They come from normals that nearly cancel, or from a stale metric. */
+bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u);
+
+/* Whether the best point that has met the constraints has the verified value.
+ * Along a flat valley the subproblem's own answer drifts off the constraints.
+ */
+bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found);
+
+/* The walk must be at the subproblem's answer, and `u` as that was given it. */
+bool lc_verdict_stands(const lc_sequence *self, lc_status status,
+                       bool is_repeat);
+
+#endif
