@@ -157,16 +157,6 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
   return !fits;
 }
 
-void lc_linearised_admit_base(lc_linearised *self, bool admits) {
-  for (int i = 0; i < self->curves->m; i++) {
-    if (lc_is_left_out(self, i)) continue;
-    const double excess = self->excess[i];
-    self->region.rhs[self->first + i] =
-        lc_linearised_rate(self, i, self->x) -
-        (excess - admits * lc_violation(self->curves, i, excess));
-  }
-}
-
 void lc_linearised_add(const lc_linearised *self, double a, const double *u,
                        double *g) {
   for (int i = 0; i < self->curves->m; i++) {

@@ -40,9 +40,6 @@ static inline double lc_linearised_rate(const lc_linearised *self, int i,
   return lc_row_dot(&self->rows, self->first + i, d);
 }
 
-/* Moves the broken rows to pass through the base, or moves them back. */
-void lc_linearised_admit_base(lc_linearised *self, bool admits);
-
 /* A copy of the nonlinear rows, in which those left out are empty. */
 lc_rows lc_kept_rows(const lc_linearised *linearised);
 

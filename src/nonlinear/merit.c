@@ -53,7 +53,7 @@ static double residual(const lc_sequence *sequence, const double *excess, int i,
 
 static double merit_at(const lc_sequence *sequence, double f,
                        const double *excess, double length) {
-  const double *target = sequence->steady, *u = sequence->u;
+  const double *target = lc_step_multipliers(sequence), *u = sequence->u;
   double sum = 0;
   for (int i = 0; i < sequence->curves.m; i++) {
     const double r = residual(sequence, excess, i, length);
@@ -82,13 +82,12 @@ static double slope_of_f(const lc_walk *walk) {
 static double set_penalties(const lc_sequence *sequence) {
   const lc_walk *walk = &sequence->run.walk;
   const lc_linearised *linearised = sequence->linearised;
-  const double *target = sequence->steady, *u = sequence->u;
+  const double *target = lc_step_multipliers(sequence), *u = sequence->u;
   lc_merit *self = sequence->merit;
   double slope = slope_of_f(walk), bend = -slope, fourth = 0;
   for (int i = 0; i < sequence->curves.m; i++) {
     const double r = residual(sequence, linearised->excess, i, 0);
-    bend -= lc_step_multipliers(sequence)[i] *
-            lc_linearised_rate(linearised, i, walk->direction.d);
+    bend -= target[i] * lc_linearised_rate(linearised, i, walk->direction.d);
     slope += (target[i] - 2 * u[i]) * r;
     fourth += pow(r / linearised->unit[i], 4);
   }
@@ -167,7 +166,7 @@ lc_step lc_merit_search(lc_sequence *sequence) {
     const bool passes =
         fall >= (promised > blur ? LC_ARMIJO * promised : -blur);
     if (passes && finish_point(sequence)) {
-      const double *target = sequence->steady;
+      const double *target = lc_step_multipliers(sequence);
       for (int i = 0; i < sequence->curves.m; i++)
         sequence->u[i] += step.length * (target[i] - sequence->u[i]);
       step.resolved = fall > blur;

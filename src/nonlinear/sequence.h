@@ -16,7 +16,6 @@ typedef struct {
   lc_model steps; /* what the rule sees */
   double *u;      /* m: the estimates of the multipliers */
   bool has_estimates;
-  double *steady; /* m: the multipliers toward which a step moves them */
   struct lc_merit *merit;
   struct lc_lagrangian *lagrangian;
 

@@ -13,15 +13,11 @@
  * steps are then too short to strain the linearisation. */
 static const double HANDOVER = 1e-11, NEARLY_MET = 1e4;
 
-/* Multipliers that grow by this factor in one step are suspect. */
-static const double RUNAWAY = 2;
-
 /* Differences turn to second order at this share. */
 static const double PRECISE_FROM = 1e-6;
 
-/* A band is looked for after this many steps, when the multipliers have a
- * shape. With fewer variables than the second number the metric is cheaper. */
-enum { SURVEY_AT = 2, LEAST_BANDED = 50 };
+/* With fewer variables the metric is cheaper than a band. */
+enum { LEAST_BANDED = 50 };
 
 static void build_rule(lc_sequence *self) {
   lc_run *run = &self->run;
@@ -71,10 +67,8 @@ void lc_begin_steps(lc_sequence *self) {
   self->linearised = lc_linearised_new(&self->curves, run->result->projection ==
                                                           LC_ACTIVE_SET);
   self->u = lc_doubles(self->curves.m);
-  self->steady = lc_doubles(self->curves.m);
   self->merit = lc_merit_new(self->curves.m);
   self->lagrangian = lc_lagrangian_new(self);
-  run->review_at = SURVEY_AT;
   self->best = lc_iterate_new(rows->n);
   self->highest = self->lowest = run->walk.at.f;
   arrive(self);
@@ -109,10 +103,11 @@ static void seek_band(lc_sequence *self) {
 
 static void review_rule(lc_sequence *self) {
   lc_run *run = &self->run;
-  if (run->walk.iterations >= run->review_at) seek_band(self);
+  if (self->has_estimates && run->walk.iterations >= run->review_at)
+    seek_band(self);
   if (run->matrix != NULL && lc_matrix_is_discredited(run->matrix)) {
     run->matrix = NULL;
-    run->review_at = 2 * run->walk.iterations;
+    run->review_at = 2 * run->walk.iterations + 1;
     build_rule(self);
   }
 }
@@ -127,53 +122,33 @@ void lc_measure_lagrangian(lc_sequence *self, const double *u, double *g) {
                  self->run.settings->tol);
 }
 
-static bool finds_direction(lc_sequence *self) {
+static void find_direction(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
-  return walk->rule->direction(walk->rule, &walk->at, &walk->direction) &&
-         lc_multipliers_are_moderate(self, lc_step_multipliers(self));
-}
-
-static double weight_of(const lc_sequence *self, const double *u) {
-  return lc_dot_terms(self->curves.m, u, self->linearised->unit);
-}
-
-/* Far from the constraints the multipliers mostly balance B d, and B grows with
- * them in turn. Those of rows moved to admit the point balance only the
- * gradient, so they are used whenever the others would run away. */
-static void steady_multipliers(lc_sequence *self) {
-  const int m = self->curves.m;
-  const double *u = lc_step_multipliers(self), weight = weight_of(self, u);
-  lc_copy(m, u, self->steady);
-  if (weight <= RUNAWAY * weight_of(self, self->u) ||
-      lc_worst_violation(self->linearised) <= NEARLY_MET) {
-    return;
-  }
-  lc_linearised_admit_base(self->linearised, true);
-  if (finds_direction(self) && weight > RUNAWAY * weight_of(self, u))
-    lc_copy(m, u, self->steady);
-  lc_linearised_admit_base(self->linearised, false);
-  self->run.walk.has_direction = finds_direction(self);
-}
-
-void lc_find_step(lc_sequence *self) {
-  lc_walk *walk = &self->run.walk;
-  review_rule(self);
-  if (!lc_multipliers_are_moderate(self, self->u))
-    lc_restart_steps(self, false);
   lc_region *region = &self->linearised->region;
   const lc_region *fenced = lc_model_step_region(&walk->model, walk->at.x);
   region->lower = fenced->lower;
   region->upper = fenced->upper;
   walk->direction.region = region;
-  walk->direction.pivots = 0;
-  walk->has_direction = finds_direction(self);
-  if (walk->has_direction) steady_multipliers(self);
+  walk->has_direction =
+      walk->rule->direction(walk->rule, &walk->at, &walk->direction) &&
+      lc_multipliers_are_moderate(self, lc_step_multipliers(self));
   if (!walk->has_direction) {
     lc_copy(self->curves.m, self->u, lc_step_multipliers(self));
   } else if (!self->has_estimates) {
-    lc_copy(self->curves.m, self->steady, self->u);
+    lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
     self->has_estimates = true;
   }
+}
+
+void lc_find_step(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  if (!lc_multipliers_are_moderate(self, self->u))
+    lc_restart_steps(self, false);
+  walk->direction.pivots = 0;
+  find_direction(self);
+  const lc_rule *rule = walk->rule;
+  review_rule(self);
+  if (walk->rule != rule) find_direction(self);
   lc_measure_lagrangian(self, lc_step_multipliers(self), walk->y);
 }
 

@@ -36,6 +36,7 @@ static lc_result solve(lc_run *run, const lc_problem *problem,
   return result;
 }
 
+/* Where the linearised rows conflict, they are moved to admit the start. */
 static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
                         lc_problem *problem) {
   const lc_linearised *linearised = sequence->linearised;
@@ -47,6 +48,8 @@ static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
   for (int i = 0; i < rows->m; i++) {
     rhs[own + i] = linearised->region.rhs[linearised->first + i];
     sense[own + i] = !linearised->region.is_equality[linearised->first + i];
+    if (!sequence->run.walk.has_direction)
+      rhs[own + i] += lc_violation(&sequence->curves, i, linearised->excess[i]);
   }
   problem->rows = lc_rows_stack(&problem->rows, rows);
   problem->rhs = rhs;
@@ -72,8 +75,6 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   lc_lagrangian *lagrangian = sequence->lagrangian;
   lc_subproblem sub = {.rows = lc_kept_rows(sequence->linearised)};
   lc_problem problem = linear_part(run, start);
-  /* Rows that conflict are moved to admit the start. */
-  lc_linearised_admit_base(sequence->linearised, !run->walk.has_direction);
   append_rows(sequence, &sub.rows, &problem);
   inherit_noise(&run->walk, &problem);
   problem.earlier.fall = sequence->highest - sequence->lowest;
