@@ -9,9 +9,15 @@ is_affine <- function(x) {
   inherits(x, "affine")
 }
 
+# Unlike replace(), this leaves an empty array empty.
+filled <- function(x, values) {
+  x[] <- values
+  x
+}
+
 # The parameters at these places, in the shape of `template`.
 affine_parameters <- function(template, at) {
-  affine(replace(template, TRUE, 0), seq_along(at), at, rep(1, length(at)))
+  affine(filled(template, 0), seq_along(at), at, rep(1, length(at)))
 }
 
 # Past this many terms the rows would take gigabytes.
@@ -100,7 +106,7 @@ rearranged <- function(f, arrays, others = list()) {
   sizes <- vapply(arrays, function(x) length(x$constant), 0L)
   offsets <- cumsum(sizes) - sizes
   numbers <- Map(function(x, offset) {
-    replace(x$constant, TRUE, offset + seq_along(x$constant))
+    filled(x$constant, offset + seq_along(x$constant))
   }, arrays, offsets)
   from <- do.call(f, c(numbers, others))
   if (anyNA(from)) {
@@ -112,7 +118,7 @@ rearranged <- function(f, arrays, others = list()) {
     joined("constant"), joined("i") + rep(offsets, terms), joined("j"),
     joined("v")
   )
-  constant <- replace(from, TRUE, c(0, all$constant)[from + 1])
+  constant <- filled(from, c(0, all$constant)[from + 1])
   combine(all, constant, which(from > 0), from[from > 0])
 }
 

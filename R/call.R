@@ -34,7 +34,7 @@ is_light <- function(value) {
   !is.environment(value) && 8 * length(value) < largest_kept
 }
 
-# The `settings` and `frame` with which to solve a fit's problem again. `given`
+# The `problem`, `settings` and `frame` with which to solve a fit again. `given`
 # replaces arguments of its call.
 recall <- function(fit, caller, given = list()) {
   if (is.null(fit$call) && is.null(given$fn)) {
@@ -46,6 +46,7 @@ recall <- function(fit, caller, given = list()) {
   if (is.null(fit$problem$written)) {
     ours <- setdiff(ours, "constraints")
   }
+  written <- typed[["constraints"]]
   typed <- typed[!names(typed) %in% c(ours, names(given))]
   values <- tryCatch(lapply(typed, eval, caller), error = function(e) {
     stop_recall(
@@ -71,7 +72,23 @@ recall <- function(fit, caller, given = list()) {
   )
   settings[c("fnscale", "trace", "callback", "relax")] <-
     list(fit$problem$fnscale, 0, NULL, 0)
-  list(settings = settings, frame = frame)
+  problem <- recall_problem(fit$problem, written, caller)
+  list(problem = problem, settings = settings, frame = frame)
+}
+
+# A result has only the tangents of its nonlinear constraints.
+recall_problem <- function(problem, written, caller) {
+  nonlinear <- problem$nonlinear
+  if (!is.null(problem$tangents) && is.null(nonlinear)) {
+    constraints <- attempt(eval(written, caller))
+    if (!inherits(constraints, "lc_constraints") || !identical(
+      names(constraints$comparisons), names(problem$written$templates)
+    )) {
+      stop_recall("Its nonlinear constraints are gone, or have changed.")
+    }
+    nonlinear <- read_constraints(problem, constraints)$nonlinear
+  }
+  without_tangents(problem, nonlinear)
 }
 
 stop_recall <- function(reason) {

@@ -96,16 +96,51 @@ read_comparison <- function(comparison, block, scope, hidden) {
   if (!any(kinds == "pieces")) {
     hidden$batches <- known
   }
+  sides <- list(
+    terms = terms, senses = comparison$senses, text = comparison$text,
+    block = block
+  )
+  if (identical(kinds, "curved") && sides$senses != 0L) {
+    sides$split <- split_pieces(terms, sides$senses, scope, hidden)
+  }
   # The shape of a curve is not known until there is a point to try it at.
   shaped <- Find(Negate(is.null), parts)
   list(
     parts = parts, kinds = kinds,
-    template = if (is.null(shaped)) NA else replace(shaped$constant, TRUE, NA),
-    sides = list(
-      terms = terms, senses = comparison$senses, text = comparison$text,
-      block = block
-    )
+    template = if (is.null(shaped)) NA else filled(shaped$constant, NA),
+    sides = sides
   )
+}
+
+# NULL, or the `smooth` sides of a curved inequality without any convex pieces
+# that they add, and those as an affine array of `hidden` variables.
+split_pieces <- function(terms, sense, scope, hidden) {
+  if (!any(all.names(as.expression(terms)) %in% piece_functions)) {
+    return(NULL)
+  }
+  found <- list()
+  n <- length(scope$par)
+  take <- function(expr, sign) {
+    name <- operator(expr)
+    if (name %in% c("+", "-", "(")) {
+      last <- length(expr)
+      signs <- replace(rep(sign, last), last, if (name == "-") -sign else sign)
+      expr[-1L] <- Map(take, as.list(expr)[-1L], signs[-1L])
+      return(expr)
+    }
+    known <- hidden$batches
+    x <- read_term(expr, scope)
+    if (is_affine(x) && all(x$j > n & sense * sign * x$v > 0)) {
+      found[[length(found) + 1L]] <<- affine_times(x, sign)
+      return(x$constant)
+    }
+    hidden$batches <- known
+    expr
+  }
+  smooth <- Map(take, terms, c(1, -1))
+  if (length(found) > 0L) {
+    list(smooth = smooth, hidden = Reduce(affine_sum, found))
+  }
 }
 
 with_comparison <- function(text, code) {
@@ -132,7 +167,7 @@ limit_parts <- function(values, senses, block) {
   shape <- parts[[which.max(sizes)]]$constant
   Map(function(part, sense) {
     if (!is.null(part)) {
-      constant <- replace(shape, TRUE, rep_len(part$constant, length(shape)))
+      constant <- filled(shape, rep_len(part$constant, length(shape)))
       c(recycled(part, constant), sense = sense, block = block)
     }
   }, parts, senses)

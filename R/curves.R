@@ -18,7 +18,8 @@ new_curves <- function(nonlinear) {
       functions = lapply(found, `[[`, "evaluate"),
       has_jacobian = field_of(found, "has_jacobian"),
       first = c(0L, cumsum(sizes)), rhs = field_of(found, "rhs"),
-      sense = rep(field_of(found, "sense"), sizes)
+      sense = rep(field_of(found, "sense"), sizes),
+      hidden = if (!is.null(nonlinear$pieces)) hidden_terms(found)
     )
   }
   list(
@@ -27,10 +28,21 @@ new_curves <- function(nonlinear) {
   )
 }
 
+# The terms that the blocks have in hidden variables, as triplets.
+hidden_terms <- function(blocks) {
+  x <- rearranged(c, lapply(blocks, function(block) {
+    if (is.null(block$hidden)) affine(numeric(length(block$rhs))) else block$hidden
+  }))
+  affine_matrix(x, max(x$j, 0L))
+}
+
 # A block for each chosen limit: `evaluate(x)` (sense) `rhs`. Its `sign` is -1
 # if that has the two sides in the other order.
 lay_out_curves <- function(curves, scope, x) {
   unlist(lapply(unname(curves), function(curve) {
+    if (!is.null(curve$split)) {
+      curve$terms <- curve$split$smooth
+    }
     values <- lapply(curve$terms, function(term) {
       if (is.language(term)) as_function(term, scope)(x) else term
     })
@@ -38,7 +50,7 @@ lay_out_curves <- function(curves, scope, x) {
     template <- with_comparison(
       curve$text, Reduce(function(a, b) elementwise(`+`, a, b), plain)
     )
-    curve$template <- replace(template, TRUE, NA)
+    curve$template <- filled(template, NA)
     lapply(curve$chosen, new_block, curve, values, plain, scope, x)
   }), FALSE)
 }
@@ -75,7 +87,10 @@ new_block <- function(k, curve, values, plain, scope, x) {
     evaluate = if (is.null(evaluate)) as_function(expr, scope) else evaluate,
     has_jacobian = !is.null(evaluate), is_finite = is_finite, rhs = rhs,
     sense = sign * curve$senses[[k]], sign = sign, block = curve$block,
-    template = curve$template, text = curve$text
+    template = curve$template, text = curve$text,
+    hidden = if (!is.null(curve$split)) {
+      recycled(curve$split$hidden, numeric(m), sign)
+    }
   )
 }
 

@@ -174,8 +174,9 @@ is_failure <- function(value) {
 stop_returned <- function(value, source, wanted) {
   if (source == "constraint") {
     abort(
-      "lcoptim_bad_return", "A constraint gave ", counted(wanted, "number"),
-      " at first, and later ", describe(value), ". Its size must not change."
+      "lcoptim_bad_return", "A constraint must give ",
+      counted(wanted, "number"), " at every point, but gave ", describe(value),
+      "."
     )
   }
   if (source == "fn") {

@@ -49,7 +49,8 @@ are_joined <- function(one, other, size, settings, frame) {
   problem <- one$problem
   way <- other$par - one$par
   problem$par <- pmin(pmax(one$par + share * way, problem$lower), problem$upper)
-  if (is_level(as.vector(attempt(bound_fn(frame)(problem$par))), one)) {
+  if (length(problem$nonlinear$curves) == 0L &&
+    is_level(as.vector(attempt(bound_fn(frame)(problem$par))), one)) {
     return(TRUE)
   }
   at <- which(way != 0)
@@ -59,6 +60,7 @@ are_joined <- function(one, other, size, settings, frame) {
   )
   problem$beq <- c(unname(problem$beq), sum(normal * problem$par[at]))
   settings[c("hessian", "trace", "callback")] <- list(FALSE, 0, NULL)
-  across <- attempt(solve_problem(problem, settings, frame)$value)
-  is_level(across, one)
+  across <- attempt(solve_problem(problem, settings, frame))
+  is.list(across) && is.null(across[["violation"]]) &&
+    is_level(across$value, one)
 }

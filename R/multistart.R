@@ -84,6 +84,7 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- run_starts(jobs, problem, settings, frame, cl, line)
   joined <- function(one, other, size) {
+    one$problem <- without_tangents(one$problem, problem$nonlinear)
     with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
   }
   best <- present(best_run(runs, jobs, settings, joined))
@@ -157,8 +158,11 @@ best_run <- function(runs, jobs, settings, joined) {
   starts$minimum <- group_minima(runs, verified, rank, jobs, joined)
   starts$par <- do.call(rbind, lapply(jobs, `[[`, "par"))
 
-  # A verified minimum wins, unless another run went clearly lower.
-  best <- runs[[order(failed, rank - verified * same_value * abs(rank))[1L]]]
+  # A verified minimum wins, unless another run went clearly lower. A run that
+  # breaks a nonlinear constraint comes after all that do not.
+  missed <- vapply(runs, function(run) sum(run[["violation"]]), 0)
+  merit <- rank - verified * same_value * abs(rank)
+  best <- runs[[order(failed, missed, merit)[1L]]]
   by_rank <- order(rank)
   first <- by_rank[match(sort(unique(starts$minimum)), starts$minimum[by_rank])]
   best$minima <- data.frame(

@@ -82,6 +82,12 @@ stop_not_nested <- function(...) {
 # The weights of the chi-bar-square distribution, named by degrees of freedom.
 # `df` is the number of equalities that the null model adds.
 mixture_weights <- function(null, wider, df, caller) {
+  if (!is.null(wider$fit$problem$tangents) || !is.null(null$fit$problem$ties)) {
+    stop_not_nested(
+      "Only the smaller fit may have nonlinear constraints, and those must be ",
+      "smooth. Otherwise the distribution of the test is unknown."
+    )
+  }
   if (!same_parameters(null, wider)) {
     return(plain_weights(null, wider, df))
   }
@@ -154,8 +160,8 @@ covariance_root <- function(model, caller) {
   if (!has_covariance(fit)) {
     solver <- recall(fit, caller)
     solver$settings$hessian <- TRUE
-    fit$problem$par <- fit$par
-    fit <- solve_problem(fit$problem, solver$settings, solver$frame)
+    solver$problem$par <- fit$par
+    fit <- solve_problem(solver$problem, solver$settings, solver$frame)
   }
   inverse <- inverse_on_face(fit, model$held)
   if (is.null(inverse) || ncol(inverse$flat) > 0L) {

@@ -2,6 +2,8 @@
 # result is the greatest of some affine pieces, or minus that, and becomes a
 # hidden variable that is at least each piece.
 
+piece_functions <- c("abs", "max", "min", "pmax", "pmin")
+
 # The variables follow the n parameters, in a batch for each call. A batch has
 # its `pieces`, the variable that each is `of`, the `count` of its variables and
 # the number that come `before` them. Pieces may use earlier batches.
@@ -16,11 +18,14 @@ variable_count <- function(batches, n) {
 # NULL if the call is of another function, or is neither convex nor concave.
 read_pieces <- function(expr, values, hidden) {
   name <- operator(expr)
-  if (!name %in% c("abs", "max", "min", "pmax", "pmin")) {
+  if (!name %in% piece_functions) {
     return(NULL)
   }
   values$na.rm <- NULL
   values <- lapply(unname(values), as_affine)
+  if (min(lengths(lapply(values, `[[`, "constant"))) == 0L) {
+    return(NULL)
+  }
   if (name == "abs") {
     values[[2L]] <- affine_times(values[[1L]], -1)
   }

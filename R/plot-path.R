@@ -7,7 +7,8 @@ plot_path <- function(fit, xlim, ylim, extra) {
       "."
     )
   }
-  planes <- half_planes(fit$problem)
+  nonlinear <- fit$problem$nonlinear
+  planes <- half_planes(without_tangents(fit$problem, NULL))
   start <- fit$problem$par
   window <- path_window(rbind(start, fit$path, fit$minima$par), planes)
   labels <- parameter_labels(fit$par)
@@ -18,9 +19,13 @@ plot_path <- function(fit, xlim, ylim, extra) {
   )
   window <- matrix(graphics::par("usr"), 2L)
   graphics::polygon(clip_box(window, planes),
-    col = ink[["fill"]], border = ink[["line"]]
+    col = if (is.null(nonlinear)) ink[["fill"]], border = ink[["line"]]
   )
-  draw_contours(fit$problem$fn, start, window, planes)
+  grid <- new_grid(window, planes, start)
+  if (!is.null(nonlinear)) {
+    grid <- draw_nonlinear(grid, nonlinear)
+  }
+  draw_contours(grid, fit$problem$fn)
   graphics::lines(rbind(start, fit$path[1L, ]), lty = 3, col = ink[["mark"]])
   graphics::lines(fit$path, type = "o", pch = 20, col = ink[["mark"]])
   graphics::points(rbind(start, fit$par),
@@ -78,37 +83,4 @@ clip_box <- function(box, planes) {
     if (nrow(corners) == 0L) break
   }
   corners
-}
-
-draw_contours <- function(fn, par, window, planes, points = 101L) {
-  x <- seq(min(window[, 1L]), max(window[, 1L]), length.out = points)
-  y <- seq(min(window[, 2L]), max(window[, 2L]), length.out = points)
-  grid <- cbind(rep(x, points), rep(y, each = points))
-  inside <- rep(TRUE, nrow(grid))
-  for (i in seq_len(nrow(planes))) {
-    inside <- inside & drop(grid %*% planes[i, 1:2]) <= planes[i, 3L]
-  }
-  z <- matrix(NA_real_, points, points)
-  z[inside] <- vapply(which(inside), function(k) {
-    as_returned(list(fn(replace(par, 1:2, grid[k, ])), "fn", 1L))
-  }, numeric(1L))
-  z[!is.finite(z)] <- NA
-  if (length(unique(z[!is.na(z)])) < 2L) {
-    return(invisible())
-  }
-  # Levels at quantiles spread the lines evenly, however steep fn is.
-  levels <- stats::quantile(z, c(0.01, 0.04, 1:9 / 10), na.rm = TRUE)
-  graphics::contour(x, y, z,
-    levels = levels, labels = distinct_labels(levels), labcex = 0.7,
-    col = "grey35", lwd = 0.6, add = TRUE
-  )
-}
-
-# The fewest digits that tell the values apart.
-distinct_labels <- function(values) {
-  for (digits in 2:15) {
-    labels <- vapply(signif(values, digits), format, "", digits = digits)
-    if (!anyDuplicated(labels[!duplicated(values)])) break
-  }
-  labels
 }

@@ -38,14 +38,14 @@ new_profile <- function(fit, j, solver) {
   inside <- fit$par
   label <- parameter_labels(fit$par, j)
   root <- function(value) {
-    problem <- fit$problem
+    problem <- solver$problem
     problem$par <- inside
     problem$par[j] <- problem$lower[j] <- problem$upper[j] <- value
     held <- tryCatch(
       suppressWarnings(solve_problem(problem, solver$settings, solver$frame)),
       lcoptim_undefined_start = function(e) list(value = NA)
     )
-    if (is.na(held$value) || held$status == "infeasible") {
+    if (is.na(held$value) || !is.null(held[["violation"]])) {
       return(Inf)
     }
     deviance <- 2 * sign(problem$fnscale) * (held$value - fit$value)

@@ -28,6 +28,9 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
   problem <- add_constraints(problem, constraints)
   projection <- match_choice(projection, projections, "projection")
   settings <- list(relax = control_checks$relax(relax, "relax"), max_time = Inf)
+  if (!is.null(problem$nonlinear)) {
+    return(project_nonlinear(problem, projection, settings$relax))
+  }
   raw <- project_problem(problem, projection)
   relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
   if (!is.null(relaxed)) {
@@ -48,6 +51,24 @@ lc_project <- function(par, A = NULL, b = NULL, dir = "<=", Aeq = NULL,
     abort("lcoptim_stalled", projection_message)
   }
   to_shape(raw$par, problem$shape)
+}
+
+# Minimises the distance. The tolerance is tighter than usual, since the answer
+# is the point and not the value.
+project_nonlinear <- function(problem, projection, relax) {
+  from <- problem$par
+  control <- list(projection = projection, relax = relax, tol = 1e-8)
+  settings <- as_settings(control, method_names[1L], FALSE, problem)
+  frame <- objective()(function(x) sum((x - from)^2) / 2, function(x) x - from)
+  fit <- solve_problem(problem, settings, frame)
+  if (fit$convergence != 0L) {
+    abort(
+      if (is.na(fit$value)) "lcoptim_infeasible" else "lcoptim_stalled",
+      fit$message,
+      data = fit[intersect(c("conflict", "certificate", "violation"), names(fit))]
+    )
+  }
+  structure(to_shape(fit$par, problem$shape), relaxed = fit$relaxed)
 }
 
 project_problem <- function(problem, projection, max_time = Inf) {

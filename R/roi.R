@@ -1,9 +1,9 @@
 #' lcoptim as a solver for ROI
 #'
 #' When both packages are loaded, in either order, `ROI::ROI_solve()` knows the
-#' solver `"lcoptim"`. It takes linear, quadratic and general objectives under
-#' linear constraints and bounds, with continuous variables. The matrix of a
-#' quadratic objective is used as its Hessian.
+#' solver `"lcoptim"`. It takes linear, quadratic and general objectives, under
+#' linear, quadratic and function constraints and bounds, with continuous
+#' variables. A function constraint without `J` is differenced.
 #'
 #' The controls are `start` (by default zeros), `method`, and those of
 #' [lc_control()]. ROI's `max_iter`, `tol` and `verbose` are understood, and
@@ -34,7 +34,7 @@ register_roi <- function(...) {
     return(invisible())
   }
   signatures <- ROI::ROI_plugin_make_signature(
-    objective = c("L", "Q", "F"), constraints = c("X", "L"), types = "C",
+    objective = c("L", "Q", "F"), constraints = c("X", "L", "Q", "F"), types = "C",
     bounds = c("X", "V"), cones = "X", maximum = c(TRUE, FALSE)
   )
   ROI::ROI_plugin_register_solver_method(signatures, solver, solve_roi)
@@ -64,7 +64,8 @@ solve_roi <- function(x, control = list()) {
   goal <- x$objective
   n <- length(goal)
   rows <- ROI::constraints(x)
-  has_rows <- length(rows$rhs) > 0L
+  is_linear <- inherits(rows, c("L_constraint", "NO_constraint"))
+  has_rows <- is_linear && length(rows$rhs) > 0L
   bound <- function(side, default) {
     given <- ROI::bounds(x)[[side]]
     replace(rep(default, n), given$ind, given$val)
@@ -74,6 +75,9 @@ solve_roi <- function(x, control = list()) {
     unname(start), if (has_rows) rows$L, if (has_rows) rows$rhs, rows$dir,
     NULL, NULL, bound("lower", 0), bound("upper", Inf)
   )
+  if (!is_linear) {
+    problem <- add_constraints(problem, roi_constraints(rows, n))
+  }
   method <- translate_method(control[["method"]])
   if (isTRUE(control[["verbosity_level"]] > 0)) {
     control$trace <- 1
@@ -86,7 +90,7 @@ solve_roi <- function(x, control = list()) {
   functions <- roi_functions(goal, n)
   settings$stated <- functions$hessian
   frame <- objective()(functions$fn, functions$gr)
-  fit <- solve_problem(problem, settings, frame)
+  fit <- present(solve_problem(problem, settings, frame))
   ROI::ROI_plugin_canonicalize_solution(
     fit$par, fit$value, fit$convergence, "lcoptim",
     message = fit
@@ -100,8 +104,13 @@ roi_functions <- function(goal, n) {
     return(list(fn = terms[["F"]], gr = terms[["G"]]))
   }
   linear <- if (is.null(terms$L)) numeric(n) else as.vector(as.matrix(terms$L))
-  # Q need not be symmetric, so it is averaged with its transpose.
-  q <- terms$Q
+  quadratic_functions(terms$Q, linear)
+}
+
+# x'Q x / 2 + linear'x. Q need not be symmetric, so it is averaged with its
+# transpose.
+quadratic_functions <- function(q, linear) {
+  n <- length(linear)
   i <- c(q$i, q$j)
   j <- c(q$j, q$i)
   place <- i + as.double(n) * j
@@ -118,7 +127,8 @@ roi_functions <- function(goal, n) {
 }
 
 roi_dual <- function(x) {
-  -x$message$multipliers$A
+  u <- x$message$multipliers
+  -c(u$A, unlist(u$constraints, use.names = FALSE))
 }
 
 #' @rawNamespace

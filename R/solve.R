@@ -37,47 +37,6 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   list(raw = raw, problem = problem)
 }
 
-# The same, with tangents in place of the nonlinear constraints.
-solve_nonlinear <- function(problem, settings, frame) {
-  nonlinear <- problem$nonlinear
-  curves <- if (length(nonlinear$curves) > 0L) new_curves(nonlinear)
-  if (!is.null(curves)) {
-    settings <- settings_for_curves(settings)
-  }
-  if (is.null(nonlinear$pieces)) {
-    solved <- solve_rows(problem, settings, frame, curves$prepare)
-  } else {
-    lifted <- add_hidden(problem)
-    check_limits(lifted, settings)
-    if (!is.null(settings$parscale)) {
-      sizes <- with_hidden_sizes(settings$parscale, nonlinear$pieces$batches)
-      settings$parscale <- replace(sizes, sizes == 0, 1)
-    }
-    solved <- solve_rows(lifted, settings, frame, curves$prepare)
-    solved <- remove_hidden(solved, problem)
-  }
-  if (!is.null(curves)) {
-    solved$raw$undefined <- curves$undefined()
-    solved <- add_curve_tangents(solved, curves$blocks())
-  }
-  # They hold the user's data, and only the plot of two parameters needs them.
-  solved$problem$nonlinear <- if (length(problem$par) == 2L) nonlinear
-  solved
-}
-
-# The Hessian of fn lacks the curvature of the constraints, so it is measured.
-settings_for_curves <- function(settings) {
-  if (settings$method != "accelerated") {
-    stop_input(
-      "`method = \"", settings$method, "\"` cannot take nonlinear ",
-      "constraints. Use the default method."
-    )
-  }
-  settings$hessian <- settings$hessian || !is.null(settings[["stated"]])
-  settings$stated <- NULL
-  settings
-}
-
 call_solver <- function(problem, settings, frame, log, curves) {
   monitor <- new_monitor(settings)
   if (!is.null(monitor)) {

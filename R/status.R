@@ -172,21 +172,22 @@ explain <- function(result, raw, settings) {
   if (is.na(result$value)) {
     result$multipliers <- lapply(result$multipliers, `*`, NA_real_)
   }
+  culprit <- if (is.null(raw$curves)) "`fn`" else "`fn` or a constraint"
   found <- switch(raw$outcome,
     infeasible = explain_infeasible(raw, result$problem, settings$parscale),
     unmet = explain_unmet(raw, result$problem),
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
     bad_gradient = explain_gradient(raw, result$problem),
-    stalled = list(message = stalled_message(result)),
+    stalled = list(message = stalled_message(result, !is.null(raw$curves))),
     noise = list(message = noise_message(raw$noise), noise = raw$noise),
     on_kink = list(message = paste(
-      "`par` lies on a kink of `fn`, such as abs() or max() makes, so it",
-      "cannot be verified. It is probably the answer, since a search across",
-      "the kink found nothing better.", kink_remedy
+      "`par` lies on a kink of", paste0(culprit, ","), "such as abs() or max()",
+      "makes, so it cannot be verified. It is probably the answer, since a",
+      "search across the kink found nothing better.", kink_remedy
     )),
     near_kink = list(message = paste(
-      "A kink of `fn`, such as abs() or max() makes, stopped the run, perhaps",
-      "short of the answer.", kink_remedy
+      "A kink of", paste0(culprit, ","), "such as abs() or max() makes, stopped",
+      "the run, perhaps short of the answer.", kink_remedy
     )),
     rounding = list(message = rounding_message(raw$rounding, result$par)),
     projection_failed = list(message = projection_message),
@@ -247,7 +248,7 @@ rounding_message <- function(terms, par) {
   )
 }
 
-stalled_message <- function(result) {
+stalled_message <- function(result, is_curved) {
   # Only a bound at which fn is not finite is ever approached this closely.
   gap <- pmin(result$slack$lower, result$slack$upper)
   singular <- which(gap > 0 & gap < 1e-30 * abs(result$problem$par))
@@ -262,6 +263,12 @@ stalled_message <- function(result) {
   paste0(
     "No step improves `fn`, but the point does not pass the Kuhn-Tucker test.",
     " Is `fn` smooth and defined all around `par`?",
+    if (is_curved) {
+      paste(
+        " Are the nonlinear constraints? They also cannot be verified where",
+        "they meet in a cusp, or only touch each other."
+      )
+    },
     if (result$counts[["gradient"]] == 0L) " Supplying `gr` may help.",
     if (result$method == "basic") " The default `method` is more robust."
   )
@@ -322,7 +329,7 @@ stop_undefined_start <- function(raw) {
     },
     " is not finite at the ",
     "feasible point nearest to `par`, (",
-    listing(format(raw$par), last = "and"),
+    listing(format(raw$par, trim = TRUE)),
     "), nor just inside the region from there. Start where it is finite, or ",
     "add constraints that describe where that is.",
     data = list(par = raw$par)

@@ -1,19 +1,32 @@
 # In a result, each nonlinear constraint is a last row of A: its tangent at the
 # answer. So the methods for linear constraints serve for it too.
 
+# `rows` is a table as from join_parts().
+add_rows <- function(problem, rows) {
+  size <- c(length(rows$rhs), length(problem$par))
+  problem[c("A", "b", "sense")] <- list(
+    append_rows(problem[["A"]], triplets(rows$i, rows$j, rows$v, size)),
+    c(problem$b, rows$rhs), c(problem$sense, rows$sense)
+  )
+  problem
+}
+
+add_tangent_rows <- function(problem, rows) {
+  written <- problem$written
+  problem$written$entries <-
+    c(written$entries, entry_numbers(written$templates, rows))
+  problem$tangents <- sum(problem$tangents, length(rows$rhs))
+  add_rows(problem, rows)
+}
+
 # `solved` is a list of `raw` and its `problem`. `found` has the table of `rows`,
 # and their `multipliers`, `slack` and `binding`.
 add_tangents <- function(solved, found) {
-  problem <- add_rows(solved$problem, found$rows)
-  written <- problem$written
-  problem$written$entries <-
-    c(written$entries, entry_numbers(written$templates, found$rows))
-  problem$tangents <- sum(problem$tangents, length(found$slack))
   raw <- solved$raw
   for (field in c("multipliers", "slack", "binding")) {
     raw[[field]]$A <- c(raw[[field]]$A, found[[field]])
   }
-  list(raw = raw, problem = problem)
+  list(raw = raw, problem = add_tangent_rows(solved$problem, found$rows))
 }
 
 # A result's problem, fit to be solved again with its `nonlinear` constraints.

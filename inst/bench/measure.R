@@ -24,9 +24,13 @@ violation <- function(p, x) {
     }
     (as.vector(rows %*% x) - rhs) / pmax(as.vector(abs(rows) %*% abs(x)), 1)
   }
+  curved <- function(f, jacobian) {
+    if (is.null(f)) 0 else f(x) / pmax(as.vector(abs(jacobian(x)) %*% abs(x)), 1e-9)
+  }
   max(
     p$lower - x, x - p$upper, excess(p[["A"]], p[["b"]]),
-    abs(excess(p$Aeq, p$beq))
+    abs(excess(p$Aeq, p$beq)), curved(p[["ineq"]], p$ineq_jac),
+    abs(curved(p[["eq"]], p$eq_jac))
   )
 }
 

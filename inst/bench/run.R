@@ -2,8 +2,8 @@
 #
 #   Rscript inst/bench/run.R [output folder] [parts] [data=folder]
 #
-# The parts are applied, programmes, thesis, dense, sparse and huge, and by
-# default all. Each replaces its own rows in the output. `data` is the folder
+# The parts are applied, programmes, thesis, dense, sparse, huge, nonlinear and
+# chains, and by default all. Each replaces its own rows in the output. `data` is the folder
 # that programmes.R reads. A peer that is not installed is skipped with a note.
 # The whole takes about half an hour, most of it in the peers.
 
@@ -82,13 +82,40 @@ bench_huge <- function() {
   })
 }
 
+# The problem that has no feasible point is left to the tests.
+bench_nonlinear <- function() {
+  feasible <- Filter(function(p) p$expect == "optimal", nonlinear_problems())
+  lapply(feasible, function(p) {
+    chosen <- among("lcoptim", "lcoptim, no derivatives", "SLSQP")
+    optima <- c(p$value, p$other_values)
+    compare(
+      chosen, prepare_nonlinear(p, TRUE), "nonlinear", p$name, optima,
+      least = 1e6 * p$tol
+    )
+  })
+}
+
+bench_chains <- function() {
+  problems <- unlist(lapply(c(1000, 10000), nonlinear_scalable), FALSE)
+  lapply(problems, function(p) {
+    known <- if (!is.na(p$value)) p$value
+    compare(
+      among("lcoptim", "Ipopt"), prepare_nonlinear(p, FALSE), "chains", p$name,
+      known,
+      rounds = 2L
+    )
+  })
+}
+
 parts <- list(
   applied = bench_applied,
   programmes = bench_programmes,
   thesis = bench_thesis,
   dense = function() bench_families("dense", c(200, 500), "SLSQP"),
   sparse = function() bench_families("sparse", c(2500, 10000), "Ipopt"),
-  huge = bench_huge
+  huge = bench_huge,
+  nonlinear = bench_nonlinear,
+  chains = bench_chains
 )
 
 arguments <- commandArgs(trailingOnly = TRUE)

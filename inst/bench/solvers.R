@@ -20,25 +20,54 @@ prepare_problem <- function(p, dense) {
   p
 }
 
+# Ipopt gets the nonlinear equalities after the linear ones, with a fixed pattern.
+prepare_nonlinear <- function(p, dense) {
+  p <- prepare_problem(p, dense)
+  p$constraints <- nonlinear_constraints(p)
+  p$differenced <- nonlinear_constraints(p, FALSE)
+  if (dense) {
+    return(p)
+  }
+  linear <- p$entries
+  pattern <- Matrix::mat2triplet(p$eq_jac(p$par))
+  pattern$i <- pattern$i + length(p$beq)
+  p$entries <- Map(c, linear, pattern)
+  p$zeros <- 0 * p[["eq"]](p$par)
+  p$curves <- list(
+    function(x) c(if (length(p$beq) > 0L) as.vector(p$Aeq %*% x), p[["eq"]](x)),
+    function(x) c(linear$x, p$eq_jac(x)@x)
+  )
+  p
+}
+
 # The point carries the verdict, so that a false one can be counted.
 solve_lcoptim <- function(p, hessian = FALSE) {
   fit <- lcoptim::lcoptim(p$par, p$fn, p$gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
     lower = p$lower, upper = p$upper, hessian = hessian,
+    constraints = p[["constraints"]],
     control = if (!is.null(p$seconds)) list(max_time = p$seconds)
   )
   `attr<-`(fit$par, "claimed", fit$convergence == 0L)
 }
 
 solve_slsqp <- function(p) {
-  linear <- function(rows, rhs) {
-    if (length(rhs) > 0L) {
+  joined <- function(rows, rhs, f, jacobian) {
+    if (is.null(f) && length(rhs) > 0L) {
       function(x) list(constraints = drop(rows %*% x) - rhs, jacobian = rows)
+    } else if (!is.null(f)) {
+      function(x) {
+        list(
+          constraints = c(f(x), if (length(rhs) > 0L) rows %*% x - rhs),
+          jacobian = rbind(jacobian(x), rows)
+        )
+      }
     }
   }
   nloptr::nloptr(p$inside, p$fn, p$gr,
     lb = p$lower, ub = p$upper,
-    eval_g_ineq = linear(p[["A"]], p[["b"]]), eval_g_eq = linear(p$Aeq, p$beq),
+    eval_g_ineq = joined(p[["A"]], p[["b"]], p[["ineq"]], p$ineq_jac),
+    eval_g_eq = joined(p$Aeq, p$beq, p[["eq"]], p$eq_jac),
     opts = list(
       algorithm = "NLOPT_LD_SLSQP", xtol_rel = 1e-8, maxeval = 5000,
       maxtime = time_limit
@@ -88,8 +117,8 @@ solve_ipopt <- function(p, tol = 1e-6, hessian = NULL) {
   .Call("run_ipopt",
     as.double(p$par), p$fn, p$gr, p$lower, p$upper,
     p$entries$i, p$entries$j, as.double(p$entries$x),
-    c(rep(-Inf, length(p[["b"]])), p$beq), as.double(c(p[["b"]], p$beq)),
-    tol, time_limit, hessian,
+    c(rep(-Inf, length(p[["b"]])), p$beq, p$zeros),
+    as.double(c(p[["b"]], p$beq, p$zeros)), tol, time_limit, hessian, p$curves,
     PACKAGE = "ipopt"
   )
 }
@@ -165,6 +194,10 @@ solvers <- list(
   constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
   Ipopt = solve_ipopt,
   "lcoptim + Hessian" = function(p) solve_lcoptim(p, p$he),
+  "lcoptim, no derivatives" = function(p) {
+    p[c("gr", "constraints")] <- list(NULL, p$differenced)
+    solve_lcoptim(p)
+  },
   # At 1e-6, Ipopt stops short of six digits on several of the applied problems.
   "Ipopt + Hessian" = function(p) solve_ipopt(p, 1e-8, p$lower_hessian),
   quadprog = function(p) do.call(quadprog::solve.QP, p$quadprog)$solution,

@@ -8,6 +8,14 @@ static const void *copy(SEXP list, const char *name) {
                               : lc_clone(INTEGER(x), XLENGTH(x), sizeof(int));
 }
 
+static void take_triplets(SEXP matrix, int first, lc_entries *J) {
+  const lc_triplets found = lc_unpack_triplets(matrix);
+  for (int k = 0; k < found.count; k++) {
+    lc_entries_add(J, first + found.row[k] - found.base,
+                   found.column[k] - found.base, found.value[k]);
+  }
+}
+
 static lc_curve_layout lay_out(void *data, const double *x) {
   lc_blocks *self = data;
   SEXP found = PROTECT(lc_call_package(
@@ -24,8 +32,13 @@ static lc_curve_layout lay_out(void *data, const double *x) {
   for (int k = 0; k < blocks; k++)
     has_jacobian[k] = LOGICAL(lc_element(found, "has_jacobian"))[k];
   self->first = copy(found, "first");
-  const lc_curve_layout layout = {blocks, self->first, has_jacobian,
-                                  copy(found, "rhs"), copy(found, "sense")};
+  lc_curve_layout layout = {.blocks = blocks,
+                            .first = self->first,
+                            .has_jacobian = has_jacobian,
+                            .rhs = copy(found, "rhs"),
+                            .sense = copy(found, "sense")};
+  SEXP hidden = lc_element(found, "hidden");
+  if (!Rf_isNull(hidden)) take_triplets(hidden, 0, &layout.hidden);
   UNPROTECT(1);
   return layout;
 }
@@ -81,11 +94,7 @@ static void jacobian(void *data, int block, int first, lc_entries *J) {
   SEXP converter = Rf_install("as_returned_jacobian");
   SEXP converted = PROTECT(
       lc_call_package(Rf_lang3(converter, returned, lc_integer(2, size))));
-  const lc_triplets found = lc_unpack_triplets(converted);
-  for (int k = 0; k < found.count; k++) {
-    lc_entries_add(J, first + found.row[k] - found.base,
-                   found.column[k] - found.base, found.value[k]);
-  }
+  take_triplets(converted, first, J);
   UNPROTECT(1);
 }
 

@@ -21,6 +21,11 @@ void lc_curves_call(const lc_curves *self, int block, const double *x,
   self->functions.values(self->functions.data, block, x,
                          self->model->objective->is_exploring,
                          excess + layout->first[block]);
+  for (int k = 0; k < layout->hidden.count; k++) {
+    const lc_entry term = layout->hidden.entry[k];
+    if (term.row >= layout->first[block] && term.row < layout->first[block + 1])
+      excess[term.row] += term.value * x[term.column];
+  }
   for (int i = layout->first[block]; i < layout->first[block + 1]; i++) {
     const double sign = lc_curve_sign(self, i);
     excess[i] = sign == 0 ? -1 : sign * (excess[i] - layout->rhs[i]);
@@ -50,6 +55,10 @@ static void take_stated(lc_curves *self) {
     if (!layout->has_jacobian[block]) continue;
     self->functions.jacobian(self->functions.data, block, layout->first[block],
                              J);
+  }
+  for (int k = 0; k < layout->hidden.count; k++) {
+    const lc_entry term = layout->hidden.entry[k];
+    lc_entries_add(J, term.row, term.column, term.value);
   }
   for (int k = 0; k < J->count; k++) {
     lc_entry *entry = &J->entry[k];

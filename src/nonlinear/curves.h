@@ -13,6 +13,7 @@ typedef struct {
   const bool *has_jacobian; /* blocks */
   const double *rhs;        /* an infinite one switches its constraint off */
   const int *sense;         /* as in lc_problem */
+  lc_entries hidden; /* linear terms in hidden variables, which c_i also has */
 } lc_curve_layout;
 
 typedef struct {

@@ -19,6 +19,10 @@ static const double PRECISE_FROM = 1e-6;
 /* With fewer variables the metric is cheaper than a band. */
 enum { LEAST_BANDED = 50 };
 
+/* A Lagrangian may be indefinite across the constraints, even at the answer. The
+ * shift that makes it definite then slows the steps, and is borne for so many. */
+enum { MOST_SHIFTED = 20 };
+
 static void build_rule(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_region *region = &self->linearised->region;
@@ -105,9 +109,12 @@ static void review_rule(lc_sequence *self) {
   lc_run *run = &self->run;
   if (self->has_estimates && run->walk.iterations >= run->review_at)
     seek_band(self);
-  if (run->matrix != NULL && lc_matrix_is_discredited(run->matrix)) {
+  if (run->matrix == NULL) return;
+  self->shifted = lc_matrix_is_shifted(run->matrix) ? self->shifted + 1 : 0;
+  if (lc_matrix_is_discredited(run->matrix) || self->shifted > MOST_SHIFTED) {
+    self->shifted = 0;
     run->matrix = NULL;
-    run->review_at = 2 * run->walk.iterations + 1;
+    run->review_at = 4 * run->walk.iterations + 1;
     build_rule(self);
   }
 }
