@@ -72,6 +72,22 @@ thesis_table <- function(results) {
   }))
 }
 
+nonlinear_table <- function(results) {
+  runs <- results[results$set == "nonlinear", ]
+  pairs <- paired(runs)
+  both <- pairs[pairs$solved & pairs$solved_own, ]
+  ratio <- function(x) signif(geometric_mean(x), 2L)
+  count <- function(x) tapply(x, runs$solver, sum)
+  is_own <- names(count(runs$solved)) == "lcoptim"
+  data.frame(
+    solver = names(count(runs$solved)), solved = count(runs$solved),
+    "false verdicts" = count(runs$claimed & !runs$solved),
+    "calls / SLSQP's" = ifelse(is_own, ratio(both$calls_own / both$calls), NA),
+    "times faster" = ifelse(is_own, ratio(both$seconds / both$seconds_own), NA),
+    check.names = FALSE, row.names = NULL
+  )
+}
+
 family_table <- function(results, set) {
   pairs <- paired(results[results$set == set, ])
   pairs <- pairs[order(pairs$problem, pairs$solver, pairs$n), ]
@@ -87,9 +103,8 @@ family_table <- function(results, set) {
 }
 
 share_in_functions <- function(rows, suffix = "") {
-  share <- rows[[paste0("in_functions", suffix)]] / rows[[paste0(
-    "seconds", suffix
-  )]]
+  column <- function(name) rows[[paste0(name, suffix)]]
+  share <- column("in_functions") / column("seconds")
   paste0(round(100 * pmin(share, 1)), "%")
 }
 
@@ -118,7 +133,9 @@ benchmark_tables <- function(results) {
     thesis = if (has_peers("thesis")) thesis_table(results),
     dense = if (has_peers("dense")) family_table(results, "dense"),
     sparse = if (has_peers("sparse")) family_table(results, "sparse"),
-    huge = if (any(results$set == "huge")) huge_table(results)
+    huge = if (any(results$set == "huge")) huge_table(results),
+    nonlinear = if (has_peers("nonlinear")) nonlinear_table(results),
+    chains = if (has_peers("chains")) family_table(results, "chains")
   ))
 }
 

@@ -119,7 +119,7 @@ bool lc_matrix_is_discredited(const lc_matrix *self) {
 }
 
 bool lc_matrix_is_shifted(const lc_matrix *self) {
-  return SHIFTS[self->rung] >= LC_EXPLORED;
+  return self->rung > FIRST_HOLDING_RUNG;
 }
 
 void lc_matrix_suspect(lc_matrix *self) {

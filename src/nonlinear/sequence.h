@@ -16,7 +16,9 @@ typedef struct {
   lc_model steps; /* what the rule sees */
   double *u;      /* m: the estimates of the multipliers */
   bool has_estimates;
-  int shifted; /* steps in a row with a band that was not definite */
+  double
+      *definite_u; /* m, or NULL: the last with which the band was definite */
+  int shifted;     /* steps in a row with a band that was not definite */
   struct lc_merit *merit;
   struct lc_lagrangian *lagrangian;
 

@@ -19,8 +19,9 @@ static const double PRECISE_FROM = 1e-6;
 /* With fewer variables the metric is cheaper than a band. */
 enum { LEAST_BANDED = 50 };
 
-/* A Lagrangian may be indefinite across the constraints, even at the answer. The
- * shift that makes it definite then slows the steps, and is borne for so many. */
+/* A Lagrangian may be indefinite across the constraints, even at the answer.
+ * The shift that makes it definite then slows the steps, and is borne for so
+ * many. */
 enum { MOST_SHIFTED = 20 };
 
 static void build_rule(lc_sequence *self) {
@@ -110,7 +111,6 @@ static void review_rule(lc_sequence *self) {
   if (self->has_estimates && run->walk.iterations >= run->review_at)
     seek_band(self);
   if (run->matrix == NULL) return;
-  self->shifted = lc_matrix_is_shifted(run->matrix) ? self->shifted + 1 : 0;
   if (lc_matrix_is_discredited(run->matrix) || self->shifted > MOST_SHIFTED) {
     self->shifted = 0;
     run->matrix = NULL;
@@ -147,6 +147,25 @@ static void find_direction(lc_sequence *self) {
   }
 }
 
+/* A shifted band makes the multipliers balance the shift, and they then run
+ * away. So the band is measured again with the last that made it definite. */
+static void avoid_shift(lc_sequence *self) {
+  lc_matrix *matrix = self->run.matrix;
+  if (matrix == NULL) return;
+  self->shifted = lc_matrix_is_shifted(matrix) ? self->shifted + 1 : 0;
+  if (matrix->age > 0) return;
+  double *u = self->u;
+  if (self->shifted == 0) {
+    if (self->definite_u == NULL) self->definite_u = lc_doubles(self->curves.m);
+    lc_copy(self->curves.m, u, self->definite_u);
+  } else if (self->definite_u != NULL) {
+    self->u = self->definite_u;
+    matrix->misfit = 1;
+    find_direction(self);
+    self->u = u;
+  }
+}
+
 void lc_find_step(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   if (!lc_multipliers_are_moderate(self, self->u))
@@ -156,6 +175,7 @@ void lc_find_step(lc_sequence *self) {
   const lc_rule *rule = walk->rule;
   review_rule(self);
   if (walk->rule != rule) find_direction(self);
+  avoid_shift(self);
   lc_measure_lagrangian(self, lc_step_multipliers(self), walk->y);
 }
 
