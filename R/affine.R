@@ -2,7 +2,7 @@
 # v[k] * par[j[k]], and `constant` holds the rest, in the shape of the array.
 
 affine <- function(constant, i = integer(), j = integer(), v = numeric()) {
-  structure(list(constant = constant, i = i, j = j, v = v), class = "affine")
+  `class<-`(list(constant = constant, i = i, j = j, v = v), "affine")
 }
 
 is_affine <- function(x) {

@@ -4,23 +4,24 @@
 # do.call() puts values in a call. Those of more bytes than this are left out.
 largest_kept <- 2e4
 
-with_call <- function(fit, call, name) {
+kept_call <- function(call, name) {
   if (is.function(call[[1L]])) {
     call[[1L]] <- name
   }
-  for (k in seq_along(call)[-1L]) {
-    value <- call[[k]]
-    if (!is.language(value) && !is_light(value)) {
+  for (k in seq_along(call)) {
+    if (!is.language(call[[k]]) && !is_light(call[[k]])) {
       call[[k]] <- quote(.not_kept)
     }
   }
-  fit$call <- call
-  fit
+  call
 }
 
 # Whether a value is small, and holds no environment that would be stored with
 # it.
 is_light <- function(value) {
+  if (is.atomic(value)) {
+    return(8 * length(value) < largest_kept)
+  }
   if (is.function(value)) {
     scope <- environment(value)
     return(is.null(scope) || identical(scope, topenv(scope)))
@@ -31,7 +32,7 @@ is_light <- function(value) {
   if (isS4(value)) {
     return(utils::object.size(value) < largest_kept)
   }
-  !is.environment(value) && 8 * length(value) < largest_kept
+  !is.environment(value)
 }
 
 # The `problem`, `settings` and `frame` with which to solve a fit again. `given`

@@ -12,52 +12,48 @@ read_constraints <- function(problem, constraints) {
   }
   comparisons <- constraints$comparisons
   scope <- new_scope(problem$par, problem$shape, constraints$data)
-  check_scope(comparisons, scope)
+  check_scope(constraints$used, scope)
   hidden <- new_hidden_variables(length(problem$par))
-  read <- Map(
-    read_comparison, comparisons, seq_along(comparisons),
-    MoreArgs = list(scope = scope, hidden = hidden)
-  )
-  parts <- function(kind) {
-    unlist(lapply(unname(read), function(x) x$parts[x$kinds == kind]), FALSE)
+  scope$extend <- function(expr, values) read_pieces(expr, values, hidden)
+  templates <- comparisons
+  parts <- sides <- list()
+  for (block in seq_along(comparisons)) {
+    read <- read_comparison(comparisons[[block]], block, scope, hidden)
+    templates[[block]] <- read$template
+    for (kind in unique.default(read$kinds)) {
+      read$sides$chosen <- which(read$kinds == kind)
+      parts[[kind]] <- c(parts[[kind]], read$parts[read$sides$chosen])
+      sides[[kind]] <- c(sides[[kind]], list(read$sides))
+    }
   }
-  having <- function(kind) {
-    found <- Filter(function(x) any(x$kinds == kind), read)
-    lapply(found, function(x) c(x$sides, list(chosen = which(x$kinds == kind))))
-  }
-  curves <- having("curved")
+  scope$extend <- NULL
   pieces <- if (length(hidden$batches) > 0L) {
     list(
-      rows = join_parts(parts("pieces")), batches = hidden$batches,
-      comparisons = having("pieces")
+      rows = join_parts(parts$pieces), batches = hidden$batches,
+      comparisons = sides$pieces
     )
   }
   list(
-    templates = lapply(read, `[[`, "template"), linear = parts("linear"),
-    nonlinear = if (length(curves) > 0L || !is.null(pieces)) {
-      list(scope = scope, pieces = pieces, curves = curves)
+    templates = templates, linear = parts$linear,
+    nonlinear = if (!is.null(sides$curved) || !is.null(pieces)) {
+      list(scope = scope, pieces = pieces, curves = sides$curved)
     }
   )
 }
 
-check_scope <- function(comparisons, scope) {
-  used <- unique(unlist(lapply(comparisons, function(comparison) {
-    lapply(c(comparison$left, comparison$limits), free_names)
-  })))
-  is_data <- function(name, inherits) {
-    value <- get0(name, scope$data, inherits = inherits)
-    !is.null(value) && !is.function(value)
+check_scope <- function(used, scope) {
+  both <- NULL
+  for (name in used) {
+    if (!name %in% scope$names) {
+      if (!exists(name, scope$data)) stop_unknown_name(name, scope)
+    } else if (name %in% scope$names[-1L]) {
+      value <- scope$data[[name]]
+      both <- c(both, if (!is.null(value) && !is.function(value)) name)
+    }
   }
-  for (name in setdiff(used, scope$names)) {
-    if (!exists(name, scope$data)) stop_unknown_name(name, scope)
-  }
-  both <- Filter(
-    function(name) is_data(name, FALSE), intersect(used, scope$names[-1L])
-  )
   if (length(both) > 0L) {
     warn("lcoptim_names", paste0(
-      "In the constraints, ", listing(code(both)),
-      " could mean a parameter or ",
+      "In the constraints, ", listing(code(both)), " could mean a parameter or ",
       "your own variable of that name. The parameter was used. Rename one of ",
       "them to make that clear."
     ))
@@ -81,35 +77,37 @@ stop_unknown_name <- function(name, scope) {
 # less the limit. In `sides`, whatever has no parameter is replaced by its value.
 read_comparison <- function(comparison, block, scope, hidden) {
   known <- hidden$batches
-  scope$extend <- function(expr, values) read_pieces(expr, values, hidden)
+  senses <- comparison$senses
   terms <- c(list(comparison$left), comparison$limits)
   with_comparison(comparison$text, {
     values <- lapply(terms, read_term, scope)
-    is_data <- !vapply(values, inherits, NA, c("affine", "curved"))
-    if (all(is_data)) {
+    for (k in seq_along(values)) {
+      if (!inherits(values[[k]], c("affine", "curved"))) {
+        terms[[k]] <- values[[k]] <- as_constant(values[[k]])
+      }
+    }
+    if (!any(vapply(terms, is.language, NA))) {
       stop("it has no parameter in it")
     }
-    terms[is_data] <- values[is_data] <- lapply(values[is_data], as_constant)
-    parts <- limit_parts(values, comparison$senses, block)
+    parts <- limit_parts(values, senses, block)
   })
-  kinds <- vapply(parts, kind_of_part, "", length(scope$par))
+  kinds <- character()
+  # The shape of a curve is not known until there is a point to try it at.
+  template <- NA
+  for (part in parts) {
+    kinds <- c(kinds, kind_of_part(part, length(scope$par)))
+    template <- if (is.null(part)) template else filled(part$constant, NA)
+  }
   if (!any(kinds == "pieces")) {
     hidden$batches <- known
   }
   sides <- list(
-    terms = terms, senses = comparison$senses, text = comparison$text,
-    block = block
+    terms = terms, senses = senses, text = comparison$text, block = block
   )
-  if (identical(kinds, "curved") && sides$senses != 0L) {
-    sides$split <- split_pieces(terms, sides$senses, scope, hidden)
+  if (identical(kinds, "curved") && senses != 0L) {
+    sides$split <- split_pieces(terms, senses, scope, hidden)
   }
-  # The shape of a curve is not known until there is a point to try it at.
-  shaped <- Find(Negate(is.null), parts)
-  list(
-    parts = parts, kinds = kinds,
-    template = if (is.null(shaped)) NA else filled(shaped$constant, NA),
-    sides = sides
-  )
+  list(parts = parts, kinds = kinds, template = template, sides = sides)
 }
 
 # NULL, or the `smooth` sides of a curved inequality without any convex pieces
@@ -156,27 +154,32 @@ with_comparison <- function(text, code) {
 # `values` holds the left side and then the limits. The parts share one shape,
 # and are NULL where a side is curved.
 limit_parts <- function(values, senses, block) {
-  parts <- Map(function(limit, sense) {
-    sides <- list(values[[1L]], limit)
-    known <- lapply(Filter(Negate(is_curved), sides), as_affine)
-    part <- if (length(known) == 2L) affine_sum(known[[1L]], known[[2L]], -1)
-    for (x in if (is.null(part)) known else list(part)) check_data(x, sense)
-    part
-  }, values[-1L], senses)
-  sizes <- vapply(parts, function(part) length(part$constant), 0L)
-  shape <- parts[[which.max(sizes)]]$constant
-  Map(function(part, sense) {
-    if (!is.null(part)) {
-      constant <- filled(shape, rep_len(part$constant, length(shape)))
-      c(recycled(part, constant), sense = sense, block = block)
+  parts <- vector("list", length(senses))
+  shape <- NULL
+  for (k in seq_along(senses)) {
+    sides <- values[c(1L, k + 1L)]
+    if (is_curved(sides[[1L]]) || is_curved(sides[[2L]])) {
+      for (side in sides) if (!is.list(side)) check_data(side, 0, senses[k])
+      next
     }
-  }, parts, senses)
+    part <- affine_sum(as_affine(sides[[1L]]), as_affine(sides[[2L]]), -1)
+    check_data(part$constant, part$v, senses[k])
+    parts[[k]] <- c(part, sense = senses[k], block = block)
+    shape <- if (length(part$constant) > length(shape)) part$constant else shape
+  }
+  lapply(parts, function(part) {
+    if (!is.null(part) && length(part$constant) < length(shape)) {
+      constant <- filled(shape, rep_len(part$constant, length(shape)))
+      part[c("constant", "i", "j", "v")] <- recycled(part, constant)
+    }
+    part
+  })
 }
 
 # An infinite limit switches an inequality off.
-check_data <- function(x, sense) {
-  if (anyNA(x$constant) || !all(is.finite(x$v)) ||
-    (sense == 0L && !all(is.finite(x$constant)))) {
+check_data <- function(constant, slopes, sense) {
+  if (anyNA(constant) || !all(is.finite(slopes)) ||
+    (sense == 0L && !all(is.finite(constant)))) {
     stop("its data have a value that is NA or infinite")
   }
 }

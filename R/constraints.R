@@ -55,11 +55,15 @@
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
   labels <- names_of_dots(...)
-  comparisons <- unlist(unname(Map(as_comparisons, given, labels)), FALSE)
+  comparisons <- list()
+  for (k in seq_along(given)) {
+    comparisons <- c(comparisons, as_comparisons(given[[k]], labels[k]))
+  }
   names(comparisons) <- make.unique(as.character(names(comparisons)))
-  structure(
-    list(comparisons = comparisons, data = data_now(given, parent.frame())),
-    class = "lc_constraints"
+  used <- free_names(as.call(c(quote(c), given)))
+  data <- data_now(used, parent.frame())
+  `class<-`(
+    list(comparisons = comparisons, used = used, data = data), "lc_constraints"
   )
 }
 
@@ -73,14 +77,16 @@ print.lc_constraints <- function(x, ...) {
 }
 
 # The data as they are now, so that a loop can make several sets of constraints.
-data_now <- function(exprs, caller) {
+data_now <- function(names, caller) {
   data <- new.env(parent = caller)
-  for (name in unique(unlist(lapply(exprs, free_names)))) {
+  for (name in names) {
     scope <- caller
     while (!exists(name, scope, inherits = FALSE) && !is_outermost(scope)) {
       scope <- parent.env(scope)
     }
-    try(assign(name, get(name, scope, inherits = FALSE), data), silent = TRUE)
+    if (exists(name, scope, inherits = FALSE)) {
+      tryCatch(data[[name]] <- get(name, scope), error = identity)
+    }
   }
   data
 }
@@ -114,7 +120,7 @@ as_comparisons <- function(expr, label) {
     stop_not_comparison(expr, label)
   }
   sides$text <- expression_text(expr)
-  stats::setNames(list(sides), if (nzchar(label)) label else sides$text)
+  `names<-`(list(sides), if (nzchar(label)) label else sides$text)
 }
 
 without_brackets <- function(expr) {

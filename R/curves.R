@@ -8,19 +8,23 @@ new_curves <- function(nonlinear) {
   blocks <- undefined <- NULL
   prepare <- function(x) {
     found <- lay_out_curves(nonlinear$curves, nonlinear$scope, x)
-    undefined <<- Find(function(block) !block$is_finite, found)$text
-    if (!is.null(undefined)) {
-      return(NULL)
+    layout <- list(first = 0L)
+    for (block in found) {
+      undefined <<- if (!block$is_finite) block$text
+      if (!block$is_finite) {
+        return(NULL)
+      }
+      layout <- list(
+        functions = c(layout$functions, block$evaluate),
+        has_jacobian = c(layout$has_jacobian, block$has_jacobian),
+        first = c(layout$first, length(layout$rhs) + length(block$rhs)),
+        rhs = c(layout$rhs, block$rhs),
+        sense = c(layout$sense, rep(block$sense, length(block$rhs)))
+      )
     }
     blocks <<- found
-    sizes <- lengths(lapply(found, `[[`, "rhs"))
-    list(
-      functions = lapply(found, `[[`, "evaluate"),
-      has_jacobian = field_of(found, "has_jacobian"),
-      first = c(0L, cumsum(sizes)), rhs = field_of(found, "rhs"),
-      sense = rep(field_of(found, "sense"), sizes),
-      hidden = if (!is.null(nonlinear$pieces)) hidden_terms(found)
-    )
+    layout$hidden <- if (!is.null(nonlinear$pieces)) hidden_terms(found)
+    layout
   }
   list(
     prepare = prepare, blocks = function() blocks,
@@ -39,20 +43,37 @@ hidden_terms <- function(blocks) {
 # A block for each chosen limit: `evaluate(x)` (sense) `rhs`. Its `sign` is -1
 # if that has the two sides in the other order.
 lay_out_curves <- function(curves, scope, x) {
-  unlist(lapply(unname(curves), function(curve) {
+  blocks <- list()
+  for (curve in curves) {
     if (!is.null(curve$split)) {
       curve$terms <- curve$split$smooth
     }
-    values <- lapply(curve$terms, function(term) {
-      if (is.language(term)) as_function(term, scope)(x) else term
-    })
-    plain <- lapply(values, as_constraint_value, curve$text)
-    template <- with_comparison(
-      curve$text, Reduce(function(a, b) elementwise(`+`, a, b), plain)
-    )
-    curve$template <- filled(template, NA)
-    lapply(curve$chosen, new_block, curve, values, plain, scope, x)
-  }), FALSE)
+    sides <- lapply(curve$terms, read_side, curve$text, scope, x)
+    shape <- sides[[1L]]$value
+    for (side in sides[-1L]) {
+      shape <- with_comparison(curve$text, elementwise(`+`, shape, side$value))
+    }
+    curve$template <- filled(shape, NA)
+    for (k in curve$chosen) {
+      block <- new_block(sides[c(1L, k + 1L)], curve$senses[k], curve, scope, x)
+      blocks <- c(blocks, list(block))
+    }
+  }
+  blocks
+}
+
+# The `value` of a side at x. If it varies, also its `expr`, the function to
+# `evaluate` it, and what that `returned`.
+read_side <- function(term, text, scope, x) {
+  if (!is.language(term)) {
+    return(list(value = term))
+  }
+  evaluate <- as_function(term, scope)
+  returned <- evaluate(x)
+  list(
+    value = as_constraint_value(returned, text), expr = term,
+    evaluate = evaluate, returned = returned
+  )
 }
 
 as_constraint_value <- function(value, text) {
@@ -68,25 +89,27 @@ as_constraint_value <- function(value, text) {
   as_part(value, "constraint")
 }
 
-new_block <- function(k, curve, values, plain, scope, x) {
+new_block <- function(sides, sense, curve, scope, x) {
   m <- length(curve$template)
-  at <- c(1L, k + 1L)
-  varies <- vapply(curve$terms[at], is.language, NA)
-  sign <- if (varies[1L]) 1L else -1L
-  rhs <- rep_len(if (all(varies)) 0 else plain[[at[!varies]]], m)
-  at <- at[varies]
-  expr <- Reduce(function(a, b) call("-", a, b), curve$terms[at])
-  value <- Reduce(function(a, b) elementwise(`-`, a, b), plain[at])
-  if (length(value) != m) {
+  sign <- if (is.null(sides[[1L]]$expr)) -1L else 1L
+  side <- sides[[1L + (sign < 0L)]]
+  other <- sides[[2L - (sign < 0L)]]
+  rhs <- rep_len(if (is.null(other$expr)) other$value else 0, m)
+  is_finite <- all(
+    is.finite(rep_len(side$value, m) - rep_len(other$value, m)) |
+      is.infinite(rhs)
+  )
+  if (!is.null(other$expr) || length(side$value) != m) {
+    expr <- side$expr
+    expr <- if (is.null(other$expr)) expr else call("-", expr, other$expr)
     expr <- call("rep", expr, length.out = m)
+    side <- list(expr = expr, evaluate = as_function(expr, scope))
   }
-  is_finite <- all(is.finite(value) | is.infinite(rhs))
-  returned <- if (length(at) == 1L) values[[at]]
-  evaluate <- if (is_finite) with_jacobian(expr, returned, curve$text, scope, x)
+  evaluate <- if (is_finite) with_jacobian(side, curve$text, scope, x)
   list(
-    evaluate = if (is.null(evaluate)) as_function(expr, scope) else evaluate,
+    evaluate = if (is.null(evaluate)) side$evaluate else evaluate,
     has_jacobian = !is.null(evaluate), is_finite = is_finite, rhs = rhs,
-    sense = sign * curve$senses[[k]], sign = sign, block = curve$block,
+    sense = sign * sense, sign = sign, block = curve$block,
     template = curve$template, text = curve$text,
     hidden = if (!is.null(curve$split)) {
       recycled(curve$split$hidden, numeric(m), sign)
@@ -100,20 +123,18 @@ as_function <- function(expr, scope) {
   if (!is.null(shape$places)) {
     expr <- with_list_par(expr, shape)
   }
-  used <- intersect(all.vars(expr), scope$names)
+  used <- all.vars(expr)
+  used <- used[used %in% scope$names]
+  if (is.null(shape) && !any(used %in% names(scope$par))) {
+    return(eval(call("function", formals(function(par) NULL), expr), scope$data))
+  }
   bindings <- lapply(used, function(name) {
     x <- named_parameters(name, scope)
-    if (name != "par" || !is.null(shape) || "par" %in% names(scope$par)) {
-      call("<-", as.name(name), as.call(list(
-        like, x$constant, call("[", quote(.x), x$j)
-      )))
-    } else {
-      quote(par <- .x)
-    }
+    value <- as.call(list(like, x$constant, call("[", quote(.x), x$j)))
+    call("<-", as.name(name), value)
   })
-  as.function(
-    c(alist(.x = ), as.call(c(quote(`{`), bindings, expr))), scope$data
-  )
+  body <- as.call(c(quote(`{`), bindings, expr))
+  eval(call("function", formals(function(.x) NULL), body), scope$data)
 }
 
 # To arithmetic `par` is one vector, and to other functions the list that `fn`

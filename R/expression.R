@@ -11,8 +11,11 @@ new_scope <- function(par, shape, data) {
 # The variables of an expression, apart from the fields in `x$field`, and the
 # arguments of functions that it defines.
 free_names <- function(expr) {
+  if (!any(all.names(expr) %in% c("$", "@", "::", ":::", "function"))) {
+    return(all.vars(expr))
+  }
   if (!is.call(expr)) {
-    return(if (is.name(expr)) setdiff(as.character(expr), ""))
+    return(NULL)
   }
   parts <- as.list(expr)[-1L]
   switch(operator(expr),
@@ -36,7 +39,10 @@ operator <- function(expr) {
 }
 
 expression_text <- function(expr) {
-  text <- paste(trimws(deparse(expr, 500L, nlines = 2L)), collapse = " ")
+  text <- deparse(expr, 500L, nlines = 2L)
+  if (length(text) > 1L) {
+    text <- paste(trimws(text), collapse = " ")
+  }
   if (nchar(text) > 70L) paste0(substr(text, 1L, 67L), "...") else text
 }
 
@@ -129,6 +135,9 @@ as_affine <- function(x) {
 }
 
 as_constant <- function(x) {
+  if (is.double(x) && is.null(attributes(x))) {
+    return(x)
+  }
   if (is.null(x)) {
     return(numeric())
   }

@@ -17,7 +17,7 @@ add_constraints <- function(problem, constraints) {
   add_written_rows(problem, join_parts(read$linear))
 }
 
-no_limits <- data.frame(
+no_limits <- list(
   row = integer(), entry = integer(), j = integer(), a = numeric(),
   rhs = numeric(), sense = integer()
 )
@@ -37,7 +37,7 @@ join_parts <- function(parts) {
 
 # The entries of all the comparisons are numbered in turn.
 entry_numbers <- function(templates, rows) {
-  sizes <- unname(lengths(templates))
+  sizes <- lengths(templates, FALSE)
   (cumsum(sizes) - sizes)[rows$block] + rows$offset
 }
 
@@ -46,16 +46,18 @@ add_written_rows <- function(problem, rows) {
   rows$entry <- entry_numbers(problem$written$templates, rows)
   alone <- tabulate(rows$i, m)[rows$i] == 1L
   at <- rows$i[alone]
-  limits <- list2DF(list(
+  limits <- list(
     row = at, entry = rows$entry[at], j = as.integer(rows$j[alone]),
     a = as.double(rows$v[alone]), rhs = rows$rhs[at], sense = rows$sense[at]
-  ))
+  )
   # Limits that leave a parameter no value stay rows, for the solver to report.
   bounds <- limited_bounds(problem, limits)
   empty <- bounds$lower > bounds$upper | bounds$lower == Inf |
     bounds$upper == -Inf
-  limits <- limits[!empty[limits$j], ]
-  bounds <- limited_bounds(problem, limits)
+  if (any(empty)) {
+    limits <- lapply(limits, `[`, !empty[limits$j])
+    bounds <- limited_bounds(problem, limits)
+  }
   problem[c("lower", "upper")] <- bounds[c("lower", "upper")]
 
   kept <- !seq_len(m) %in% limits$row

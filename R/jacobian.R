@@ -2,17 +2,19 @@
 # user's functions. R carries an attribute unchanged through arithmetic, so that
 # of the whole expression cannot be trusted.
 
-# A function whose value has its Jacobian, or NULL. `returned` is the value of
-# the expression at x, if that is known.
-with_jacobian <- function(expr, returned, text, scope, x) {
+# For a `side` as from read_side(), a function whose value has its Jacobian, or
+# else NULL.
+with_jacobian <- function(side, text, scope, x) {
+  expr <- side$expr
   if (is_plain_call(expr, scope)) {
-    slopes <- attr(returned, "gradient")
+    slopes <- attr(side$returned, "gradient")
     if (is.null(slopes)) {
       return(NULL)
     }
-    labels <- colnames(slopes)
-    if (!is.list(slopes) && (is.null(labels) || identical(labels, names(x)))) {
-      return(as_function(expr, scope))
+    labels <- if (is.null(dim(slopes))) names(slopes) else dimnames(slopes)[[2L]]
+    is_in_order <- is.null(labels) || identical(labels, names(x))
+    if (is_in_order && !is.list(slopes)) {
+      return(side$evaluate)
     }
   }
   # Otherwise it must be linear in the parameters and in such functions of them.
@@ -34,10 +36,13 @@ is_plain_call <- function(expr, scope) {
   if (!is.call(expr) || !is_users_function(expr, scope)) {
     return(FALSE)
   }
-  varying <- Filter(
-    function(part) any(free_names(part) %in% scope$names), as.list(expr)[-1L]
-  )
-  identical(unname(varying), list(quote(par))) && !"par" %in% names(scope$par)
+  varying <- list()
+  for (k in seq_along(expr)[-1L]) {
+    if (any(free_names(expr[[k]]) %in% scope$names)) {
+      varying <- c(varying, expr[[k]])
+    }
+  }
+  identical(varying, list(quote(par))) && !"par" %in% names(scope$par)
 }
 
 is_users_function <- function(expr, scope) {

@@ -174,7 +174,7 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     fn, gr, hessian, if (...length() > 0L) names_of_dots(...),
     typed_names(sys.call(), parent.frame())
   )
-  if (is.call(call$A) || is.call(call$Aeq)) {
+  if (!is.null(dimnames(A)) || !is.null(dimnames(Aeq))) {
     check_rbind(call, parent.frame())
   }
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
@@ -193,7 +193,7 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     objective(...)
   }
   fit <- solve_problem(problem, settings, bind(fn, gr, problem$shape))
-  announce(with_call(present(fit), call, quote(lcoptim)))
+  announce(present(fit, kept_call(call, quote(lcoptim))))
 }
 
 method_names <- c("accelerated", "conjugate", "basic")

@@ -39,8 +39,9 @@ as_triplets <- function(x) {
   if (!is.matrix(x)) {
     return(x)
   }
-  at <- which(x != 0 | is.na(x), arr.ind = TRUE)
-  triplets(at[, 1L], at[, 2L], x[at], dim(x), dimnames(x))
+  at <- which(x != 0 | is.na(x)) - 1L
+  m <- dim(x)[1L]
+  triplets(at %% m + 1L, at %/% m + 1L, x[at + 1L], dim(x), dimnames(x))
 }
 
 transposed <- function(x) {

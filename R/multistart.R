@@ -87,8 +87,8 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
     one$problem <- without_tangents(one$problem, problem$nonlinear)
     with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
   }
-  best <- present(best_run(runs, jobs, settings, joined))
-  announce(with_call(best, call, quote(lc_multistart)))
+  best <- best_run(runs, jobs, settings, joined)
+  announce(present(best, kept_call(call, quote(lc_multistart))))
 }
 
 # Evaluates `code` from a seed, and leaves R's random numbers as they were.

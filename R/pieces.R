@@ -40,7 +40,7 @@ read_pieces <- function(expr, values, hidden) {
   }
   sign <- if (endsWith(name, "min")) -1 else 1
   pieces <- affine_times(rearranged(c, values), sign)
-  check_data(pieces, 1L)
+  check_data(pieces$constant, pieces$v, 1L)
   if (any(pieces$v[pieces$j > hidden$n] < 0) || any(pieces$constant == Inf)) {
     return(NULL)
   }

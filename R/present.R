@@ -12,60 +12,84 @@ flat_fit <- function(fit) {
   fit
 }
 
-present <- function(fit) {
+present <- function(fit, call = NULL) {
+  class(fit) <- NULL
+  fit$call <- call
+  if (!is.null(fit$problem$shape) || !is.null(fit$problem$written)) {
+    fit <- as_written(fit)
+  }
+  class(fit) <- "lcoptim"
+  fit
+}
+
+as_written <- function(fit) {
   problem <- fit$problem
-  if (is.null(problem$shape) && is.null(problem$written)) {
-    return(fit)
-  }
-  flat <- fit$problem[["flat"]] <- unclass(fit)[flat_fields]
-  for (field in intersect(c("par", "gradient", "ray"), names(fit))) {
-    fit[[field]] <- to_shape(fit[[field]], problem$shape)
-  }
-  written <- if (!is.null(problem$written)) by_comparison(flat, problem$written)
-  for (field in c("multipliers", "slack", "binding")) {
-    parts <- flat[[field]]
-    parts[c("lower", "upper")] <-
-      lapply(parts[c("lower", "upper")], to_shape, problem$shape)
-    if (!is.null(written)) {
-      parts$A <- parts$A[seq_len(problem$written$own_rows)]
-      parts$constraints <- written[[field]]
+  shape <- problem$shape
+  flat <- fit$problem[["flat"]] <- fit[flat_fields]
+  kinds <- c("multipliers", "slack", "binding")
+  if (!is.null(shape)) {
+    at <- intersect(c("par", "gradient", "ray"), names(fit))
+    fit[at] <- lapply(fit[at], to_shape, shape)
+    for (kind in kinds) {
+      fit[[kind]][c("lower", "upper")] <-
+        lapply(fit[[kind]][c("lower", "upper")], to_shape, shape)
     }
-    fit[[field]] <- parts
+  }
+  if (!is.null(problem$written)) {
+    found <- by_entry(flat, problem$written)
+    for (kind in kinds) {
+      fit[[kind]]$A <- fit[[kind]]$A[seq_len(problem$written$own_rows)]
+      fit[[kind]]$constraints <-
+        by_comparison(found[[kind]], problem$written$templates)
+    }
   }
   fit
 }
 
-# The multipliers, slack and binding state of each comparison, in its own shape.
-by_comparison <- function(flat, written) {
-  limits <- written$limits
+# The multipliers, slack and binding state of each entry of the comparisons.
+by_entry <- function(flat, written) {
   rows <- written$own_rows + seq_along(written$entries)
-  at <- seq_len(nrow(limits))
-  owned <- function(values, side) {
-    ifelse(
-      (written$owners[[side]][limits$j] == at) %in% TRUE,
-      values[[side]][limits$j], 0
-    )
-  }
-  under <- limits$rhs - limits$a * flat$par[limits$j]
-  slack <- ifelse(limits$sense < 0L, -under, under)
-  on_bound <- flat$par[limits$j] == limits$rhs / limits$a
-  u <- owned(flat$multipliers, "upper") - owned(flat$multipliers, "lower")
-
+  limits <- if (length(written$limits$j) > 0L) of_limits(flat, written)
   # An entry of between() has two limits, whose results are combined.
-  entry <- c(written$entries, limits$entry)
-  again <- duplicated(entry)
-  sizes <- lengths(written$templates)
-  block <- factor(rep(seq_along(sizes), sizes), seq_along(sizes))
-  gather <- function(values, both) {
-    all <- replace(
-      unname(values[seq_len(sum(sizes))]), entry[!again], values[!again]
-    )
-    all[entry[again]] <- both(all[entry[again]], values[again])
-    Map(like, written$templates, split(all, block))
+  entry <- c(written$entries, written$limits$entry)
+  again <- duplicated.default(entry)
+  gather <- function(field, both) {
+    values <- c(flat[[field]]$A[rows], limits[[field]], use.names = FALSE)
+    all <- values[0L]
+    all[entry[!again]] <- values[!again]
+    if (any(again)) {
+      all[entry[again]] <- both(all[entry[again]], values[again])
+    }
+    all
   }
   list(
-    multipliers = gather(c(flat$multipliers$A[rows], u / limits$a), `+`),
-    slack = gather(c(flat$slack$A[rows], replace(slack, on_bound, 0)), pmin),
-    binding = gather(c(flat$binding$A[rows], on_bound), `|`)
+    multipliers = gather("multipliers", `+`), slack = gather("slack", pmin),
+    binding = gather("binding", `|`)
   )
+}
+
+# The same for the limits that became bounds.
+of_limits <- function(flat, written) {
+  limits <- written$limits
+  owned <- function(side) {
+    is_owner <- written$owners[[side]][limits$j] == seq_along(limits$j)
+    replace(flat$multipliers[[side]][limits$j], !is_owner %in% TRUE, 0)
+  }
+  under <- limits$rhs - limits$a * flat$par[limits$j]
+  on_bound <- flat$par[limits$j] == limits$rhs / limits$a
+  list(
+    multipliers = (owned("upper") - owned("lower")) / limits$a,
+    slack = replace(ifelse(limits$sense < 0L, -under, under), on_bound, 0),
+    binding = on_bound
+  )
+}
+
+by_comparison <- function(values, templates) {
+  before <- 0L
+  for (k in seq_along(templates)) {
+    at <- before + seq_along(templates[[k]])
+    templates[[k]] <- like(templates[[k]], values[at])
+    before <- before + length(at)
+  }
+  templates
 }

@@ -33,7 +33,9 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
       problem <- relaxed$problem
     }
   }
-  raw$errors <- if (!is.null(log)) log$read()
+  if (!is.null(log)) {
+    raw$errors <- log$read()
+  }
   list(raw = raw, problem = problem)
 }
 
@@ -45,7 +47,7 @@ call_solver <- function(problem, settings, frame, log, curves) {
   frame$hessian <- settings[["stated"]]
   hooks <- list(
     frame = frame,
-    names = names(visible_par(problem)),
+    names = if (!is.null(names(problem$par))) names(visible_par(problem)),
     curves = curves,
     has_gr = !is.null(frame$gr),
     has_hessian = !is.null(frame$hessian),

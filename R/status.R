@@ -146,12 +146,13 @@ outcome_status <- c(
 )
 
 announce <- function(result) {
-  if (result$convergence != 0L && result$status != "stopped") {
-    warn(paste0("lcoptim_", result$status), result$message, result = result)
-  } else if (isTRUE(result$problem$hessian_is_late)) {
+  fit <- unclass(result)
+  if (fit$convergence != 0L && fit$status != "stopped") {
+    warn(paste0("lcoptim_", fit$status), fit$message, result = result)
+  } else if (!is.null(fit$problem$hessian_is_late)) {
     warn("lcoptim_no_hessian", late_hessian_message, result = result)
   }
-  if (!is.null(result[["flat"]])) {
+  if (!is.null(fit[["flat"]])) {
     warn("lcoptim_flat", flat_message(result$flat),
       parameters = result$flat, result = result
     )

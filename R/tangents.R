@@ -52,26 +52,28 @@ add_curve_tangents <- function(solved, blocks) {
   if (is.null(curves)) {
     return(add_tangents(solved, untried_curves(solved$problem)))
   }
-  sizes <- lengths(lapply(blocks, `[[`, "rhs"))
-  each <- function(field) rep(field_of(blocks, field), sizes)
-  solved$problem$written <- with_templates(
-    solved$problem$written, field_of(blocks, "block"),
-    lapply(blocks, `[[`, "template")
-  )
-  sign <- each("sign")
-  sense <- as.integer(sign * each("sense"))
-  i <- rep.int(seq_along(sign), diff(curves$start))
-  slope <- affine(sign, i, curves$index + 1L, sign[i] * curves$value)
-  slope$constant <- curves$slack * ifelse(sense == 0L, sign, sense)
+  written <- solved$problem$written
+  sign <- sense <- block <- offset <- NULL
+  for (one in blocks) {
+    m <- length(one$rhs)
+    sign <- c(sign, rep(one$sign, m))
+    sense <- c(sense, rep(one$sign * one$sense, m))
+    block <- c(block, rep(one$block, m))
+    offset <- c(offset, seq_len(m))
+    written <- with_template(written, one$block, one$template)
+  }
+  solved$problem$written <- written
+  slack <- curves$slack * replace(sign, sense != 0L, 1L) + 0
+  i <- rep.int(seq_along(sign), curves$lengths)
   solved$raw$curves$rows <- length(solved$problem$b) + seq_along(sign)
   solved$raw$curves$sign <- sign
   add_tangents(solved, list(
     rows = list(
-      i = i, j = slope$j, v = slope$v, sense = sense, block = each("block"),
-      rhs = affine_value(slope, solved$raw$par), offset = sequence(sizes)
+      i = i, j = curves$index + 1L, v = sign[i] * curves$value, sense = sense,
+      rhs = sign * curves$level + slack * (sense + (sense == 0L)),
+      block = block, offset = offset
     ),
-    multipliers = sign * curves$multipliers + 0,
-    slack = curves$slack * ifelse(sense == 0L, sign, 1) + 0,
+    multipliers = sign * curves$multipliers + 0, slack = slack,
     binding = curves$binding
   ))
 }
@@ -90,15 +92,16 @@ untried_curves <- function(problem) {
   )
 }
 
-# Gives some comparisons new shapes, and numbers the entries afresh.
-with_templates <- function(written, blocks, templates) {
-  before <- unname(lengths(written$templates))
-  written$templates[blocks] <- templates
-  growth <- cumsum(unname(lengths(written$templates)) - before)
-  shift <- rep(c(0L, growth[-length(growth)]), before)
-  if (any(shift != 0L)) {
-    written$entries <- written$entries + shift[written$entries]
-    written$limits$entry <- written$limits$entry + shift[written$limits$entry]
+# Gives a comparison a new shape, and numbers the later entries afresh.
+with_template <- function(written, block, template) {
+  sizes <- lengths(written$templates)
+  growth <- length(template) - sizes[[block]]
+  written$templates[[block]] <- template
+  if (growth != 0L && block < length(sizes)) {
+    end <- sum(sizes[seq_len(block)])
+    shifted <- function(entries) entries + growth * (entries > end)
+    written$entries <- shifted(written$entries)
+    written$limits$entry <- shifted(written$limits$entry)
   }
   written
 }

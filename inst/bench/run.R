@@ -98,9 +98,14 @@ bench_nonlinear <- function() {
 bench_chains <- function() {
   problems <- unlist(lapply(c(1000, 10000), nonlinear_scalable), FALSE)
   lapply(problems, function(p) {
+    chosen <- among("lcoptim", "Ipopt")
+    if (!is.null(chosen$Ipopt)) {
+      # At 1e-6 it stops short of six digits.
+      chosen$Ipopt <- function(p) solve_ipopt(p, 1e-9)
+    }
     known <- if (!is.na(p$value)) p$value
     compare(
-      among("lcoptim", "Ipopt"), prepare_nonlinear(p, FALSE), "chains", p$name,
+      chosen, prepare_nonlinear(p, FALSE), "chains", p$name,
       known,
       rounds = 2L
     )

@@ -194,18 +194,24 @@ static SEXP curvature(const lc_hessian *hessian, int n) {
   return out.list;
 }
 
-/* The Jacobian is given as compressed rows, counted from 0. */
-static SEXP curves(const lc_curve_report *report) {
+/* The Jacobian is given row by row, with columns counted from 0. `level` is its
+ * product with x. */
+static SEXP curves(const lc_curve_report *report, const double *x) {
   if (report == NULL || report->multiplier == NULL) return R_NilValue;
   const lc_rows *rows = &report->rows;
   const int m = report->m, entries = rows->start[m];
-  builder out = builder_new(8);
+  builder out = builder_new(9);
   PROTECT(out.list);
   put(&out, "multipliers", numbers(m, report->multiplier));
   put(&out, "slack", numbers(m, report->slack));
   put(&out, "binding", flags(m, report->binding));
   put(&out, "broken", flags(m, report->is_broken));
-  put(&out, "start", lc_integer(m + 1, rows->start));
+  int *length = INTEGER(put(&out, "lengths", Rf_allocVector(INTSXP, m)));
+  double *level = REAL(put(&out, "level", Rf_allocVector(REALSXP, m)));
+  for (int i = 0; i < m; i++) {
+    length[i] = lc_row_length(rows, i);
+    level[i] = lc_row_dot(rows, i, x);
+  }
   put(&out, "index", lc_integer(entries, rows->index));
   put(&out, "value", numbers(entries, rows->value));
   put(&out, "faulty", Rf_ScalarInteger(report->faulty + 1));
@@ -277,7 +283,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
         evidence->ray ? names : R_NilValue);
   put(&out, "rounding", numbers(n, evidence->rounding));
   put(&out, "faults", faults(&evidence->faults, n));
-  put(&out, "curves", curves(report));
+  put(&out, "curves", curves(report, result->x));
   UNPROTECT(1);
   return out.list;
 }
