@@ -29,7 +29,7 @@ read_constraints <- function(problem, constraints) {
   scope$extend <- NULL
   pieces <- if (length(hidden$batches) > 0L) {
     list(
-      rows = join_parts(parts$pieces), batches = hidden$batches,
+      rows = join_parts(parts[["pieces"]]), batches = hidden$batches,
       comparisons = sides$pieces
     )
   }

@@ -10,11 +10,41 @@ add_hidden <- function(problem) {
   count <- length(problem$par) - n
   problem[c("A", "Aeq")] <-
     lapply(list(problem[["A"]], problem$Aeq), with_columns, n + count)
+  sole <- sole_limits(pieces, problem$nonlinear$curves)
   problem$lower <- c(problem$lower, rep(-Inf, count))
+  problem$lower[sole$j] <- sole$limit
   problem$upper <- c(problem$upper, rep(Inf, count))
   problem$hidden <- n + seq_len(count)
   defining <- join_parts(lapply(pieces$batches, defining_part))
   add_tangent_rows(add_rows(problem, defining), pieces$rows)
+}
+
+# The rows that are only a limit on one hidden variable, which nothing else uses,
+# as in `abs(x) <= 1`. It can be fixed at that limit, and then costs nothing.
+sole_limits <- function(pieces, curves) {
+  rows <- pieces$rows
+  used <- c(
+    rows$j, field_of(lapply(pieces$batches, `[[`, "pieces"), "j"),
+    unlist(lapply(curves, function(curve) curve$split$hidden$j))
+  )
+  at <- which(
+    rows$j > pieces$batches[[1L]]$before & tabulate(used)[rows$j] == 1L &
+      tabulate(rows$i)[rows$i] == 1L & is.finite(rows$rhs[rows$i])
+  )
+  list(
+    i = rows$i[at], j = rows$j[at], v = rows$v[at],
+    limit = rows$rhs[rows$i[at]] / rows$v[at]
+  )
+}
+
+# Without gr the multiplier of a fixed variable is unknown, but it equals the sum
+# of those of its pieces.
+sole_multipliers <- function(nonlinear, u_rows, u_pieces) {
+  batches <- nonlinear$pieces$batches
+  sole <- sole_limits(nonlinear$pieces, nonlinear$curves)
+  of <- unlist(lapply(batches, function(batch) batch$before + batch$of))
+  total <- rowsum(u_pieces, of)[sole$j - batches[[1L]]$before]
+  replace(u_rows, sole$i, total / sole$v + 0)
 }
 
 with_columns <- function(x, n) {
@@ -34,6 +64,9 @@ remove_hidden <- function(solved, stated) {
   is_own <- seq_along(problem$b) <= length(stated$b)
   is_late <- rev(seq_along(problem$b)) <= problem$tangents
   kept <- is_own | is_late
+  u <- raw$multipliers$A
+  raw$multipliers$A[is_late] <-
+    sole_multipliers(stated$nonlinear, u[is_late], u[!kept])
   found <- piece_tangents(
     stated$nonlinear$pieces$batches, problem, raw, is_late, !kept
   )
@@ -83,8 +116,14 @@ visible_raw <- function(raw, kept, at) {
 # The combinations of the measured directions that move no hidden variable.
 visible_curvature <- function(curvature, at) {
   rates <- curvature$directions[, -at, drop = FALSE]
-  basis <- qr.Q(qr(rates, LAPACK = TRUE), complete = TRUE)
-  basis <- basis[, -seq_len(ncol(rates)), drop = FALSE]
+  size <- sqrt(colSums(rates^2))
+  rates <- t(t(rates) / size)[, size > 0, drop = FALSE]
+  basis <- diag(nrow(rates))
+  if (length(rates) > 0L) {
+    decomposed <- qr(rates, LAPACK = TRUE)
+    rank <- sum(abs(diag(decomposed$qr)) > rank_tolerance)
+    basis <- qr.qy(decomposed, basis[, -seq_len(rank), drop = FALSE])
+  }
   list(
     extent = curvature$extent[at],
     directions = crossprod(basis, curvature$directions[, at, drop = FALSE]),

@@ -28,7 +28,7 @@ join_parts <- function(parts) {
   terms <- vapply(parts, function(part) length(part$i), 0L)
   list(
     i = field_of(parts, "i") + rep(cumsum(sizes) - sizes, terms),
-    j = field_of(parts, "j"), v = field_of(parts, "v"),
+    j = as.integer(field_of(parts, "j")), v = as.double(field_of(parts, "v")),
     rhs = -as.double(field_of(parts, "constant")) + 0,
     sense = rep(field_of(parts, "sense"), sizes),
     block = rep(field_of(parts, "block"), sizes), offset = sequence(sizes)

@@ -24,11 +24,22 @@ static bool may_call(lc_objective *objective, int count) {
   return !objective->out_of_calls && lc_in_time(objective->watch);
 }
 
+static bool differs_only_in_hidden(const lc_objective *objective,
+                                   const double *x, const double *known) {
+  const size_t n = objective->region->n, visible = n - objective->hidden;
+  return visible < n && memcmp(x, known, visible * sizeof(double)) == 0 &&
+         memcmp(x, known, n * sizeof(double)) != 0;
+}
+
 static double call(lc_objective *objective, const double *x) {
   if (!lc_objective_admits(objective, x) || !may_call(objective, 1)) return NAN;
   if (objective->is_defined != NULL &&
       !objective->is_defined(objective->domain, x)) {
     return NAN;
+  }
+  if (!isnan(objective->best[0]) &&
+      differs_only_in_hidden(objective, x, objective->best + 1)) {
+    return objective->best[0];
   }
   const lc_function *function = &objective->function;
   objective->value_calls++;
@@ -113,6 +124,20 @@ static void excuse_fixed(lc_objective *objective, double *g) {
   }
 }
 
+/* Probes start from the best point, and many move only hidden variables. */
+static void keep_anchor(lc_objective *objective, const double *x,
+                        const double *g) {
+  const int n = objective->region->n;
+  const size_t visible = n - objective->hidden;
+  if (objective->hidden == 0 || isnan(objective->best[0]) ||
+      memcmp(x, objective->best + 1, visible * sizeof(double)) != 0) {
+    return;
+  }
+  if (objective->anchor == NULL) objective->anchor = lc_doubles(2 * (size_t)n);
+  lc_copy(n, x, objective->anchor);
+  lc_copy(n, g, objective->anchor + n);
+}
+
 bool lc_objective_gradient(lc_objective *objective, const double *x,
                            double *g) {
   const lc_function *function = &objective->function;
@@ -121,10 +146,16 @@ bool lc_objective_gradient(lc_objective *objective, const double *x,
     lc_fill(n, NAN, g);
     return true;
   }
+  if (objective->anchor != NULL &&
+      differs_only_in_hidden(objective, x, objective->anchor)) {
+    lc_copy(n, objective->anchor + n, g);
+    return true;
+  }
   if (!function->gradient(function->data, x, g)) return false;
   objective->gradient_calls++;
   excuse_fixed(objective, g);
   if (objective->fnscale != 1) lc_scale(n, 1 / objective->fnscale, g);
+  keep_anchor(objective, x, g);
   return true;
 }
 

@@ -43,6 +43,7 @@ typedef struct {
   bool out_of_calls;
   double *best;      /* n + 1: the user's value, NaN at first, then the point */
   bool *is_blank;    /* n, or NULL: fixed, with a slope that was not finite */
+  double *anchor;    /* 2 n, or NULL: a point, and the gradient there */
   bool is_exploring; /* calls go through `attempt` */
 
   /* A constant that fn returns in place of Inf, or 0 until one has been found,

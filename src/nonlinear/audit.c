@@ -65,7 +65,7 @@ int lc_find_wrong_jacobian(lc_sequence *sequence, bool thorough,
   lc_objective objective = {
       .function = {.value = value, .gradient = gradient, .data = &self},
       .region = run->objective.region,
-      .hidden = run->objective.hidden,
+      .hidden = lc_curves_ignore(&sequence->curves),
       .fnscale = 1,
       .most_calls = INFINITY,
       .watch = &run->watch,

@@ -55,6 +55,11 @@ bool lc_curves_linearise(lc_curves *self, const double *x);
 void lc_curves_call(const lc_curves *self, int block, const double *x,
                     double *excess);
 
+/* How many of the last variables no constraint depends on. */
+static inline int lc_curves_ignore(const lc_curves *self) {
+  return self->layout.hidden.count > 0 ? 0 : self->model->objective->hidden;
+}
+
 /* The derivative of the excess in c: 1, -1, or 0 if it is switched off. */
 static inline double lc_curve_sign(const lc_curves *self, int i) {
   return isinf(self->layout.rhs[i]) ? 0 : self->layout.sense[i] < 0 ? -1 : 1;

@@ -1,5 +1,7 @@
 #include "nonlinear/lagrangian.h"
 
+#include "nonlinear/merit.h"
+
 lc_lagrangian *lc_lagrangian_new(lc_sequence *sequence) {
   lc_lagrangian *self = lc_allocate(1, sizeof *self);
   const int n = sequence->run.walk.model.n;
@@ -38,7 +40,7 @@ static bool is_at(const lc_lagrangian *self, const double *x,
 static double value(void *data, const double *x) {
   lc_lagrangian *self = data;
   lc_sequence *sequence = self->sequence;
-  if (!evaluate_curves(self, x)) return NAN;
+  if (!evaluate_curves(self, x) || !lc_is_under_ceilings(sequence)) return NAN;
   double added = 0;
   for (int i = 0; i < sequence->curves.m; i++) {
     const double share = breach(self, i);

@@ -180,6 +180,18 @@ double lc_worst_violation(const lc_linearised *self) {
   return worst;
 }
 
+bool lc_has_flat_violation(const lc_linearised *self) {
+  for (int i = 0; i < self->curves->m; i++) {
+    if (!lc_is_left_out(self, i) ||
+        lc_row_terms(&self->rows, self->first + i, self->region.scale) > 0) {
+      continue;
+    }
+    const double excess = lc_violation(self->curves, i, self->excess[i]);
+    if (fabs(excess) > LC_LOOSELY_MET * lc_allowance(self, i)) return true;
+  }
+  return false;
+}
+
 lc_rows lc_kept_rows(const lc_linearised *linearised) {
   const lc_rows *all = &linearised->rows;
   const int first = linearised->first;

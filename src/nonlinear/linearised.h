@@ -53,4 +53,7 @@ double lc_allowance(const lc_linearised *self, int i);
 /* The worst violation at the base, in allowances. */
 double lc_worst_violation(const lc_linearised *self);
 
+/* Whether a broken constraint has no slope, so that no step can heed it. */
+bool lc_has_flat_violation(const lc_linearised *self);
+
 #endif

@@ -5,19 +5,29 @@
 typedef struct lc_merit {
   /* m each: the penalties, the slacks and their changes in a full step. */
   double *penalty, *slack, *slack_change;
+  double *ceiling; /* m: the most that a step may leave each violation */
+  bool has_ceiling;
   double easing; /* as a share of the variation of f: see set_penalties() */
   double reach;  /* a step may break a constraint by this many of its units */
 } lc_merit;
 
+/* Both at first, and the share of the reach that is left after a dead end. */
 static const double FIRST_EASING = 1e-2, FIRST_REACH = 2, WARIER = 0.03;
+
+/* A violation of this many units is close to the constraint. */
+static const double CLOSE = 1e-2;
 
 /* A shorter step means that the linearisation is of no use here. */
 static const double SHORTEST_STEP = 1e-7;
 
 lc_merit *lc_merit_new(int m) {
   lc_merit *self = lc_allocate(1, sizeof *self);
-  *self = (lc_merit){lc_doubles(m), lc_doubles(m), lc_doubles(m), FIRST_EASING,
-                     FIRST_REACH};
+  *self = (lc_merit){.penalty = lc_doubles(m),
+                     .slack = lc_doubles(m),
+                     .slack_change = lc_doubles(m),
+                     .ceiling = lc_doubles(m),
+                     .easing = FIRST_EASING,
+                     .reach = FIRST_REACH};
   return self;
 }
 
@@ -25,6 +35,7 @@ void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
   lc_merit *self = sequence->merit;
   lc_fill(sequence->curves.m, 0, self->penalty);
   self->easing = FIRST_EASING;
+  self->has_ceiling = false;
   if (is_wary) self->reach *= WARIER;
 }
 
@@ -113,14 +124,28 @@ static double set_penalties(const lc_sequence *sequence) {
   return slope;
 }
 
-/* The merit may have no lower limit far from the constraints. */
-static bool is_within_reach(const lc_sequence *sequence) {
+/* The merit may have no lower limit far from the constraints. The units grow
+ * with the distance, so the ceilings are renewed only close to them. */
+void lc_merit_set_ceilings(const lc_sequence *sequence) {
   const lc_curves *curves = &sequence->curves;
   const lc_linearised *linearised = sequence->linearised;
+  lc_merit *self = sequence->merit;
   for (int i = 0; i < curves->m; i++) {
-    const double before = fabs(lc_violation(curves, i, linearised->excess[i]));
-    const double most = before + sequence->merit->reach * linearised->unit[i];
-    if (fabs(lc_violation(curves, i, curves->excess[i])) > most) return false;
+    const double now = fabs(lc_violation(curves, i, linearised->excess[i]));
+    const double most = now + self->reach * linearised->unit[i];
+    const bool is_close = now <= CLOSE * linearised->unit[i];
+    self->ceiling[i] = is_close || !self->has_ceiling
+                           ? most
+                           : lc_clamp(self->ceiling[i], now, most);
+  }
+  self->has_ceiling = true;
+}
+
+bool lc_is_under_ceilings(const lc_sequence *sequence) {
+  const lc_curves *curves = &sequence->curves;
+  for (int i = 0; i < curves->m; i++) {
+    const double violation = fabs(lc_violation(curves, i, curves->excess[i]));
+    if (violation > sequence->merit->ceiling[i]) return false;
   }
   return true;
 }
@@ -137,7 +162,7 @@ static double try_step(lc_sequence *sequence, double length) {
                    to->x);
   }
   if (!lc_curves_evaluate(&sequence->curves, to->x)) return NAN;
-  if (!is_within_reach(sequence)) return INFINITY;
+  if (!lc_is_under_ceilings(sequence)) return INFINITY;
   to->f = lc_objective_value(walk->model.objective, to->x);
   return merit_at(sequence, to->f, sequence->curves.excess, length);
 }

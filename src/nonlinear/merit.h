@@ -19,4 +19,10 @@ void lc_merit_restart(lc_sequence *sequence, bool is_wary);
  * is 0 if no step helps. */
 lc_step lc_merit_search(lc_sequence *sequence);
 
+/* Limits the violations that a move from the present point may leave. */
+void lc_merit_set_ceilings(const lc_sequence *sequence);
+
+/* Whether the last values of the constraints keep to those limits. */
+bool lc_is_under_ceilings(const lc_sequence *sequence);
+
 #endif

@@ -62,34 +62,36 @@ static bool is_a_limit(lc_status status) {
   return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
 }
 
+static bool verdict_stands_here(outer_run *outer) {
+  lc_sequence *self = &outer->sequence;
+  outer->last_at = self->run.walk.iterations;
+  lc_find_step(self);
+  return lc_verdict_stands(self, &outer->last.result, outer->doubts > 0);
+}
+
 static lc_status hand_over(outer_run *outer, bool is_settled) {
   lc_sequence *self = &outer->sequence;
   lc_walk *walk = &self->run.walk;
+  const int m = self->curves.m, before = walk->iterations;
   if (outer->handovers++ >= MOST_HANDOVERS || outer->doubts >= MOST_DOUBTS)
     return LC_STALLED;
   if (is_settled && outer->doubts == 0)
-    lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+    lc_copy(m, lc_step_multipliers(self), self->u);
   outer->last = lc_solve_lagrangian(self, is_settled ? walk->direction.target
                                                      : walk->at.x);
   const lc_result *found = &outer->last.result;
   if (is_a_limit(found->status)) return found->status;
-  const int before = walk->iterations;
-  if (isnan(found->value)) return LC_STALLED;
-  if (outer->doubts > 0 && lc_best_is_as_good(self, found)) {
-    lc_return_to_best_met(self);
-  } else if (!lc_jump_to(self, found->x)) {
-    return LC_STALLED;
-  }
+  if (isnan(found->value) || !lc_jump_to(self, found->x)) return LC_STALLED;
   if (found->status == LC_STOPPED) {
     outer->doubts = walk->iterations > before ? 0 : outer->doubts + 1;
     return LC_RUNNING;
   }
-  outer->last_at = walk->iterations;
-  lc_find_step(self);
-  if (found->status == LC_OPTIMAL) lc_adopt_multipliers(self, found);
-  if (lc_verdict_stands(self, found->status, outer->doubts > 0))
-    return found->status;
-  lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
+  if (verdict_stands_here(outer)) return found->status;
+  if (outer->doubts > 0 && lc_best_is_as_good(self, found)) {
+    lc_return_to_best_met(self);
+    if (verdict_stands_here(outer)) return found->status;
+  }
+  lc_copy(m, lc_step_multipliers(self), self->u);
   outer->doubts++;
   return LC_RUNNING;
 }
@@ -125,6 +127,7 @@ static lc_status restore(outer_run *outer) {
 static bool has_diverged(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   const int n = walk->model.n;
+  if (walk->at.f > self->lowest) return false;
   if (walk->at.f > -LC_OVERFLOWING &&
       lc_relative_norm(n, walk->at.x, walk->model.region->scale) < LC_DIVERGED)
     return false;

@@ -9,7 +9,9 @@ static const double SAME_MULTIPLIERS = 1e-2;
  * share of the gradient. */
 static const double MOST_DIFFERENCED = 1e6, MOST_STATED = 1e8;
 
-void lc_adopt_multipliers(lc_sequence *self, const lc_result *found) {
+/* Puts a verified subproblem's multipliers in place of the direction's. False
+ * if differences could not see some of those of the nonlinear rows. */
+static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
   const lc_presolve *presolve = self->run.presolve;
   const int first = self->linearised->first, own = presolve->problem->rows.m;
   double *multiplier = self->run.walk.direction.multiplier;
@@ -19,6 +21,7 @@ void lc_adopt_multipliers(lc_sequence *self, const lc_result *found) {
     if (isnan(u)) continue;
     multiplier[k] = k < first && presolve->problem->sense[i] < 0 ? -u : u;
   }
+  return lc_all_finite(self->curves.m, found->multiplier.row + own);
 }
 
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
@@ -71,12 +74,15 @@ static bool multipliers_held(const lc_sequence *self) {
 /* The answer must meet the constraints themselves, with the multipliers that it
  * was given. On a second try those came from the same point, and differ only if
  * they are not unique. A failure is believed only the second time. */
-bool lc_verdict_stands(const lc_sequence *self, lc_status status,
+bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
                        bool is_repeat) {
-  if (lc_worst_violation(self->linearised) > (is_repeat ? LC_LOOSELY_MET : 1))
-    return false;
-  if (status != LC_OPTIMAL) return is_repeat;
-  return lc_multipliers_are_moderate(self, self->u) &&
+  const bool is_met =
+      lc_worst_violation(self->linearised) <= (is_repeat ? LC_LOOSELY_MET : 1);
+  if (found->status != LC_OPTIMAL) return is_met && is_repeat;
+  const bool has_multipliers =
+      adopt_multipliers(self, found) || self->run.walk.has_direction;
+  return is_met && has_multipliers &&
+         lc_multipliers_are_moderate(self, self->u) &&
          lc_multipliers_are_moderate(self, lc_step_multipliers(self)) &&
          excesses_are_harmless(self) && (is_repeat || multipliers_held(self));
 }

@@ -5,10 +5,6 @@
 
 #include "nonlinear/sequence.h"
 
-/* Puts a verified subproblem's multipliers in place of the direction's. Those
- * that differences cannot see stay as they are. */
-void lc_adopt_multipliers(lc_sequence *self, const lc_result *found);
-
 /* False for multipliers so large that their terms would hide the slope of f.
  * They come from normals that nearly cancel, or from a stale metric. */
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u);
@@ -18,8 +14,9 @@ bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u);
  */
 bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found);
 
-/* The walk must be at the subproblem's answer, and `u` as that was given it. */
-bool lc_verdict_stands(const lc_sequence *self, lc_status status,
+/* The walk must be at the subproblem's answer with a new direction, and `u` as
+ * the subproblem had it. The direction takes any verified multipliers. */
+bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
                        bool is_repeat);
 
 #endif

@@ -13,6 +13,10 @@
  * steps are then too short to strain the linearisation. */
 static const double HANDOVER = 1e-11, NEARLY_MET = 1e4;
 
+/* A Lagrangian often curves downward, and damped updates then lengthen the next
+ * step. If this one was already cut to this share, the metric is forgotten. */
+static const double OVERSHOT = 0.3;
+
 /* Differences turn to second order at this share. */
 static const double PRECISE_FROM = 1e-6;
 
@@ -91,13 +95,14 @@ static void seek_band(lc_sequence *self) {
     return;
   }
   lc_objective *objective = lc_allocate(1, sizeof *objective);
-  *objective =
-      (lc_objective){.function = lc_lagrangian_function(self->lagrangian),
-                     .region = run->objective.region,
-                     .hidden = run->objective.hidden,
-                     .fnscale = 1,
-                     .most_calls = INFINITY,
-                     .watch = &run->watch};
+  *objective = (lc_objective){
+      .function = lc_lagrangian_function(self->lagrangian),
+      .region = run->objective.region,
+      .best = lc_clone(run->objective.best, (size_t)self->steps.n + 1,
+                       sizeof(double)),
+      .fnscale = 1,
+      .most_calls = INFINITY,
+      .watch = &run->watch};
   lc_model *model = lc_clone(&run->walk.model, 1, sizeof *model);
   model->objective = objective;
   lc_band *band = lc_band_new(model);
@@ -137,6 +142,7 @@ static void find_direction(lc_sequence *self) {
   region->upper = fenced->upper;
   walk->direction.region = region;
   walk->has_direction =
+      !lc_has_flat_violation(self->linearised) &&
       walk->rule->direction(walk->rule, &walk->at, &walk->direction) &&
       lc_multipliers_are_moderate(self, lc_step_multipliers(self));
   if (!walk->has_direction) {
@@ -171,6 +177,7 @@ void lc_find_step(lc_sequence *self) {
   if (!lc_multipliers_are_moderate(self, self->u))
     lc_restart_steps(self, false);
   walk->direction.pivots = 0;
+  lc_merit_set_ceilings(self);
   find_direction(self);
   const lc_rule *rule = walk->rule;
   review_rule(self);
@@ -209,7 +216,8 @@ static void advance(lc_sequence *self) {
   const lc_iterate left = walk->at;
   walk->at = walk->next;
   walk->next = left;
-  walk->iterations++;
+  /* A point that was left before it was recorded is no iterate. */
+  walk->iterations = self->run.result->history_length;
   lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
 }
 
@@ -225,7 +233,12 @@ bool lc_take_step(lc_sequence *self) {
   lc_linearised_add(self->linearised, -1, self->u, walk->y);
   const lc_move move = {&walk->at,   walk->s, walk->y,
                         step.length, true,    step.resolved};
-  walk->rule->update(walk->rule, &move);
+  if (step.length < OVERSHOT && self->run.newton == NULL &&
+      lc_dot(walk->model.n, walk->s, walk->y) <= 0) {
+    walk->rule->restart(walk->rule, NULL);
+  } else {
+    walk->rule->update(walk->rule, &move);
+  }
   arrive(self);
   return true;
 }

@@ -159,7 +159,8 @@ lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
   }
   self.goal = goal * goal * squares(&self, start);
 
-  const lc_problem problem = linear_part(run, start);
+  lc_problem problem = linear_part(run, start);
+  problem.hidden = lc_curves_ignore(curves);
   lc_settings settings = *run->settings;
   settings.hessian = false;
   settings.most_calls = INFINITY;
