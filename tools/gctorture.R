@@ -5,6 +5,7 @@ library(lcoptim)
 invisible(compiler::enableJIT(0L))
 fn <- function(x) sum((x - 1:3)^2)
 gr <- function(x) 2 * (x - 1:3)
+ball <- function(x) structure(sum(x^2), gradient = 2 * x)
 start <- c(a = 0, b = 0, c = 0)
 rows <- rbind(cap = c(1, 1, 1))
 
@@ -28,6 +29,10 @@ runs <- alist(
   }),
   lcoptim(start, sum, function(x) c(1, 1, 1)),
   lcoptim(start, fn, function(x) -gr(x)),
+  lcoptim(c(1, 0, 0), fn, gr, constraints = lc_constraints(ball(par) == 1)),
+  lcoptim(1, function(x) x, function(x) 1,
+    constraints = lc_constraints(2 * ball(par) + abs(par) <= 3, exp(par) <= 9)
+  ),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))
 )
 for (run in runs) {

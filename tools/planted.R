@@ -1,20 +1,24 @@
 # Solves planted problems on both paths, with the installed package: as they
-# are, and after an ill-conditioned change of variables.
+# are, and after an ill-conditioned change of variables. Then, by default, after a
+# nonlinear one. A run that needs more than `most_calls` there counts as failed.
 #
 #   Rscript tools/planted.R [count] [first seed]
 
 library(lcoptim)
-for (helper in c("helper-planted.R", "helper-solve.R")) {
+for (helper in c("helper-planted.R", "helper-solve.R", "helper-warped.R")) {
   source(file.path("tests", "testthat", helper))
 }
 given <- as.integer(commandArgs(trailingOnly = TRUE))
 seeds <- c(given[-1L], 1L)[1L] - 1L + seq_len(c(given, 10000L)[1L])
 cores <- if (.Platform$OS.type == "unix") 2L else 1L
 
+most_calls <- 2e4
+controls <- c(paths, list(default = list(max_calls = most_calls)))
+
 passes <- function(kind, least, path) {
   build <- get(paste0(kind, "_problem"))
   outcome <- unlist(parallel::mclapply(seeds, function(seed) {
-    planted_outcome(build(seed), control = paths[[path]])
+    planted_outcome(build(seed), control = controls[[path]])
   }, mc.cores = cores))
   tally <- table(outcome)
   cat(kind, "on the", path, "path:", toString(paste(tally, names(tally))), "\n")
@@ -23,7 +27,10 @@ passes <- function(kind, least, path) {
   !any(wrong) && mean(outcome == "solved") >= least
 }
 
-passed <- mapply(
-  passes, c("planted", "mapped"), c(0.995, 0.97), rep(names(paths), each = 2L)
+passed <- c(
+  mapply(
+    passes, c("planted", "mapped"), c(0.995, 0.97), rep(names(paths), each = 2L)
+  ),
+  passes("warped", 0.98, "default")
 )
 quit(status = as.integer(!all(passed)))

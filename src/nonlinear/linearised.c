@@ -1,15 +1,11 @@
 #include "nonlinear/linearised.h"
 
-#include "algebra/dense.h"
+#include "nonlinear/dependent.h"
 
 /* A constraint is met to this share of its terms. An offset inflates those, so
  * it must also be met to the second share of the range that it has shown. No
  * more is asked than the third number of roundings. */
 static const double MET = 1e-10, MET_OF_RANGE = 1e-8, MET_ROUNDINGS = 16;
-
-/* An equality is implied if only this share of its slope is outside the others:
- * the error of differences, or of a stated Jacobian. */
-static const double IMPLIED_DIFFERENCED = 1e-7, IMPLIED_STATED = 1e-12;
 
 static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
   const lc_region *linear = self->curves->model->region;
@@ -95,39 +91,6 @@ static void grow(lc_linearised *self) {
   take_pattern(self, &pattern);
 }
 
-static void leave_out(lc_linearised *self, int row) {
-  self->region.rhs[row] = INFINITY;
-  self->region.is_equality[row] = false;
-}
-
-/* Gram and Schmidt's process on the equalities, in the variables' extents. */
-static void leave_out_implied(lc_linearised *self, const double *extent) {
-  const lc_region *region = &self->region;
-  const int n = region->n;
-  const double least =
-      self->curves->is_differenced ? IMPLIED_DIFFERENCED : IMPLIED_STATED;
-  if (self->basis == NULL) self->basis = lc_doubles((size_t)n * (n + 1));
-  for (int row = 0, rank = 0; row < region->m; row++) {
-    if (!region->is_equality[row]) continue;
-    double *v = lc_column(self->basis, n, rank);
-    lc_fill(n, 0, v);
-    lc_row_axpy(&self->rows, row, 1, v);
-    for (int j = 0; j < n; j++) v[j] *= lc_is_fixed(region, j) ? 0 : extent[j];
-    const double length = lc_norm(n, v);
-    for (int k = 0; k < 2 * rank; k++) {
-      const double *q = lc_column(self->basis, n, k % rank);
-      lc_axpy(n, -lc_dot(n, q, v), q, v);
-    }
-    const double outside = lc_norm(n, v);
-    if (outside > least * length && rank < n) {
-      lc_scale(n, 1 / outside, v);
-      rank++;
-    } else if (row >= self->first) {
-      leave_out(self, row);
-    }
-  }
-}
-
 bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
   const lc_curves *curves = self->curves;
   const bool fits = scatter(self);
@@ -136,7 +99,6 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     scatter(self);
   }
   lc_copy(self->rows.n, at->x, self->x);
-  bool has_equality = false;
   for (int i = 0; i < curves->m; i++) {
     const int row = self->first + i;
     const double excess = self->excess[i] = curves->excess[i];
@@ -146,12 +108,11 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->range[i] = lc_max(fabs(excess), self->range[i]);
     self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + level;
     if (self->unit[i] == 0) self->unit[i] = 1;
-    self->region.rhs[row] = lc_row_dot(&self->rows, row, at->x) - excess;
     self->region.is_equality[row] = lc_curve_is_equality(curves, i);
-    if (span == 0) leave_out(self, row);
-    has_equality |= self->region.is_equality[row];
+    lc_place_row(self, i);
+    if (span == 0) lc_leave_out(self, i);
   }
-  if (self->is_dense && has_equality) leave_out_implied(self, at->extent);
+  if (self->is_dense) lc_settle_dependent_rows(self, at->extent);
   lc_region_measure_rows(&self->region);
   self->rows.edition++;
   return !fits;

@@ -34,6 +34,17 @@ static inline bool lc_is_left_out(const lc_linearised *self, int i) {
   return isinf(self->region.rhs[self->first + i]);
 }
 
+static inline void lc_leave_out(lc_linearised *self, int i) {
+  self->region.rhs[self->first + i] = INFINITY;
+  self->region.is_equality[self->first + i] = false;
+}
+
+/* Sets the right-hand side from the row and the excess at the base. */
+static inline void lc_place_row(lc_linearised *self, int i) {
+  self->region.rhs[self->first + i] =
+      lc_row_dot(&self->rows, self->first + i, self->x) - self->excess[i];
+}
+
 /* The change in the linearised excess along d. */
 static inline double lc_linearised_rate(const lc_linearised *self, int i,
                                         const double *d) {

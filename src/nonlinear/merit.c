@@ -36,7 +36,7 @@ void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
   lc_fill(sequence->curves.m, 0, self->penalty);
   self->easing = FIRST_EASING;
   self->has_ceiling = false;
-  if (is_wary) self->reach *= WARIER;
+  if (is_wary) self->reach = lc_max(WARIER * self->reach, CLOSE / 10);
 }
 
 /* Each slack minimises the merit, and ends where the linearised row has it. */

@@ -11,7 +11,7 @@
 
 /* The most subproblems of each kind, and the most in a row that may end on
  * their linearisation with no verdict. */
-enum { MOST_HANDOVERS = 40, MOST_RESTORATIONS = 12, MOST_DOUBTS = 4 };
+enum { MOST_HANDOVERS = 40, MOST_RESTORATIONS = 12, MOST_DOUBTS = 5 };
 
 /* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
 enum { MOST_POOR_STEPS = 4 };
@@ -66,7 +66,7 @@ static bool verdict_stands_here(outer_run *outer) {
   lc_sequence *self = &outer->sequence;
   outer->last_at = self->run.walk.iterations;
   lc_find_step(self);
-  return lc_verdict_stands(self, &outer->last.result, outer->doubts > 0);
+  return lc_verdict_stands(self, &outer->last.result, outer->doubts);
 }
 
 static lc_status hand_over(outer_run *outer, bool is_settled) {
@@ -87,13 +87,26 @@ static lc_status hand_over(outer_run *outer, bool is_settled) {
     return LC_RUNNING;
   }
   if (verdict_stands_here(outer)) return found->status;
-  if (outer->doubts > 0 && lc_best_is_as_good(self, found)) {
+  if (outer->doubts > 0 && lc_best_is_as_good(self, found, outer->doubts)) {
     lc_return_to_best_met(self);
     if (verdict_stands_here(outer)) return found->status;
   }
   lc_copy(m, lc_step_multipliers(self), self->u);
   outer->doubts++;
   return LC_RUNNING;
+}
+
+/* A constraint with no slope at its root, such as a square, has no allowance
+ * there. What is left of its violation is then no evidence of a conflict. */
+static bool is_lost_in_range(const lc_linearised *linearised) {
+  for (int i = 0; i < linearised->curves->m; i++) {
+    const double excess =
+        lc_violation(linearised->curves, i, linearised->excess[i]);
+    if (fabs(excess) > lc_max(NEAR_ENOUGH * lc_allowance(linearised, i),
+                              LC_VALUE_ROUNDING * linearised->range[i]))
+      return false;
+  }
+  return true;
 }
 
 /* A least violation that is not zero is believed only if no point has met the
@@ -121,7 +134,10 @@ static lc_status restore(outer_run *outer) {
     if (again.value < found.value / 2 && lc_jump_to(self, again.x))
       return LC_RUNNING;
   }
-  return is_stuck || found.status == LC_ITERATION_LIMIT ? LC_STALLED : LC_UNMET;
+  return is_stuck || found.status == LC_ITERATION_LIMIT ||
+                 is_lost_in_range(self->linearised)
+             ? LC_STALLED
+             : LC_UNMET;
 }
 
 static bool has_diverged(lc_sequence *self) {

@@ -9,6 +9,9 @@ static const double SAME_MULTIPLIERS = 1e-2;
  * share of the gradient. */
 static const double MOST_DIFFERENCED = 1e6, MOST_STATED = 1e8;
 
+/* The earlier tries after which a looser test will do. */
+enum { LOOSE_FROM = 2 };
+
 /* Puts a verified subproblem's multipliers in place of the direction's. False
  * if differences could not see some of those of the nonlinear rows. */
 static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
@@ -33,31 +36,32 @@ bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
              most * variation;
 }
 
-static double tolerated(const lc_sequence *self) {
+/* As in the verdict, which is looser once nothing else has helped. */
+static double tolerated(const lc_sequence *self, int tries) {
   const double tol = self->run.settings->tol;
-  return LC_LOOSE * LC_DECREASE * tol * tol * lc_sequence_scale(self) +
+  return (tries >= LOOSE_FROM ? LC_LOOSE : 1) * LC_DECREASE * tol * tol * lc_sequence_scale(self) +
          LC_ABOVE_NOISE * lc_sequence_noise(self);
 }
 
-bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found) {
+bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found, int tries) {
   const lc_iterate *best = &self->best;
   bool is_near = true;
   for (int j = 0; j < self->steps.n; j++)
     is_near &= fabs(best->x[j] - found->x[j]) <= LC_DEPTH * best->extent[j];
   return found->status == LC_OPTIMAL && is_near &&
-         fabs(best->f - found->value) <= tolerated(self);
+         fabs(best->f - found->value) <= tolerated(self, tries);
 }
 
 /* Whether what is left of the excesses, at the old multipliers and the new, is
  * worth less than the verdict allows. */
-static bool excesses_are_harmless(const lc_sequence *self) {
+static bool excesses_are_harmless(const lc_sequence *self, int tries) {
   const double *found = lc_step_multipliers(self);
   double worth = 0;
   for (int i = 0; i < self->curves.m; i++) {
     worth += lc_max(fabs(found[i]), fabs(self->u[i])) *
              fabs(self->linearised->excess[i]);
   }
-  return worth <= tolerated(self);
+  return worth <= tolerated(self, tries);
 }
 
 static bool multipliers_held(const lc_sequence *self) {
@@ -75,7 +79,8 @@ static bool multipliers_held(const lc_sequence *self) {
  * was given. On a second try those came from the same point, and differ only if
  * they are not unique. A failure is believed only the second time. */
 bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
-                       bool is_repeat) {
+                       int tries) {
+  const bool is_repeat = tries > 0;
   const bool is_met =
       lc_worst_violation(self->linearised) <= (is_repeat ? LC_LOOSELY_MET : 1);
   if (found->status != LC_OPTIMAL) return is_met && is_repeat;
@@ -84,5 +89,5 @@ bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
   return is_met && has_multipliers &&
          lc_multipliers_are_moderate(self, self->u) &&
          lc_multipliers_are_moderate(self, lc_step_multipliers(self)) &&
-         excesses_are_harmless(self) && (is_repeat || multipliers_held(self));
+         excesses_are_harmless(self, tries) && (is_repeat || multipliers_held(self));
 }

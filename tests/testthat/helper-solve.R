@@ -1,11 +1,12 @@
 # Solving problems that are given as lists, and checking the answers.
 
-solve_list <- function(p, ..., fn = p$fn, gr = p$gr) {
+solve_list <- function(p, ..., fn = p$fn, gr = p$gr,
+                       constraints = p[["constraints"]]) {
   lcoptim(p$par, fn, gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
     lower = if (is.null(p$lower)) -Inf else p$lower,
     upper = if (is.null(p$upper)) Inf else p$upper,
-    constraints = p[["constraints"]], ...
+    constraints = constraints, ...
   )
 }
 

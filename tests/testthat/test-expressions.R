@@ -1,8 +1,7 @@
 # What some constraints say, as left side less right: `rows %*% par - rhs`.
 as_written <- function(par, constraints) {
   none <- as_problem(par, NULL, NULL, "<=", NULL, NULL, -Inf, Inf)
-  scope <- new_scope(none$par, none$shape, constraints$data)
-  x <- read_comparison(constraints$comparisons[[1]], scope)[[1]]
+  x <- read_constraints(none, constraints)$linear[[1]]
   rows <- matrix(0, length(x$constant), length(none$par))
   rows[cbind(x$i, x$j)] <- x$v
   list(rows = rows, constant = x$constant)

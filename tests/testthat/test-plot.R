@@ -52,3 +52,21 @@ test_that("what cannot be drawn is an error", {
   empty <- suppressWarnings(lcoptim(1, sum, A = 0, b = -1))
   expect_error(plot(empty), "no iterates", class = "lcoptim_bad_input")
 })
+
+test_that("the path is drawn with curves, and fn is kept inside the pieces", {
+  asked <- 0
+  disc <- function(x) {
+    asked <<- asked + 1
+    sum(x^2)
+  }
+  fn <- function(x) {
+    stopifnot(sum(abs(x)) <= 1.3 + 1e-9)
+    sum((x - 3:4)^2)
+  }
+  fit <- lcoptim(c(u = 0, v = 0), fn,
+    constraints = lc_constraints(disc(par) <= 1, abs(u) + abs(v) <= 1.3)
+  )
+  asked <- 0
+  expect_true(all(c("u", "v", "end") %in% drawn_text(plot(fit, "path"))))
+  expect_gt(asked, 1000)
+})

@@ -67,3 +67,27 @@ test_that("a quadratic objective passes its Hessian", {
   expect_equal(as.matrix(fit$hessian), (Q + t(Q)) / 2)
   expect_equal(fit$par, solve((Q + t(Q)) / 2, c(3, 2)))
 })
+
+test_that("quadratic constraints are solved, with duals in the rows' order", {
+  rows <- rbind(
+    ROI::L_constraint(c(1, 1), "<=", 9),
+    ROI::Q_constraint(2 * diag(2), c(0, 0), "<=", 1),
+    ROI::L_constraint(c(1, -1), "==", 0)
+  )
+  found <- solve_op(c(1, 3), rows, maximum = TRUE)
+  expect_equal(ROI::solution(found), rep(sqrt(0.5), 2), tolerance = 1e-7)
+  expect_equal(ROI::solution(found, "dual"), c(0, sqrt(2), -1), tolerance = 1e-6)
+})
+
+test_that("function constraints are solved, with or without their Jacobians", {
+  functions <- list(function(x) c(prod(x), sum(x^2)), function(x) x[1]^2)
+  slopes <- list(function(x) rbind(x[2:1], 2 * x), function(x) c(2 * x[1], 0))
+  for (J in list(slopes, NULL)) {
+    rows <- ROI::F_constraint(functions, c("<=", "==", ">="), c(9, 1, 0.01), J)
+    found <- solve_op(c(3, 4), rows,
+      maximum = TRUE, control = list(start = c(1, 1))
+    )
+    expect_equal(ROI::solution(found), c(0.6, 0.8), tolerance = 1e-6)
+    expect_equal(ROI::solution(found, "dual"), c(0, 2.5, 0), tolerance = 1e-5)
+  }
+})
