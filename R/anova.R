@@ -21,6 +21,8 @@
 #' An inequality that both fits share, and that binds in both, is taken as an
 #' equality. Fits with different parameters get the plain chi-square test. That
 #' cannot check that they are nested, and it is refused if an inequality binds.
+#' Only the smallest fit may have nonlinear constraints, and those must be
+#' smooth.
 #'
 #' @param object,... Two or more results of [lcoptim()].
 #' @return A data frame of class `anova`, with a row for each fit: its free

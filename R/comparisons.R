@@ -53,9 +53,9 @@ check_scope <- function(used, scope) {
   }
   if (length(both) > 0L) {
     warn("lcoptim_names", paste0(
-      "In the constraints, ", listing(code(both)), " could mean a parameter or ",
-      "your own variable of that name. The parameter was used. Rename one of ",
-      "them to make that clear."
+      "In the constraints, ", listing(code(both)), " could mean a parameter ",
+      "or your own variable of that name. The parameter was used. Rename one ",
+      "of them to make that clear."
     ))
   }
 }
@@ -74,7 +74,8 @@ stop_unknown_name <- function(name, scope) {
 }
 
 # For each limit, its kind and, unless that is "curved", its part: the left side
-# less the limit. In `sides`, whatever has no parameter is replaced by its value.
+# less the limit. In `sides`, whatever has no parameter is replaced by its
+# value.
 read_comparison <- function(comparison, block, scope, hidden) {
   known <- hidden$batches
   senses <- comparison$senses

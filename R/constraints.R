@@ -16,8 +16,8 @@
 #' and `>=`. For limits on both sides, write `between(x, low, high)`. A
 #' comparison of vectors or matrices applies to every entry.
 #'
-#' Each side must be linear in the parameters. You can add and subtract them,
-#' multiply or divide them by data, and use these functions on them:
+#' A constraint is *linear* if it only adds and subtracts the parameters,
+#' multiplies or divides them by data, and uses these functions on them:
 #' * indexing, `c()`, `cbind()`, `rbind()`, `t()`, `diag()`, `rev()`, `rep()`,
 #'   `head()`, `tail()`, `drop()`, `matrix()` and `as.vector()`;
 #' * `sum()`, `mean()`, `cumsum()`, `diff()`, `rowSums()`, `colSums()`,
@@ -25,8 +25,40 @@
 #' * `%*%`, `crossprod()` and `tcrossprod()` with a dense or sparse matrix;
 #' * functions of the shape alone, such as `length()` and `upper.tri()`.
 #'
-#' Anything else gives an error that names the term. One constraint may have up
-#' to 50 million nonzero coefficients.
+#' Your functions are called only where the linear constraints hold. One of them
+#' may have up to 50 million nonzero coefficients.
+#'
+#' @section abs(), max() and min():
+#' `abs()`, `max()` and `pmax()` of linear terms on the smaller side of an
+#' inequality count as linear, and so do `min()` and `pmin()` on the larger
+#' side. An example is `sum(abs(w - held)) <= 0.2`. They are rewritten exactly,
+#' with extra variables that neither `fn` nor the result sees. This is also done
+#' where they are added to a nonlinear term.
+#'
+#' On the other side, or in an equality, they are nonlinear constraints with
+#' kinks. An answer on such a kink may not be verified.
+#'
+#' @section Nonlinear constraints:
+#' Any other expression that gives numbers is a nonlinear constraint. It may
+#' call your own functions, and may give a vector or a matrix, whose size must
+#' not change. It should be smooth. If `par` is a list, `g(par)` passes that
+#' list to `g`.
+#'
+#' A nonlinear constraint may be broken on the way to the answer, so `fn` is
+#' also called where it fails. If `fn` or the constraint gives `NaN` there, the
+#' solver tries a shorter step. At the answer the constraint is met to about
+#' 1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
+#' do not matter. Only the default `method` takes nonlinear constraints.
+#'
+#' The solver takes differences of the constraint, at two calls for each
+#' parameter. Beyond about a hundred parameters that is slow. To avoid it, write
+#' a function whose value has a `"gradient"` attribute, as [deriv()] does. This
+#' is a dense or sparse matrix with a row for each value, and a column for each
+#' entry of the arguments that hold parameters. Named columns are matched to the
+#' arguments, or else to the parameters. It is checked as `gr` is.
+#'
+#' The attribute is used if the constraint is linear in such calls, as
+#' `2 * g(w) <= cap` is. In `sqrt(g(w)) <= cap` it is ignored.
 #'
 #' @section In the result:
 #' `multipliers`, `slack` and `binding` each gain a list `constraints`. It has
@@ -51,6 +83,12 @@
 #' )
 #' fit$par
 #' fit$binding$constraints
+#'
+#' # The cheapest can that holds a litre.
+#' can <- lcoptim(c(r = 1, h = 1), function(x) 2 * pi * x[1] * sum(x),
+#'   constraints = lc_constraints(volume = pi * r^2 * h == 1000, par >= 0)
+#' )
+#' can$par
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))

@@ -35,7 +35,8 @@ new_curves <- function(nonlinear) {
 # The terms that the blocks have in hidden variables, as triplets.
 hidden_terms <- function(blocks) {
   x <- rearranged(c, lapply(blocks, function(block) {
-    if (is.null(block$hidden)) affine(numeric(length(block$rhs))) else block$hidden
+    terms <- block$hidden
+    if (is.null(terms)) affine(numeric(length(block$rhs))) else terms
   }))
   affine_matrix(x, max(x$j, 0L))
 }
@@ -126,7 +127,7 @@ as_function <- function(expr, scope) {
   used <- all.vars(expr)
   used <- used[used %in% scope$names]
   if (is.null(shape) && !any(used %in% names(scope$par))) {
-    return(eval(call("function", formals(function(par) NULL), expr), scope$data))
+    return(as.function(c(alist(par = ), expr), scope$data))
   }
   bindings <- lapply(used, function(name) {
     x <- named_parameters(name, scope)
@@ -134,7 +135,7 @@ as_function <- function(expr, scope) {
     call("<-", as.name(name), value)
   })
   body <- as.call(c(quote(`{`), bindings, expr))
-  eval(call("function", formals(function(.x) NULL), body), scope$data)
+  as.function(c(alist(.x = ), body), scope$data)
 }
 
 # To arithmetic `par` is one vector, and to other functions the list that `fn`

@@ -48,7 +48,7 @@ offer_error <- function(e, best, problem, hint) {
 with_best <- function(condition, best, problem) {
   if (!is.na(best[1L])) {
     par <- visible_par(problem)
-    par <- to_shape(replace(par, TRUE, best[1L + seq_along(par)]), problem$shape)
+    par <- to_shape(filled(par, best[1L + seq_along(par)]), problem$shape)
     condition$lcoptim_best <- list(par = par, value = best[1L])
   }
   condition

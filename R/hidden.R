@@ -19,8 +19,9 @@ add_hidden <- function(problem) {
   add_tangent_rows(add_rows(problem, defining), pieces$rows)
 }
 
-# The rows that are only a limit on one hidden variable, which nothing else uses,
-# as in `abs(x) <= 1`. It can be fixed at that limit, and then costs nothing.
+# The rows that are only a limit on one hidden variable, which nothing else
+# uses, as in `abs(x) <= 1`. It can be fixed at that limit, and then costs
+# nothing.
 sole_limits <- function(pieces, curves) {
   rows <- pieces$rows
   used <- c(
@@ -37,8 +38,8 @@ sole_limits <- function(pieces, curves) {
   )
 }
 
-# Without gr the multiplier of a fixed variable is unknown, but it equals the sum
-# of those of its pieces.
+# Without gr the multiplier of a fixed variable is unknown, but it equals the
+# sum of those of its pieces.
 sole_multipliers <- function(nonlinear, u_rows, u_pieces) {
   batches <- nonlinear$pieces$batches
   sole <- sole_limits(nonlinear$pieces, nonlinear$curves)

@@ -16,7 +16,8 @@ explain_infeasible <- function(raw, problem, parscale = NULL) {
   ))
 }
 
-# The search for a point that meets the nonlinear constraints came to a dead end.
+# The search for a point that meets the nonlinear constraints came to a dead
+# end.
 explain_unmet <- function(raw, problem) {
   violation <- violations(raw, problem)
   holding <- raw$binding

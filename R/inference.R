@@ -9,6 +9,9 @@
 #' it is \eqn{Z (Z'HZ)^{-1} Z'}. Use `vcov()` rather than inverting `hessian`
 #' yourself: it stays accurate when the data are collinear or not centred.
 #'
+#' With nonlinear constraints, \eqn{Z} follows their tangents, and \eqn{H} adds
+#' their curvature times their multipliers. The same is true of `hessian`.
+#'
 #' @section A Hessian of your own:
 #' If you gave a Hessian, the covariance is computed from it. The run compares
 #' it with the curvature that it measured at the answer. If they differ by more

@@ -1,6 +1,6 @@
-# Adds constraints that were written as expressions to a problem. The linear ones
-# join its rows and bounds, and `written` records where each of their entries
-# went. The others are kept in `nonlinear`.
+# Adds constraints that were written as expressions to a problem. The linear
+# ones join its rows and bounds, and `written` records where each of their
+# entries went. The others are kept in `nonlinear`.
 
 add_constraints <- function(problem, constraints) {
   if (is.null(constraints)) {

@@ -11,7 +11,7 @@ with_jacobian <- function(side, text, scope, x) {
     if (is.null(slopes)) {
       return(NULL)
     }
-    labels <- if (is.null(dim(slopes))) names(slopes) else dimnames(slopes)[[2L]]
+    labels <- column_labels(slopes)
     is_in_order <- is.null(labels) || identical(labels, names(x))
     if (is_in_order && !is.list(slopes)) {
       return(side$evaluate)
@@ -29,6 +29,10 @@ with_jacobian <- function(side, text, scope, x) {
   }
   outer <- read_term(expr, scope)
   if (is_affine(outer)) by_chain_rule(outer, calls)
+}
+
+column_labels <- function(slopes) {
+  if (is.null(dim(slopes))) names(slopes) else dimnames(slopes)[[2L]]
 }
 
 # A closure whose only varying argument is `par`.
@@ -77,7 +81,7 @@ read_user_call <- function(expr, values, text, scope, x) {
 jacobian_inputs <- function(slopes, m, expr, values, scope) {
   varies <- vapply(values, is_affine, NA)
   inputs <- rearranged(c, unname(values[varies]))
-  labels <- if (is.null(dim(slopes))) names(slopes) else colnames(slopes)
+  labels <- column_labels(slopes)
   numbered <- as.call(c(expr[[1L]], replace(values, TRUE, seq_along(values))))
   places <- as.list(match.call(called_function(expr, scope), numbered))
   named <- values[unlist(places[intersect(labels, names(places))])]

@@ -1,8 +1,8 @@
-#' lcoptim: minimise a smooth function under linear constraints
+#' lcoptim: minimise a smooth function under constraints
 #'
-#' [lcoptim()] is the solver. It calls your function only where the constraints
-#' hold, and reports success only when it has checked the answer. Start with
-#' `vignette("lcoptim")`.
+#' [lcoptim()] is the solver. It calls your function only where the linear
+#' constraints hold, and reports success only when it has checked the answer.
+#' Start with `vignette("lcoptim")`.
 #'
 #' @section Other ways in:
 #' * [lc_constraints()] lets you write constraints as expressions.

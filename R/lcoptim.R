@@ -1,4 +1,4 @@
-#' Minimise a function under linear constraints
+#' Minimise a function under constraints
 #'
 #' Finds the parameters that make `fn` smallest, among those that meet your
 #' constraints. Write the constraints as expressions with [lc_constraints()], or
@@ -6,11 +6,11 @@
 #' `lower <= par <= upper`. You can mix the two forms. The start need not meet
 #' the constraints.
 #'
-#' A point that meets the constraints is called *feasible*. `fn` and `gr` are
-#' called only at feasible points. Bounds hold exactly there, and other
-#' constraints hold to rounding error. If the constraints conflict by less than
-#' `relax` in [lc_control()], they are first shifted to agree, and the result
-#' says so.
+#' A point that meets the constraints is called *feasible*. Your functions are
+#' called only where the bounds hold exactly, and the linear constraints hold to
+#' rounding error. Nonlinear constraints may be broken on the way to the answer.
+#' If linear constraints conflict by less than `relax` in [lc_control()], they
+#' are first shifted to agree, and the result says so.
 #'
 #' If `fn` returns `NA`, `NaN`, an infinite value or a large constant such as
 #' `1e10`, the solver tries a shorter step. To treat an error in the same way,
@@ -46,8 +46,8 @@
 #' parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
 #' calls, for \eqn{k} parameters that are free to move.
 #'
-#' `fn` is never called where an equality fails, so its slope in those
-#' directions cannot be measured. The multipliers of equalities are then `NA`,
+#' `fn` is never called where a linear equality fails, so its slope in those
+#' directions cannot be measured. Their multipliers are then `NA`,
 #' and `gradient` holds only the part that keeps the equalities. The same is
 #' true of an equality that two opposed inequalities imply.
 #'
@@ -61,7 +61,9 @@
 #' It is called only at feasible points, and only when the last one no longer
 #' predicts the gradient. The check of the answer never uses it. So a rough or
 #' wrong Hessian can cost time, but cannot give a false `"optimal"`. Only the
-#' default method uses it for its steps.
+#' default method uses it for its steps. Under nonlinear constraints it lacks
+#' their curvature, so a function is taken to mean `hessian = TRUE`, and an
+#' attribute is ignored.
 #'
 #' @section Limits:
 #' Large problems need `gr`. The default method has no limit on size. It needs
@@ -138,8 +140,9 @@
 #'     amounts that were added to `b` and `beq`.}
 #'   \item{`errors`}{With `on_error = "step_back"`, a list of the `count` of
 #'     errors and the `last` one.}
-#'   \item{`noise`, `conflict`, `certificate`, `ray`, `gradient_check`}{The
-#'     evidence for a failure, if there is any: see [lcoptim-status].}
+#'   \item{`noise`, `conflict`, `certificate`, `violation`, `ray`,
+#'     `gradient_check`}{The evidence for a failure, if there is any: see
+#'     [lcoptim-status].}
 #'   \item{`call`}{The call, for [update()] and [confint.lcoptim()].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
 #'     two parameters it includes `fn`, for [plot.lcoptim()].}

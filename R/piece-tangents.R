@@ -9,8 +9,8 @@ kink_rounding <- 1e-14
 
 # The chosen rows of A as affine `rows`, with their true `slack` and `binding`.
 # Each hidden variable is replaced by the mean of its pieces, weighted by their
-# multipliers, or else by the greatest. That keeps the Kuhn-Tucker conditions, or
-# a proof that there is no feasible point. `ties` are zero along the kinks.
+# multipliers, or else by the greatest. That keeps the Kuhn-Tucker conditions,
+# or a proof that there is no feasible point. `ties` are zero along the kinks.
 piece_tangents <- function(batches, problem, raw, chosen, defining) {
   n <- batches[[1L]]$before
   A <- keep_rows(problem[["A"]], chosen)
@@ -25,8 +25,7 @@ piece_tangents <- function(batches, problem, raw, chosen, defining) {
   u <- split(raw$multipliers$A[defining], rep(seq_along(counts), counts))
 
   # How far a variable must move to matter to a binding row, or else Inf.
-  binds <- binding[A$i]
-  reach <- lowered(rep(Inf, length(x)), A$j[binds], (terms[A$i] / abs(A$v))[binds])
+  reach <- reach_through(rep(Inf, length(x)), A, replace(terms, !binding, Inf))
   rows <- affine(-unname(problem$b[chosen]), A$i, A$j, A$v)
   reaches <- NULL
   for (k in rev(seq_along(batches))) {
@@ -36,8 +35,7 @@ piece_tangents <- function(batches, problem, raw, chosen, defining) {
     top <- greatest(values, batch$of)[batch$of]
     own <- reach[batch$before + batch$of]
     is_tied <- own < Inf & values[top] - values <= tie_tolerance * own
-    used <- is_tied[pieces$i]
-    reach <- lowered(reach, pieces$j[used], (own[pieces$i] / abs(pieces$v))[used])
+    reach <- reach_through(reach, pieces, replace(own, !is_tied, Inf))
     tied <- which(is_tied & top != seq_along(top))
     reaches <- c(reaches, own[tied])
     rows <- substituted(
@@ -53,6 +51,11 @@ piece_tangents <- function(batches, problem, raw, chosen, defining) {
     ties = affine_matrix(ties, n),
     par = on_kinks(x[seq_len(n)], ties, reaches, problem)
   )
+}
+
+# The variables' reach, given that of some rows in them.
+reach_through <- function(reach, rows, row_reach) {
+  lowered(reach, rows$j, row_reach[rows$i] / abs(rows$v))
 }
 
 # Users count the exact zeros that a limit on sum(abs()) leaves.

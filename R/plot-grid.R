@@ -1,5 +1,5 @@
-# What the plot of two variables draws from values on a grid: the contours of fn,
-# and the nonlinear constraints.
+# What the plot of two variables draws from values on a grid: the contours of
+# fn, and the nonlinear constraints.
 
 # Points across the window, and which of them are `inside` the half-planes.
 new_grid <- function(window, planes, par, count = 101L) {
@@ -24,19 +24,21 @@ on_grid <- function(grid, f) {
   replace(z, !is.finite(z), NA)
 }
 
-# Shades where the inequalities hold, and draws every limit. Returns the grid
-# without the points that break a constraint of linear pieces, since neither fn
-# nor a curve may be called there.
+# Shades the region, unless it is only a curve, and draws every limit. Returns
+# the grid without the points that break a constraint of linear pieces, since
+# neither fn nor a curve may be called there.
 draw_nonlinear <- function(grid, nonlinear) {
   pieces <- grid_excesses(grid, nonlinear$pieces$comparisons, nonlinear$scope)
   holds <- function(excess) colSums(is.na(excess) | excess > 0) == 0L
   grid$inside <- grid$inside & holds(pieces$under)
   curves <- grid_excesses(grid, nonlinear$curves, nonlinear$scope)
   side <- length(grid$x)
-  shaded <- matrix(grid$inside & holds(curves$under), side)
-  graphics::.filled.contour(
-    grid$x, grid$y, shaded + 0, c(0.5, 1.5), ink[["fill"]]
-  )
+  if (nrow(curves$level) == 0L) {
+    shaded <- matrix(grid$inside & holds(curves$under), side)
+    graphics::.filled.contour(
+      grid$x, grid$y, shaded + 0, c(0.5, 1.5), ink[["fill"]]
+    )
+  }
   all <- rbind(pieces$under, curves$under, curves$level)
   for (k in seq_len(nrow(all))) {
     if (length(unique(stats::na.omit(all[k, ] > 0))) == 2L) {
@@ -60,7 +62,8 @@ grid_excesses <- function(grid, comparisons, scope) {
       sides <- comparison$terms[c(1L, k + 1L)]
       f <- as_function(as.call(c(quote(`-`), sides)), scope)
       excess <- on_grid(grid, function(x) {
-        pmax(as.vector(attempt(f(x))) * (sense + (sense == 0L)), -.Machine$double.xmax)
+        value <- as.vector(attempt(f(x))) * (sense + (sense == 0L))
+        pmax(value, -.Machine$double.xmax) # A limit of Inf always holds.
       })
       kind <- if (sense == 0L) "level" else "under"
       found[[kind]] <- rbind(found[[kind]], excess)

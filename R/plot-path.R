@@ -22,10 +22,12 @@ plot_path <- function(fit, xlim, ylim, extra) {
     col = if (is.null(nonlinear)) ink[["fill"]], border = ink[["line"]]
   )
   grid <- new_grid(window, planes, start)
-  if (!is.null(nonlinear)) {
-    grid <- draw_nonlinear(grid, nonlinear)
+  fn <- fit$problem$fn
+  if (is.null(nonlinear)) {
+    draw_contours(grid, fn)
+  } else {
+    draw_contours(draw_nonlinear(grid, nonlinear), function(x) attempt(fn(x)))
   }
-  draw_contours(grid, fit$problem$fn)
   graphics::lines(rbind(start, fit$path[1L, ]), lty = 3, col = ink[["mark"]])
   graphics::lines(fit$path, type = "o", pch = 20, col = ink[["mark"]])
   graphics::points(rbind(start, fit$par),

@@ -5,7 +5,7 @@
 #'   gradient that the constraints did not explain.
 #' * `"path"`, for two parameters, shows the region, the contours of `fn` and
 #'   the iterates. For [lc_multistart()] it marks every minimum. It calls `fn`
-#'   on a grid, at feasible points only.
+#'   on a grid, only where the linear constraints hold.
 #' * `"multipliers"` shows the largest multipliers of the binding constraints.
 #'
 #' @param x A result of [lcoptim()].

@@ -1,7 +1,8 @@
-#' Project a point onto linear constraints
+#' Project a point onto constraints
 #'
 #' Finds the point nearest to `par`, in Euclidean distance, that meets the
-#' constraints.
+#' constraints. If nonlinear ones make a region that is not convex, a nearer
+#' point may exist in another part of it.
 #'
 #' @param par Numeric vector, matrix, array or named list: the point to project.
 #' @inheritParams lcoptim
@@ -62,10 +63,11 @@ project_nonlinear <- function(problem, projection, relax) {
   frame <- objective()(function(x) sum((x - from)^2) / 2, function(x) x - from)
   fit <- solve_problem(problem, settings, frame)
   if (fit$convergence != 0L) {
+    evidence <- names(fit) %in% c("conflict", "certificate", "violation")
     abort(
       if (is.na(fit$value)) "lcoptim_infeasible" else "lcoptim_stalled",
       fit$message,
-      data = fit[intersect(c("conflict", "certificate", "violation"), names(fit))]
+      data = fit[evidence]
     )
   }
   structure(to_shape(fit$par, problem$shape), relaxed = fit$relaxed)

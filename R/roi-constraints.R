@@ -8,7 +8,7 @@ roi_constraints <- function(rows, n) {
   if (is_quadratic) {
     is_linear <- vapply(rows$Q, function(q) !any(q$v != 0), NA)
   }
-  curves <- if (is_quadratic) quadratic_rows(rows, n) else function_rows(rows, n)
+  curves <- (if (is_quadratic) quadratic_rows else function_rows)(rows, n)
   runs <- rle(paste(rows$dir, is_linear))$lengths
   last <- cumsum(runs)
   first <- last - runs + 1L
@@ -47,7 +47,9 @@ function_rows <- function(rows, n) {
   function(x, at) {
     if (!identical(x, last$x)) {
       values <- unlist(lapply(rows[["F"]], function(f) as.vector(f(x))))
-      slopes <- lapply(rows[["J"]], function(f) matrix(as.matrix(f(x)), ncol = n))
+      slopes <- lapply(rows[["J"]], function(f) {
+        matrix(as.matrix(f(x)), ncol = n)
+      })
       last <<- list(
         x = x, slopes = do.call(rbind, slopes),
         values = as_returned(list(values, "constraint", length(rows$rhs)))

@@ -34,8 +34,8 @@ register_roi <- function(...) {
     return(invisible())
   }
   signatures <- ROI::ROI_plugin_make_signature(
-    objective = c("L", "Q", "F"), constraints = c("X", "L", "Q", "F"), types = "C",
-    bounds = c("X", "V"), cones = "X", maximum = c(TRUE, FALSE)
+    objective = c("L", "Q", "F"), constraints = c("X", "L", "Q", "F"),
+    types = "C", bounds = c("X", "V"), cones = "X", maximum = c(TRUE, FALSE)
   )
   ROI::ROI_plugin_register_solver_method(signatures, solver, solve_roi)
   for (status in names(status_codes)) {

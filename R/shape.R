@@ -38,8 +38,8 @@ as_part <- function(x, arg) {
   if (!is_numbers(x)) {
     stop_not_numbers(x, arg)
   }
-  all <- attributes(x)
-  `attributes<-`(as.double(x), all[names(all) %in% c("dim", "dimnames", "names")])
+  kept <- names(attributes(x)) %in% c("dim", "dimnames", "names")
+  `attributes<-`(as.double(x), attributes(x)[kept])
 }
 
 # `name[2]`, `name[a]` or `name[1,b]` for some entries of an array like x.

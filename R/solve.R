@@ -20,7 +20,8 @@ solve_problem <- function(problem, settings, frame) {
   new_result(solved$raw, solved$problem, settings, frame)
 }
 
-# A list of the `raw` answer and its `problem`, whose rows may have been relaxed.
+# A list of the `raw` answer and its `problem`, whose rows may have been
+# relaxed.
 solve_rows <- function(problem, settings, frame, curves = NULL) {
   log <- if (settings$on_error == "step_back") new_error_log()
   raw <- call_solver(problem, settings, frame, log, curves)

@@ -1,8 +1,9 @@
 #' What each status means, and what to do
 #'
 #' Every result of [lcoptim()] has a `status`, a matching `convergence` code and
-#' a `message`. `par` is the best feasible point seen, if there is one. Any
-#' status but `"optimal"` and `"stopped"` also raises a warning of classes
+#' a `message`. `par` is the best feasible point seen, if there is one. If it
+#' breaks a nonlinear constraint, the message and the field `violation` say so.
+#' Any status but `"optimal"` and `"stopped"` also raises a warning of classes
 #' `lcoptim_<status>` and `lcoptim_warning`, whose field `result` is the result.
 #'
 #' @section "optimal" (0):
@@ -35,6 +36,10 @@
 #' that the gradient leads to, and a few random ones. The test then allows for
 #' the others being 1e8 times flatter than their parameters are singly, or more
 #' if it has met a very flat one.
+#'
+#' With nonlinear constraints the test is applied to the Lagrangian, which is
+#' `fn` plus each constraint times its multiplier, along their tangents. The
+#' constraints must also be met, as [lc_constraints()] states.
 #'
 #' If the measurement shows a saddle point, the solver moves on. The result is
 #' still only a local minimum: if the problem is not convex, use
@@ -72,7 +77,9 @@
 #'
 #' Otherwise the usual causes are a region where `fn` is undefined that no
 #' constraint describes, or nearly dependent rows. State the limits of `fn` as
-#' constraints, or supply `gr`.
+#' constraints, or supply `gr`. Nonlinear constraints that meet in a cusp, or
+#' have no slope where they bind, have no multipliers to verify. Write `x == 3`,
+#' not `(x - 3)^2 == 0`.
 #'
 #' @section "stopped" (3):
 #' Your `callback` returned `TRUE`.
@@ -86,6 +93,10 @@
 #' y$lower + y$upper` is zero, while the same combination of `b`, `beq`, `lower`
 #' and `upper` is negative.
 #'
+#' For nonlinear constraints there is no proof. `par` is then the point of least
+#' violation that was found, and `violation` says by how much it breaks each
+#' one. A feasible point may exist elsewhere, so try [lc_multistart()].
+#'
 #' @section "unbounded" (5):
 #' `fn` kept falling along the feasible direction `ray` until the parameters
 #' were 1e13 times their scale, or `fn` was below -1e100. Look for a missing
@@ -95,17 +106,20 @@
 #' `gr` is not the gradient of `fn`. `gradient_check` is a list of the point
 #' `par` where they were compared and a data frame `entries` of those that
 #' disagree. Correct them, or drop `gr`. An error that lies wholly across the
-#' equalities cannot be seen, and changes only their multipliers.
+#' equalities cannot be seen, and changes only their multipliers. If the fault
+#' is in the `"gradient"` attribute of a constraint, `gradient_check$constraint`
+#' names it.
 #'
 #' @section Errors:
 #' The package's errors have class `lcoptim_error` and one of:
 #' * `lcoptim_bad_input`: an argument is wrong. Nothing was run.
 #' * `lcoptim_too_large`: the request is beyond a limit in [lcoptim()].
-#' * `lcoptim_bad_return`: `fn`, `gr` or `hessian` returned the wrong type or
-#'   size. A faulty `"hessian"` attribute gives only a warning of this class,
-#'   and is ignored, unless the gradient is an attribute too.
-#' * `lcoptim_undefined_start`: `fn` or `gr` is not finite at the feasible point
-#'   nearest the start, nor a little inside the region from there.
+#' * `lcoptim_bad_return`: `fn`, `gr`, `hessian` or a constraint returned the
+#'   wrong type or size. A faulty `"hessian"` attribute gives only a warning of
+#'   this class, and is ignored, unless the gradient is an attribute too.
+#' * `lcoptim_undefined_start`: `fn`, `gr` or a constraint is not finite at the
+#'   feasible point nearest the start, nor a little inside the region from
+#'   there.
 #' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser
 #'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this
@@ -187,8 +201,8 @@ explain <- function(result, raw, settings) {
       "search across the kink found nothing better.", kink_remedy
     )),
     near_kink = list(message = paste(
-      "A kink of", paste0(culprit, ","), "such as abs() or max() makes, stopped",
-      "the run, perhaps short of the answer.", kink_remedy
+      "A kink of", paste0(culprit, ","), "such as abs() or max() makes,",
+      "stopped the run, perhaps short of the answer.", kink_remedy
     )),
     rounding = list(message = rounding_message(raw$rounding, result$par)),
     projection_failed = list(message = projection_message),

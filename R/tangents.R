@@ -19,8 +19,8 @@ add_tangent_rows <- function(problem, rows) {
   add_rows(problem, rows)
 }
 
-# `solved` is a list of `raw` and its `problem`. `found` has the table of `rows`,
-# and their `multipliers`, `slack` and `binding`.
+# `solved` is a list of `raw` and its `problem`. `found` has the table of
+# `rows`, and their `multipliers`, `slack` and `binding`.
 add_tangents <- function(solved, found) {
   raw <- solved$raw
   for (field in c("multipliers", "slack", "binding")) {

@@ -40,6 +40,8 @@ call is evaluated again, as in \code{\link[=confint.lcoptim]{confint.lcoptim()}}
 An inequality that both fits share, and that binds in both, is taken as an
 equality. Fits with different parameters get the plain chi-square test. That
 cannot check that they are nested, and it is refused if an inequality binds.
+Only the smallest fit may have nonlinear constraints, and those must be
+smooth.
 }
 \examples{
 # Do plants grow more under each treatment in turn?

@@ -33,8 +33,8 @@ Compare two sides with \code{<=}, \code{>=} or \code{==}. \code{<} and \code{>} 
 and \code{>=}. For limits on both sides, write \code{between(x, low, high)}. A
 comparison of vectors or matrices applies to every entry.
 
-Each side must be linear in the parameters. You can add and subtract them,
-multiply or divide them by data, and use these functions on them:
+A constraint is \emph{linear} if it only adds and subtracts the parameters,
+multiplies or divides them by data, and uses these functions on them:
 \itemize{
 \item indexing, \code{c()}, \code{cbind()}, \code{rbind()}, \code{t()}, \code{diag()}, \code{rev()}, \code{rep()},
 \code{head()}, \code{tail()}, \code{drop()}, \code{matrix()} and \code{as.vector()};
@@ -44,8 +44,44 @@ multiply or divide them by data, and use these functions on them:
 \item functions of the shape alone, such as \code{length()} and \code{upper.tri()}.
 }
 
-Anything else gives an error that names the term. One constraint may have up
-to 50 million nonzero coefficients.
+Your functions are called only where the linear constraints hold. One of them
+may have up to 50 million nonzero coefficients.
+}
+
+\section{abs(), max() and min()}{
+
+\code{abs()}, \code{max()} and \code{pmax()} of linear terms on the smaller side of an
+inequality count as linear, and so do \code{min()} and \code{pmin()} on the larger
+side. An example is \code{sum(abs(w - held)) <= 0.2}. They are rewritten exactly,
+with extra variables that neither \code{fn} nor the result sees. This is also done
+where they are added to a nonlinear term.
+
+On the other side, or in an equality, they are nonlinear constraints with
+kinks. An answer on such a kink may not be verified.
+}
+
+\section{Nonlinear constraints}{
+
+Any other expression that gives numbers is a nonlinear constraint. It may
+call your own functions, and may give a vector or a matrix, whose size must
+not change. It should be smooth. If \code{par} is a list, \code{g(par)} passes that
+list to \code{g}.
+
+A nonlinear constraint may be broken on the way to the answer, so \code{fn} is
+also called where it fails. If \code{fn} or the constraint gives \code{NaN} there, the
+solver tries a shorter step. At the answer the constraint is met to about
+1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
+do not matter. Only the default \code{method} takes nonlinear constraints.
+
+The solver takes differences of the constraint, at two calls for each
+parameter. Beyond about a hundred parameters that is slow. To avoid it, write
+a function whose value has a \code{"gradient"} attribute, as \code{\link[=deriv]{deriv()}} does. This
+is a dense or sparse matrix with a row for each value, and a column for each
+entry of the arguments that hold parameters. Named columns are matched to the
+arguments, or else to the parameters. It is checked as \code{gr} is.
+
+The attribute is used if the constraint is linear in such calls, as
+\code{2 * g(w) <= cap} is. In \code{sqrt(g(w)) <= cap} it is ignored.
 }
 
 \section{In the result}{
@@ -70,4 +106,10 @@ fit <- lcoptim(
 )
 fit$par
 fit$binding$constraints
+
+# The cheapest can that holds a litre.
+can <- lcoptim(c(r = 1, h = 1), function(x) 2 * pi * x[1] * sum(x),
+  constraints = lc_constraints(volume = pi * r^2 * h == 1000, par >= 0)
+)
+can$par
 }

@@ -92,7 +92,8 @@ best minimum is global.
 The starts are a Latin hypercube in the bounds that you state or that the
 rows imply. Where a bound is missing, they reach from 1e-4 to 1e4 times
 \code{parscale}, or else the size of \code{par}. Each is projected onto the region, and
-then moved at random along the line from their centre to its boundary.
+then moved at random along the line from their centre to its boundary. Only
+bounds and plain linear constraints are used for this.
 
 Fits of equal value that a flat direction joins count as one minimum. The
 limits in \code{control}, such as \code{max_time}, apply to each start separately.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/project.R
 \name{lc_project}
 \alias{lc_project}
-\title{Project a point onto linear constraints}
+\title{Project a point onto constraints}
 \usage{
 lc_project(
   par,
@@ -48,7 +48,8 @@ error of class \code{lcoptim_infeasible} carries the \code{conflict} and the
 }
 \description{
 Finds the point nearest to \code{par}, in Euclidean distance, that meets the
-constraints.
+constraints. If nonlinear ones make a region that is not convex, a nearer
+point may exist in another part of it.
 }
 \examples{
 # The nearest shares that are positive and sum to one.

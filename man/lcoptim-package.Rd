@@ -3,11 +3,11 @@
 \docType{package}
 \name{lcoptim-package}
 \alias{lcoptim-package}
-\title{lcoptim: minimise a smooth function under linear constraints}
+\title{lcoptim: minimise a smooth function under constraints}
 \description{
-\code{\link[=lcoptim]{lcoptim()}} is the solver. It calls your function only where the constraints
-hold, and reports success only when it has checked the answer. Start with
-\code{vignette("lcoptim")}.
+\code{\link[=lcoptim]{lcoptim()}} is the solver. It calls your function only where the linear
+constraints hold, and reports success only when it has checked the answer.
+Start with \code{vignette("lcoptim")}.
 }
 \section{Other ways in}{
 

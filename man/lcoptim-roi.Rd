@@ -5,9 +5,9 @@
 \title{lcoptim as a solver for ROI}
 \description{
 When both packages are loaded, in either order, \code{ROI::ROI_solve()} knows the
-solver \code{"lcoptim"}. It takes linear, quadratic and general objectives under
-linear constraints and bounds, with continuous variables. The matrix of a
-quadratic objective is used as its Hessian.
+solver \code{"lcoptim"}. It takes linear, quadratic and general objectives, under
+linear, quadratic and function constraints and bounds, with continuous
+variables. A function constraint without \code{J} is differenced.
 }
 \details{
 The controls are \code{start} (by default zeros), \code{method}, and those of

@@ -5,8 +5,9 @@
 \title{What each status means, and what to do}
 \description{
 Every result of \code{\link[=lcoptim]{lcoptim()}} has a \code{status}, a matching \code{convergence} code and
-a \code{message}. \code{par} is the best feasible point seen, if there is one. Any
-status but \code{"optimal"} and \code{"stopped"} also raises a warning of classes
+a \code{message}. \code{par} is the best feasible point seen, if there is one. If it
+breaks a nonlinear constraint, the message and the field \code{violation} say so.
+Any status but \code{"optimal"} and \code{"stopped"} also raises a warning of classes
 \verb{lcoptim_<status>} and \code{lcoptim_warning}, whose field \code{result} is the result.
 }
 \section{"optimal" (0)}{
@@ -40,6 +41,10 @@ With more than 120 parameters, \eqn{H} is measured only in the directions
 that the gradient leads to, and a few random ones. The test then allows for
 the others being 1e8 times flatter than their parameters are singly, or more
 if it has met a very flat one.
+
+With nonlinear constraints the test is applied to the Lagrangian, which is
+\code{fn} plus each constraint times its multiplier, along their tangents. The
+constraints must also be met, as \code{\link[=lc_constraints]{lc_constraints()}} states.
 
 If the measurement shows a saddle point, the solver moves on. The result is
 still only a local minimum: if the problem is not convex, use
@@ -81,7 +86,9 @@ parameter, as \code{(x - 1e12)^8} does.
 
 Otherwise the usual causes are a region where \code{fn} is undefined that no
 constraint describes, or nearly dependent rows. State the limits of \code{fn} as
-constraints, or supply \code{gr}.
+constraints, or supply \code{gr}. Nonlinear constraints that meet in a cusp, or
+have no slope where they bind, have no multipliers to verify. Write \code{x == 3},
+not \code{(x - 3)^2 == 0}.
 }
 
 \section{"stopped" (3)}{
@@ -97,6 +104,10 @@ loosen one. The message says by how much. A conflict that comes from rounded
 data can be closed by \code{relax} in \code{\link[=lc_control]{lc_control()}}. \code{certificate} is the proof,
 a list \code{y} like \code{multipliers} for which \code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while the same combination of \code{b}, \code{beq}, \code{lower}
 and \code{upper} is negative.
+
+For nonlinear constraints there is no proof. \code{par} is then the point of least
+violation that was found, and \code{violation} says by how much it breaks each
+one. A feasible point may exist elsewhere, so try \code{\link[=lc_multistart]{lc_multistart()}}.
 }
 
 \section{"unbounded" (5)}{
@@ -111,7 +122,9 @@ constraint or a wrong sign; to maximise, set \code{fnscale = -1}.
 \code{gr} is not the gradient of \code{fn}. \code{gradient_check} is a list of the point
 \code{par} where they were compared and a data frame \code{entries} of those that
 disagree. Correct them, or drop \code{gr}. An error that lies wholly across the
-equalities cannot be seen, and changes only their multipliers.
+equalities cannot be seen, and changes only their multipliers. If the fault
+is in the \code{"gradient"} attribute of a constraint, \code{gradient_check$constraint}
+names it.
 }
 
 \section{Errors}{
@@ -120,11 +133,12 @@ The package's errors have class \code{lcoptim_error} and one of:
 \itemize{
 \item \code{lcoptim_bad_input}: an argument is wrong. Nothing was run.
 \item \code{lcoptim_too_large}: the request is beyond a limit in \code{\link[=lcoptim]{lcoptim()}}.
-\item \code{lcoptim_bad_return}: \code{fn}, \code{gr} or \code{hessian} returned the wrong type or
-size. A faulty \code{"hessian"} attribute gives only a warning of this class,
-and is ignored, unless the gradient is an attribute too.
-\item \code{lcoptim_undefined_start}: \code{fn} or \code{gr} is not finite at the feasible point
-nearest the start, nor a little inside the region from there.
+\item \code{lcoptim_bad_return}: \code{fn}, \code{gr}, \code{hessian} or a constraint returned the
+wrong type or size. A faulty \code{"hessian"} attribute gives only a warning of
+this class, and is ignored, unless the gradient is an attribute too.
+\item \code{lcoptim_undefined_start}: \code{fn}, \code{gr} or a constraint is not finite at the
+feasible point nearest the start, nor a little inside the region from
+there.
 \item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser
 from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
 \item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs a Hessian. A warning of this

@@ -2,7 +2,7 @@
 % Please edit documentation in R/lcoptim.R
 \name{lcoptim}
 \alias{lcoptim}
-\title{Minimise a function under linear constraints}
+\title{Minimise a function under constraints}
 \usage{
 lcoptim(
   par,
@@ -95,8 +95,9 @@ sparse one stays sparse.}
 amounts that were added to \code{b} and \code{beq}.}
 \item{\code{errors}}{With \code{on_error = "step_back"}, a list of the \code{count} of
 errors and the \code{last} one.}
-\item{\code{noise}, \code{conflict}, \code{certificate}, \code{ray}, \code{gradient_check}}{The
-evidence for a failure, if there is any: see \link{lcoptim-status}.}
+\item{\code{noise}, \code{conflict}, \code{certificate}, \code{violation}, \code{ray},
+\code{gradient_check}}{The evidence for a failure, if there is any: see
+\link{lcoptim-status}.}
 \item{\code{call}}{The call, for \code{\link[=update]{update()}} and \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
 \item{\code{problem}}{Private: what the methods need, in a versioned format. For
 two parameters it includes \code{fn}, for \code{\link[=plot.lcoptim]{plot.lcoptim()}}.}
@@ -110,11 +111,11 @@ give them as matrices and bounds: \code{A \%*\% par <= b}, \code{Aeq \%*\% par =
 the constraints.
 }
 \details{
-A point that meets the constraints is called \emph{feasible}. \code{fn} and \code{gr} are
-called only at feasible points. Bounds hold exactly there, and other
-constraints hold to rounding error. If the constraints conflict by less than
-\code{relax} in \code{\link[=lc_control]{lc_control()}}, they are first shifted to agree, and the result
-says so.
+A point that meets the constraints is called \emph{feasible}. Your functions are
+called only where the bounds hold exactly, and the linear constraints hold to
+rounding error. Nonlinear constraints may be broken on the way to the answer.
+If linear constraints conflict by less than \code{relax} in \code{\link[=lc_control]{lc_control()}}, they
+are first shifted to agree, and the result says so.
 
 If \code{fn} returns \code{NA}, \code{NaN}, an infinite value or a large constant such as
 \code{1e10}, the solver tries a shorter step. To treat an error in the same way,
@@ -154,8 +155,8 @@ The solver takes differences of \code{fn}, which costs one or two calls for each
 parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
 calls, for \eqn{k} parameters that are free to move.
 
-\code{fn} is never called where an equality fails, so its slope in those
-directions cannot be measured. The multipliers of equalities are then \code{NA},
+\code{fn} is never called where a linear equality fails, so its slope in those
+directions cannot be measured. Their multipliers are then \code{NA},
 and \code{gradient} holds only the part that keeps the equalities. The same is
 true of an equality that two opposed inequalities imply.
 }
@@ -171,7 +172,9 @@ triangle is read, or the upper one if the lower is empty.
 It is called only at feasible points, and only when the last one no longer
 predicts the gradient. The check of the answer never uses it. So a rough or
 wrong Hessian can cost time, but cannot give a false \code{"optimal"}. Only the
-default method uses it for its steps.
+default method uses it for its steps. Under nonlinear constraints it lacks
+their curvature, so a function is taken to mean \code{hessian = TRUE}, and an
+attribute is ignored.
 }
 
 \section{Limits}{

@@ -32,7 +32,7 @@ scales: how far \code{fn} was from its final value, and the largest entry of the
 gradient that the constraints did not explain.
 \item \code{"path"}, for two parameters, shows the region, the contours of \code{fn} and
 the iterates. For \code{\link[=lc_multistart]{lc_multistart()}} it marks every minimum. It calls \code{fn}
-on a grid, at feasible points only.
+on a grid, only where the linear constraints hold.
 \item \code{"multipliers"} shows the largest multipliers of the binding constraints.
 }
 }

@@ -29,6 +29,9 @@ The covariance is the inverse of the Hessian in the directions that keep the
 binding constraints binding. If the columns of \eqn{Z} span those directions,
 it is \eqn{Z (Z'HZ)^{-1} Z'}. Use \code{vcov()} rather than inverting \code{hessian}
 yourself: it stays accurate when the data are collinear or not centred.
+
+With nonlinear constraints, \eqn{Z} follows their tangents, and \eqn{H} adds
+their curvature times their multipliers. The same is true of \code{hessian}.
 }
 \section{A Hessian of your own}{
 

@@ -1,6 +1,7 @@
 # Solves planted problems on both paths, with the installed package: as they
-# are, and after an ill-conditioned change of variables. Then, by default, after a
-# nonlinear one. A run that needs more than `most_calls` there counts as failed.
+# are, and after an ill-conditioned change of variables. Then, by default, after
+# a nonlinear one. A run that needs more than `most_calls` there counts as
+# failed.
 #
 #   Rscript tools/planted.R [count] [first seed]
 

@@ -104,8 +104,10 @@ SEXP run_ipopt(SEXP start, SEXP fn, SEXP gr, SEXP lower, SEXP upper, SEXP row,
       gradient, jacobian, hessian);
   AddIpoptStrOption(problem, "hessian_approximation",
                     curved > 0 ? "exact" : "limited-memory");
-  AddIpoptStrOption(problem, "jac_c_constant", Rf_isNull(curves) ? "yes" : "no");
-  AddIpoptStrOption(problem, "jac_d_constant", Rf_isNull(curves) ? "yes" : "no");
+  AddIpoptStrOption(problem, "jac_c_constant",
+                    Rf_isNull(curves) ? "yes" : "no");
+  AddIpoptStrOption(problem, "jac_d_constant",
+                    Rf_isNull(curves) ? "yes" : "no");
   AddIpoptStrOption(problem, "sb", "yes");
   AddIpoptIntOption(problem, "print_level", 0);
   /* Relaxed bounds would leave the domain of the logs and roots. */

@@ -25,7 +25,10 @@ violation <- function(p, x) {
     (as.vector(rows %*% x) - rhs) / pmax(as.vector(abs(rows) %*% abs(x)), 1)
   }
   curved <- function(f, jacobian) {
-    if (is.null(f)) 0 else f(x) / pmax(as.vector(abs(jacobian(x)) %*% abs(x)), 1e-9)
+    if (is.null(f)) {
+      return(0)
+    }
+    f(x) / pmax(as.vector(abs(jacobian(x)) %*% abs(x)), 1e-9)
   }
   max(
     p$lower - x, x - p$upper, excess(p[["A"]], p[["b"]]),

@@ -3,9 +3,9 @@
 #   Rscript inst/bench/run.R [output folder] [parts] [data=folder]
 #
 # The parts are applied, programmes, thesis, dense, sparse, huge, nonlinear and
-# chains, and by default all. Each replaces its own rows in the output. `data` is the folder
-# that programmes.R reads. A peer that is not installed is skipped with a note.
-# The whole takes about half an hour, most of it in the peers.
+# chains, and by default all. Each replaces its own rows in the output. `data`
+# is the folder that programmes.R reads. A peer that is not installed is skipped
+# with a note. The whole takes about half an hour, most of it in the peers.
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
@@ -27,7 +27,10 @@ bench_applied <- function() {
       p$quadprog <- if (p$name == "least_variance") as_quadprog(p)
       chosen <- among(
         "lcoptim", "lcoptim + Hessian", "Ipopt + Hessian",
-        switch(p$name, least_variance = "quadprog", mixture = "mixsqp")
+        switch(p$name,
+          least_variance = "quadprog",
+          mixture = "mixsqp"
+        )
       )
       name <- paste(p$name, size, seed)
       compare(chosen, p, "applied", name, least = 0, rounds = 1L)

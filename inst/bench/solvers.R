@@ -20,7 +20,8 @@ prepare_problem <- function(p, dense) {
   p
 }
 
-# Ipopt gets the nonlinear equalities after the linear ones, with a fixed pattern.
+# Ipopt gets the nonlinear equalities after the linear ones, with a fixed
+# pattern.
 prepare_nonlinear <- function(p, dense) {
   p <- prepare_problem(p, dense)
   p$constraints <- nonlinear_constraints(p)

@@ -14,6 +14,10 @@ typedef struct lc_merit {
 /* Both at first, and the share of the reach that is left after a dead end. */
 static const double FIRST_EASING = 1e-2, FIRST_REACH = 2, WARIER = 0.03;
 
+/* With only the least penalties, the merit's minimum is well short of a full
+ * step. They are set this many times higher. */
+static const double MARGIN = 3;
+
 /* A violation of this many units is close to the constraint. */
 static const double CLOSE = 1e-2;
 
@@ -87,7 +91,7 @@ static double slope_of_f(const lc_walk *walk) {
   return slope;
 }
 
-/* Raises the penalties, by the least in the constraints' units, until the merit
+/* Raises the penalties, evenly in the constraints' units, until the merit
  * falls at half the rate d'B d. One that is far larger than needed is lowered,
  * but ever more reluctantly, so that the merit settles. Returns the slope. */
 static double set_penalties(const lc_sequence *sequence) {
@@ -103,7 +107,7 @@ static double set_penalties(const lc_sequence *sequence) {
     fourth += pow(r / linearised->unit[i], 4);
   }
   const double need =
-      fourth > 0 ? lc_max(slope + fabs(bend) / 2, 0) / fourth : 0;
+      fourth > 0 ? MARGIN * lc_max(slope + fabs(bend) / 2, 0) / fourth : 0;
   const double easing =
       self->easing * lc_dot_terms(walk->model.n, walk->at.g, walk->at.extent);
   bool eased = false;

@@ -39,11 +39,13 @@ bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
 /* As in the verdict, which is looser once nothing else has helped. */
 static double tolerated(const lc_sequence *self, int tries) {
   const double tol = self->run.settings->tol;
-  return (tries >= LOOSE_FROM ? LC_LOOSE : 1) * LC_DECREASE * tol * tol * lc_sequence_scale(self) +
+  return (tries >= LOOSE_FROM ? LC_LOOSE : 1) * LC_DECREASE * tol * tol *
+             lc_sequence_scale(self) +
          LC_ABOVE_NOISE * lc_sequence_noise(self);
 }
 
-bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found, int tries) {
+bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found,
+                        int tries) {
   const lc_iterate *best = &self->best;
   bool is_near = true;
   for (int j = 0; j < self->steps.n; j++)
@@ -78,8 +80,7 @@ static bool multipliers_held(const lc_sequence *self) {
 /* The answer must meet the constraints themselves, with the multipliers that it
  * was given. On a second try those came from the same point, and differ only if
  * they are not unique. A failure is believed only the second time. */
-bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
-                       int tries) {
+bool lc_verdict_stands(lc_sequence *self, const lc_result *found, int tries) {
   const bool is_repeat = tries > 0;
   const bool is_met =
       lc_worst_violation(self->linearised) <= (is_repeat ? LC_LOOSELY_MET : 1);
@@ -89,5 +90,6 @@ bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
   return is_met && has_multipliers &&
          lc_multipliers_are_moderate(self, self->u) &&
          lc_multipliers_are_moderate(self, lc_step_multipliers(self)) &&
-         excesses_are_harmless(self, tries) && (is_repeat || multipliers_held(self));
+         excesses_are_harmless(self, tries) &&
+         (is_repeat || multipliers_held(self));
 }

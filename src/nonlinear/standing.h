@@ -12,12 +12,12 @@ bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u);
 /* Whether the best point that has met the constraints has the verified value.
  * Along a flat valley the subproblem's own answer drifts off the constraints.
  */
-bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found, int tries);
+bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found,
+                        int tries);
 
 /* The walk must be at the subproblem's answer with a new direction, and `u` as
  * the subproblem had it. The direction takes any verified multipliers. `tries`
  * counts the subproblems just before whose verdicts did not stand. */
-bool lc_verdict_stands(lc_sequence *self, const lc_result *found,
-                       int tries);
+bool lc_verdict_stands(lc_sequence *self, const lc_result *found, int tries);
 
 #endif

@@ -1,7 +1,7 @@
 # Planted problems with nonlinear constraints. A smooth invertible change of
-# variables bends the rows, and convex terms that vanish at the solution bend the
-# inequalities further. Neither moves the solution or its multipliers, nor adds
-# a local minimum, so any other answer is wrong.
+# variables bends the rows, and convex terms that vanish at the solution bend
+# the inequalities further. Neither moves the solution or its multipliers, nor
+# adds a local minimum, so any other answer is wrong.
 
 warped_problem <- function(seed, n = NULL) {
   p <- planted_problem(seed, n, plain = seed %% 2 == 0)
@@ -72,7 +72,8 @@ planted_warp <- function(p) {
   wave <- matrix(stats::rnorm(n * n), n) * lower.tri(diag(n)) * is_free *
     chance(2 / n, n * n) / 2
   cubic <- is_free * chance(0.5, n) * log_uniform(n, 0.01, 0.3)
-  # In a box, t - k t (1 - t) (t - s) for a share t, of which the solution's is s.
+  # In a box, t - k t (1 - t) (t - s) for a share t, of which the solution's is
+  # s.
   k <- is_boxed * chance(0.7, n) * stats::runif(n, -0.9, 0.9)
   span[!is_boxed] <- 1
   from <- replace(p$lower, !is_boxed, 0)

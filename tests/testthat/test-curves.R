@@ -73,7 +73,8 @@ test_that("a Jacobian is used in any form, and saves the differences", {
   calls_with <- function(form) {
     calls <<- 0
     g <- counted_as(form)
-    expect_solves(nearest_under(lc_constraints(g(par) <= 1:3), exact = TRUE), 16)
+    fit <- nearest_under(lc_constraints(g(par) <= 1:3), exact = TRUE)
+    expect_solves(fit, 16)
     calls
   }
   differenced <- calls_with(function(J) NULL)
@@ -167,7 +168,7 @@ test_that("a profile and a test keep a nonlinear constraint", {
   expect_equal(anova(fit, free)[2, c("Chisq", "Df")], list(1, 1),
     ignore_attr = TRUE, tolerance = 1e-6
   )
-  less <- update(fit, constraints = lc_constraints(sum(par^2) == 1, par[3] == 0))
+  less <- update(fit, lower = c(-Inf, -Inf, 0), upper = c(Inf, Inf, 0))
   expect_error(anova(less, fit), "smaller fit", class = "lcoptim_not_nested")
 })
 

@@ -37,7 +37,8 @@ test_that("each convex form is exact, and fn is called only inside it", {
 
 test_that("the wrong side, or an equality, is not taken for a convex one", {
   nearest_zero <- function(constraints) {
-    lcoptim(c(u = 0.3, v = 0.1), function(x) sum(x^2), constraints = constraints)
+    p <- distance_to(c(0, 0), c(u = 0.3, v = 0.1))
+    solve_list(p, gr = NULL, constraints = constraints)
   }
   expect_solves(nearest_zero(lc_constraints(abs(u) + abs(v) >= 1)), 0.5)
   expect_solves(nearest_zero(lc_constraints(sum(abs(par)) == 1)), 0.5)
@@ -69,7 +70,8 @@ test_that("a lasso has exact zeros, and the covariance of its face", {
       max(abs(lasso$gr(fit$par))), fit$multipliers$constraints$l1,
       tolerance = 1e-6
     )
-    Z <- diag(7)[, free] %*% qr.Q(qr(sign(fit$par[free])), complete = TRUE)[, -1]
+    along <- qr.Q(qr(sign(fit$par[free])), complete = TRUE)[, -1]
+    Z <- diag(7)[, free] %*% along
     expected <- Z %*% solve(crossprod(lasso$X %*% Z), t(Z))
     expect_equal(vcov(fit), expected, tolerance = 1e-3)
   }

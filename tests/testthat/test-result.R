@@ -120,3 +120,19 @@ for (file in c("format-1-more.rds", "format-2.rds")) {
     expect_equal(stored$optimizer(p$par, p$fn)$par, c(0, 1), tolerance = 1e-6)
   })
 }
+
+test_that("what 0.2.0 stored with written constraints keeps its answers", {
+  stored <- readRDS(test_path("stored", "format-2-written.rds"))
+  for (name in names(stored$fits)) {
+    fit <- stored$fits[[name]]
+    expect_equal(vcov(fit), stored$covariances[[name]])
+    expect_equal(summary(fit)$constraints, stored$tables[[name]])
+    expect_output(print(fit), "optimal")
+  }
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_s3_class(plot(stored$fits$curved, "path"), "lcoptim")
+  expect_solves(nearest_under(stored$constraints), 16)
+  p <- distance_to(c(3, 4))
+  expect_equal(stored$optimizer(p$par, p$fn)$value, 16, tolerance = 1e-8)
+})

@@ -76,7 +76,8 @@ test_that("quadratic constraints are solved, with duals in the rows' order", {
   )
   found <- solve_op(c(1, 3), rows, maximum = TRUE)
   expect_equal(ROI::solution(found), rep(sqrt(0.5), 2), tolerance = 1e-7)
-  expect_equal(ROI::solution(found, "dual"), c(0, sqrt(2), -1), tolerance = 1e-6)
+  duals <- ROI::solution(found, "dual")
+  expect_equal(duals, c(0, sqrt(2), -1), tolerance = 1e-6)
 })
 
 test_that("function constraints are solved, with or without their Jacobians", {
