@@ -158,14 +158,10 @@ limit_parts <- function(values, senses, block) {
   parts <- vector("list", length(senses))
   shape <- NULL
   for (k in seq_along(senses)) {
-    sides <- values[c(1L, k + 1L)]
-    if (is_curved(sides[[1L]]) || is_curved(sides[[2L]])) {
-      for (side in sides) if (!is.list(side)) check_data(side, 0, senses[k])
-      next
+    part <- limit_part(values[[1L]], values[[k + 1L]], senses[k])
+    if (!is.null(part)) {
+      parts[[k]] <- c(part, sense = senses[k], block = block)
     }
-    part <- affine_sum(as_affine(sides[[1L]]), as_affine(sides[[2L]]), -1)
-    check_data(part$constant, part$v, senses[k])
-    parts[[k]] <- c(part, sense = senses[k], block = block)
     shape <- if (length(part$constant) > length(shape)) part$constant else shape
   }
   lapply(parts, function(part) {
@@ -175,6 +171,20 @@ limit_parts <- function(values, senses, block) {
     }
     part
   })
+}
+
+limit_part <- function(left, limit, sense) {
+  if (is_curved(left) || is_curved(limit)) {
+    data <- c(if (!is.list(left)) left, if (!is.list(limit)) limit)
+    check_data(data, 0, sense)
+    if (any(sense * data == if (is.list(left)) -Inf else Inf)) {
+      stop("its infinite limit can never be met")
+    }
+    return(NULL)
+  }
+  part <- affine_sum(as_affine(left), as_affine(limit), -1)
+  check_data(part$constant, part$v, sense)
+  part
 }
 
 # An infinite limit switches an inequality off.

@@ -127,7 +127,7 @@ as_function <- function(expr, scope) {
   used <- all.vars(expr)
   used <- used[used %in% scope$names]
   if (is.null(shape) && !any(used %in% names(scope$par))) {
-    return(as.function(c(alist(par = ), expr), scope$data))
+    return(as.function(c(formals(function(par) NULL), expr), scope$data))
   }
   bindings <- lapply(used, function(name) {
     x <- named_parameters(name, scope)
@@ -135,7 +135,7 @@ as_function <- function(expr, scope) {
     call("<-", as.name(name), value)
   })
   body <- as.call(c(quote(`{`), bindings, expr))
-  as.function(c(alist(.x = ), body), scope$data)
+  as.function(c(formals(function(.x) NULL), body), scope$data)
 }
 
 # To arithmetic `par` is one vector, and to other functions the list that `fn`

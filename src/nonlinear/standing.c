@@ -9,6 +9,9 @@ static const double SAME_MULTIPLIERS = 1e-2;
  * share of the gradient. */
 static const double MOST_DIFFERENCED = 1e6, MOST_STATED = 1e8;
 
+/* The share of a differenced gradient that may be its own error. */
+static const double UNEXPLAINED = 1e-2;
+
 /* The earlier tries after which a looser test will do. */
 enum { LOOSE_FROM = 2 };
 
@@ -77,6 +80,21 @@ static bool multipliers_held(const lc_sequence *self) {
                        self->run.settings->tol * lc_sequence_scale(self);
 }
 
+/* Without gr the subproblem cannot look across its equalities, and nearly
+ * dependent ones hide a direction from it. The gradient here sees that too. */
+static bool explains_gradient(const lc_sequence *self) {
+  const lc_walk *walk = &self->run.walk;
+  const lc_iterate *at = &walk->at;
+  const int n = walk->model.n;
+  const double own = lc_weighted_norm(n, at->g, at->extent);
+  /* At a minimum of zero the gradient is nothing but error. */
+  const double error = lc_model_noise(&walk->model, at) / LC_CHECK_STEP +
+                       LC_NEGLIGIBLE * (self->highest - self->lowest);
+  return walk->has_direction &&
+         lc_weighted_norm(n, walk->kkt.residual, at->extent) <=
+             UNEXPLAINED * (own + lc_sequence_scale(self)) + error;
+}
+
 /* The answer must meet the constraints themselves, with the multipliers that it
  * was given. On a second try those came from the same point, and differ only if
  * they are not unique. A failure is believed only the second time. */
@@ -86,7 +104,7 @@ bool lc_verdict_stands(lc_sequence *self, const lc_result *found, int tries) {
       lc_worst_violation(self->linearised) <= (is_repeat ? LC_LOOSELY_MET : 1);
   if (found->status != LC_OPTIMAL) return is_met && is_repeat;
   const bool has_multipliers =
-      adopt_multipliers(self, found) || self->run.walk.has_direction;
+      adopt_multipliers(self, found) || explains_gradient(self);
   return is_met && has_multipliers &&
          lc_multipliers_are_moderate(self, self->u) &&
          lc_multipliers_are_moderate(self, lc_step_multipliers(self)) &&

@@ -130,7 +130,8 @@ test_that("a constraint that gives no numbers, or changes size, is an error", {
     expect_error(nearest_under(limits), class = "lcoptim_bad_return")
   }
   for (limits in list(
-    lc_constraints(par^2 <= NA), lc_constraints(par^2 <= 1:3)
+    lc_constraints(par^2 <= NA), lc_constraints(par^2 <= 1:3),
+    lc_constraints(par^2 >= Inf), lc_constraints(Inf <= par^2)
   )) {
     expect_error(nearest_under(limits), class = "lcoptim_bad_input")
   }

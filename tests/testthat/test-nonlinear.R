@@ -56,6 +56,10 @@ test_that("hard starts and awkward constraints are survived", {
     problem("far from the origin", c(1e6, 1e6), function(x) down(x - 1e6),
       ineq = function(x) circle(x - 1e6), value = -2
     ),
+    problem("a flat minimum of zero", c(-2.6, 2, 2),
+      function(x) (x[1] - x[2])^2 + (x[2] - x[3])^4,
+      eq = function(x) (1 + x[2]^2) * x[1] + x[3]^4 - 3, value = 0
+    ),
     problem("either or", c(0, 0), function(x) sum((x - 1:2)^2),
       ineq = prod, lower = 0, value = 1, other_values = 4
     ),
@@ -91,6 +95,11 @@ test_that("planted nonlinear problems are solved, and none wrongly", {
   }, "")
   expect_setequal(setdiff(outcomes, "failed"), "solved")
   expect_gte(mean(outcomes == "solved"), 0.98)
+})
+
+test_that("nearly dependent equalities hide no direction from the verdict", {
+  outcome <- planted_outcome(warped_problem(59), control = paths$large)
+  expect_true(outcome %in% c("solved", "failed"))
 })
 
 test_that("chains of constraints take few steps at any size", {
