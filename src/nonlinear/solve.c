@@ -62,6 +62,15 @@ static bool is_a_limit(lc_status status) {
   return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
 }
 
+/* Where f falls to zero with its gradient, the multipliers are only error, and
+ * the rounding of their terms hides f. */
+static bool is_exact_fit(const lc_sequence *self) {
+  const double weight =
+      lc_dot_terms(self->curves.m, self->u, self->linearised->unit);
+  return fabs(self->run.walk.at.f) <= LC_NEGLIGIBLE * weight &&
+         weight <= LC_HANDOVER * (self->highest - self->lowest);
+}
+
 static bool verdict_stands_here(outer_run *outer) {
   lc_sequence *self = &outer->sequence;
   outer->last_at = self->run.walk.iterations;
@@ -92,6 +101,8 @@ static lc_status hand_over(outer_run *outer, bool is_settled) {
     if (verdict_stands_here(outer)) return found->status;
   }
   lc_copy(m, lc_step_multipliers(self), self->u);
+  if (found->status == LC_LOST_IN_ROUNDING && is_exact_fit(self))
+    lc_fill(m, 0, self->u);
   outer->doubts++;
   return LC_RUNNING;
 }

@@ -75,8 +75,10 @@ bool lc_thin_plan(lc_thin *self, const lc_rows *lower) {
   const size_t capacity = 2 * entries;
   int *block = lc_reserve(&self->integers, 4 * order + 1 + capacity + entries,
                           sizeof(int));
-  self->L = (lc_rows){lower->m, lower->m, block + 3 * order,
-                      block + 4 * order + 1, NULL};
+  self->L = (lc_rows){.m = lower->m,
+                      .n = lower->m,
+                      .start = block + 3 * order,
+                      .index = block + 4 * order + 1};
   self->source = self->L.index + capacity;
   pattern found = {&self->L, block, block + order, block + 2 * order, capacity};
   if (!find_pattern(self, lower, &found)) return false;
