@@ -24,6 +24,8 @@
 /* A nonlinear constraint that cannot be met to its allowance, because its own
  * values are inexact, may be missed by this many. */
 #define LC_LOOSELY_MET 100.0
+/* Within this many, one step on the tangents mends what is left. */
+#define LC_NEARLY_MET 1e4
 
 /* Sizes of variables. */
 

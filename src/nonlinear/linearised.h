@@ -64,6 +64,10 @@ double lc_allowance(const lc_linearised *self, int i);
 /* The worst violation at the base, in allowances. */
 double lc_worst_violation(const lc_linearised *self);
 
+static inline bool lc_is_nearly_met(const lc_linearised *self) {
+  return lc_worst_violation(self) <= LC_NEARLY_MET;
+}
+
 /* Whether a broken constraint has no slope, so that no step can heed it. */
 bool lc_has_flat_violation(const lc_linearised *self);
 

@@ -5,31 +5,20 @@
 #include "driver/solve.h"
 #include "driver/start.h"
 #include "nonlinear/audit.h"
+#include "nonlinear/handover.h"
 #include "nonlinear/report.h"
-#include "nonlinear/standing.h"
+#include "nonlinear/restoration.h"
 #include "nonlinear/steps.h"
-
-/* The most subproblems of each kind, and the most in a row that may end on
- * their linearisation with no verdict. */
-enum { MOST_HANDOVERS = 40, MOST_RESTORATIONS = 12, MOST_DOUBTS = 5 };
 
 /* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
 enum { MOST_POOR_STEPS = 4 };
 static const double CREEPING = 1e-3;
 
-/* A point within this many allowances needs no restoration. */
-static const double NEAR_ENOUGH = 1e4;
-
-/* The first restoration cuts the violations to this share, the next to its
- * square, and so on. */
-static const double RESTORED = 0.1;
-
 typedef struct {
   lc_sequence sequence;
-  lc_subproblem last;
-  int last_at; /* the iteration at which `last` ended, or -1 */
-  int handovers, restorations, doubts, poor_steps, stepped;
-  bool has_retried; /* a restoration from the start itself */
+  lc_handover handover;
+  lc_restoration restoration;
+  int poor_steps, stepped;
 } outer_run;
 
 static bool curves_are_defined(void *data, const double *x) {
@@ -56,99 +45,6 @@ static lc_status start(lc_sequence *self) {
     return LC_UNDEFINED_START;
   lc_begin_steps(self);
   return LC_RUNNING;
-}
-
-static bool is_a_limit(lc_status status) {
-  return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
-}
-
-/* Where f falls to zero with its gradient, the multipliers are only error, and
- * the rounding of their terms hides f. */
-static bool is_exact_fit(const lc_sequence *self) {
-  const double weight =
-      lc_dot_terms(self->curves.m, self->u, self->linearised->unit);
-  return fabs(self->run.walk.at.f) <= LC_NEGLIGIBLE * weight &&
-         weight <= LC_HANDOVER * (self->highest - self->lowest);
-}
-
-static bool verdict_stands_here(outer_run *outer) {
-  lc_sequence *self = &outer->sequence;
-  outer->last_at = self->run.walk.iterations;
-  lc_find_step(self);
-  return lc_verdict_stands(self, &outer->last.result, outer->doubts);
-}
-
-static lc_status hand_over(outer_run *outer, bool is_settled) {
-  lc_sequence *self = &outer->sequence;
-  lc_walk *walk = &self->run.walk;
-  const int m = self->curves.m, before = walk->iterations;
-  if (outer->handovers++ >= MOST_HANDOVERS || outer->doubts >= MOST_DOUBTS)
-    return LC_STALLED;
-  if (is_settled && outer->doubts == 0)
-    lc_copy(m, lc_step_multipliers(self), self->u);
-  outer->last = lc_solve_lagrangian(self, is_settled ? walk->direction.target
-                                                     : walk->at.x);
-  const lc_result *found = &outer->last.result;
-  if (is_a_limit(found->status)) return found->status;
-  if (isnan(found->value) || !lc_jump_to(self, found->x)) return LC_STALLED;
-  if (found->status == LC_STOPPED) {
-    outer->doubts = walk->iterations > before ? 0 : outer->doubts + 1;
-    return LC_RUNNING;
-  }
-  if (verdict_stands_here(outer)) return found->status;
-  if (outer->doubts > 0 && lc_best_is_as_good(self, found, outer->doubts)) {
-    lc_return_to_best_met(self);
-    if (verdict_stands_here(outer)) return found->status;
-  }
-  lc_copy(m, lc_step_multipliers(self), self->u);
-  if (found->status == LC_LOST_IN_ROUNDING && is_exact_fit(self))
-    lc_fill(m, 0, self->u);
-  outer->doubts++;
-  return LC_RUNNING;
-}
-
-/* A constraint with no slope at its root, such as a square, has no allowance
- * there. What is left of its violation is then no evidence of a conflict. */
-static bool is_lost_in_range(const lc_linearised *linearised) {
-  for (int i = 0; i < linearised->curves->m; i++) {
-    const double excess =
-        lc_violation(linearised->curves, i, linearised->excess[i]);
-    if (fabs(excess) > lc_max(NEAR_ENOUGH * lc_allowance(linearised, i),
-                              LC_VALUE_ROUNDING * linearised->range[i]))
-      return false;
-  }
-  return true;
-}
-
-/* A least violation that is not zero is believed only if no point has met the
- * constraints, and the way from the start ends at one too. */
-static lc_status restore(outer_run *outer) {
-  lc_sequence *self = &outer->sequence;
-  lc_walk *walk = &self->run.walk;
-  if (outer->restorations++ >= MOST_RESTORATIONS) return LC_STALLED;
-  const lc_result found = lc_minimise_violation(
-      self, walk->at.x, pow(RESTORED, outer->restorations), 0);
-  if (is_a_limit(found.status)) return found.status;
-  const bool is_stuck = !lc_jump_toward(self, found.x);
-  const bool is_dead_end =
-      is_stuck || (found.status != LC_STOPPED &&
-                   lc_worst_violation(self->linearised) > NEAR_ENOUGH);
-  lc_restart_steps(self, is_dead_end || outer->restorations > 1);
-  if (!is_dead_end) return LC_RUNNING;
-  if (!isnan(self->best.f)) {
-    lc_return_to_best_met(self);
-    return LC_RUNNING;
-  }
-  if (!outer->has_retried) {
-    outer->has_retried = true;
-    const lc_result again = lc_minimise_violation(self, walk->start.x, 0, 0);
-    if (again.value < found.value / 2 && lc_jump_to(self, again.x))
-      return LC_RUNNING;
-  }
-  return is_stuck || found.status == LC_ITERATION_LIMIT ||
-                 is_lost_in_range(self->linearised)
-             ? LC_STALLED
-             : LC_UNMET;
 }
 
 static bool has_diverged(lc_sequence *self) {
@@ -188,7 +84,7 @@ static lc_status iterate(outer_run *outer) {
     if (lc_record_iterate(run)) return LC_STOPPED;
     if (run->walk.iterations >= run->settings->most_iterations)
       return LC_ITERATION_LIMIT;
-    const bool is_near = lc_worst_violation(self->linearised) <= NEAR_ENOUGH;
+    const bool is_near = lc_is_nearly_met(self->linearised);
     const bool diverged = has_diverged(self);
     if (diverged && is_near) return LC_UNBOUNDED;
 
@@ -198,7 +94,8 @@ static lc_status iterate(outer_run *outer) {
     if (has_direction && !is_settled && step(outer)) continue;
 
     /* 3. Otherwise the driver verifies the point, or lessens the violations. */
-    status = is_near ? hand_over(outer, is_settled) : restore(outer);
+    status = is_near ? lc_hand_over(self, &outer->handover, is_settled)
+                     : lc_restore(self, &outer->restoration);
     outer->poor_steps = outer->stepped = 0;
   }
   return status;
@@ -259,7 +156,7 @@ lc_result lc_solve_nonlinear(const lc_problem *problem,
                              const lc_settings *settings, const lc_host *host,
                              lc_curve_report *report) {
   lc_result result = lc_result_new(problem, settings);
-  outer_run outer = {.last_at = -1};
+  outer_run outer = {.handover.last_at = -1};
   lc_sequence *self = &outer.sequence;
   lc_run *run = &self->run;
   *report = (lc_curve_report){.faulty = -1};
@@ -272,8 +169,8 @@ lc_result lc_solve_nonlinear(const lc_problem *problem,
     if (self->linearised == NULL) {
       lc_report_run(run);
     } else {
-      const bool has_last = outer.last_at == run->walk.iterations;
-      lc_report_sequence(self, has_last ? &outer.last : NULL, report);
+      const bool has_last = outer.handover.last_at == run->walk.iterations;
+      lc_report_sequence(self, has_last ? &outer.handover.last : NULL, report);
     }
   }
   lc_close_run(run, problem);

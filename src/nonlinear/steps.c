@@ -8,10 +8,9 @@
 #include "nonlinear/merit.h"
 #include "nonlinear/standing.h"
 
-/* The driver takes over when a step promises this share of the scale of f, and
- * would leave no more than the second number of allowances to mend. Its own
- * steps are then too short to strain the linearisation. */
-static const double HANDOVER = 1e-11, NEARLY_MET = 1e4;
+/* The driver takes over when a step promises this share of the scale of f. Its
+ * own steps are then too short to strain the linearisation. */
+static const double HANDOVER = 1e-11;
 
 /* A Lagrangian often curves downward, and damped updates then lengthen the next
  * step. If this one was already cut to this share, the metric is forgotten. */
@@ -201,7 +200,7 @@ bool lc_steps_have_settled(lc_sequence *self) {
     if (lc_is_left_out(linearised, i)) continue;
     gain += fabs(u[i] * excess);
     is_near &= fabs(lc_violation(&self->curves, i, excess)) <=
-               NEARLY_MET * lc_allowance(linearised, i);
+               LC_NEARLY_MET * lc_allowance(linearised, i);
   }
   const double scale = lc_sequence_scale(self);
   if (walk->model.differences != NULL && gain <= PRECISE_FROM * scale)

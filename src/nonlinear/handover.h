@@ -1,0 +1,18 @@
+/* Near the constraints, the driver solves Robinson's subproblem in full. */
+#ifndef LC_HANDOVER_H
+#define LC_HANDOVER_H
+
+#include "nonlinear/subproblem.h"
+
+typedef struct {
+  lc_subproblem last;
+  int last_at; /* the iteration at which `last` ended, or -1 */
+  int count, doubts;
+  bool was_hidden; /* rounding has hidden a subproblem's answer */
+} lc_handover;
+
+/* Moves to the subproblem's answer. Returns the run's status if that verdict
+ * stands, or else LC_RUNNING. */
+lc_status lc_hand_over(lc_sequence *self, lc_handover *state, bool is_settled);
+
+#endif
