@@ -132,9 +132,7 @@ with_fixed <- function(par, frame) {
     whole <- replace(in_host("l2v")(in_host("fullcoef")), TRUE, fixed)
     free <- unname(which(!in_host("isfixed")))
     names(whole)[free] <- if (is.null(names(par))) {
-      names(
-        whole
-      )[free]
+      names(whole)[free]
     } else {
       names(par)
     }
