@@ -7,8 +7,8 @@
 #' @section What a name means:
 #' A name stands for the element of the list `par`, or the entry of the vector
 #' `par`, that has that name. The name `par` stands for all the parameters. Any
-#' other name is your own data, with the value that it has when you call
-#' `lc_constraints()`. If a name is both a parameter and your data, the
+#' other name is your own data or function, with the value that it has when you
+#' call `lc_constraints()`. If a name is both a parameter and your data, the
 #' parameter is used, with a warning of class `lcoptim_names`.
 #'
 #' @section What you can write:
@@ -98,8 +98,11 @@ lc_constraints <- function(...) {
     comparisons <- c(comparisons, as_comparisons(given[[k]], labels[k]))
   }
   names(comparisons) <- make.unique(as.character(names(comparisons)))
-  used <- free_names(as.call(c(quote(c), given)))
-  data <- data_now(used, parent.frame())
+  whole <- as.call(c(quote(c), given))
+  used <- free_names(whole)
+  called <- all.names(whole, unique = TRUE)
+  called <- called[!called %in% c(all.vars(whole), "c", names(senses))]
+  data <- data_now(c(used, called), parent.frame())
   `class<-`(
     list(comparisons = comparisons, used = used, data = data), "lc_constraints"
   )
@@ -114,7 +117,8 @@ print.lc_constraints <- function(x, ...) {
   invisible(x)
 }
 
-# The data as they are now, so that a loop can make several sets of constraints.
+# The data and functions as they are now, so that a loop can make several sets
+# of constraints.
 data_now <- function(names, caller) {
   data <- new.env(parent = caller)
   for (name in names) {

@@ -22,8 +22,8 @@ apply together with any \code{A}, \code{Aeq}, \code{lower} and \code{upper}.
 
 A name stands for the element of the list \code{par}, or the entry of the vector
 \code{par}, that has that name. The name \code{par} stands for all the parameters. Any
-other name is your own data, with the value that it has when you call
-\code{lc_constraints()}. If a name is both a parameter and your data, the
+other name is your own data or function, with the value that it has when you
+call \code{lc_constraints()}. If a name is both a parameter and your data, the
 parameter is used, with a warning of class \code{lcoptim_names}.
 }
 

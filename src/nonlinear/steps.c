@@ -83,9 +83,7 @@ void lc_begin_steps(lc_sequence *self) {
   run->walk.direction = lc_direction_new(&self->steps);
 }
 
-/* The Lagrangian's Hessian, if it is banded, as in a chain or a control
- * problem.
- */
+/* Measures the Lagrangian's Hessian if it is banded, as in a chain. */
 static void seek_band(lc_sequence *self) {
   lc_run *run = &self->run;
   run->review_at = INT_MAX;

@@ -60,6 +60,16 @@ test_that("a function of a list gets the list, and arithmetic the vector", {
   }
 })
 
+test_that("constraints made in a loop each keep their own function", {
+  sets <- list()
+  for (radius in 1:2) {
+    g <- eval(bquote(function(x) sum(x^2) - .(radius^2)))
+    sets[[radius]] <- lc_constraints(g(par) <= 0)
+  }
+  expect_solves(nearest_under(sets[[1]]), 16)
+  expect_solves(nearest_under(sets[[2]]), 9)
+})
+
 test_that("a Jacobian is used in any form, and saves the differences", {
   skip_if_not_installed("Matrix")
   calls <- 0
