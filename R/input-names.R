@@ -13,7 +13,7 @@ match_names <- function(given, target, size, arg, owner) {
   at <- locate_names(given, target)
   at[blank] <- NA
   unknown <- is.na(at) & !blank
-  if (length(given) == size && in_position(at, given, target, unknown)) {
+  if (length(given) == size && in_position(at, unknown)) {
     return(if (all(is.na(at))) match_related(given, target, arg, owner))
   }
   if (anyNA(at)) {
@@ -51,11 +51,8 @@ locate_names <- function(given, target) {
 }
 
 # True of unrelated names, and of right names with gaps between them.
-in_position <- function(at, given, target, unknown) {
-  if (all(is.na(at))) {
-    return(!any(tolower(given[unknown]) %in% tolower(target)))
-  }
-  !any(unknown) && all(at == seq_along(at), na.rm = TRUE)
+in_position <- function(at, unknown) {
+  all(is.na(at)) || (!any(unknown) && all(at == seq_along(at), na.rm = TRUE))
 }
 
 # For names of which none is exactly right. Returns their places if all have a

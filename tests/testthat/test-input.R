@@ -128,7 +128,7 @@ test_that("names that could be misread are an error", {
   try_lower <- function(lower, par = start) lcoptim(par, fn, lower = lower)
   expect_refused(try_lower(c(a = 0, bb = 0, c = 0)), "Did you mean \"b\"?")
   expect_refused(try_lower(c(z = 0)), "\"z\" not among")
-  expect_refused(try_lower(c(C = 0, B = 1, A = 2)), "do not all match")
+  expect_refused(try_lower(c(C = 0, B = 1)), "do not all match")
   expect_refused(try_lower(c(b = 0, 1, 2)), "Only some entries")
   expect_refused(try_lower(c(a = 0, a = 1)), "more than once")
   expect_refused(try_lower(c(a = 0), unname(start)), "`par` has no names")

@@ -5,7 +5,7 @@ capped <- c(wheat = 10, corn = 20, soy = 5)
 test_that("related names are matched, and never dropped in silence", {
   for (header in c(
     "soy (ha),corn (ha),wheat (ha)", "w.soy,w.corn,w.wheat",
-    "soy_max,corn_max,wheat_max"
+    "soy_max,corn_max,wheat_max", "SOY,Corn,WHEAT"
   )) {
     A <- utils::read.csv(text = paste0(header, "\n1,0,0"))
     expect_warning(par <- solve_crops(A = A, b = 5), class = "lcoptim_names")
