@@ -112,11 +112,10 @@ rearranged <- function(f, arrays, others = list()) {
   if (anyNA(from)) {
     stop("an index is out of range")
   }
-  joined <- function(field) field_of(arrays, field)
   terms <- vapply(arrays, function(x) length(x$i), 0L)
   all <- affine(
-    joined("constant"), joined("i") + rep(offsets, terms), joined("j"),
-    joined("v")
+    field_of(arrays, "constant"), field_of(arrays, "i") + rep(offsets, terms),
+    field_of(arrays, "j"), field_of(arrays, "v")
   )
   constant <- filled(from, c(0, all$constant)[from + 1])
   combine(all, constant, which(from > 0), from[from > 0])

@@ -40,13 +40,19 @@ keeping <- function(fit, chosen) {
   terms <- outer(drop(abs(rows) %*% curvature$extent), lengths)
   rates <- rows %*% directions
   rates[abs(rates) <= entry_tolerance * terms] <- 0
-  rates <- rates[rowSums(rates != 0) > 0L, , drop = FALSE]
-  basis <- diag(ncol(rates))
-  if (nrow(rates) == 0L) {
+  orthonormal_null(rates, sqrt(.Machine$double.eps))
+}
+
+# An orthonormal basis of what the rows take to zero. At unit length, a row with
+# no more than `tolerance` outside the others adds nothing.
+orthonormal_null <- function(rows, tolerance) {
+  rows <- rows[rowSums(rows != 0) > 0L, , drop = FALSE]
+  basis <- diag(ncol(rows))
+  if (nrow(rows) == 0L) {
     return(basis)
   }
-  decomposed <- qr(t(rates / sqrt(rowSums(rates^2))), LAPACK = TRUE)
-  rank <- sum(abs(diag(decomposed$qr)) > sqrt(.Machine$double.eps))
+  decomposed <- qr(t(rows / sqrt(rowSums(rows^2))), LAPACK = TRUE)
+  rank <- sum(abs(diag(decomposed$qr)) > tolerance)
   qr.qy(decomposed, basis[, -seq_len(rank), drop = FALSE])
 }
 

@@ -116,15 +116,8 @@ visible_raw <- function(raw, kept, at) {
 
 # The combinations of the measured directions that move no hidden variable.
 visible_curvature <- function(curvature, at) {
-  rates <- curvature$directions[, -at, drop = FALSE]
-  size <- sqrt(colSums(rates^2))
-  rates <- t(t(rates) / size)[, size > 0, drop = FALSE]
-  basis <- diag(nrow(rates))
-  if (length(rates) > 0L) {
-    decomposed <- qr(rates, LAPACK = TRUE)
-    rank <- sum(abs(diag(decomposed$qr)) > rank_tolerance)
-    basis <- qr.qy(decomposed, basis[, -seq_len(rank), drop = FALSE])
-  }
+  rates <- t(curvature$directions[, -at, drop = FALSE])
+  basis <- orthonormal_null(rates, rank_tolerance)
   list(
     extent = curvature$extent[at],
     directions = crossprod(basis, curvature$directions[, at, drop = FALSE]),

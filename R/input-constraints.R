@@ -35,6 +35,10 @@ join_parts <- function(parts) {
   )
 }
 
+table_matrix <- function(rows, problem) {
+  triplets(rows$i, rows$j, rows$v, c(length(rows$rhs), length(problem$par)))
+}
+
 # The entries of all the comparisons are numbered in turn.
 entry_numbers <- function(templates, rows) {
   sizes <- lengths(templates, FALSE)
@@ -64,11 +68,8 @@ add_written_rows <- function(problem, rows) {
   problem$written[c("limits", "owners", "entries")] <-
     list(limits, bounds$owners, rows$entry[kept])
   if (any(kept)) {
-    all <- triplets(rows$i, rows$j, rows$v, c(m, length(problem$par)))
-    problem[c("A", "b", "sense")] <- list(
-      append_rows(problem[["A"]], keep_rows(all, kept)),
-      c(problem$b, rows$rhs[kept]), c(problem$sense, rows$sense[kept])
-    )
+    A <- keep_rows(table_matrix(rows, problem), kept)
+    problem <- with_rows(problem, A, rows$rhs[kept], rows$sense[kept])
   }
   problem
 }

@@ -30,6 +30,14 @@ as_problem <- function(par, A, b, dir, Aeq, beq, lower, upper) {
   problem
 }
 
+# The problem with more rows after those of its A.
+with_rows <- function(problem, A, b, sense) {
+  problem[c("A", "b", "sense")] <- list(
+    append_rows(problem[["A"]], A), c(problem$b, b), c(problem$sense, sense)
+  )
+  problem
+}
+
 check_bounds <- function(lower, upper, names) {
   empty <- lower > upper | lower == Inf | upper == -Inf
   if (any(empty)) {

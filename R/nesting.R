@@ -48,11 +48,8 @@ is_constant <- function(rows, model) {
 
 # Whether the model's region has a point with `rows %*% x` (sense) `rhs`.
 admits <- function(model, rows, rhs, sense) {
-  problem <- model$fit$problem
-  problem[c("par", "A", "b", "sense")] <- list(
-    model$fit$par, append_rows(problem[["A"]], rows), c(problem$b, rhs),
-    c(problem$sense, rep(sense, length(rhs)))
-  )
+  problem <- with_rows(model$fit$problem, rows, rhs, rep(sense, length(rhs)))
+  problem$par <- model$fit$par
   project_problem(problem, "auto")$outcome == "optimal"
 }
 

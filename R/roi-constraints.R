@@ -12,14 +12,14 @@ roi_constraints <- function(rows, n) {
   runs <- rle(paste(rows$dir, is_linear))$lengths
   last <- cumsum(runs)
   first <- last - runs + 1L
-  comparisons <- Map(function(at) {
+  comparisons <- lapply(Map(seq.int, first, last), function(at) {
     left <- if (is_linear[at[1L]]) {
       call("%*%", rows$L[at, ], quote(par))
     } else {
       call("curves", quote(par), at)
     }
     call(rows$dir[at[1L]], left, rows$rhs[at])
-  }, Map(seq.int, first, last))
+  })
   names(comparisons) <- ifelse(
     runs == 1L, paste("row", first), paste("rows", first, "to", last)
   )

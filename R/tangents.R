@@ -3,12 +3,7 @@
 
 # `rows` is a table as from join_parts().
 add_rows <- function(problem, rows) {
-  size <- c(length(rows$rhs), length(problem$par))
-  problem[c("A", "b", "sense")] <- list(
-    append_rows(problem[["A"]], triplets(rows$i, rows$j, rows$v, size)),
-    c(problem$b, rows$rhs), c(problem$sense, rows$sense)
-  )
-  problem
+  with_rows(problem, table_matrix(rows, problem), rows$rhs, rows$sense)
 }
 
 add_tangent_rows <- function(problem, rows) {
