@@ -9,7 +9,8 @@ explain <- function(result, raw, settings) {
     result$multipliers <- lapply(result$multipliers, `*`, NA_real_)
   }
   culprit <- if (is.null(raw$curves)) "`fn`" else "`fn` or a constraint"
-  found <- switch(raw$outcome,
+  found <- switch(if (has_run_away(raw)) "runaway" else raw$outcome,
+    runaway = list(message = runaway_message(raw, settings)),
     infeasible = explain_infeasible(raw, result$problem, settings$parscale),
     unmet = explain_unmet(raw, result$problem),
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
@@ -29,8 +30,8 @@ explain <- function(result, raw, settings) {
     projection_failed = list(message = projection_message),
     stopped = list(message = "The callback stopped the run."),
     list(message = paste0(
-      "Reached `", raw$outcome, " = ", format(settings[[raw$outcome]]),
-      "` before converging. Raise it in `control`, or go on from `par`."
+      "Reached ", limit_phrase(raw$outcome, settings),
+      " before converging. Raise it in `control`, or go on from `par`."
     ))
   )
   if (raw$outcome != "unmet" && any(raw$curves$broken)) {
@@ -58,14 +59,51 @@ noise_message <- function(noise) {
   )
 }
 
-flat_message <- function(labels) {
+flat_message <- function(result) {
+  labels <- result[["flat"]]
   paste0(
-    "`fn` does not respond to ", listing(labels), " at this point, and a wide ",
+    "`fn` does not respond to ",
+    if (!is.null(result$problem$flat_is_joint)) "a combination of ",
+    listing(labels), " at this point, and a wide ",
     "search of other values found nothing better. So ",
     if (length(labels) == 1L) "its value is" else "their values are",
-    " arbitrary, and a better point may exist. Look for a penalty, a step, an ",
-    "underflow, or a parameter that another has switched off."
+    " arbitrary, and a better point may exist. ",
+    if (is.null(result[["runaway"]])) {
+      paste(
+        "Look for a penalty, a step, an underflow, or a parameter that another",
+        "has switched off."
+      )
+    } else {
+      paste0(
+        "The run carried ", listing(result$runaway), " far from the start, so ",
+        "the optimum may lie at infinity. ", runaway_remedy
+      )
+    }
   )
+}
+
+# On a plateau it is the remark on flatness that names the runaways.
+has_run_away <- function(raw) {
+  any(raw$runaway) && is.null(raw$flat)
+}
+
+runaway_message <- function(raw, settings) {
+  labels <- parameter_labels(raw$par, which(raw$runaway))
+  paste0(
+    if (outcome_status[[raw$outcome]] == "limit") {
+      paste0("Reached ", limit_phrase(raw$outcome, settings), ". ")
+    },
+    "The run is following a valley in which ", listing(labels),
+    if (length(labels) == 1L) " runs" else " run",
+    " away towards infinity, so `fn` may have no optimum that way. ",
+    runaway_remedy
+  )
+}
+
+runaway_remedy <- "Start somewhere else, add bounds, or simplify the model."
+
+limit_phrase <- function(limit, settings) {
+  code(paste(limit, "=", format(settings[[limit]])))
 }
 
 projection_message <- paste(

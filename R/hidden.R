@@ -94,7 +94,7 @@ remove_hidden <- function(solved, stated) {
 # The answer for the `kept` rows of A, and the variables `at`.
 visible_raw <- function(raw, kept, at) {
   first <- function(x) x[at]
-  for (field in c("par", "gradient", "flat", "ray", "rounding")) {
+  for (field in c("par", "gradient", "flat", "runaway", "ray", "rounding")) {
     raw[field] <- list(raw[[field]][at])
   }
   for (field in c("multipliers", "slack", "binding")) {

@@ -3,7 +3,7 @@
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
 # `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
-# `ties` and `nonlinear`, any of which may be absent.
+# `flat_is_joint`, `ties` and `nonlinear`, any of which may be absent.
 result_format <- 2L
 
 new_result <- function(raw, problem, settings, frame) {
@@ -42,6 +42,9 @@ new_result <- function(raw, problem, settings, frame) {
   if (raw$hessian_is_late) {
     result$problem$hessian_is_late <- TRUE
   }
+  if (any(raw$runaway)) {
+    result$runaway <- parameter_labels(raw$par, which(raw$runaway))
+  }
   if (status != "optimal") {
     result <- explain(result, raw, settings)
   }
@@ -57,11 +60,12 @@ add_remarks <- function(result, raw) {
   result$flat <- if (!is.null(raw$flat)) {
     parameter_labels(raw$par, which(raw$flat))
   }
+  result$problem$flat_is_joint <- if (raw$flat_is_joint) TRUE
   result$relaxed <- raw$relaxed
   result$errors <- raw$errors
   result$message <- paste(collapse = " ", c(
     result$message,
-    if (!is.null(raw$flat)) flat_message(result$flat),
+    if (!is.null(raw$flat)) flat_message(result),
     if (!is.null(raw$relaxed)) relaxed_message(raw$relaxed),
     if (isTRUE(raw$errors$count > 0L)) {
       paste0(

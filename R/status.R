@@ -167,7 +167,7 @@ announce <- function(result) {
     warn("lcoptim_no_hessian", late_hessian_message, result = result)
   }
   if (!is.null(fit[["flat"]])) {
-    warn("lcoptim_flat", flat_message(result$flat),
+    warn("lcoptim_flat", flat_message(fit),
       parameters = result$flat, result = result
     )
   }

@@ -37,12 +37,14 @@
 #define LC_FLOOR_CAP 1e4
 /* A start this far below its neighbours stands for zero, not for a unit. */
 #define LC_TOKEN_START 1e-8
+/* The least scale, whose square is still far from underflow. */
+#define LC_LEAST_SCALE 1e-100
 /* A bound this large stands for infinity and says nothing about scale. */
 #define LC_TOKEN_BOUND 1e15
-/* Growth beyond this many scales, with f still falling, is unboundedness:
- * little more is possible before the start is lost in rounding. */
+/* Growth beyond this many scales leaves the start lost in rounding. Either f is
+ * unbounded, or the scales were wrong. */
 #define LC_DIVERGED 1e13
-/* So is a value of f below minus this, as overflow would come first. */
+/* Beyond this, products of a few values or variables overflow. */
 #define LC_OVERFLOWING 1e100
 
 /* Linear algebra. */

@@ -5,24 +5,18 @@
 #
 #   Rscript tools/planted.R [count] [first seed]
 
-library(lcoptim)
-for (helper in c("helper-planted.R", "helper-solve.R", "helper-warped.R")) {
-  source(file.path("tests", "testthat", helper))
-}
-given <- as.integer(commandArgs(trailingOnly = TRUE))
-seeds <- c(given[-1L], 1L)[1L] - 1L + seq_len(c(given, 10000L)[1L])
-cores <- if (.Platform$OS.type == "unix") 2L else 1L
+source(file.path("tools", "seeds.R"))
+seeds <- given_seeds(10000L)
 
 most_calls <- 2e4
 controls <- c(paths, list(default = list(max_calls = most_calls)))
 
 passes <- function(kind, least, path) {
   build <- get(paste0(kind, "_problem"))
-  outcome <- unlist(parallel::mclapply(seeds, function(seed) {
+  outcome <- unlist(over_seeds(seeds, function(seed) {
     planted_outcome(build(seed), control = controls[[path]])
-  }, mc.cores = cores))
-  tally <- table(outcome)
-  cat(kind, "on the", path, "path:", toString(paste(tally, names(tally))), "\n")
+  }))
+  cat(kind, "on the", path, "path:", show_tally(outcome), "\n")
   wrong <- !outcome %in% c("solved", "failed")
   if (any(wrong)) cat("  wrong at seeds", seeds[wrong], "\n")
   !any(wrong) && mean(outcome == "solved") >= least

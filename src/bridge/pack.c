@@ -52,6 +52,13 @@ static SEXP flags(int n, const int *x) {
   return out;
 }
 
+static SEXP marks(int n, const bool *x) {
+  if (x == NULL) return R_NilValue;
+  SEXP out = Rf_allocVector(LGLSXP, n);
+  for (int j = 0; j < n; j++) LOGICAL(out)[j] = x[j];
+  return out;
+}
+
 static SEXP labelled(SEXP x, int count, const char *const *labels) {
   PROTECT(x);
   SEXP names = PROTECT(Rf_allocVector(STRSXP, count));
@@ -252,7 +259,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(24);
+  builder out = builder_new(26);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -274,10 +281,9 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
   put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));
   put(&out, "noise", numbers(1, &result->noise));
-  SEXP flat = put(&out, "flat",
-                  result->is_flat ? Rf_allocVector(LGLSXP, n) : R_NilValue);
-  for (int j = 0; result->is_flat != NULL && j < n; j++)
-    LOGICAL(flat)[j] = result->is_flat[j];
+  put(&out, "flat", marks(n, result->is_flat));
+  put(&out, "flat_is_joint", Rf_ScalarLogical(result->flat_is_joint));
+  put(&out, "runaway", marks(n, result->is_runaway));
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, evidence->ray)),
         evidence->ray ? names : R_NilValue);

@@ -91,6 +91,29 @@ const lc_projector *lc_curvature_metric(const lc_curvature *self) {
   return self->whole && self->basis != NULL ? self->basis->frame->metric : NULL;
 }
 
+/* It is the column of H^-1 = T T' with the largest diagonal entry. */
+double lc_curvature_flattest(const lc_curvature *self, const lc_iterate *at,
+                             double *d) {
+  if (lc_curvature_metric(self) == NULL) return INFINITY;
+  const lc_factor *factor = lc_active_set_factor(self->basis->frame->metric);
+  const int n = factor->n;
+  double largest = 0;
+  int loosest = 0;
+  for (int j = 0; j < n; j++) {
+    double variance = 0;
+    for (int k = factor->count; k < n; k++)
+      variance += pow(lc_column(factor->J, n, k)[j] / at->extent[j], 2);
+    if (variance > largest) loosest = j;
+    largest = lc_max(variance, largest);
+  }
+  lc_fill(n, 0, d);
+  for (int k = factor->count; k < n; k++) {
+    const double *t = lc_column(factor->J, n, k);
+    lc_axpy(n, t[loosest], t, d);
+  }
+  return 1 / (2 * largest);
+}
+
 lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at) {
   lc_measure_noise(self->model, at);
   if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);

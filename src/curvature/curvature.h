@@ -29,6 +29,11 @@ bool lc_curvature_widen(lc_curvature *self);
 /* The measured metric, or NULL if only the model's stiffness is known. */
 const lc_projector *lc_curvature_metric(const lc_curvature *self);
 
+/* Sets d to the direction in which the last measurement has f rise least over
+ * an extent, and returns that rise, or Inf if the direction is not known. */
+double lc_curvature_flattest(const lc_curvature *self, const lc_iterate *at,
+                             double *d);
+
 lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at);
 
 /* The relative error of H against the last measurement, on its face. */

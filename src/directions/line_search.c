@@ -5,6 +5,10 @@
 
 enum { MOST_TRIALS = 80 };
 
+/* A step that gains less than the first share of what its slope promised is cut
+ * to the second, if that gives up less than the third share of its gain. */
+static const double POOR_GAIN = 0.1, RETREAT = 0.3, SLIGHT_LOSS = 1e-2;
+
 typedef struct {
   lc_model *model;
   const lc_iterate *from;
@@ -96,6 +100,24 @@ static double improve(const segment *line, lc_search search, double length) {
   }
 }
 
+/* A step that gains little of what its slope promised may have leapt onto a
+ * plateau. It is cut for as long as that loses next to nothing. */
+static double retreat(const segment *line, double length) {
+  lc_iterate *to = line->to;
+  double least = to->f;
+  while (line->from->f - to->f < -POOR_GAIN * length * line->direction->slope) {
+    const double f = value_at(line, RETREAT * length);
+    if (!(f - least <= SLIGHT_LOSS * (line->from->f - least))) {
+      place(line, length);
+      break;
+    }
+    least = lc_min(f, least);
+    to->f = f;
+    length *= RETREAT;
+  }
+  return length;
+}
+
 /* The share of the initial slope that the step has used up: 1 at a minimum. */
 static double slope_used(const segment *line) {
   double change = 0;
@@ -140,6 +162,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
                         step.halvings == 0 ? 0.1 : 0.01, 0.5);
     } else if (!blurred) {
       if (step.halvings == 0) step.length = improve(&line, search, step.length);
+      if (search.shrink == 0) step.length = retreat(&line, step.length);
       step.resolved = from->f - to->f > blur;
       if (finish_point(&line)) return step;
     } else if (finish_point(&line)) {

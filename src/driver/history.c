@@ -51,6 +51,7 @@ bool lc_record_iterate(lc_run *run) {
   record->pivots += run->walk.direction.pivots;
   if (!is_new) return false;
 
+  lc_trail_extend(&run->trail, &run->walk);
   record->iteration = k;
   record->value = run->walk.at.f * fnscale;
   record->length = run->walk.step.length;

@@ -81,7 +81,9 @@ typedef struct {
 
   lc_evidence evidence;
   bool *is_flat; /* n, or NULL: the variables to which f does not respond */
-  double noise;  /* the standard deviation of f / fnscale, if it is noisy */
+  bool flat_is_joint; /* only to a combination of them */
+  bool *is_runaway;   /* n, or NULL: those that were on their way to infinity */
+  double noise; /* the standard deviation of f / fnscale, if it is noisy */
   lc_hessian hessian; /* all NULL unless it was asked for */
   /* Whether the user's own Hessian was last called at x, and its relative error
    * against the measured curvature, or NaN. */

@@ -1,9 +1,11 @@
 #include "driver/review.h"
 
 #include "algebra/memory.h"
+#include "driver/scales.h"
 #include "driver/start.h"
 #include "rough/bundle.h"
 #include "rough/cloud.h"
+#include "rough/combination.h"
 #include "rough/flat.h"
 #include "rough/kink.h"
 #include "rough/ladder.h"
@@ -19,13 +21,40 @@ static double real_share(const lc_run *run) {
   return LC_LOOSE * LC_DECREASE * run->settings->tol * run->settings->tol;
 }
 
-static bool has_fallen(const lc_run *run, double from) {
-  const lc_walk *walk = &run->walk;
+/* What rounding the best point does to f. Far along a flat direction that can
+ * be all of a fall. */
+static double effect_of_rounding(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_objective *objective = &run->objective;
+  const double least = lc_objective_least(objective);
+  double *best = lc_clone(objective->best + 1, model->n, sizeof(double));
+  double *x = lc_doubles(model->n);
+  for (int j = 0; j < model->n; j++) {
+    const double roundings =
+        LC_ROW_EXCUSED * (lc_uniform(&model->random) - 0.5);
+    x[j] = best[j] * (1 + roundings * DBL_EPSILON);
+  }
+  lc_region_clip(model->region, x);
+  objective->is_exploring = true;
+  const double change = fabs(lc_objective_value(objective, x) - least);
+  objective->is_exploring = false;
+  return isnan(change) ? 0 : change;
+}
+
+/* A fall that is only rounding is forgotten. */
+static bool has_fallen(lc_run *run, double from) {
+  const lc_iterate *at = &run->walk.at;
+  const int n = run->walk.model.n;
   const double rounding =
-      LC_VALUE_ROUNDING *
-      (fabs(from) + lc_dot_terms(walk->model.n, walk->at.g, walk->at.x));
-  return from - lc_objective_least(&run->objective) >
-         real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding;
+      LC_VALUE_ROUNDING * (fabs(from) + lc_dot_terms(n, at->g, at->x));
+  const double fall = from - lc_objective_least(&run->objective);
+  if (!(fall > real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding))
+    return false;
+  const bool is_far =
+      lc_relative_norm(n, run->objective.best + 1, at->extent) > LC_STRETCH;
+  if (!is_far || fall > effect_of_rounding(run)) return true;
+  lc_objective_settle(&run->objective, at->x, at->f);
+  return false;
 }
 
 /* A better point that cannot be followed up is not verified. */
@@ -84,9 +113,10 @@ static lc_status review_flat(lc_run *run, lc_flat flat, lc_status verdict,
     lc_rescale(run);
     return go_on(run);
   }
-  if (fell || (verdict != LC_OPTIMAL && !was_holding))
+  if (fell || (verdict != LC_OPTIMAL && !was_holding && !flat.is_joint))
     return go_on_holding(run, flat.is_flat);
   run->result->is_flat = flat.is_flat;
+  run->result->flat_is_joint = flat.is_joint;
   return verdict;
 }
 
@@ -125,6 +155,19 @@ static lc_status review_kink(lc_run *run, lc_status verdict) {
   return fell || verdict == LC_NEAR_KINK ? go_on(run) : verdict;
 }
 
+static lc_flat find_flat(lc_run *run, lc_status verdict) {
+  lc_model *model = &run->walk.model;
+  const lc_iterate *at = &run->walk.at;
+  if (verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING)
+    return (lc_flat){0};
+  double *flattest =
+      lc_judge_flattest(run->judge, LC_WEAK * lc_level_scale(model, at));
+  run->objective.is_exploring = true;
+  const lc_flat flat = lc_find_flat(model, at, flattest);
+  run->objective.is_exploring = false;
+  return flat;
+}
+
 static bool rests_on_smoothness(lc_status verdict) {
   return verdict == LC_OPTIMAL || verdict == LC_STALLED ||
          verdict == LC_NEAR_KINK || verdict == LC_BAD_GRADIENT ||
@@ -136,6 +179,8 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   const bool was_holding = run->is_holding;
   run->result->is_flat = NULL;
   if (was_holding) release(run);
+  if (verdict == LC_OUTGROWN)
+    return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;
   if (is_noisy(run, verdict)) {
     run->objective.is_exploring = true;
@@ -143,12 +188,13 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     run->objective.is_exploring = false;
     return LC_NOISY;
   }
-  run->objective.is_exploring = true;
-  const lc_flat flat =
-      verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING
-          ? (lc_flat){0}
-          : lc_find_flat(model, &run->walk.at);
-  run->objective.is_exploring = false;
+  if (lc_shrink_scales(run)) return go_on(run);
+  const double least = lc_objective_least(&run->objective);
+  const lc_flat flat = find_flat(run, verdict);
+  if (!flat.has_jumps && has_fallen(run, least)) {
+    lc_rescale(run);
+    return go_on(run);
+  }
   if (!flat.has_jumps && suspects_kink(run, verdict)) {
     const lc_status crossed = review_kink(run, verdict);
     if (crossed != verdict || crossed == LC_NEAR_KINK) return crossed;

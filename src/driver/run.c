@@ -50,6 +50,10 @@ void lc_set_status(lc_run *run, lc_status status) {
   run->result->status = run->objective.out_of_calls ? LC_CALL_LIMIT
                         : run->watch.expired        ? LC_TIME_LIMIT
                                                     : status;
+  if ((lc_is_a_limit(run->result->status) || status == LC_ITERATION_LIMIT) &&
+      run->judge != NULL && lc_is_sliding(&run->trail, &run->walk)) {
+    run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
+  }
 }
 
 void lc_close_run(const lc_run *run, const lc_problem *problem) {

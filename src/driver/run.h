@@ -4,6 +4,7 @@
 
 #include "curvature/band.h"
 #include "driver/presolve.h"
+#include "driver/runaway.h"
 
 typedef struct {
   const lc_settings *settings;
@@ -24,9 +25,14 @@ typedef struct {
   bool has_surveyed;
   int review_at;
 
+  /* Optional, on the objective's domain: whether a nonlinear constraint changes
+   * by a real share of itself between two points. */
+  bool (*constraints_respond)(void *domain, const double *x, const double *z);
+
   bool *is_pinned; /* n, or NULL: fixed in the region because the rows fix it */
 
   /* For the review. */
+  lc_trail trail;
   int verdicts, kink_due, fresh_starts;
   lc_region stated; /* the region, while its flat variables are held */
   bool is_holding;

@@ -3,8 +3,8 @@
 #include "algebra/memory.h"
 #include "driver/entry.h"
 #include "driver/pinned.h"
+#include "driver/scales.h"
 #include "function/differences.h"
-#include "function/scaling.h"
 #include "rough/ladder.h"
 
 enum { INWARD_MOVES = 3 };
@@ -46,15 +46,6 @@ static double change_within(lc_run *run, double length) {
   if (!lc_model_random_step(model, at->x, at->extent, length, x)) return NAN;
   lc_region_move(model->region, at->x, 1, x, x);
   return fabs(lc_objective_value(model->objective, x) - at->f);
-}
-
-void lc_rescale(lc_run *run) {
-  lc_region *region = &run->presolve->region;
-  const lc_region before = *region;
-  const double *x = run->objective.best + 1;
-  if (run->presolve->problem->scale != NULL) return;
-  lc_region_set_scale(region, lc_guess_scale(region, x, region->scale));
-  if (!lc_objective_admits(&run->objective, x)) *region = before;
 }
 
 /* A penalty says nothing about f, and gr may be anything there. */
@@ -113,7 +104,8 @@ bool lc_start_afresh(lc_run *run) {
   lc_iterate_copy(walk->model.n, &walk->next, &walk->at);
   lc_fill(walk->model.m, 0, walk->direction.multiplier);
   walk->step = (lc_step){NAN, 0, true};
-  walk->iterations++;
+  /* A point that was left before it was recorded is no iterate. */
+  walk->iterations = run->result->history_length;
   run->fresh_starts++;
   begin(run);
   return true;
@@ -145,22 +137,6 @@ static bool evaluate_start(lc_run *run) {
   return true;
 }
 
-/* A start that was far outside says little about the sizes inside. */
-static bool revise_scale(lc_run *run) {
-  lc_region *region = &run->presolve->region;
-  const lc_problem *problem = run->presolve->problem;
-  const double *x = run->result->x;
-  if (problem->scale != NULL || region->m == 0) return false;
-  bool far = false;
-  for (int j = 0; j < region->n; j++) {
-    const double start = problem->start[j];
-    far = far || (start != 0 && 2 * fabs(x[j] - start) > fabs(start));
-  }
-  if (!far) return false;
-  lc_region_set_scale(region, lc_guess_scale(region, x, region->scale));
-  return true;
-}
-
 lc_status lc_start(lc_run *run) {
   lc_model *model = &run->walk.model;
   const double *unit = NULL;
@@ -175,13 +151,22 @@ lc_status lc_start(lc_run *run) {
   if (run->result->projection == LC_ACTIVE_SET && model->m > 0) {
     model->kind = LC_ACTIVE_SET;
   }
-  if (revise_scale(run) || unit != NULL) {
+  if (unit != NULL) {
     lc_projector_use_sizes(model->helper, model->n, model->region->scale,
                            run->walk.s);
   }
-  lc_copy(model->n, run->result->x, run->walk.at.x);
+  lc_rescale_after_projection(run, run->result->x);
+  lc_iterate *at = &run->walk.at;
+  lc_copy(model->n, run->result->x, at->x);
+  bool is_defined = evaluate_start(run);
+  if (lc_test_tiny_scales(run)) {
+    renew_model(run);
+    if (!isnan(run->objective.best[0])) move_to_best(run, at);
+    is_defined = evaluate_start(run);
+  }
+  if (!is_defined) return LC_UNDEFINED_START;
   lc_fill(model->n, 0, run->walk.s);
-  if (!evaluate_start(run)) return LC_UNDEFINED_START;
   begin(run);
+  run->trail = lc_trail_new(&run->walk);
   return LC_RUNNING;
 }

@@ -12,7 +12,4 @@ lc_status lc_start(lc_run *run);
  * with the walk as it was, if there is no gradient there. */
 bool lc_start_afresh(lc_run *run);
 
-/* Guesses the scales anew, from the best point. */
-void lc_rescale(lc_run *run);
-
 #endif

@@ -154,16 +154,14 @@ static double *read_start(const lc_region *region, const double *start,
   }
   for (int j = 0; j < region->n; j++) {
     const double peer = lc_min(isinf(span[j]) ? largest : span[j], 1);
-    if (own[j] < LC_TOKEN_START * peer) own[j] = 0;
+    if (own[j] < lc_max(LC_TOKEN_START * peer, LC_LEAST_SCALE)) own[j] = 0;
   }
   return own;
 }
 
-double *lc_guess_scale(const lc_region *region, const double *start,
-                       const double *fallback) {
+static double *complete(const lc_region *region, const double *own,
+                        const double *span, const double *fallback) {
   const int n = region->n;
-  const double *span = find_spans(region),
-               *own = read_start(region, start, span);
   double *hint = lc_doubles(n), common = typical(n, own, 1);
   int unknown = 0;
   for (int j = 0; j < n; j++) {
@@ -185,4 +183,14 @@ double *lc_guess_scale(const lc_region *region, const double *start,
     scale[j] = lc_clamp(common, low, lc_max(high, low));
   }
   return scale;
+}
+
+double *lc_guess_scale(const lc_region *region, const double *start,
+                       const double *fallback) {
+  const double *span = find_spans(region);
+  return complete(region, read_start(region, start, span), span, fallback);
+}
+
+double *lc_complete_scale(const lc_region *region, const double *size) {
+  return complete(region, size, find_spans(region), size);
 }

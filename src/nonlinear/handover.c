@@ -33,6 +33,8 @@ lc_status lc_hand_over(lc_sequence *self, lc_handover *state, bool is_settled) {
                                                      : walk->at.x);
   const lc_result *found = &state->last.result;
   if (lc_is_a_limit(found->status)) return found->status;
+  /* The tangents allow rays that the constraints do not. */
+  if (found->status == LC_UNBOUNDED) return LC_STALLED;
   if (isnan(found->value) || !lc_jump_to(self, found->x)) return LC_STALLED;
   if (found->status == LC_STOPPED) {
     state->doubts = walk->iterations > before ? 0 : state->doubts + 1;

@@ -31,7 +31,8 @@ lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense) {
                           .excess = lc_doubles(m),
                           .unit = lc_doubles(m),
                           .terms = lc_doubles(m),
-                          .range = lc_doubles(m)};
+                          .range = lc_doubles(m),
+                          .sound_unit = lc_doubles(m)};
   const lc_rows pattern = lc_rows_new(m, n, m * width);
   for (int i = 0; i < m; i++) pattern.start[i + 1] = (i + 1) * width;
   for (int k = 0; k < m * width; k++) pattern.index[k] = k % n;
@@ -108,6 +109,8 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->range[i] = lc_max(fabs(excess), self->range[i]);
     self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + level;
     if (self->unit[i] == 0) self->unit[i] = 1;
+    if (!self->has_run_away)
+      self->sound_unit[i] = lc_max(self->unit[i] + level, self->sound_unit[i]);
     self->region.is_equality[row] = lc_curve_is_equality(curves, i);
     lc_place_row(self, i);
     if (span == 0) lc_leave_out(self, i);
@@ -127,8 +130,10 @@ void lc_linearised_add(const lc_linearised *self, double a, const double *u,
 
 double lc_allowance(const lc_linearised *self, int i) {
   const double terms = self->terms[i];
-  return lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
-                MET_ROUNDINGS * LC_VALUE_ROUNDING * terms);
+  return lc_min(lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
+                       MET_ROUNDINGS * LC_VALUE_ROUNDING * terms),
+                self->has_run_away ? MET_OF_RANGE * self->sound_unit[i]
+                                   : INFINITY);
 }
 
 double lc_worst_violation(const lc_linearised *self) {

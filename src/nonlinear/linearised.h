@@ -18,7 +18,11 @@ typedef struct {
   double *unit;   /* how much each can change within the variables' extents */
   double *terms;  /* the size of what it sums */
   double *range;  /* the largest |excess| at any base so far */
-  double *basis;  /* work space */
+  /* The variables have outgrown those that f feels. The allowances then keep to
+   * the largest units from before that. */
+  bool has_run_away;
+  double *sound_unit; /* m */
+  double *basis;      /* work space */
 } lc_linearised;
 
 /* Dense rows have room for every entry. */

@@ -30,6 +30,7 @@ static void take_findings(lc_run *run, const lc_result *found) {
   const int n = run->walk.model.n;
   const double fnscale = run->settings->fnscale;
   result->is_flat = found->is_flat;
+  result->flat_is_joint = found->flat_is_joint;
   result->noise = found->noise * fabs(fnscale);
   result->evidence.rounding = found->evidence.rounding;
   result->hessian = found->hessian;

@@ -46,6 +46,7 @@ lc_status lc_restore(lc_sequence *self, lc_restoration *state) {
       return LC_RUNNING;
   }
   return is_stuck || found.status == LC_ITERATION_LIMIT ||
+                 self->linearised->has_run_away ||
                  is_lost_in_range(self->linearised)
              ? LC_STALLED
              : LC_UNMET;

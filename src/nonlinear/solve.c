@@ -9,6 +9,7 @@
 #include "nonlinear/report.h"
 #include "nonlinear/restoration.h"
 #include "nonlinear/steps.h"
+#include "verdict/ray.h"
 
 /* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
 enum { MOST_POOR_STEPS = 4 };
@@ -25,12 +26,26 @@ static bool curves_are_defined(void *data, const double *x) {
   return lc_curves_linearise(data, x);
 }
 
+static bool curves_respond(void *data, const double *x, const double *z) {
+  lc_curves *curves = data;
+  if (!lc_curves_evaluate(curves, x)) return false;
+  const double *before = lc_clone(curves->excess, curves->m, sizeof(double));
+  if (!lc_curves_evaluate(curves, z)) return true;
+  for (int i = 0; i < curves->m; i++) {
+    const double size = fabs(before[i]) + lc_curve_level(curves, i);
+    if (size > 0 && fabs(curves->excess[i] - before[i]) > LC_FLAT * size)
+      return true;
+  }
+  return false;
+}
+
 /* Where f is not finite, it may be so only outside the nonlinear constraints.
  */
 static lc_status start(lc_sequence *self) {
   lc_run *run = &self->run;
   run->objective.is_defined = curves_are_defined;
   run->objective.domain = &self->curves;
+  run->constraints_respond = curves_respond;
   lc_status status = lc_start(run);
   if (status == LC_UNDEFINED_START &&
       lc_curves_evaluate(&self->curves, run->result->x)) {
@@ -47,16 +62,33 @@ static lc_status start(lc_sequence *self) {
   return LC_RUNNING;
 }
 
-static bool has_diverged(lc_sequence *self) {
-  lc_walk *walk = &self->run.walk;
-  const int n = walk->model.n;
-  if (walk->at.f > self->lowest) return false;
-  if (walk->at.f > -LC_OVERFLOWING &&
-      lc_relative_norm(n, walk->at.x, walk->model.region->scale) < LC_DIVERGED)
-    return false;
-  double *ray = self->run.result->evidence.ray = lc_doubles(n);
-  lc_subtract(n, walk->at.x, walk->start.x, ray);
+/* Whether x meets the constraints as closely as the present point has to, or
+ * else to the rounding of their tangents. */
+static bool curves_are_met(void *data, const double *x) {
+  lc_sequence *self = data;
+  const lc_linearised *linearised = self->linearised;
+  if (!lc_curves_evaluate(&self->curves, x)) return false;
+  for (int i = 0; i < self->curves.m; i++) {
+    const double terms =
+        lc_row_terms(&linearised->rows, linearised->first + i, x);
+    if (fabs(lc_violation(&self->curves, i, self->curves.excess[i])) >
+        lc_max(lc_allowance(linearised, i), LC_VALUE_ROUNDING * terms)) {
+      return false;
+    }
+  }
   return true;
+}
+
+static bool finds_ray(lc_sequence *self) {
+  lc_run *run = &self->run;
+  lc_walk *walk = &run->walk;
+  run->objective.is_defined = curves_are_met;
+  run->objective.domain = self;
+  run->result->evidence.ray =
+      lc_find_ray(&walk->model, &walk->start, &walk->at);
+  run->objective.is_defined = NULL;
+  lc_curves_linearise(&self->curves, walk->at.x);
+  return run->result->evidence.ray != NULL;
 }
 
 /* One step, unless the steps have been getting nowhere. */
@@ -85,11 +117,13 @@ static lc_status iterate(outer_run *outer) {
     if (run->walk.iterations >= run->settings->most_iterations)
       return LC_ITERATION_LIMIT;
     const bool is_near = lc_is_nearly_met(self->linearised);
-    const bool diverged = has_diverged(self);
-    if (diverged && is_near) return LC_UNBOUNDED;
+    const bool diverged = run->walk.at.f <= self->lowest &&
+                          lc_may_be_unbounded(&run->walk.model, &run->walk.at);
+    if (diverged && is_near && finds_ray(self)) return LC_UNBOUNDED;
 
     /* 2. One step, while there is somewhere to go. */
-    const bool has_direction = run->walk.has_direction && !diverged;
+    const bool has_direction =
+        run->walk.has_direction && (is_near || !diverged);
     const bool is_settled = has_direction && lc_steps_have_settled(self);
     if (has_direction && !is_settled && step(outer)) continue;
 
@@ -147,6 +181,11 @@ static lc_status minimise(outer_run *outer, int *faulty) {
   status = iterate(outer);
   if (status != LC_STOPPED) lc_record_iterate(run);
   if (needs_audit(status)) status = audit(self, status, faulty);
+  if (status == LC_STALLED &&
+      (self->linearised->has_run_away ||
+       lc_has_outgrown_scales(&run->walk.model, &run->walk.at))) {
+    run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
+  }
   if (status != LC_OPTIMAL && status != LC_UNMET) fall_back(self, status);
   return status;
 }

@@ -9,10 +9,6 @@ typedef struct {
   lc_rows rows; /* the linearised ones that it kept */
 } lc_subproblem;
 
-static inline bool lc_is_a_limit(lc_status status) {
-  return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
-}
-
 /* Robinson's subproblem at the present point, from `start`. It ends as
  * LC_STOPPED if it goes so far that the linearisation no longer holds. */
 lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start);

@@ -1,6 +1,8 @@
 #include "rough/flat.h"
 
 #include "algebra/memory.h"
+#include "function/response.h"
+#include "rough/combination.h"
 
 /* With gr, no more than this many variables are tried, and the rest go by the
  * last of them. Variables that equalities tie are tried a row at a time, up to
@@ -72,6 +74,14 @@ static response walk_out(search *self, double first) {
   return unchanged > LC_EXPLORED * extent ? CONSTANT : UNSEEN;
 }
 
+/* f may seem constant only because the extent is far too small. */
+static void look_far(search *self, double extent) {
+  for (int side = 0; side < 2; side++) {
+    lc_look_far(self->model, self->at, self->d, extent, self->x);
+    lc_scale(self->model->n, -1, self->d);
+  }
+}
+
 /* The first move is one to which the measured curvature would respond. */
 static bool is_flat_along(search *self) {
   const int n = self->model->n;
@@ -83,6 +93,7 @@ static bool is_flat_along(search *self) {
     const response seen = walk_out(self, first);
     if (seen == SMOOTH) break;
     self->found.has_jumps = self->found.has_jumps || seen == JUMPS;
+    if (seen == CONSTANT) look_far(self, extent);
     if (seen == JUMPS || seen == CONSTANT) return true;
     lc_scale(n, -1, self->d);
   }
@@ -94,6 +105,15 @@ static void mark(search *self, int j) {
   if (found->is_flat == NULL) found->is_flat = lc_flags(self->model->n);
   found->count += !found->is_flat[j];
   found->is_flat[j] = true;
+}
+
+static void mark_moved(search *self, const double *d, double share) {
+  for (int j = 0; j < self->model->n; j++) {
+    if (fabs(d[j]) > share * self->at->extent[j] &&
+        !lc_is_hidden(self->model->objective, j)) {
+      mark(self, j);
+    }
+  }
 }
 
 /* Differences take a jump for a slope, so without gr none is ruled out. */
@@ -125,9 +145,7 @@ static void try_group(search *self, const bool *group) {
       !is_flat_along(self)) {
     return;
   }
-  for (int j = 0; j < model->n; j++) {
-    if (fabs(self->d[j]) > LC_NEGLIGIBLE * at->extent[j]) mark(self, j);
-  }
+  mark_moved(self, self->d, LC_NEGLIGIBLE);
 }
 
 /* Sets `is_tied` for the variables in equalities. They are tried only if all
@@ -171,29 +189,40 @@ static bool has_room(const search *self) {
   return room > LC_EXPLORED;
 }
 
-lc_flat lc_find_flat(lc_model *model, const lc_iterate *at) {
+static void try_singly(search *self) {
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
   const int n = model->n;
+  int first = 0;
+  while (first < n && !may_be_flat(self, first)) first++;
+  if (first == n) return;
+
+  self->d = lc_doubles(n);
+  self->x = lc_doubles(n);
+  bool *is_tied = lc_flags(n);
+  try_tied(self, is_tied);
+  bool is_flat = false;
+  for (int j = first, tried = 0; j < n; j++) {
+    if (is_tied[j] || !may_be_flat(self, j)) continue;
+    if (tried++ < MOST_TRIED || model->differences != NULL) {
+      lc_fill(n, 0, self->d);
+      self->d[j] = at->extent[j];
+      is_flat = has_room(self) && is_flat_along(self);
+    }
+    if (is_flat) mark(self, j);
+  }
+}
+
+lc_flat lc_find_flat(lc_model *model, const lc_iterate *at, double *flattest) {
   search self = {.model = model,
                  .at = at,
                  .rounding = LC_VALUE_ROUNDING * fabs(at->f),
                  .scale = lc_max(fabs(at->f), model->start_f - at->f)};
-  int first = 0;
-  while (first < n && !may_be_flat(&self, first)) first++;
-  if (first == n) return self.found;
-
-  self.d = lc_doubles(n);
-  self.x = lc_doubles(n);
-  bool *is_tied = lc_flags(n);
-  try_tied(&self, is_tied);
-  bool is_flat = false;
-  for (int j = first, tried = 0; j < n; j++) {
-    if (is_tied[j] || !may_be_flat(&self, j)) continue;
-    if (tried++ < MOST_TRIED || model->differences != NULL) {
-      lc_fill(n, 0, self.d);
-      self.d[j] = at->extent[j];
-      is_flat = has_room(&self) && is_flat_along(&self);
-    }
-    if (is_flat) mark(&self, j);
+  try_singly(&self);
+  if (self.found.count == 0 && flattest != NULL &&
+      lc_is_plateau_along(model, at, flattest)) {
+    mark_moved(&self, flattest, LC_EXPLORED);
+    self.found.is_joint = true;
   }
   return self.found;
 }

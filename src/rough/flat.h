@@ -9,10 +9,12 @@ typedef struct {
   bool *is_flat; /* n, or NULL if there are none */
   int count;
   bool has_jumps;
+  bool is_joint; /* f responds to each of them, but not to a combination */
 } lc_flat;
 
-/* With gr, this calls fn only for variables that have no slope or curvature. */
-lc_flat lc_find_flat(lc_model *model, const lc_iterate *at);
+/* With gr, this calls fn only for variables that have no slope or curvature.
+ * If none is flat it tries the direction `flattest`, which may be NULL. */
+lc_flat lc_find_flat(lc_model *model, const lc_iterate *at, double *flattest);
 
 /* The region with every other variable fixed at x. */
 lc_region lc_flat_region(const lc_region *region, const bool *is_flat,

@@ -52,42 +52,6 @@ bool lc_step_exposes_gradient(lc_judge *self) {
   return lc_gradient_fails(self, from, NULL);
 }
 
-/* The directions that can be followed for ever. */
-static lc_region recession_cone(const lc_region *region) {
-  lc_region cone = lc_region_clone(region);
-  lc_fill(cone.m, 0, cone.rhs);
-  for (int j = 0; j < cone.n; j++) {
-    if (isfinite(cone.lower[j])) cone.lower[j] = 0;
-    if (isfinite(cone.upper[j])) cone.upper[j] = 0;
-  }
-  return cone;
-}
-
-bool lc_step_diverges(lc_judge *self) {
-  const lc_model *model = &self->walk->model;
-  const lc_region *region = model->region;
-  const lc_iterate *at = &self->walk->at;
-  const int n = region->n;
-  if (at->f > -LC_OVERFLOWING &&
-      lc_relative_norm(n, at->x, region->scale) < LC_DIVERGED)
-    return false;
-  double *way = self->work;
-  lc_subtract(n, at->x, self->walk->start.x, way);
-  const double distance = lc_relative_norm(n, way, region->scale);
-  lc_scale(n, 1 / distance, way);
-  if (self->cone.rows == NULL) self->cone = recession_cone(region);
-  const double *ray = model->helper->point;
-  if (lc_project_afresh(model->helper, &self->cone, way) != LC_PROJECTED ||
-      lc_relative_norm(n, ray, region->scale) < 0.5) {
-    return false;
-  }
-  /* A minimum can be far away. Then f rises again within as far once more. */
-  lc_region_move(region, at->x, distance, ray, way);
-  if (lc_objective_value(model->objective, way) > at->f) return false;
-  self->evidence.ray = lc_clone(ray, n, sizeof(double));
-  return true;
-}
-
 /* Whether an error in f is within `tol` of it. An exact fit is all rounding,
  * and none the worse for it. */
 static bool is_harmless(const lc_judge *self, double error) {

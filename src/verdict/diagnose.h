@@ -1,6 +1,6 @@
 /* The faults that a run can expose in the user's problem: a gradient that does
- * not belong to the function, a function with no lower limit, and variables in
- * which the answer cannot be written down. */
+ * not belong to the function, and variables in which the answer cannot be
+ * written down. */
 #ifndef LC_DIAGNOSE_H
 #define LC_DIAGNOSE_H
 
@@ -14,8 +14,6 @@ bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
 
 /* Tests only if the step just taken gives cause. */
 bool lc_step_exposes_gradient(lc_judge *self);
-
-bool lc_step_diverges(lc_judge *self);
 
 /* Whether the rounding of the variables changes f by more than `tol`. */
 bool lc_rounding_hides(lc_judge *self);

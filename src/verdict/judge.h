@@ -10,8 +10,7 @@ struct lc_judge {
   double
       handover; /* the rule gives way when it expects this share of the scale */
   lc_evidence evidence;
-  lc_region cone; /* the directions that never end, once they are needed */
-  double *work;   /* n */
+  double *work; /* n */
 
   /* The last measurement of the curvature: what it says now, where it was made,
    * and the fall that Newton's steps have been promised since. */

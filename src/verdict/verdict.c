@@ -4,6 +4,7 @@
 #include "function/noise.h"
 #include "verdict/diagnose.h"
 #include "verdict/escape.h"
+#include "verdict/ray.h"
 #include "verdict/stopping.h"
 
 /* Measurements in a row that may find no progress. Trace amounts take many
@@ -189,12 +190,29 @@ lc_verdict lc_verify(lc_judge *self) {
 }
 
 lc_status lc_judge_step(lc_judge *self) {
-  if (lc_step_diverges(self)) return LC_UNBOUNDED;
+  lc_walk *walk = self->walk;
+  if (lc_may_be_unbounded(&walk->model, &walk->at)) {
+    self->evidence.ray = lc_find_ray(&walk->model, &walk->start, &walk->at);
+    if (self->evidence.ray != NULL) return LC_UNBOUNDED;
+    if (lc_has_outgrown_scales(&walk->model, &walk->at)) return LC_OUTGROWN;
+  }
   return lc_step_exposes_gradient(self) ? LC_BAD_GRADIENT : LC_RUNNING;
 }
 
 lc_evidence lc_judge_evidence(const lc_judge *self) {
   return self->evidence;
+}
+
+double *lc_judge_flattest(lc_judge *self, double slight) {
+  const int n = self->walk->model.n;
+  if (self->newton.target == NULL) return NULL;
+  if (self->newton.doubtful != NULL) {
+    lc_copy(n, self->newton.doubtful, self->work);
+  } else if (!(lc_curvature_flattest(&self->curvature, &self->walk->at,
+                                     self->work) < slight)) {
+    return NULL;
+  }
+  return lc_norm(n, self->work) > 0 ? self->work : NULL;
 }
 
 lc_hessian lc_judge_hessian(lc_judge *self) {

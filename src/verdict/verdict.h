@@ -24,8 +24,13 @@ typedef enum {
   LC_UNBOUNDED,
   LC_BAD_GRADIENT,
   LC_UNDEFINED_START,
+  LC_OUTGROWN, /* the scales were too small: never the last word */
   LC_RUNNING
 } lc_status;
+
+static inline bool lc_is_a_limit(lc_status status) {
+  return status == LC_CALL_LIMIT || status == LC_TIME_LIMIT;
+}
 
 typedef struct {
   lc_status status; /* LC_RUNNING unless the run is over */
@@ -59,6 +64,10 @@ lc_status lc_judge_step(lc_judge *self);
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at);
 
 lc_evidence lc_judge_evidence(const lc_judge *self);
+
+/* A direction along which f may change by less than `slight` over an extent, or
+ * NULL. It lasts until the judge is next used. */
+double *lc_judge_flattest(lc_judge *self, double slight);
 
 lc_hessian lc_judge_hessian(lc_judge *self);
 

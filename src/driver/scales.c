@@ -1,0 +1,250 @@
+#include "driver/scales.h"
+
+#include "algebra/memory.h"
+#include "function/response.h"
+#include "function/scaling.h"
+
+/* Up to this many variables are tested singly, for a few calls each. */
+enum { MOST_SINGLE = 120 };
+
+/* The share of its scale below which a variable has no size of its own. */
+static const double FLOOR = LC_SCALE_SHRINK * LC_SIZE_FLOOR;
+
+/* Smaller scales hold the rows more tightly, so x may have to move. False, with
+ * the scales as they were, if it cannot. */
+static bool set_scale(lc_run *run, const double *scale, double *x) {
+  lc_region *region = &run->presolve->region;
+  lc_model *model = &run->walk.model;
+  const lc_region before = *region;
+  lc_region_set_scale(region, scale);
+  lc_projector_use_sizes(model->helper, model->n, scale, run->walk.s);
+  if (lc_objective_admits(&run->objective, x) || lc_model_restore(model, x))
+    return true;
+  *region = before;
+  lc_projector_use_sizes(model->helper, model->n, before.scale, run->walk.s);
+  return false;
+}
+
+/* The same for the best point, which must keep a value. */
+static bool adopt(lc_run *run, const double *scale) {
+  lc_objective *objective = &run->objective;
+  const size_t n = run->walk.model.n;
+  const lc_region before = run->presolve->region;
+  double *x = lc_clone(objective->best + 1, n, sizeof(double));
+  if (!set_scale(run, scale, x)) return false;
+  if (memcmp(x, objective->best + 1, n * sizeof(double)) == 0) return true;
+  const double f = lc_objective_value(objective, x);
+  if (isnan(f)) {
+    run->presolve->region = before;
+    return false;
+  }
+  lc_objective_settle(objective, x, f);
+  return true;
+}
+
+bool lc_rescale_after_projection(lc_run *run, double *x) {
+  const lc_region *region = &run->presolve->region;
+  const lc_problem *problem = run->presolve->problem;
+  if (problem->scale != NULL || region->m == 0) return false;
+  double *size = run->walk.y;
+  bool far = false;
+  for (int j = 0; j < region->n; j++) {
+    const double start = problem->start[j];
+    far = far || (start != 0 && 2 * fabs(x[j] - start) > fabs(start));
+    size[j] = fabs(x[j]) > LC_NEGLIGIBLE * region->scale[j] ? x[j] : 0;
+  }
+  return far && set_scale(run, lc_guess_scale(region, size, region->scale), x);
+}
+
+void lc_rescale(lc_run *run) {
+  const lc_region *region = &run->presolve->region;
+  if (run->presolve->problem->scale != NULL) {
+    lc_grow_scales(run);
+  } else {
+    adopt(run, lc_guess_scale(region, run->objective.best + 1, region->scale));
+  }
+}
+
+typedef struct {
+  lc_run *run;
+  double *own;     /* n: the size of each doubted variable, and else 0 */
+  lc_region rival; /* with the scales that zeros in their place would have */
+  lc_projector *projector;
+  double *d, *x;
+} trial;
+
+/* Sets d to a feasible move of the doubted variables from `first` to `end`, by
+ * about their rival scales and away from zero if they can. */
+static bool aim(trial *self, int first, int end) {
+  lc_model *model = &self->run->walk.model;
+  const double *x = self->run->walk.at.x, *scale = self->rival.scale;
+  for (int sign = 1; sign >= -1; sign -= 2) {
+    lc_copy(model->n, x, self->x);
+    for (int j = first; j < end; j++) {
+      if (self->own[j] == 0) continue;
+      const double length = scale[j] * (1 + lc_uniform(&model->random)) / 2;
+      self->x[j] += sign * (x[j] < 0 ? -length : length);
+    }
+    if (lc_project_roughly(self->projector, &self->rival, self->x) !=
+        LC_PROJECTED) {
+      return false;
+    }
+    lc_subtract(model->n, self->projector->point, x, self->d);
+    for (int j = 0; j < model->n; j++) {
+      if (fabs(self->d[j]) < LC_NEGLIGIBLE * scale[j]) self->d[j] = 0;
+    }
+    if (lc_relative_norm(end - first, self->d + first, scale + first) >
+        LC_EXPLORED) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/* The share of their rival scales over which f responds to those variables. */
+static double response(trial *self, int first, int end) {
+  lc_run *run = self->run;
+  double own = INFINITY;
+  for (int j = first; j < end; j++) {
+    if (self->own[j] > 0)
+      own = lc_min(self->own[j] / self->rival.scale[j], own);
+  }
+  if (isinf(own) || !aim(self, first, end)) return INFINITY;
+  lc_region_move(&self->rival, run->walk.at.x, own, self->d, self->x);
+  if (run->constraints_respond != NULL &&
+      run->constraints_respond(run->objective.domain, run->walk.at.x,
+                               self->x)) {
+    return own;
+  }
+  return lc_response_length(&run->walk.model, &run->walk.at, self->d,
+                            FLOOR * own, 1, self->x);
+}
+
+/* Sets `own` and `rival`, and returns the sizes of the other variables, or NULL
+ * if none is in doubt. Dust from the projection of an ordinary start is not. */
+static double *find_doubts(trial *self) {
+  const lc_region *region = &self->run->presolve->region;
+  const double *x = self->run->walk.at.x;
+  const double *start = self->run->presolve->problem->start;
+  const int n = region->n;
+  double *own = self->run->walk.y;
+  for (int j = 0; j < n; j++) {
+    const double typed = lc_clamp(start[j], region->lower[j], region->upper[j]);
+    const bool is_own =
+        typed != 0 && x[j] != 0 && fabs(typed) < LC_SCALE_SHRINK;
+    own[j] = is_own ? lc_max(fabs(x[j]), LC_LEAST_SCALE) : region->scale[j];
+    if (own[j] >= LC_SCALE_SHRINK || lc_is_fixed(region, j)) own[j] = 0;
+  }
+  if (lc_norm(n, own) == 0) return NULL;
+  self->own = lc_clone(own, n, sizeof(double));
+  double *size = lc_doubles(n);
+  for (int j = 0; j < n; j++) size[j] = own[j] > 0 ? 0 : x[j];
+  const double *rival = lc_guess_scale(region, size, size);
+  bool any = false;
+  for (int j = 0; j < n; j++) {
+    if (self->own[j] >= LC_SCALE_SHRINK * rival[j]) self->own[j] = 0;
+    size[j] = self->own[j] > 0 ? 0 : region->scale[j];
+    any = any || self->own[j] > 0;
+  }
+  self->rival = *region;
+  lc_region_set_scale(&self->rival, rival);
+  return any ? size : NULL;
+}
+
+/* Fills in the sizes that f shows, given its response to all the doubted
+ * variables at once. Returns whether they confirm the scales. */
+static bool measure_sizes(trial *self, double joint, double *size) {
+  const lc_region *region = &self->run->presolve->region;
+  int count = 0;
+  bool confirmed = true;
+  for (int j = 0; j < region->n; j++) count += self->own[j] > 0;
+  for (int j = 0; j < region->n; j++) {
+    if (self->own[j] == 0) continue;
+    const double share =
+        count == 1 || count > MOST_SINGLE ? joint : response(self, j, j + 1);
+    if (isfinite(share))
+      size[j] = lc_max(share * self->rival.scale[j], self->own[j]);
+    confirmed = confirmed && isfinite(share) &&
+                fabs(log(size[j] / region->scale[j])) <= log(LC_STRETCH);
+  }
+  return confirmed;
+}
+
+bool lc_test_tiny_scales(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  const int n = model->n;
+  trial self = {.run = run};
+  double *size =
+      run->presolve->problem->scale == NULL ? find_doubts(&self) : NULL;
+  if (size == NULL) return false;
+  if (isnan(run->objective.best[0]))
+    return set_scale(run, self.rival.scale, run->walk.at.x);
+
+  if (isnan(run->walk.at.f)) lc_model_take_best(model, &run->walk.at);
+  self.projector = lc_projector_new(model->kind, &self.rival, model->workshop);
+  self.d = lc_doubles(n);
+  self.x = lc_doubles(n);
+  run->objective.is_exploring = true;
+  const double joint = response(&self, 0, n);
+  const bool is_unit = joint < LC_SIZE_FLOOR;
+  const bool confirmed = is_unit && measure_sizes(&self, joint, size);
+  run->objective.is_exploring = false;
+  return !confirmed && adopt(run, is_unit ? lc_complete_scale(&self.rival, size)
+                                          : self.rival.scale);
+}
+
+bool lc_grow_scales(lc_run *run) {
+  const lc_region *region = &run->presolve->region;
+  double *scale = lc_doubles(region->n);
+  for (int j = 0; j < region->n; j++)
+    scale[j] = lc_max(fabs(run->objective.best[j + 1]), region->scale[j]);
+  return adopt(run, scale);
+}
+
+/* The move of variable j that changes f by this much. The slope counts only if
+ * it was differenced, since its step may then have been too long. */
+static double reach(const lc_model *model, const lc_iterate *at, int j,
+                    double change) {
+  const double bent = sqrt(change / model->stiffness[j]);
+  return model->differences != NULL ? lc_min(change / fabs(at->g[j]), bent)
+                                    : bent;
+}
+
+/* Whether f is zero but for the rounding of x. */
+static bool is_rounding(const lc_model *model, const double *x, double f) {
+  return sqrt(fabs(f)) <= LC_CLEAR_OF_NOISE * DBL_EPSILON *
+                              lc_weighted_length(model->n, x, model->stiffness);
+}
+
+/* A minimum of zero at zero looks the same at every scale. So the size of f is
+ * taken with the variables in question at zero. */
+bool lc_shrink_scales(lc_run *run) {
+  const lc_model *model = &run->walk.model;
+  const lc_region *region = model->region;
+  const lc_iterate *at = &run->walk.at;
+  if (is_rounding(model, at->x, at->f)) return false;
+  double *origin = run->walk.next.x;
+  bool *is_small = NULL;
+  lc_copy(model->n, at->x, origin);
+  for (int j = 0; j < model->n; j++) {
+    const double size =
+        lc_max(fabs(at->x[j]), reach(model, at, j, fabs(at->f)));
+    if (!(size < FLOOR * at->extent[j]) || lc_is_fixed(region, j)) continue;
+    if (is_small == NULL) is_small = lc_flags(model->n);
+    is_small[j] = true;
+    origin[j] = lc_clamp(0, region->lower[j], region->upper[j]);
+  }
+  if (is_small == NULL) return false;
+  run->objective.is_exploring = true;
+  const double f = lc_objective_value(&run->objective, origin);
+  run->objective.is_exploring = false;
+  if (is_rounding(model, origin, f)) return false;
+
+  double *scale = lc_clone(region->scale, model->n, sizeof(double));
+  for (int j = 0; j < model->n; j++) {
+    if (!is_small[j]) continue;
+    scale[j] = lc_max(lc_max(fabs(at->x[j]), LC_LEAST_SCALE),
+                      reach(model, at, j, fabs(at->f)));
+  }
+  return adopt(run, scale);
+}

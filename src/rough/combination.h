@@ -1,0 +1,17 @@
+/* A plateau that no single variable shows, because f responds to each of them
+ * but not to some combination. */
+#ifndef LC_COMBINATION_H
+#define LC_COMBINATION_H
+
+#include "function/model.h"
+
+/* The size beside which a change in f is slight. A minimum of zero takes a
+ * small one from the fall to it. */
+double lc_level_scale(const lc_model *model, const lc_iterate *at);
+
+/* Whether f is level along d, and then abruptly is not. A line that is level
+ * throughout is only a set of equally good answers. Any lower point is left as
+ * the objective's best. */
+bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d);
+
+#endif

@@ -1,0 +1,115 @@
+#include "verdict/ray.h"
+
+#include "algebra/memory.h"
+
+/* f levels off if a stride gains less than this share of what an earlier one
+ * did. A logarithm gains the same at each. */
+static const double UNDIMINISHED = 0.9;
+
+/* The error in a ray's entries. Along a valley it decides how far the ray can
+ * be followed. */
+static const double RAY_ERROR = 1e-8;
+
+typedef struct {
+  lc_model *model;
+  const lc_iterate *start, *at;
+  lc_region cone; /* the directions that can be followed for ever */
+  double *ray, *beside, *x;
+} search;
+
+bool lc_has_outgrown_scales(const lc_model *model, const lc_iterate *at) {
+  return lc_relative_norm(model->n, at->x, model->region->scale) >= LC_DIVERGED;
+}
+
+bool lc_may_be_unbounded(const lc_model *model, const lc_iterate *at) {
+  return at->f <= -LC_OVERFLOWING || lc_has_outgrown_scales(model, at);
+}
+
+static lc_region recession_cone(const lc_region *region) {
+  lc_region cone = lc_region_clone(region);
+  lc_fill(cone.m, 0, cone.rhs);
+  for (int j = 0; j < cone.n; j++) {
+    if (isfinite(cone.lower[j])) cone.lower[j] = 0;
+    if (isfinite(cone.upper[j])) cone.upper[j] = 0;
+  }
+  return cone;
+}
+
+static void drop_entries(const lc_region *region, double share, double *d) {
+  for (int j = 0; j < region->n; j++) {
+    if (fabs(d[j]) <= share * region->scale[j]) d[j] = 0;
+  }
+}
+
+/* Projects a direction of one scale's length. False if little is left of it. */
+static bool put_in_cone(search *self, double *d) {
+  lc_projector *helper = self->model->helper;
+  if (lc_project_afresh(helper, &self->cone, d) != LC_PROJECTED) return false;
+  lc_copy(self->cone.n, helper->point, d);
+  drop_entries(&self->cone, LC_ROW_EXACT * DBL_EPSILON, d);
+  return lc_relative_norm(self->cone.n, d, self->cone.scale) >= 0.5;
+}
+
+static double value_at(search *self, double t, const double *d) {
+  lc_region_move(self->model->region, self->at->x, t, d, self->x);
+  return lc_model_restore(self->model, self->x)
+             ? lc_objective_value(self->model->objective, self->x)
+             : NAN;
+}
+
+/* The ray ends where the numbers do: f or x is about to overflow, or the error
+ * in the ray outweighs the fall. */
+static bool falls_for_ever(search *self, double distance) {
+  const int n = self->model->n;
+  const double overflowing = LC_OVERFLOWING * lc_max(fabs(self->start->f), 1);
+  double last = self->at->f, most = 0;
+  for (double reach = LC_STRETCH * distance;; reach *= LC_STRETCH) {
+    const double f = value_at(self, reach - distance, self->ray);
+    if (isnan(f)) return last < -overflowing;
+    if (!(last - f > UNDIMINISHED * most)) return false;
+    const bool is_far = lc_norm(n, self->x) > LC_OVERFLOWING;
+    const bool has_trend = most > 0;
+    most = lc_max(last - f, most);
+    last = f;
+    if (!has_trend) continue;
+    if (is_far) return true;
+    if (memcmp(self->ray, self->beside, n * sizeof(double)) != 0 &&
+        value_at(self, reach - distance, self->beside) - f > most) {
+      return true;
+    }
+  }
+}
+
+/* Variables that have moved less than this share of the way are held. */
+static bool try_ray(search *self, double share) {
+  lc_model *model = self->model;
+  const int n = model->n;
+  lc_subtract(n, self->at->x, self->start->x, self->ray);
+  const double distance = lc_relative_norm(n, self->ray, self->cone.scale);
+  if (distance == 0) return false;
+  lc_scale(n, 1 / distance, self->ray);
+  drop_entries(&self->cone, share, self->ray);
+  if (!put_in_cone(self, self->ray)) return false;
+  int moving = 0;
+  for (int j = 0; j < n; j++) {
+    const double error = moving % 2 == 0 ? RAY_ERROR : -RAY_ERROR;
+    self->beside[j] =
+        self->ray[j] * (1 + error * (1 + lc_uniform(&model->random)));
+    moving += self->ray[j] != 0;
+  }
+  if (moving == 1 || !put_in_cone(self, self->beside))
+    lc_copy(n, self->ray, self->beside);
+  return falls_for_ever(self, distance);
+}
+
+double *lc_find_ray(lc_model *model, const lc_iterate *start,
+                    const lc_iterate *at) {
+  const int n = model->n;
+  search self = {
+      model,         start,         at,           recession_cone(model->region),
+      lc_doubles(n), lc_doubles(n), lc_doubles(n)};
+  model->objective->is_exploring = true;
+  const bool found = try_ray(&self, 1 / sqrt(LC_DIVERGED)) || try_ray(&self, 0);
+  model->objective->is_exploring = false;
+  return found ? self.ray : NULL;
+}

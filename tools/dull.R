@@ -1,0 +1,11 @@
+# Solves small problems in round numbers from every ordinary start, with the
+# installed package. Each problem makes 44 runs, and all must be solved.
+#
+#   Rscript tools/dull.R [count] [first seed]
+
+source(file.path("tools", "seeds.R"))
+runs <- do.call(rbind, over_seeds(given_seeds(500L), dull_outcomes))
+cat(nrow(runs), "runs:", show_tally(runs$outcome), "\n")
+unsolved <- runs[runs$outcome != "solved", ]
+if (nrow(unsolved) > 0L) print(utils::head(unsolved, 50L), row.names = FALSE)
+quit(status = as.integer(nrow(unsolved) > 0L))
