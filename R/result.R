@@ -60,7 +60,9 @@ add_remarks <- function(result, raw) {
   result$flat <- if (!is.null(raw$flat)) {
     parameter_labels(raw$par, which(raw$flat))
   }
-  result$problem$flat_is_joint <- if (raw$flat_is_joint) TRUE
+  result$problem$flat_is_joint <- if (raw$flat_is_joint && sum(raw$flat) > 1L) {
+    TRUE
+  }
   result$relaxed <- raw$relaxed
   result$errors <- raw$errors
   result$message <- paste(collapse = " ", c(

@@ -144,6 +144,8 @@
 /* A guessed metric gives each variable at least this share of the variation of
  * f over its extent. */
 #define LC_LEAST_SLOPE 1e-6
+/* f is level along a direction while it keeps within this share of itself. */
+#define LC_LEVEL 1e-9
 /* An effect is slight beside another if it is this share of it. */
 #define LC_FLAT 1e-4
 /* A step differs from another, or from none, by at least this share. */

@@ -285,8 +285,8 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
   put(&out, "flat_is_joint", Rf_ScalarLogical(result->flat_is_joint));
   put(&out, "runaway", marks(n, result->is_runaway));
   const lc_evidence *evidence = &result->evidence;
-  named(put(&out, "ray", numbers(n, evidence->ray)),
-        evidence->ray ? names : R_NilValue);
+  named(put(&out, "ray", numbers(n, result->ray)),
+        result->ray ? names : R_NilValue);
   put(&out, "rounding", numbers(n, evidence->rounding));
   put(&out, "faults", faults(&evidence->faults, n));
   put(&out, "curves", curves(report, result->x));

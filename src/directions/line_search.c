@@ -2,12 +2,17 @@
 
 #include "algebra/memory.h"
 #include "function/differences.h"
+#include "function/noise.h"
 
 enum { MOST_TRIALS = 80 };
 
-/* A step that gains less than the first share of what its slope promised is cut
- * to the second, if that gives up less than the third share of its gain. */
-static const double POOR_GAIN = 0.1, RETREAT = 0.3, SLIGHT_LOSS = 1e-2;
+/* Beside the slope at its start, a step has a poor gain and a steep rise at its
+ * end. On a parabola a gain this poor comes with a rise of 0.8. */
+static const double POOR_GAIN = 0.1, STEEP_RISE = 0.5;
+
+/* A leap is cut to the first share while that loses no more than the second
+ * share of its gain. */
+static const double RETREAT = 0.3, SLIGHT_LOSS = 1e-2;
 
 typedef struct {
   lc_model *model;
@@ -48,15 +53,22 @@ static double interpolate(const segment *line, double length, double f) {
   return bend > 0 ? -length * linear / (2 * bend) : INFINITY;
 }
 
-/* Up to the nearest constraint or, with none, to just past divergence. */
+/* The length that goes just past divergence, after which the scales are
+ * revised.
+ */
+static double diverging_length(const segment *line) {
+  const lc_direction *direction = line->direction;
+  return 4 * LC_DIVERGED /
+         lc_relative_norm(line->model->n, direction->d,
+                          direction->region->scale);
+}
+
+/* Up to the nearest constraint or, with none, to that length. */
 static double longest(const segment *line) {
   const lc_direction *direction = line->direction;
   const double room =
       lc_region_room(direction->region, line->from->x, direction->d);
-  if (isfinite(room)) return lc_max(room, 1);
-  return 4 * LC_DIVERGED /
-         lc_relative_norm(line->model->n, direction->d,
-                          direction->region->scale);
+  return isfinite(room) ? lc_max(room, 1) : diverging_length(line);
 }
 
 /* What f can gain or lose by the rounding of the rows that bind. It exceeds the
@@ -100,24 +112,6 @@ static double improve(const segment *line, lc_search search, double length) {
   }
 }
 
-/* A step that gains little of what its slope promised may have leapt onto a
- * plateau. It is cut for as long as that loses next to nothing. */
-static double retreat(const segment *line, double length) {
-  lc_iterate *to = line->to;
-  double least = to->f;
-  while (line->from->f - to->f < -POOR_GAIN * length * line->direction->slope) {
-    const double f = value_at(line, RETREAT * length);
-    if (!(f - least <= SLIGHT_LOSS * (line->from->f - least))) {
-      place(line, length);
-      break;
-    }
-    least = lc_min(f, least);
-    to->f = f;
-    length *= RETREAT;
-  }
-  return length;
-}
-
 /* The share of the initial slope that the step has used up: 1 at a minimum. */
 static double slope_used(const segment *line) {
   double change = 0;
@@ -127,13 +121,53 @@ static double slope_used(const segment *line) {
   return -change / line->direction->slope;
 }
 
+/* Differences do not see the slope across an equality, nor so how its rounding
+ * grows with x. */
+static bool gains_only_rounding(const segment *line) {
+  lc_model *model = line->model;
+  return model->differences != NULL &&
+         model->differences->stencil->leveller != NULL &&
+         lc_dismiss_false_fall(model, line->from, line->to->x, line->to->f);
+}
+
 static bool finish_point(const segment *line) {
   lc_model *model = line->model;
+  if (gains_only_rounding(line)) return false;
   lc_model_measure(model, line->to);
   if (model->differences != NULL) lc_copy(model->n, line->from->g, line->to->g);
   if (lc_gradient(model, line->to)) return true;
   lc_model_mark_singular(model, line->from->x, line->to->x, line->to->g);
   return false;
+}
+
+static bool gains_little(const segment *line, double length) {
+  return line->from->f - line->to->f <
+         -POOR_GAIN * length * line->direction->slope;
+}
+
+/* A step that gains little of what its slope promised, yet does not end on a
+ * steep rise, may have leapt onto a plateau. */
+static bool has_leapt(const segment *line, double length) {
+  return gains_little(line, length) && slope_used(line) < 1 + STEEP_RISE;
+}
+
+/* Cuts the step for as long as that loses next to nothing. False if the point
+ * then has no gradient. */
+static bool retreat(const segment *line, double *length) {
+  lc_iterate *to = line->to;
+  const double first = *length;
+  double least = to->f;
+  while (gains_little(line, *length)) {
+    const double f = value_at(line, RETREAT * *length);
+    if (!(f - least <= SLIGHT_LOSS * (line->from->f - least))) {
+      place(line, *length);
+      break;
+    }
+    least = lc_min(f, least);
+    to->f = f;
+    *length *= RETREAT;
+  }
+  return *length == first || finish_point(line);
 }
 
 lc_step lc_line_search(lc_model *model, const lc_iterate *from,
@@ -142,7 +176,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
   const segment line = {model, from, direction, to};
   const double blur = LC_ABOVE_NOISE * lc_model_noise(model, from);
   const size_t bytes = model->n * sizeof(double);
-  lc_step step = {search.first, 0, false};
+  lc_step step = {lc_min(search.first, diverging_length(&line)), 0, false};
   bool rose = false;
 
   for (int trial = 0; trial < MOST_TRIALS && direction->slope < 0; trial++) {
@@ -162,9 +196,12 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
                         step.halvings == 0 ? 0.1 : 0.01, 0.5);
     } else if (!blurred) {
       if (step.halvings == 0) step.length = improve(&line, search, step.length);
-      if (search.shrink == 0) step.length = retreat(&line, step.length);
       step.resolved = from->f - to->f > blur;
-      if (finish_point(&line)) return step;
+      if (finish_point(&line) &&
+          (search.shrink > 0 || !has_leapt(&line, step.length) ||
+           retreat(&line, &step.length))) {
+        return step;
+      }
     } else if (finish_point(&line)) {
       /* f is too blurred to judge the step, so the slopes do. If f rose where
        * they see no reason, the two disagree and nothing more can be done. */

@@ -15,6 +15,7 @@ typedef struct {
   lc_step step;  /* the one that led to `at` */
   double *s, *y; /* its changes in x and in the gradient */
   int iterations;
+  double first_f; /* where the run began, before any fresh start */
 } lc_walk;
 
 #endif

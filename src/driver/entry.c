@@ -1,6 +1,7 @@
 #include "driver/entry.h"
 
 #include "algebra/memory.h"
+#include "function/scaling.h"
 
 /* Up to this size the dense solver's n^3 work takes seconds at most. */
 enum { LARGEST_RETRY = 1000 };
@@ -13,13 +14,14 @@ static lc_status certify(const lc_presolve *presolve, const double *y,
   const double gap =
       lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
   if (!(gap < -LC_ROW_EXACT * DBL_EPSILON * terms)) return LC_PROJECTION_FAILED;
+  result->multiplier = lc_by_constraint_new(presolve->problem);
   lc_presolve_expand(presolve, y, bound, 1, &result->multiplier);
   return LC_INFEASIBLE;
 }
 
-lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
-                          const lc_settings *settings, lc_projector **projector,
-                          lc_result *result) {
+static lc_status enter(const lc_presolve *presolve, const double *unit,
+                       const lc_settings *settings, lc_projector **projector,
+                       lc_result *result) {
   const lc_region *region = &presolve->region;
   const double *start = presolve->problem->start;
   const int n = region->n;
@@ -33,11 +35,30 @@ lc_status lc_enter_region(const lc_presolve *presolve, const double *unit,
     result->projection = LC_ACTIVE_SET;
     *projector =
         lc_projector_new(LC_ACTIVE_SET, region, (*projector)->workshop);
-    return lc_enter_region(presolve, unit, settings, projector, result);
+    return enter(presolve, unit, settings, projector, result);
   }
   if (outcome == LC_BREAKDOWN) return LC_PROJECTION_FAILED;
   if (outcome == LC_EMPTY)
     return certify(presolve, (*projector)->multiplier, result);
   lc_copy(n, (*projector)->point, result->x);
   return LC_RUNNING;
+}
+
+/* The scales decide what counts as rounding, and those of the start may be far
+ * out. So a failure is believed only in the scales of the constraints alone. */
+lc_status lc_enter_region(lc_presolve *presolve, const double *unit,
+                          const lc_settings *settings, lc_projector **projector,
+                          lc_result *result) {
+  lc_region *region = &presolve->region;
+  const lc_status status = enter(presolve, unit, settings, projector, result);
+  if (status == LC_RUNNING || (*projector)->workshop->watch->expired)
+    return status;
+  const double *scale = lc_complete_scale(region, lc_doubles(region->n));
+  if (lc_max(lc_relative_norm(region->n, scale, region->scale),
+             lc_relative_norm(region->n, region->scale, scale)) <= LC_STRETCH) {
+    return status;
+  }
+  lc_region_set_scale(region, scale);
+  lc_projector_use_sizes(*projector, region->n, scale, lc_doubles(region->n));
+  return enter(presolve, unit, settings, projector, result);
 }

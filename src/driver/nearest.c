@@ -17,8 +17,8 @@ lc_solver_kind lc_choose_projection(double n, double entries,
 }
 
 /* Lemke's pivots leave rounding to mend, and prove nothing when they fail. */
-static lc_status project_by_lemke(const lc_presolve *presolve,
-                                  const double *unit, lc_projector **projector,
+static lc_status project_by_lemke(lc_presolve *presolve, const double *unit,
+                                  lc_projector **projector,
                                   const lc_settings *settings,
                                   lc_result *result) {
   const lc_region *region = &presolve->region;
@@ -39,7 +39,7 @@ static lc_status project_by_lemke(const lc_presolve *presolve,
 lc_result lc_nearest_point(const lc_problem *problem,
                            const lc_settings *settings, lc_watch *watch) {
   lc_result result = lc_result_new(problem, settings);
-  const lc_presolve *presolve = lc_presolve_new(problem, &result.multiplier);
+  lc_presolve *presolve = lc_presolve_new(problem, &result.multiplier);
   if (presolve != NULL) {
     double *unit = lc_doubles(problem->rows.n);
     lc_fill(problem->rows.n, 1, unit);

@@ -80,6 +80,7 @@ typedef struct {
   int history_length;
 
   lc_evidence evidence;
+  double *ray;   /* n, or NULL: along which f has no lower limit */
   bool *is_flat; /* n, or NULL: the variables to which f does not respond */
   bool flat_is_joint; /* only to a combination of them */
   bool *is_runaway;   /* n, or NULL: those that were on their way to infinity */

@@ -3,9 +3,9 @@
 #include "algebra/memory.h"
 #include "driver/scales.h"
 #include "driver/start.h"
+#include "function/noise.h"
 #include "rough/bundle.h"
 #include "rough/cloud.h"
-#include "rough/combination.h"
 #include "rough/flat.h"
 #include "rough/kink.h"
 #include "rough/ladder.h"
@@ -21,40 +21,16 @@ static double real_share(const lc_run *run) {
   return LC_LOOSE * LC_DECREASE * run->settings->tol * run->settings->tol;
 }
 
-/* What rounding the best point does to f. Far along a flat direction that can
- * be all of a fall. */
-static double effect_of_rounding(lc_run *run) {
-  lc_model *model = &run->walk.model;
-  lc_objective *objective = &run->objective;
-  const double least = lc_objective_least(objective);
-  double *best = lc_clone(objective->best + 1, model->n, sizeof(double));
-  double *x = lc_doubles(model->n);
-  for (int j = 0; j < model->n; j++) {
-    const double roundings =
-        LC_ROW_EXCUSED * (lc_uniform(&model->random) - 0.5);
-    x[j] = best[j] * (1 + roundings * DBL_EPSILON);
-  }
-  lc_region_clip(model->region, x);
-  objective->is_exploring = true;
-  const double change = fabs(lc_objective_value(objective, x) - least);
-  objective->is_exploring = false;
-  return isnan(change) ? 0 : change;
-}
-
-/* A fall that is only rounding is forgotten. */
 static bool has_fallen(lc_run *run, double from) {
-  const lc_iterate *at = &run->walk.at;
-  const int n = run->walk.model.n;
+  lc_walk *walk = &run->walk;
   const double rounding =
-      LC_VALUE_ROUNDING * (fabs(from) + lc_dot_terms(n, at->g, at->x));
-  const double fall = from - lc_objective_least(&run->objective);
-  if (!(fall > real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding))
-    return false;
-  const bool is_far =
-      lc_relative_norm(n, run->objective.best + 1, at->extent) > LC_STRETCH;
-  if (!is_far || fall > effect_of_rounding(run)) return true;
-  lc_objective_settle(&run->objective, at->x, at->f);
-  return false;
+      LC_VALUE_ROUNDING *
+      (fabs(from) + lc_dot_terms(walk->model.n, walk->at.g, walk->at.x));
+  const double least = lc_objective_least(&run->objective);
+  return from - least >
+             real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding &&
+         !lc_dismiss_false_fall(&walk->model, &walk->at,
+                                run->objective.best + 1, least);
 }
 
 /* A better point that cannot be followed up is not verified. */
@@ -160,8 +136,7 @@ static lc_flat find_flat(lc_run *run, lc_status verdict) {
   const lc_iterate *at = &run->walk.at;
   if (verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING)
     return (lc_flat){0};
-  double *flattest =
-      lc_judge_flattest(run->judge, LC_WEAK * lc_level_scale(model, at));
+  double *flattest = lc_judge_flattest(run->judge, LC_WEAK * fabs(at->f));
   run->objective.is_exploring = true;
   const lc_flat flat = lc_find_flat(model, at, flattest);
   run->objective.is_exploring = false;
@@ -179,7 +154,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   const bool was_holding = run->is_holding;
   run->result->is_flat = NULL;
   if (was_holding) release(run);
-  if (verdict == LC_OUTGROWN)
+  if (verdict == LC_DIVERGING)
     return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;
   if (is_noisy(run, verdict)) {

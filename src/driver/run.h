@@ -4,7 +4,7 @@
 
 #include "curvature/band.h"
 #include "driver/presolve.h"
-#include "driver/runaway.h"
+#include "driver/trail.h"
 
 typedef struct {
   const lc_settings *settings;

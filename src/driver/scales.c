@@ -187,7 +187,10 @@ bool lc_test_tiny_scales(lc_run *run) {
   run->objective.is_exploring = true;
   const double joint = response(&self, 0, n);
   const bool is_unit = joint < LC_SIZE_FLOOR;
-  const bool confirmed = is_unit && measure_sizes(&self, joint, size);
+  const bool confirmed =
+      is_unit ? measure_sizes(&self, joint, size)
+              : lc_relative_norm(n, self.rival.scale, model->region->scale) <=
+                    LC_STRETCH;
   run->objective.is_exploring = false;
   return !confirmed && adopt(run, is_unit ? lc_complete_scale(&self.rival, size)
                                           : self.rival.scale);

@@ -167,6 +167,7 @@ lc_status lc_start(lc_run *run) {
   if (!is_defined) return LC_UNDEFINED_START;
   lc_fill(model->n, 0, run->walk.s);
   begin(run);
+  run->walk.first_f = at->f;
   run->trail = lc_trail_new(&run->walk);
   return LC_RUNNING;
 }

@@ -15,6 +15,9 @@ static const double SUPERLINEAR = 1.5;
 /* Equal values widen the spacing by this factor. */
 static const double WIDENING = 30;
 
+/* Beyond this many extents, the noise at a point no longer applies. */
+static const double FAR = 10;
+
 /* The deviation of the values' noise, or NaN if the differences are still
  * shrinking, and so hold the function itself. */
 static double deviation(double *table) {
@@ -130,4 +133,30 @@ bool lc_discover_noise(lc_model *model, const lc_iterate *at) {
   const double assumed = lc_model_noise(model, at);
   lc_measure_noise(model, at);
   return lc_model_noise(model, at) > 2 * assumed;
+}
+
+double lc_effect_of_rounding(lc_model *model, const double *x, double f) {
+  double *near = lc_doubles(model->n), most = 0;
+  for (int k = 0; k < LINES; k++) {
+    for (int j = 0; j < model->n; j++) {
+      const double share = lc_uniform(&model->random) - 0.5;
+      near[j] = x[j] * (1 + share * LC_ROW_EXCUSED * DBL_EPSILON);
+    }
+    lc_region_clip(model->region, near);
+    most = fmax(fabs(lc_objective_value(model->objective, near) - f), most);
+  }
+  return most;
+}
+
+bool lc_dismiss_false_fall(lc_model *model, const lc_iterate *at,
+                           const double *x, double f) {
+  lc_objective *objective = model->objective;
+  if (lc_relative_norm(model->n, x, at->extent) < FAR) return false;
+  x = lc_clone(x, model->n, sizeof(double)); /* it may be the best point */
+  const bool was_exploring = objective->is_exploring;
+  objective->is_exploring = true;
+  const bool is_false = at->f - f <= lc_effect_of_rounding(model, x, f);
+  objective->is_exploring = was_exploring;
+  if (is_false) lc_objective_settle(objective, at->x, at->f);
+  return is_false;
 }

@@ -72,7 +72,6 @@ void lc_report_sequence(lc_sequence *self, const lc_subproblem *last,
   lc_copy(self->curves.m, lc_step_multipliers(self), self->u);
   report_linear_part(self);
   if (evidence.faults.count > 0) run->result->evidence.faults = evidence.faults;
-  run->result->evidence.ray = evidence.ray;
   if (last != NULL) take_findings(run, &last->result);
   report_curves(
       self, last != NULL ? last->rows : lc_kept_rows(self->linearised), report);

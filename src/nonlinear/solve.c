@@ -84,11 +84,10 @@ static bool finds_ray(lc_sequence *self) {
   lc_walk *walk = &run->walk;
   run->objective.is_defined = curves_are_met;
   run->objective.domain = self;
-  run->result->evidence.ray =
-      lc_find_ray(&walk->model, &walk->start, &walk->at);
+  run->result->ray = lc_find_ray(&walk->model, walk->start.x, &walk->at);
   run->objective.is_defined = NULL;
   lc_curves_linearise(&self->curves, walk->at.x);
-  return run->result->evidence.ray != NULL;
+  return run->result->ray != NULL;
 }
 
 /* One step, unless the steps have been getting nowhere. */
@@ -118,7 +117,7 @@ static lc_status iterate(outer_run *outer) {
       return LC_ITERATION_LIMIT;
     const bool is_near = lc_is_nearly_met(self->linearised);
     const bool diverged = run->walk.at.f <= self->lowest &&
-                          lc_may_be_unbounded(&run->walk.model, &run->walk.at);
+                          lc_is_diverging(&run->walk.model, &run->walk.at);
     if (diverged && is_near && finds_ray(self)) return LC_UNBOUNDED;
 
     /* 2. One step, while there is somewhere to go. */
@@ -183,7 +182,7 @@ static lc_status minimise(outer_run *outer, int *faulty) {
   if (needs_audit(status)) status = audit(self, status, faulty);
   if (status == LC_STALLED &&
       (self->linearised->has_run_away ||
-       lc_has_outgrown_scales(&run->walk.model, &run->walk.at))) {
+       lc_is_diverging(&run->walk.model, &run->walk.at))) {
     run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
   }
   if (status != LC_OPTIMAL && status != LC_UNMET) fall_back(self, status);

@@ -9,24 +9,20 @@
 static const double FIRST_RUNG = 0.1;
 enum { RUNGS = 15 };
 
-/* f is level within this share of its scale. */
-static const double LEVEL = 1e-9;
-
 /* An error in the direction makes f grow tenfold from one rung to the next. The
  * edge of a plateau is steeper by this factor. */
 static const double ABRUPT = 1e3;
 
-double lc_level_scale(const lc_model *model, const lc_iterate *at) {
-  return lc_max(fabs(at->f), LC_HANDOVER * (model->start_f - at->f));
-}
-
 bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
   const int n = model->n;
-  const double noise = LC_ABOVE_NOISE * lc_least_fall(model, at);
-  const double scale = lc_level_scale(model, at);
+  const double slight =
+      LC_LEVEL * fabs(at->f) + LC_ABOVE_NOISE * lc_least_fall(model, at);
   double *x = lc_doubles(n);
   bool is_level = false, has_edge = false;
-  lc_scale(n, 1 / lc_relative_norm(n, d, at->extent), d);
+  lc_scale(n,
+           1 / lc_min(lc_relative_norm(n, d, at->extent),
+                      lc_relative_norm(n, d, model->region->scale)),
+           d);
   for (int side = 0; side < 2; side++) {
     const double room = LC_ROOM_USED * lc_region_room(model->region, at->x, d);
     double before = 0;
@@ -36,9 +32,8 @@ bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
       lc_region_move(model->region, at->x, t, d, x);
       const double change =
           fabs(lc_objective_value(model->objective, x) - at->f);
-      if (!(change <= LEVEL * scale + noise)) {
-        has_edge =
-            has_edge || change > ABRUPT * (before + LEVEL * scale + noise);
+      if (!(change <= slight)) {
+        has_edge = has_edge || change > ABRUPT * (before + slight);
         break;
       }
       is_level = true;

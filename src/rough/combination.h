@@ -5,10 +5,6 @@
 
 #include "function/model.h"
 
-/* The size beside which a change in f is slight. A minimum of zero takes a
- * small one from the fall to it. */
-double lc_level_scale(const lc_model *model, const lc_iterate *at);
-
 /* Whether f is level along d, and then abruptly is not. A line that is level
  * throughout is only a set of equally good answers. Any lower point is left as
  * the objective's best. */

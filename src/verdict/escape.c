@@ -1,6 +1,7 @@
 #include "verdict/escape.h"
 
 #include "function/differences.h"
+#include "function/noise.h"
 #include "verdict/stopping.h"
 
 /* Lengths differ by this factor. */
@@ -35,7 +36,10 @@ bool lc_return_to_best(lc_judge *self) {
   const double highest = lc_min(walk->at.f, self->revisited_f);
   if (!(lowest < highest)) return false;
   const double clear = illusion(self, objective->best + 1);
-  if (!(lowest < highest - clear)) return false;
+  if (!(lowest < highest - clear) ||
+      lc_dismiss_false_fall(&walk->model, &walk->at, objective->best + 1,
+                            lowest))
+    return false;
   self->revisited_f = lowest;
   lc_copy(walk->model.n, objective->best + 1, walk->next.x);
   return lc_evaluate_if_below(&walk->model, &walk->at, walk->at.f - clear,

@@ -1,6 +1,7 @@
 #include "verdict/ray.h"
 
 #include "algebra/memory.h"
+#include "function/noise.h"
 
 /* f levels off if a stride gains less than this share of what an earlier one
  * did. A logarithm gains the same at each. */
@@ -12,17 +13,19 @@ static const double RAY_ERROR = 1e-8;
 
 typedef struct {
   lc_model *model;
-  const lc_iterate *start, *at;
+  const double *start;
+  const lc_iterate *at;
   lc_region cone; /* the directions that can be followed for ever */
   double *ray, *beside, *x;
 } search;
 
-bool lc_has_outgrown_scales(const lc_model *model, const lc_iterate *at) {
-  return lc_relative_norm(model->n, at->x, model->region->scale) >= LC_DIVERGED;
+static bool is_overflowing(const lc_model *model, double f) {
+  return f < -LC_OVERFLOWING * lc_max(fabs(model->start_f), 1);
 }
 
-bool lc_may_be_unbounded(const lc_model *model, const lc_iterate *at) {
-  return at->f <= -LC_OVERFLOWING || lc_has_outgrown_scales(model, at);
+bool lc_is_diverging(const lc_model *model, const lc_iterate *at) {
+  return is_overflowing(model, at->f) ||
+         lc_relative_norm(model->n, at->x, model->region->scale) >= LC_DIVERGED;
 }
 
 static lc_region recession_cone(const lc_region *region) {
@@ -61,17 +64,19 @@ static double value_at(search *self, double t, const double *d) {
  * in the ray outweighs the fall. */
 static bool falls_for_ever(search *self, double distance) {
   const int n = self->model->n;
-  const double overflowing = LC_OVERFLOWING * lc_max(fabs(self->start->f), 1);
   double last = self->at->f, most = 0;
   for (double reach = LC_STRETCH * distance;; reach *= LC_STRETCH) {
     const double f = value_at(self, reach - distance, self->ray);
-    if (isnan(f)) return last < -overflowing;
+    if (isnan(f)) return is_overflowing(self->model, last);
     if (!(last - f > UNDIMINISHED * most)) return false;
     const bool is_far = lc_norm(n, self->x) > LC_OVERFLOWING;
     const bool has_trend = most > 0;
     most = lc_max(last - f, most);
     last = f;
-    if (!has_trend) continue;
+    if (!has_trend) {
+      if (most <= lc_effect_of_rounding(self->model, self->x, f)) return false;
+      continue;
+    }
     if (is_far) return true;
     if (memcmp(self->ray, self->beside, n * sizeof(double)) != 0 &&
         value_at(self, reach - distance, self->beside) - f > most) {
@@ -84,7 +89,7 @@ static bool falls_for_ever(search *self, double distance) {
 static bool try_ray(search *self, double share) {
   lc_model *model = self->model;
   const int n = model->n;
-  lc_subtract(n, self->at->x, self->start->x, self->ray);
+  lc_subtract(n, self->at->x, self->start, self->ray);
   const double distance = lc_relative_norm(n, self->ray, self->cone.scale);
   if (distance == 0) return false;
   lc_scale(n, 1 / distance, self->ray);
@@ -102,7 +107,7 @@ static bool try_ray(search *self, double share) {
   return falls_for_ever(self, distance);
 }
 
-double *lc_find_ray(lc_model *model, const lc_iterate *start,
+double *lc_find_ray(lc_model *model, const double *start,
                     const lc_iterate *at) {
   const int n = model->n;
   search self = {

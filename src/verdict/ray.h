@@ -5,14 +5,10 @@
 
 #include "function/model.h"
 
-/* Whether the point is so far beyond its scales that they no longer serve. */
-bool lc_has_outgrown_scales(const lc_model *model, const lc_iterate *at);
-
-/* Whether that, or the value of f, gives cause to look for a ray. */
-bool lc_may_be_unbounded(const lc_model *model, const lc_iterate *at);
+/* Whether x or f has gone so far that there is cause to look for a ray. */
+bool lc_is_diverging(const lc_model *model, const lc_iterate *at);
 
 /* Continues the way from `start` to `at`. Returns the ray, or NULL. */
-double *lc_find_ray(lc_model *model, const lc_iterate *start,
-                    const lc_iterate *at);
+double *lc_find_ray(lc_model *model, const double *start, const lc_iterate *at);
 
 #endif

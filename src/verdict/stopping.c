@@ -44,6 +44,7 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 
 bool lc_has_stayed(const lc_judge *self) {
   const lc_walk *walk = self->walk;
+  if (fabs(walk->start.f) > fabs(walk->first_f)) return false;
   for (int j = 0; j < walk->model.n; j++) {
     if (fabs(walk->start.x[j] - walk->at.x[j]) > self->tol * walk->at.size[j])
       return false;

@@ -190,12 +190,7 @@ lc_verdict lc_verify(lc_judge *self) {
 }
 
 lc_status lc_judge_step(lc_judge *self) {
-  lc_walk *walk = self->walk;
-  if (lc_may_be_unbounded(&walk->model, &walk->at)) {
-    self->evidence.ray = lc_find_ray(&walk->model, &walk->start, &walk->at);
-    if (self->evidence.ray != NULL) return LC_UNBOUNDED;
-    if (lc_has_outgrown_scales(&walk->model, &walk->at)) return LC_OUTGROWN;
-  }
+  if (lc_is_diverging(&self->walk->model, &self->walk->at)) return LC_DIVERGING;
   return lc_step_exposes_gradient(self) ? LC_BAD_GRADIENT : LC_RUNNING;
 }
 

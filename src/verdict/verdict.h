@@ -24,7 +24,7 @@ typedef enum {
   LC_UNBOUNDED,
   LC_BAD_GRADIENT,
   LC_UNDEFINED_START,
-  LC_OUTGROWN, /* the scales were too small: never the last word */
+  LC_DIVERGING, /* f is unbounded, or else the scales are too small */
   LC_RUNNING
 } lc_status;
 
@@ -40,7 +40,6 @@ typedef struct {
 /* The proof of what went wrong. */
 typedef struct {
   lc_gradient_faults faults;
-  double *ray;      /* n, or NULL: along which f has no lower limit */
   double *rounding; /* n, or NULL: the size of each variable's terms, if
                        rounding hides the answer */
 } lc_evidence;
