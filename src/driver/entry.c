@@ -14,7 +14,6 @@ static lc_status certify(const lc_presolve *presolve, const double *y,
   const double gap =
       lc_region_gap(&presolve->region, y, bound, &terms, lc_doubles(n));
   if (!(gap < -LC_ROW_EXACT * DBL_EPSILON * terms)) return LC_PROJECTION_FAILED;
-  result->multiplier = lc_by_constraint_new(presolve->problem);
   lc_presolve_expand(presolve, y, bound, 1, &result->multiplier);
   return LC_INFEASIBLE;
 }
@@ -58,6 +57,7 @@ lc_status lc_enter_region(lc_presolve *presolve, const double *unit,
              lc_relative_norm(region->n, region->scale, scale)) <= LC_STRETCH) {
     return status;
   }
+  result->multiplier = lc_by_constraint_new(presolve->problem);
   lc_region_set_scale(region, scale);
   lc_projector_use_sizes(*projector, region->n, scale, lc_doubles(region->n));
   return enter(presolve, unit, settings, projector, result);

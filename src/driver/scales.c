@@ -1,14 +1,16 @@
 #include "driver/scales.h"
 
 #include "algebra/memory.h"
+#include "function/noise.h"
 #include "function/response.h"
 #include "function/scaling.h"
 
 /* Up to this many variables are tested singly, for a few calls each. */
 enum { MOST_SINGLE = 120 };
 
-/* The share of its scale below which a variable has no size of its own. */
-static const double FLOOR = LC_SCALE_SHRINK * LC_SIZE_FLOOR;
+/* The test starts at this share of a size, so that the response is steady by
+ * the time that it gets there. */
+static const double RUN_UP = 1e-6;
 
 /* Smaller scales hold the rows more tightly, so x may have to move. False, with
  * the scales as they were, if it cannot. */
@@ -42,18 +44,23 @@ static bool adopt(lc_run *run, const double *scale) {
   return true;
 }
 
-bool lc_rescale_after_projection(lc_run *run, double *x) {
+void lc_rescale_after_projection(lc_run *run, double *x) {
   const lc_region *region = &run->presolve->region;
   const lc_problem *problem = run->presolve->problem;
-  if (problem->scale != NULL || region->m == 0) return false;
-  double *size = run->walk.y;
+  if (region->m == 0) return;
+  double *clean = run->walk.y;
   bool far = false;
   for (int j = 0; j < region->n; j++) {
     const double start = problem->start[j];
+    const bool is_dust =
+        x[j] != start && fabs(x[j]) <= LC_NEGLIGIBLE * region->scale[j];
+    clean[j] = is_dust ? 0 : x[j];
     far = far || (start != 0 && 2 * fabs(x[j] - start) > fabs(start));
-    size[j] = fabs(x[j]) > LC_NEGLIGIBLE * region->scale[j] ? x[j] : 0;
   }
-  return far && set_scale(run, lc_guess_scale(region, size, region->scale), x);
+  if (far && problem->scale == NULL)
+    set_scale(run, lc_guess_scale(region, clean, region->scale), x);
+  if (lc_region_contains(region, clean, LC_ROW_EXACT))
+    lc_copy(region->n, clean, x);
 }
 
 void lc_rescale(lc_run *run) {
@@ -85,7 +92,7 @@ static bool aim(trial *self, int first, int end) {
       const double length = scale[j] * (1 + lc_uniform(&model->random)) / 2;
       self->x[j] += sign * (x[j] < 0 ? -length : length);
     }
-    if (lc_project_roughly(self->projector, &self->rival, self->x) !=
+    if (lc_project_afresh(self->projector, &self->rival, self->x) !=
         LC_PROJECTED) {
       return false;
     }
@@ -117,7 +124,7 @@ static double response(trial *self, int first, int end) {
     return own;
   }
   return lc_response_length(&run->walk.model, &run->walk.at, self->d,
-                            FLOOR * own, 1, self->x);
+                            RUN_UP * own, 1, self->x);
 }
 
 /* Sets `own` and `rival`, and returns the sizes of the other variables, or NULL
@@ -138,7 +145,8 @@ static double *find_doubts(trial *self) {
   if (lc_norm(n, own) == 0) return NULL;
   self->own = lc_clone(own, n, sizeof(double));
   double *size = lc_doubles(n);
-  for (int j = 0; j < n; j++) size[j] = own[j] > 0 ? 0 : x[j];
+  for (int j = 0; j < n; j++)
+    size[j] = own[j] > 0 || fabs(x[j]) < LC_SCALE_SHRINK ? 0 : x[j];
   const double *rival = lc_guess_scale(region, size, size);
   bool any = false;
   for (int j = 0; j < n; j++) {
@@ -177,20 +185,21 @@ bool lc_test_tiny_scales(lc_run *run) {
   double *size =
       run->presolve->problem->scale == NULL ? find_doubts(&self) : NULL;
   if (size == NULL) return false;
-  if (isnan(run->objective.best[0]))
+  if (isnan(run->walk.at.f))
     return set_scale(run, self.rival.scale, run->walk.at.x);
 
-  if (isnan(run->walk.at.f)) lc_model_take_best(model, &run->walk.at);
   self.projector = lc_projector_new(model->kind, &self.rival, model->workshop);
   self.d = lc_doubles(n);
   self.x = lc_doubles(n);
   run->objective.is_exploring = true;
   const double joint = response(&self, 0, n);
   const bool is_unit = joint < LC_SIZE_FLOOR;
+  /* An exact fit shows only its own rounding. */
   const bool confirmed =
-      is_unit ? measure_sizes(&self, joint, size)
-              : lc_relative_norm(n, self.rival.scale, model->region->scale) <=
-                    LC_STRETCH;
+      is_unit &&
+      (fabs(run->walk.at.f) <=
+           lc_effect_of_rounding(model, run->walk.at.x, run->walk.at.f) ||
+       measure_sizes(&self, joint, size));
   run->objective.is_exploring = false;
   return !confirmed && adopt(run, is_unit ? lc_complete_scale(&self.rival, size)
                                           : self.rival.scale);
@@ -204,13 +213,13 @@ bool lc_grow_scales(lc_run *run) {
   return adopt(run, scale);
 }
 
-/* The move of variable j that changes f by this much. The slope counts only if
- * it was differenced, since its step may then have been too long. */
-static double reach(const lc_model *model, const lc_iterate *at, int j,
-                    double change) {
-  const double bent = sqrt(change / model->stiffness[j]);
-  return model->differences != NULL ? lc_min(change / fabs(at->g[j]), bent)
-                                    : bent;
+/* The move of variable j that changes f by its own size. The multipliers may
+ * explain a slope only if it was not differenced, over too long a step. */
+static double reach(const lc_walk *walk, int j) {
+  const double size = fabs(walk->at.f);
+  const double slope =
+      walk->model.differences != NULL ? walk->at.g[j] : walk->kkt.residual[j];
+  return lc_min(size / fabs(slope), sqrt(size / walk->model.stiffness[j]));
 }
 
 /* Whether f is zero but for the rounding of x. */
@@ -230,9 +239,9 @@ bool lc_shrink_scales(lc_run *run) {
   bool *is_small = NULL;
   lc_copy(model->n, at->x, origin);
   for (int j = 0; j < model->n; j++) {
-    const double size =
-        lc_max(fabs(at->x[j]), reach(model, at, j, fabs(at->f)));
-    if (!(size < FLOOR * at->extent[j]) || lc_is_fixed(region, j)) continue;
+    const double size = lc_max(fabs(at->x[j]), reach(&run->walk, j));
+    if (!(size < LC_SCALE_SHRINK * at->extent[j]) || lc_is_fixed(region, j))
+      continue;
     if (is_small == NULL) is_small = lc_flags(model->n);
     is_small[j] = true;
     origin[j] = lc_clamp(0, region->lower[j], region->upper[j]);
@@ -246,8 +255,8 @@ bool lc_shrink_scales(lc_run *run) {
   double *scale = lc_clone(region->scale, model->n, sizeof(double));
   for (int j = 0; j < model->n; j++) {
     if (!is_small[j]) continue;
-    scale[j] = lc_max(lc_max(fabs(at->x[j]), LC_LEAST_SCALE),
-                      reach(model, at, j, fabs(at->f)));
+    scale[j] =
+        lc_max(lc_max(fabs(at->x[j]), LC_LEAST_SCALE), reach(&run->walk, j));
   }
   return adopt(run, scale);
 }

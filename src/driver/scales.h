@@ -7,8 +7,8 @@
 #include "driver/run.h"
 
 /* A start that was far outside says little about the sizes at x, its
- * projection. */
-bool lc_rescale_after_projection(lc_run *run, double *x);
+ * projection, and the dust in x says nothing. */
+void lc_rescale_after_projection(lc_run *run, double *x);
 
 /* A tiny start may be in tiny units, or may stand for zero. Asks f which, or
  * if the walk has no value takes it for zero. */

@@ -111,12 +111,16 @@ bool lc_start_afresh(lc_run *run) {
   return true;
 }
 
-/* Sets all of the walk's point, from its x. */
-static bool evaluate_start(lc_run *run) {
+static void evaluate_f(lc_run *run) {
+  lc_iterate *at = &run->walk.at;
+  lc_model_measure(&run->walk.model, at);
+  at->f = lc_objective_value(&run->objective, at->x);
+}
+
+/* Sets the rest of the walk's point, from its x and f. */
+static bool complete_start(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_iterate *at = &run->walk.at;
-  lc_model_measure(model, at);
-  at->f = lc_objective_value(model->objective, at->x);
   if (leaves_penalty(run)) {
     lc_rescale(run);
     renew_model(run);
@@ -135,6 +139,25 @@ static bool evaluate_start(lc_run *run) {
    * at once for the curvature, whose probes bend to fit. */
   move_to_best(run, at);
   return true;
+}
+
+/* Where f is undefined it cannot test the scales, so each hypothesis is tried.
+ */
+static bool evaluate_start(lc_run *run) {
+  lc_region *region = &run->presolve->region;
+  const lc_region guessed = *region;
+  lc_copy(region->n, run->result->x, run->walk.at.x);
+  evaluate_f(run);
+  if (!lc_test_tiny_scales(run)) return complete_start(run);
+  renew_model(run);
+  if (!isnan(run->walk.at.f)) move_to_best(run, &run->walk.at);
+  lc_model_measure(&run->walk.model, &run->walk.at);
+  if (complete_start(run)) return true;
+  *region = guessed;
+  renew_model(run);
+  lc_copy(region->n, run->result->x, run->walk.at.x);
+  evaluate_f(run);
+  return complete_start(run);
 }
 
 lc_status lc_start(lc_run *run) {
@@ -156,18 +179,10 @@ lc_status lc_start(lc_run *run) {
                            run->walk.s);
   }
   lc_rescale_after_projection(run, run->result->x);
-  lc_iterate *at = &run->walk.at;
-  lc_copy(model->n, run->result->x, at->x);
-  bool is_defined = evaluate_start(run);
-  if (lc_test_tiny_scales(run)) {
-    renew_model(run);
-    if (!isnan(run->objective.best[0])) move_to_best(run, at);
-    is_defined = evaluate_start(run);
-  }
-  if (!is_defined) return LC_UNDEFINED_START;
+  if (!evaluate_start(run)) return LC_UNDEFINED_START;
   lc_fill(model->n, 0, run->walk.s);
   begin(run);
-  run->walk.first_f = at->f;
+  run->walk.first_f = run->walk.at.f;
   run->trail = lc_trail_new(&run->walk);
   return LC_RUNNING;
 }

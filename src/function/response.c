@@ -22,13 +22,17 @@ double lc_response_length(lc_model *model, const lc_iterate *at,
   double t = first, before = 0;
   for (int steady = 0; lc_objective_may_go_on(model->objective);) {
     lc_region_move(model->region, at->x, t, d, work);
-    const double change = lc_objective_value(model->objective, work) - at->f;
-    if (isnan(change) ||
-        (steady >= STEADY && shows_shape(at->f, before, change))) {
+    /* A point that only rounding puts outside says nothing. */
+    const double change =
+        lc_objective_admits(model->objective, work)
+            ? lc_objective_value(model->objective, work) - at->f
+            : 0;
+    if (isnan(change) || (steady >= STEADY && change != 0 &&
+                          shows_shape(at->f, before, change))) {
       return t / sqrt(LC_STRETCH);
     }
     const bool grew = before != 0 && fabs(change / before) > sqrt(LC_STRETCH);
-    steady = grew || steady >= STEADY ? steady + 1 : 0;
+    steady = grew || (steady >= STEADY && change != 0) ? steady + 1 : 0;
     before = change;
     t *= change == 0 && t * LC_STRETCH * LC_STRETCH < last
              ? LC_STRETCH * LC_STRETCH

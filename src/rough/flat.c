@@ -18,7 +18,8 @@ static const double STRIDE = 10, SHORTEST = 1e-9;
 static const double JUMP = 2e-5;
 enum { BISECTIONS = 16 };
 
-/* A plateau that f leaves smoothly counts if it is this many extents wide. */
+/* A plateau that f leaves smoothly counts if it is this many extents wide. A
+ * change that grows gradually out of the rounding only shows a small extent. */
 static const double WIDE = 0.1;
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
   lc_flat found;
 } search;
 
-typedef enum { UNSEEN, SMOOTH, STEEP, JUMPS, CONSTANT } response;
+typedef enum { UNSEEN, SMOOTH, GRADUAL, STEEP, JUMPS, CONSTANT } response;
 
 static double change_at(search *self, double t) {
   lc_region_move(self->model->region, self->at->x, t, self->d, self->x);
@@ -67,7 +68,8 @@ static response walk_out(search *self, double first) {
       const bool is_large = change > JUMP * self->scale;
       if (unchanged == 0) return is_large ? STEEP : SMOOTH;
       if (is_large && jumps_between(self, unchanged, t)) return JUMPS;
-      return unchanged > WIDE * extent ? CONSTANT : UNSEEN;
+      if (unchanged <= WIDE * extent) return UNSEEN;
+      return change > LC_SIGNAL_MOST * self->rounding ? CONSTANT : GRADUAL;
     }
     unchanged = t;
   }
@@ -93,7 +95,7 @@ static bool is_flat_along(search *self) {
     const response seen = walk_out(self, first);
     if (seen == SMOOTH) break;
     self->found.has_jumps = self->found.has_jumps || seen == JUMPS;
-    if (seen == CONSTANT) look_far(self, extent);
+    if (seen == CONSTANT || seen == GRADUAL) look_far(self, extent);
     if (seen == JUMPS || seen == CONSTANT) return true;
     lc_scale(n, -1, self->d);
   }

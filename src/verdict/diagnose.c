@@ -58,6 +58,8 @@ static bool is_harmless(const lc_judge *self, double error) {
   const lc_walk *walk = self->walk;
   const double size = fabs(walk->at.f), fall = walk->model.start_f - walk->at.f;
   const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false);
+  const double strict = LC_STRICT * self->tol;
+  if (is_zero && error <= strict * strict * fall) return true;
   return !self->newton.may_be_erased &&
          (error <= self->tol * size ||
           (is_zero && (error <= self->tol * fall || lc_has_stayed(self))));

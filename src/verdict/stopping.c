@@ -13,22 +13,42 @@ double lc_relative_fall(const lc_judge *self) {
   return LC_DECREASE * tol * tol * lc_value_scale(self->walk);
 }
 
+/* What f can gain within the rounding that the rows are allowed. */
+static double most_leaning(const lc_walk *walk) {
+  const lc_region *region = walk->model.region;
+  const double floor_share = lc_region_floor(region, walk->at.x);
+  double sum = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (walk->kkt.row[i] == 0) continue;
+    sum += fabs(walk->kkt.row[i]) *
+           lc_row_at(region, i, walk->at.x, floor_share).rounding;
+  }
+  return LC_ROW_FEASIBLE * sum;
+}
+
 /* An exact fit has no scale, and goes on until the noise ends it. A variable
  * that tends to zero has no noise, so it ends at the rounding of its size. Only
  * a run that is stuck may stop sooner, since a far start inflates the fall so
- * far, and a shift inflates the sizes. */
+ * far, and a shift inflates the sizes. One that is stuck at its start has no
+ * fall to go by. */
 static double zero_level(const lc_judge *self, bool stuck) {
   const lc_walk *walk = self->walk;
   const lc_iterate *at = &walk->at;
-  double variation = 0;
+  double variation = 0, floor_variation = 0;
   for (int j = 0; j < walk->model.n; j++) {
-    const double unit = at->size[j] - (stuck ? 0 : fabs(at->x[j]));
-    variation += (fabs(at->g[j]) + walk->model.stiffness[j] * unit) * unit;
+    const double floor = at->size[j] - fabs(at->x[j]);
+    const double slope = fabs(at->g[j]), bend = walk->model.stiffness[j];
+    variation += (slope + bend * at->size[j]) * at->size[j];
+    floor_variation += (slope + bend * floor) * floor;
   }
   const double share = LC_STRICT * self->tol;
-  const double move = stuck ? share : LC_VALUE_ROUNDING;
-  const double level = lc_min(share * share * (walk->model.start_f - at->f),
-                              move * move * variation);
+  const double by_fall = share * share * (walk->model.start_f - at->f);
+  const double rounding =
+      LC_VALUE_ROUNDING * LC_VALUE_ROUNDING * floor_variation;
+  const double level =
+      stuck ? lc_max(lc_min(by_fall, share * share * variation), rounding) +
+                  most_leaning(walk)
+            : lc_min(by_fall, rounding);
   return fabs(at->f) <= level ? level : 0;
 }
 
@@ -45,6 +65,9 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 bool lc_has_stayed(const lc_judge *self) {
   const lc_walk *walk = self->walk;
   if (fabs(walk->start.f) > fabs(walk->first_f)) return false;
+  if (sqrt(fabs(walk->start.f)) <
+      LC_ABOVE_NOISE * lc_grain(&walk->model, &walk->start))
+    return true;
   for (int j = 0; j < walk->model.n; j++) {
     if (fabs(walk->start.x[j] - walk->at.x[j]) > self->tol * walk->at.size[j])
       return false;
@@ -67,6 +90,8 @@ static bool is_all_noise(const lc_judge *self) {
 bool lc_passes(const lc_judge *self, bool stuck) {
   const lc_newton *newton = &self->newton;
   const lc_coverage coverage = newton->coverage;
+  /* Slopes that overflow would excuse any fall. */
+  if (!isfinite(newton->fall + lc_tolerated_fall(self, true))) return false;
   /* Leaning beyond `tol` of f is a sign of wrong multipliers, and no excuse. */
   const lc_walk *walk = self->walk;
   const double most =

@@ -24,8 +24,9 @@ bool lc_passes(const lc_judge *self, bool stuck);
 /* Whether Newton's step from a point that passes would still improve it. */
 bool lc_is_unfinished(const lc_judge *self);
 
-/* Whether the walk is still within `tol` of its start. A fresh start counts
- * only if f has come towards zero since the first. */
+/* Whether the start was already the answer: the walk is within `tol` of it, or
+ * it was an exact fit. A fresh start counts only if f has come towards zero
+ * since the first. */
 bool lc_has_stayed(const lc_judge *self);
 
 #endif

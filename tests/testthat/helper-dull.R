@@ -6,6 +6,11 @@ pick <- function(choices, count = 1L) {
   choices[sample.int(length(choices), count, replace = TRUE)]
 }
 
+# Nobody types the rounding of a sum that is a whole number.
+as_typed <- function(sums) {
+  as.vector(ifelse(abs(sums - round(sums)) < 1e-12, round(sums), sums)) + 0
+}
+
 # Rows that hold at `x`. Those of `A` bind there or are slack by a whole number.
 dull_rows <- function(x) {
   n <- length(x)
@@ -23,10 +28,10 @@ dull_rows <- function(x) {
     maybe(0.15, some()), maybe(0.2, pair()), maybe(0.15, pick(-2:2, n)),
     maybe(0.8 * !is.unsorted(x), unit[-n, , drop = FALSE] - unit[-1, ])
   )
-  b <- drop(A %*% x) + pick(c(0, 0, 0, 1, 5), nrow(A))
+  b <- as_typed(A %*% x) + pick(c(0, 0, 0, 1, 5), nrow(A))
   ordering <- rowSums(A) == 0 & drop(A %*% x) <= 0
   b[ordering] <- 0
-  add_dull_redundancy(list(A = A, b = b, Aeq = Aeq, beq = drop(Aeq %*% x)))
+  add_dull_redundancy(list(A = A, b = b, Aeq = Aeq, beq = as_typed(Aeq %*% x)))
 }
 
 # A row again, a multiple or sum of rows, and an equality as inequalities too.
