@@ -2,6 +2,7 @@
 
 #include "algebra/memory.h"
 #include "projection/active_set.h"
+#include "projection/interior.h"
 
 /* A round resolves at least four more digits of the Hessian's condition. */
 enum { MOST_ROUNDS = 8 };
@@ -71,7 +72,7 @@ static double bend_within_gaps(const lc_model *model, const lc_iterate *at,
  * With gr, probes can be short enough to see that. Differences can only be as
  * short as the noise allows. */
 static lc_level choose_level(lc_basis *basis, const lc_iterate *at,
-                             double expected, bool *local) {
+                             double expected, bool heeds_gaps, bool *local) {
   const lc_model *model = basis->frame->model;
   lc_level level = lc_level_at(model, at, expected);
   basis->negligible = level.bend;
@@ -80,7 +81,7 @@ static lc_level choose_level(lc_basis *basis, const lc_iterate *at,
     level.signal = LC_SIGNAL_LEAST;
     level.bend = level.signal * level.noise;
   }
-  if (basis->widened || model->differences != NULL) return level;
+  if (!heeds_gaps || basis->widened || model->differences != NULL) return level;
   const double usual = lc_level_at(model, at, 0).bend;
   const double finest = LC_SIGNAL_LEAST * level.grain;
   level.bend =
@@ -139,12 +140,24 @@ static int hold(lc_basis *basis, const lc_iterate *at, bool afresh) {
   return count;
 }
 
+/* Inequalities can imply an equality. Rounding lets a bent probe cross it, and
+ * such probes repeat the others and are never resolved. So it is held. */
+static void find_hull(lc_basis *basis, const lc_iterate *at) {
+  const lc_model *model = basis->frame->model;
+  if (basis->hull != NULL) return;
+  lc_interior *interior = lc_interior_new(model->region, model->helper);
+  lc_interior_find(interior, at->x, at->extent, LC_DEPTH);
+  basis->hull = &interior->hull;
+}
+
 /* Probes and folds until the probes turn out to have been nearly conjugate. */
 static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
   lc_model *model = frame->model;
   const bool differenced = model->differences != NULL;
   for (int round = 1;; round++) {
+    if (round > 1 && frame->is_bent && !differenced) find_hull(basis, at);
+    if (basis->hull != NULL) lc_active_set_hold(frame->metric, basis->hull);
     if (!lc_frame_lay(frame, at, differenced ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
         !lc_frame_couple(frame, at, false, basis->fold.M)) {
       return false;
@@ -157,7 +170,11 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
 
     /* The new stiffness may call for probes of quite another length. */
     bool local = false;
-    const lc_level level = choose_level(basis, at, expected, &local);
+    lc_level level = choose_level(basis, at, expected, true, &local);
+    if (local && !basis->local) {
+      basis->is_quadratic = lc_frame_is_quadratic(frame, at);
+      level = choose_level(basis, at, expected, !basis->is_quadratic, &local);
+    }
     const bool suits =
         fabs(log(level.bend / frame->level.bend)) <= log(LC_STRETCH);
     if (round == MOST_ROUNDS || (resolved && suits)) {
@@ -173,7 +190,8 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
 static bool measure_faces(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
   const lc_region *region = frame->model->region;
-  frame->level = choose_level(basis, at, expected, &basis->local);
+  frame->level =
+      choose_level(basis, at, expected, !basis->is_quadratic, &basis->local);
   frame->model->frame = NULL;
   if (!project(basis, at, region)) return false;
   int held = hold(basis, at, true);

@@ -14,10 +14,12 @@ typedef struct {
   lc_frame *frame;
   lc_fold fold;
   bool *held; /* m + n: the inequalities and bounds whose face was measured */
-  bool *keep; /* n: the same, by place in the working set */
+  const lc_region *hull; /* with implied equalities, or NULL until needed */
+  bool *keep;            /* n: the same, by place in the working set */
   double negligible; /* a gain from slack that the usual probes would cover */
   bool local;        /* the probes were cut short by a gap to a bound */
   bool widened;      /* they no longer may be */
+  bool is_quadratic; /* the last that crossed such a gap had no need to be */
   bool shortened;    /* differences got stuck across such a gap */
   double *target, *multiplier, *work;
 } lc_basis;

@@ -193,7 +193,12 @@ bool lc_test_tiny_scales(lc_run *run) {
   self.x = lc_doubles(n);
   run->objective.is_exploring = true;
   const double joint = response(&self, 0, n);
-  const bool is_unit = joint < LC_SIZE_FLOOR;
+  /* In a unit that leaves f next to underflow, no verdict could be reached. */
+  const double f = fabs(run->walk.at.f);
+  const bool is_unit =
+      joint < LC_SIZE_FLOOR &&
+      (f == 0 ? joint > LC_STRETCH * LC_LEAST_SCALE
+              : f * DBL_EPSILON * DBL_EPSILON > 1 / LC_OVERFLOWING);
   /* An exact fit shows only its own rounding. */
   const bool confirmed =
       is_unit &&

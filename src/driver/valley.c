@@ -5,6 +5,7 @@
 #include "driver/descent.h"
 #include "driver/report.h"
 #include "driver/start.h"
+#include "function/noise.h"
 #include "verdict/ray.h"
 
 /* A verified point is doubted if the last doubling of its leading variable
@@ -155,6 +156,7 @@ static lc_status follow(lc_run *run, const double *way, lc_status status) {
   const lc_iterate *at = &run->walk.at;
   const int lead = lc_leading_variable(&run->trail, at->x, way);
   if (lead < 0) return status;
+  lc_measure_noise(&run->walk.model, at);
   const double blur = LC_ABOVE_NOISE * lc_least_fall(&run->walk.model, at) +
                       (status == LC_OPTIMAL ? LC_LEVEL : LC_WEAK) * fabs(at->f);
   const double f =

@@ -42,7 +42,10 @@ static double place_straight(lc_frame *frame, const lc_iterate *at,
   const double ahead = LC_ROOM_USED * lc_region_room(region, at->x, q) / 2;
   const double behind = LC_ROOM_USED * lc_region_room(region, at->x, back) / 2;
   const double share = lc_min(lc_max(ahead, behind), 1);
-  if (share < LC_SHORTEST_SHARE) return 0;
+  if (share < LC_SHORTEST_SHARE &&
+      share * lc_relative_norm(n, q, at->extent) < LC_DEPTH) {
+    return 0;
+  }
   lc_scale(n, ahead >= share ? share : -share, q);
   frame->probes[k].central = 2 * lc_min(ahead, behind) >= share;
   lc_region_move(region, at->x, 2, q, back);
@@ -282,6 +285,33 @@ bool lc_frame_shorten(lc_frame *frame, const lc_iterate *at, double share) {
     lc_scale(n, share, q);
     lc_scale(n, 1 / share, lc_column(frame->dual, n, k));
     if (frame->probes[k].has_room && !fire(frame, at, k, q)) return false;
+  }
+  return true;
+}
+
+/* Half the mean of the probes is feasible, and shorter than any of them. */
+bool lc_frame_is_quadratic(lc_frame *frame, const lc_iterate *at) {
+  lc_model *model = frame->model;
+  const int n = model->n;
+  const double share = 0.5 / frame->inner;
+  double *g = frame->work;
+  lc_fill(n, 0, frame->q);
+  for (int k = 0; k < frame->inner; k++)
+    lc_axpy(n, share, lc_column(frame->step, n, k), frame->q);
+  lc_region_move(model->region, at->x, 1, frame->q, frame->x);
+  if (!lc_objective_admits(model->objective, frame->x)) return false;
+  lc_objective_gradient(model->objective, frame->x, g);
+  for (int j = 0; j < n; j++) {
+    double miss = g[j] - at->g[j], terms = 0;
+    for (int k = 0; k < frame->inner; k++) {
+      const double y = share * lc_column(frame->response, n, k)[j];
+      miss -= y;
+      terms += fabs(y);
+    }
+    const double rounding =
+        LC_ABOVE_NOISE * (LC_VALUE_ROUNDING * fabs(g[j]) +
+                          frame->level.grain * sqrt(model->stiffness[j]));
+    if (!(fabs(miss) <= LC_COUPLING_ERROR * terms + rounding)) return false;
   }
   return true;
 }

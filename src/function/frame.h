@@ -54,6 +54,10 @@ double lc_frame_length(const lc_frame *frame, const double *t);
 /* Multiplies every probe by `share`, at most 1, and measures it again. */
 bool lc_frame_shorten(lc_frame *frame, const lc_iterate *at, double share);
 
+/* With gr, and for one call of it: whether the gradient changes along the inner
+ * probes in proportion to their length. */
+bool lc_frame_is_quadratic(lc_frame *frame, const lc_iterate *at);
+
 /* Sets at->g from the slopes. */
 void lc_frame_gradient(lc_frame *frame, lc_iterate *at);
 

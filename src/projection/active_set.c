@@ -548,6 +548,18 @@ lc_member lc_active_set_member(const lc_projector *projector, int position) {
                      set->u[position]};
 }
 
+void lc_active_set_hold(lc_projector *projector, const lc_region *hull) {
+  active_set *set = (active_set *)projector;
+  for (int id = 0; id < set->m + set->n; id++) {
+    if (set->status[id] == WORKING || !lc_is_equality(hull, id)) continue;
+    const int j = id - set->m;
+    const bool is_lower = j >= 0 && hull->lower[j] - set->region->lower[j] <
+                                        set->region->upper[j] - hull->upper[j];
+    const constraint c = {id, is_lower ? -1 : 1};
+    if (transform_normal(set, c) > 0) add(set, c, 0);
+  }
+}
+
 void lc_active_set_drop(lc_projector *projector, int position) {
   drop((active_set *)projector, position);
 }

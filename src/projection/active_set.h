@@ -32,6 +32,10 @@ typedef struct {
 lc_member lc_active_set_member(const lc_projector *projector, int position);
 
 /* Takes a constraint out of the working set. Later ones move up. */
+/* Adds the equalities of `hull`, a part of the last region, to the working set.
+ */
+void lc_active_set_hold(lc_projector *projector, const lc_region *hull);
+
 void lc_active_set_drop(lc_projector *projector, int position);
 
 /* Copies the metric and the working set, which must have no conjugacy rows. */

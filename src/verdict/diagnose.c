@@ -57,9 +57,11 @@ bool lc_step_exposes_gradient(lc_judge *self) {
 static bool is_harmless(const lc_judge *self, double error) {
   const lc_walk *walk = self->walk;
   const double size = fabs(walk->at.f), fall = walk->model.start_f - walk->at.f;
-  const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false);
+  const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false) ||
+                       lc_is_exact_fit(self);
   const double strict = LC_STRICT * self->tol;
-  if (is_zero && error <= strict * strict * fall) return true;
+  if (is_zero && error <= strict * strict * (walk->first_f - walk->at.f))
+    return true;
   return !self->newton.may_be_erased &&
          (error <= self->tol * size ||
           (is_zero && (error <= self->tol * fall || lc_has_stayed(self))));

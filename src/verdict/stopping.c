@@ -46,10 +46,14 @@ static double zero_level(const lc_judge *self, bool stuck) {
   const double rounding =
       LC_VALUE_ROUNDING * LC_VALUE_ROUNDING * floor_variation;
   const double level =
-      stuck ? lc_max(lc_min(by_fall, share * share * variation), rounding) +
-                  most_leaning(walk)
-            : lc_min(by_fall, rounding);
+      most_leaning(walk) +
+      (stuck ? lc_max(lc_min(by_fall, share * share * variation), rounding)
+             : lc_min(by_fall, rounding));
   return fabs(at->f) <= level ? level : 0;
+}
+
+bool lc_is_exact_fit(const lc_judge *self) {
+  return zero_level(self, true) > 0;
 }
 
 static double noise_allowed(const lc_judge *self, bool loosely) {

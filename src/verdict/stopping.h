@@ -18,6 +18,9 @@ double lc_relative_fall(const lc_judge *self);
  * better. */
 double lc_tolerated_fall(const lc_judge *self, bool loosely);
 
+/* Whether f is zero, as far as a run that is stuck can tell. */
+bool lc_is_exact_fit(const lc_judge *self);
+
 /* Whether the point passes, by the judge's present measurement. */
 bool lc_passes(const lc_judge *self, bool stuck);
 

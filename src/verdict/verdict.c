@@ -178,7 +178,13 @@ static lc_verdict recover(lc_judge *self) {
 }
 
 lc_verdict lc_verify(lc_judge *self) {
+  const double measured_f = self->measured_f;
   const bool hopeful = consult_curvature(self);
+  /* An exact fit that no longer halves f is stuck, although it still moves. */
+  if (measured_f != self->measured_f && measured_f < 2 * self->measured_f &&
+      lc_is_exact_fit(self) && lc_passes(self, true)) {
+    return conclude(self);
+  }
   const bool passes = lc_passes(self, false);
   const bool may_step = self->walk->iterations < self->most_iterations;
   if (!passes && !may_step) return end(LC_ITERATION_LIMIT);
