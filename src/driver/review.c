@@ -1,6 +1,7 @@
 #include "driver/review.h"
 
 #include "algebra/memory.h"
+#include "driver/aside.h"
 #include "driver/scales.h"
 #include "driver/start.h"
 #include "function/noise.h"
@@ -143,6 +144,22 @@ static lc_flat find_flat(lc_run *run, lc_status verdict) {
   return flat;
 }
 
+/* An optimum stands unless the finer scales lead to another value. */
+static bool shrinks_scales(lc_run *run, lc_status verdict) {
+  const lc_iterate *at = &run->walk.at;
+  const double *finer = lc_find_finer_scales(run);
+  if (finer == NULL) return false;
+  if (verdict == LC_OPTIMAL) {
+    const lc_aside found = lc_minimise_aside(run, at->x, finer, -1);
+    if (!(fabs(found.f - at->f) >
+          real_share(run) * fabs(at->f) + LC_CLEAR_OF_NOISE * found.noise)) {
+      return false;
+    }
+    lc_objective_settle(&run->objective, found.x, found.f);
+  }
+  return lc_adopt_scales(run, finer);
+}
+
 static bool rests_on_smoothness(lc_status verdict) {
   return verdict == LC_OPTIMAL || verdict == LC_STALLED ||
          verdict == LC_NEAR_KINK || verdict == LC_BAD_GRADIENT ||
@@ -163,7 +180,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     run->objective.is_exploring = false;
     return LC_NOISY;
   }
-  if (lc_shrink_scales(run)) return go_on(run);
+  if (shrinks_scales(run, verdict)) return go_on(run);
   const double least = lc_objective_least(&run->objective);
   const lc_flat flat = find_flat(run, verdict);
   if (!flat.has_jumps && has_fallen(run, least)) {

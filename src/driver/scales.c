@@ -27,8 +27,7 @@ static bool set_scale(lc_run *run, const double *scale, double *x) {
   return false;
 }
 
-/* The same for the best point, which must keep a value. */
-static bool adopt(lc_run *run, const double *scale) {
+bool lc_adopt_scales(lc_run *run, const double *scale) {
   lc_objective *objective = &run->objective;
   const size_t n = run->walk.model.n;
   const lc_region before = run->presolve->region;
@@ -68,7 +67,8 @@ void lc_rescale(lc_run *run) {
   if (run->presolve->problem->scale != NULL) {
     lc_grow_scales(run);
   } else {
-    adopt(run, lc_guess_scale(region, run->objective.best + 1, region->scale));
+    lc_adopt_scales(
+        run, lc_guess_scale(region, run->objective.best + 1, region->scale));
   }
 }
 
@@ -206,8 +206,9 @@ bool lc_test_tiny_scales(lc_run *run) {
            lc_effect_of_rounding(model, run->walk.at.x, run->walk.at.f) ||
        measure_sizes(&self, joint, size));
   run->objective.is_exploring = false;
-  return !confirmed && adopt(run, is_unit ? lc_complete_scale(&self.rival, size)
-                                          : self.rival.scale);
+  return !confirmed &&
+         lc_adopt_scales(run, is_unit ? lc_complete_scale(&self.rival, size)
+                                      : self.rival.scale);
 }
 
 bool lc_grow_scales(lc_run *run) {
@@ -215,7 +216,7 @@ bool lc_grow_scales(lc_run *run) {
   double *scale = lc_doubles(region->n);
   for (int j = 0; j < region->n; j++)
     scale[j] = lc_max(fabs(run->objective.best[j + 1]), region->scale[j]);
-  return adopt(run, scale);
+  return lc_adopt_scales(run, scale);
 }
 
 /* The move of variable j that changes f by its own size. The multipliers may
@@ -235,11 +236,11 @@ static bool is_rounding(const lc_model *model, const double *x, double f) {
 
 /* A minimum of zero at zero looks the same at every scale. So the size of f is
  * taken with the variables in question at zero. */
-bool lc_shrink_scales(lc_run *run) {
+const double *lc_find_finer_scales(lc_run *run) {
   const lc_model *model = &run->walk.model;
   const lc_region *region = model->region;
   const lc_iterate *at = &run->walk.at;
-  if (is_rounding(model, at->x, at->f)) return false;
+  if (is_rounding(model, at->x, at->f)) return NULL;
   double *origin = run->walk.next.x;
   bool *is_small = NULL;
   lc_copy(model->n, at->x, origin);
@@ -251,11 +252,11 @@ bool lc_shrink_scales(lc_run *run) {
     is_small[j] = true;
     origin[j] = lc_clamp(0, region->lower[j], region->upper[j]);
   }
-  if (is_small == NULL) return false;
+  if (is_small == NULL) return NULL;
   run->objective.is_exploring = true;
   const double f = lc_objective_value(&run->objective, origin);
   run->objective.is_exploring = false;
-  if (is_rounding(model, origin, f)) return false;
+  if (is_rounding(model, origin, f)) return NULL;
 
   double *scale = lc_clone(region->scale, model->n, sizeof(double));
   for (int j = 0; j < model->n; j++) {
@@ -263,5 +264,5 @@ bool lc_shrink_scales(lc_run *run) {
     scale[j] =
         lc_max(lc_max(fabs(at->x[j]), LC_LEAST_SCALE), reach(&run->walk, j));
   }
-  return adopt(run, scale);
+  return scale;
 }

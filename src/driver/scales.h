@@ -20,8 +20,11 @@ void lc_rescale(lc_run *run);
 /* For a point that has outgrown its scales. */
 bool lc_grow_scales(lc_run *run);
 
-/* For a point at which f changes within a small share of the scales, so that a
- * verdict could have missed what lies inside that share. */
-bool lc_shrink_scales(lc_run *run);
+/* Smaller scales, if f changes within so small a share of the present ones that
+ * a verdict could have missed it, and else NULL. */
+const double *lc_find_finer_scales(lc_run *run);
+
+/* False if the best point cannot meet the rows in these scales. */
+bool lc_adopt_scales(lc_run *run, const double *scale);
 
 #endif

@@ -1,10 +1,7 @@
 #include "driver/valley.h"
 
 #include "algebra/memory.h"
-#include "driver/choice.h"
-#include "driver/descent.h"
-#include "driver/report.h"
-#include "driver/start.h"
+#include "driver/aside.h"
 #include "function/noise.h"
 #include "verdict/ray.h"
 
@@ -20,49 +17,6 @@ static const double HIGHEST_POWER = 4;
  */
 enum { LARGEST_HELD = 120 };
 
-static double value_through(void *objective, const double *x) {
-  return lc_objective_value(objective, x);
-}
-
-static bool gradient_through(void *objective, const double *x, double *g) {
-  return lc_objective_gradient(objective, x, g);
-}
-
-/* Minimises from `start`, with its variable `lead` held, through the run's own
- * gate. Returns the least value, and whether it was verified. */
-static double minimise_holding(lc_run *run, const double *start, int lead,
-                               const double *scale, bool *is_verified) {
-  const lc_region *region = &run->presolve->region;
-  const int n = region->n;
-  double *lower = lc_clone(region->lower, n, sizeof(double));
-  double *upper = lc_clone(region->upper, n, sizeof(double));
-  lower[lead] = upper[lead] = start[lead];
-  lc_problem problem = *run->presolve->problem;
-  problem.start = start;
-  problem.lower = lower;
-  problem.upper = upper;
-  problem.scale = scale;
-  const lc_host host = {.function = {.value = value_through,
-                                     .gradient = gradient_through,
-                                     .data = &run->objective},
-                        .watch = run->watch,
-                        .best = lc_doubles((size_t)n + 1)};
-  lc_settings settings = *run->settings;
-  settings.fnscale = 1;
-  settings.most_seconds = run->watch.deadline - run->watch.clock();
-  settings.most_iterations = LC_OVERDUE * (double)n + LC_OVERDUE_LEAST;
-
-  lc_result result = lc_result_new(&problem, &settings);
-  lc_run held;
-  *is_verified = false;
-  if (lc_open_run(&held, &problem, &settings, &host, &result) &&
-      lc_start(&held) == LC_RUNNING) {
-    lc_choose_rule(&held);
-    *is_verified = lc_descend(&held) == LC_OPTIMAL;
-  }
-  return host.best[0];
-}
-
 static bool finds_ray(lc_run *run, const double *from, const lc_iterate *at) {
   run->result->ray = lc_find_ray(&run->walk.model, from, at);
   return run->result->ray != NULL;
@@ -74,24 +28,15 @@ bool lc_proves_unbounded(lc_run *run) {
   const int lead = lc_leading_variable(&run->trail, walk->at.x, walk->at.x);
   if (lead < 0) return false;
 
-  /* The floor is wanted, even if a point further on was lower. */
+  const lc_aside found =
+      lc_minimise_aside(run, walk->at.x, walk->at.extent, lead);
+  if (isnan(found.f)) return false;
   lc_iterate *floor = &walk->next;
-  const double least = lc_objective_least(&run->objective);
-  const double *best =
-      lc_clone(run->objective.best + 1, walk->model.n, sizeof(double));
-  bool is_verified = false;
-  lc_objective_settle(&run->objective, walk->at.x, walk->at.f);
-  run->objective.is_exploring = true;
-  minimise_holding(run, walk->at.x, lead, walk->at.extent, &is_verified);
-  run->objective.is_exploring = false;
-  lc_model_take_best(&walk->model, floor);
+  floor->f = found.f;
+  lc_copy(walk->model.n, found.x, floor->x);
   /* The start may be further from the valley than the origin is. */
-  if (finds_ray(run, run->trail.first.x, floor) ||
-      finds_ray(run, lc_doubles(walk->model.n), floor))
-    return true;
-  if (least < lc_objective_least(&run->objective))
-    lc_objective_settle(&run->objective, best, least);
-  return false;
+  return finds_ray(run, run->trail.first.x, floor) ||
+         finds_ray(run, lc_doubles(walk->model.n), floor);
 }
 
 /* The way along which a valley may go on, or NULL: the flattest direction, or
@@ -132,9 +77,8 @@ static double value_ahead(lc_run *run, const double *way, int lead,
   const double straight = lc_objective_value(&run->objective, ahead);
   const double f = fmin(lc_objective_value(&run->objective, curved), straight);
   if (f != straight) lc_copy(n, curved, ahead);
-  bool is_verified = false;
   return f > highest && n <= LARGEST_HELD
-             ? minimise_holding(run, ahead, lead, at->extent, &is_verified)
+             ? lc_minimise_aside(run, ahead, at->extent, lead).f
              : f;
 }
 
@@ -145,10 +89,8 @@ static bool is_higher_behind(lc_run *run, int lead, double highest) {
   double *start = lc_clone(trail->first.x, trail->n, sizeof(double));
   start[lead] = lc_clamp(copysign(trail->unit[lead], run->walk.at.x[lead]),
                          region->lower[lead], region->upper[lead]);
-  bool is_verified = false;
-  return minimise_holding(run, start, lead, trail->unit, &is_verified) >
-             highest &&
-         is_verified;
+  const lc_aside behind = lc_minimise_aside(run, start, trail->unit, lead);
+  return behind.is_verified && behind.f > highest;
 }
 
 static lc_status follow(lc_run *run, const double *way, lc_status status) {

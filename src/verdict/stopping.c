@@ -13,42 +13,44 @@ double lc_relative_fall(const lc_judge *self) {
   return LC_DECREASE * tol * tol * lc_value_scale(self->walk);
 }
 
-/* What f can gain within the rounding that the rows are allowed. */
-static double most_leaning(const lc_walk *walk) {
+/* At the origin nothing has a size. A value of zero there has the rounding of
+ * the least sizes, and a linear one what it can gain by that of the rows. */
+static double origin_level(const lc_walk *walk) {
   const lc_region *region = walk->model.region;
-  const double floor_share = lc_region_floor(region, walk->at.x);
-  double sum = 0;
-  for (int i = 0; i < region->m; i++) {
-    if (walk->kkt.row[i] == 0) continue;
-    sum += fabs(walk->kkt.row[i]) *
-           lc_row_at(region, i, walk->at.x, floor_share).rounding;
+  const lc_iterate *at = &walk->at;
+  double level = 0;
+  if (at->f == 0 && walk->model.start_f == 0) {
+    level = pow(LC_VALUE_ROUNDING * lc_weighted_length(region->n, at->size,
+                                                       walk->model.stiffness),
+                2);
   }
-  return LC_ROW_FEASIBLE * sum;
+  if (region->m == 0 || fabs(at->f) > 2 * lc_dot_terms(region->n, at->g, at->x))
+    return level;
+  const double share = LC_ROW_FEASIBLE * lc_region_floor(region, at->x);
+  for (int i = 0; i < region->m; i++) {
+    level += fabs(walk->kkt.row[i]) * share * region->row_unit[i] *
+             region->row_floor[i];
+  }
+  return level;
 }
 
 /* An exact fit has no scale, and goes on until the noise ends it. A variable
  * that tends to zero has no noise, so it ends at the rounding of its size. Only
  * a run that is stuck may stop sooner, since a far start inflates the fall so
- * far, and a shift inflates the sizes. One that is stuck at its start has no
- * fall to go by. */
+ * far, and a shift inflates the sizes. */
 static double zero_level(const lc_judge *self, bool stuck) {
   const lc_walk *walk = self->walk;
   const lc_iterate *at = &walk->at;
-  double variation = 0, floor_variation = 0;
+  double variation = 0;
   for (int j = 0; j < walk->model.n; j++) {
-    const double floor = at->size[j] - fabs(at->x[j]);
-    const double slope = fabs(at->g[j]), bend = walk->model.stiffness[j];
-    variation += (slope + bend * at->size[j]) * at->size[j];
-    floor_variation += (slope + bend * floor) * floor;
+    const double unit = at->size[j] - (stuck ? 0 : fabs(at->x[j]));
+    variation += (fabs(at->g[j]) + walk->model.stiffness[j] * unit) * unit;
   }
   const double share = LC_STRICT * self->tol;
-  const double by_fall = share * share * (walk->model.start_f - at->f);
-  const double rounding =
-      LC_VALUE_ROUNDING * LC_VALUE_ROUNDING * floor_variation;
-  const double level =
-      most_leaning(walk) +
-      (stuck ? lc_max(lc_min(by_fall, share * share * variation), rounding)
-             : lc_min(by_fall, rounding));
+  const double move = stuck ? share : LC_VALUE_ROUNDING;
+  const double level = lc_min(share * share * (walk->model.start_f - at->f),
+                              move * move * variation) +
+                       (stuck ? origin_level(walk) : 0);
   return fabs(at->f) <= level ? level : 0;
 }
 
