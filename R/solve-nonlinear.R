@@ -5,7 +5,7 @@ solve_nonlinear <- function(problem, settings, frame) {
   nonlinear <- problem$nonlinear
   curves <- if (length(nonlinear$curves) > 0L) new_curves(nonlinear)
   if (!is.null(curves)) {
-    settings <- settings_for_curves(settings)
+    settings <- settings_for_curves(settings, length(problem$par))
   }
   lifted <- problem
   if (!is.null(nonlinear$pieces)) {
@@ -35,15 +35,17 @@ settings_for_hidden <- function(settings, lifted) {
   settings
 }
 
-# The Hessian of fn lacks the curvature of the constraints, so it is measured.
-settings_for_curves <- function(settings) {
+# The Hessian of fn lacks the curvature of the constraints, so it is measured,
+# or left out where it would be too large.
+settings_for_curves <- function(settings, n) {
   if (settings$method != "accelerated") {
     stop_input(
       "`method = \"", settings$method, "\"` cannot take nonlinear ",
       "constraints. Use the default method."
     )
   }
-  settings$hessian <- settings$hessian || !is.null(settings[["stated"]])
+  settings$hessian <- settings$hessian ||
+    (!is.null(settings[["stated"]]) && n <= size_limits[["hessian"]])
   settings$stated <- NULL
   settings
 }

@@ -20,8 +20,8 @@ typedef struct {
 
 static inline void lc_entries_add(lc_entries *self, int row, int column,
                                   double value) {
-  self->entry =
-      lc_reserve(&self->space, (size_t)self->count + 1, sizeof(lc_entry));
+  const int count = lc_entry_count((size_t)self->count + 1);
+  self->entry = lc_reserve(&self->space, count, sizeof(lc_entry));
   self->entry[self->count++] = (lc_entry){row, column, value};
 }
 

@@ -3,15 +3,24 @@
 #ifndef LC_MEMORY_H
 #define LC_MEMORY_H
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
 
+#include <R_ext/Error.h>
 #include <R_ext/Memory.h>
 
 #ifdef LC_GUARD_MEMORY
 #include <sanitizer/asan_interface.h>
 #endif
+
+/* Entries are indexed by int. A sum or product of sizes is formed in a wider
+ * type and passed through here, which like an allocation may end the call. */
+static inline int lc_entry_count(size_t count) {
+  if (count > INT_MAX) Rf_error("a matrix has more than %d entries", INT_MAX);
+  return (int)count;
+}
 
 static inline void *lc_allocate(size_t count, size_t size) {
   const size_t bytes = count > 0 ? count * size : size;

@@ -13,9 +13,9 @@ lc_rows lc_rows_new(int m, int n, int entries) {
 /* Allocates rows whose lengths are in next[], and turns next[] into the place
  * of each row's first entry. */
 static lc_rows rows_of_lengths(int m, int n, int *next) {
-  int entries = 0;
+  size_t entries = 0;
   for (int i = 0; i < m; i++) entries += next[i];
-  const lc_rows rows = lc_rows_new(m, n, entries);
+  const lc_rows rows = lc_rows_new(m, n, lc_entry_count(entries));
   for (int i = 0; i < m; i++) {
     rows.start[i + 1] = rows.start[i] + next[i];
     next[i] = rows.start[i];
@@ -115,8 +115,9 @@ static void place_rows(const lc_rows *part, int first_row, lc_rows *whole) {
 lc_rows lc_rows_stack(const lc_rows *top, const lc_rows *bottom) {
   if (bottom->m == 0) return *top;
   if (top->m == 0) return *bottom;
-  lc_rows rows = lc_rows_new(top->m + bottom->m, top->n,
-                             top->start[top->m] + bottom->start[bottom->m]);
+  lc_rows rows = lc_rows_new(
+      top->m + bottom->m, top->n,
+      lc_entry_count((size_t)top->start[top->m] + bottom->start[bottom->m]));
   place_rows(top, 0, &rows);
   place_rows(bottom, top->m, &rows);
   return rows;

@@ -2,6 +2,9 @@
 #ifndef LC_ROWS_H
 #define LC_ROWS_H
 
+#include <limits.h>
+#include <stdbool.h>
+
 typedef struct {
   int m, n;
   int *start; /* m + 1: row i holds entries start[i] to start[i + 1] - 1 */
@@ -11,6 +14,11 @@ typedef struct {
 } lc_rows;
 
 lc_rows lc_rows_new(int m, int n, int entries);
+
+/* Whether a matrix is so small, or so full, that its zeros cost little. */
+static inline bool lc_may_store_densely(double m, double n, double entries) {
+  return m * n <= 1e5 || (m * n <= 8 * entries && m * n <= INT_MAX / 2);
+}
 
 /* The nonzeros of a column-major m by n matrix. */
 lc_rows lc_rows_from_dense(int m, int n, const double *dense);

@@ -93,8 +93,9 @@ void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets) {
   const lc_triplets turned = {triplets.count, triplets.base, triplets.column,
                               triplets.row, triplets.value};
   /* Reserved first, so that the sorted copy can be handed back. */
-  lc_reserve(&self->index, 2 * (size_t)triplets.count, sizeof(int));
-  lc_reserve(&self->value, 2 * (size_t)triplets.count, sizeof(double));
+  const int entries = lc_entry_count(2 * (size_t)triplets.count);
+  lc_reserve(&self->index, entries, sizeof(int));
+  lc_reserve(&self->value, entries, sizeof(double));
   const void *watermark = vmaxget();
   const lc_rows columns = lc_rows_from_triplets(n, n, turned);
   lc_symmetric_from_columns(self, columns.start, columns.index, columns.value);

@@ -185,8 +185,8 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
   const lc_settings settings = {
       .method = LC_ACCELERATED,
       .projection = lc_choose_projection(
-          translated.rows.n, translated.rows.start[translated.rows.m],
-          LC_ACCELERATED),
+          translated.rows.n, translated.rows.m,
+          translated.rows.start[translated.rows.m], LC_ACCELERATED),
       .tol = given.tol > 0 ? given.tol : DEFAULT_TOL,
       .fnscale = 1,
       .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,

@@ -115,7 +115,8 @@ lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem) {
       .hessian = number(control, "hessian") != 0,
       .stated_hessian = true};
   settings.projection = lc_choose_projection(
-      problem->rows.n, problem->rows.start[problem->rows.m], settings.method);
+      problem->rows.n, problem->rows.m, problem->rows.start[problem->rows.m],
+      settings.method);
   for (lc_solver_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
     if (!is(control, "projection", lc_solver_name(kind))) continue;
     settings.projection = kind;

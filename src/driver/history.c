@@ -14,7 +14,7 @@ static void grow_history(lc_run *run) {
   result->history = history;
   if (n > WIDEST_PATH) return;
   double *path = lc_doubles(n * run->history_capacity);
-  lc_copy((int)(n * old), result->path, path);
+  if (old > 0) memcpy(path, result->path, n * old * sizeof(double));
   result->path = path;
 }
 

@@ -8,12 +8,13 @@
  * second it does if the rows alone cost as much. */
 enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
 
-lc_solver_kind lc_choose_projection(double n, double entries,
+lc_solver_kind lc_choose_projection(double n, double m, double entries,
                                     lc_method method) {
   if (method == LC_BASIC) return LC_LEMKE;
   const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
-  return method == LC_CONJUGATE || n <= ALWAYS_DENSE || full ? LC_ACTIVE_SET
-                                                             : LC_DUAL_NEWTON;
+  const bool suits =
+      n <= ALWAYS_DENSE || (full && lc_may_store_densely(m, n, entries));
+  return method == LC_CONJUGATE || suits ? LC_ACTIVE_SET : LC_DUAL_NEWTON;
 }
 
 /* Lemke's pivots leave rounding to mend, and prove nothing when they fail. */

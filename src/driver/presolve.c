@@ -1,6 +1,7 @@
 #include "driver/presolve.h"
 
 #include "algebra/memory.h"
+#include "driver/repeats.h"
 #include "function/scaling.h"
 
 lc_by_constraint lc_by_constraint_new(const lc_problem *problem) {
@@ -55,12 +56,16 @@ static void keep_row(lc_presolve *presolve, int i) {
   rows->start[kept + 1] = next;
   presolve->source[kept] = i;
   presolve->region.rhs[kept] = sign * problem->rhs[i];
-  presolve->region.is_equality[kept] = problem->sense[i] == 0;
+  presolve->region.is_equality[kept] =
+      problem->sense[i] == 0 || presolve->opposite[i] >= 0;
 }
 
 static bool sort_rows(lc_presolve *presolve, lc_by_constraint *certificate) {
   const lc_problem *problem = presolve->problem;
+  const lc_repeats repeats = lc_find_repeats(problem);
+  presolve->opposite = repeats.opposite;
   for (int i = 0; i < problem->rows.m; i++) {
+    if (repeats.is_dropped[i]) continue;
     const int length = lc_row_length(&problem->rows, i);
     const double rhs = problem->rhs[i];
     if (length == 0 || isinf(rhs)) {
@@ -130,12 +135,31 @@ lc_presolve *lc_presolve_new(const lc_problem *problem,
   return presolve;
 }
 
+/* The multiple of its opposite that row i is. */
+static double ratio_to_opposite(const lc_presolve *presolve, int i) {
+  const lc_rows *rows = &presolve->problem->rows;
+  return rows->value[rows->start[i]] /
+         rows->value[rows->start[presolve->opposite[i]]];
+}
+
+double lc_presolve_multiplier(const lc_presolve *presolve, int k,
+                              const double *row) {
+  const int i = presolve->source[k], opposite = presolve->opposite[i];
+  const double u =
+      row[i] +
+      (opposite < 0 ? 0 : row[opposite] / ratio_to_opposite(presolve, i));
+  return orientation(presolve->problem, i) * u;
+}
+
 void lc_presolve_expand(const lc_presolve *presolve, const double *row,
                         const double *bound, double factor,
                         lc_by_constraint *out) {
   for (int k = 0; k < presolve->region.m; k++) {
-    const int i = presolve->source[k];
-    out->row[i] += factor * orientation(presolve->problem, i) * row[k];
+    const int i = presolve->source[k], opposite = presolve->opposite[i];
+    const double u = factor * orientation(presolve->problem, i) * row[k];
+    if (opposite < 0 || !(row[k] < 0)) out->row[i] += u;
+    if (opposite >= 0 && !(row[k] >= 0))
+      out->row[opposite] += u * ratio_to_opposite(presolve, i);
   }
   for (int j = 0; j < presolve->region.n; j++) {
     if (isnan(bound[j]) || bound[j] > 0) {

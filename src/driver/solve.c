@@ -2,6 +2,7 @@
 
 #include "driver/choice.h"
 #include "driver/descent.h"
+#include "driver/polish.h"
 #include "driver/report.h"
 #include "driver/review.h"
 #include "driver/start.h"
@@ -21,7 +22,9 @@ static lc_status minimise(lc_run *run) {
     if (status == LC_DIVERGING && lc_proves_unbounded(run)) return LC_UNBOUNDED;
     status = lc_review(run, status);
   }
-  return lc_look_down_valley(run, status);
+  status = lc_look_down_valley(run, status);
+  if (status == LC_OPTIMAL) lc_polish(run);
+  return status;
 }
 
 lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,

@@ -11,7 +11,8 @@ lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
 lc_result lc_nearest_point(const lc_problem *problem,
                            const lc_settings *settings, lc_watch *watch);
 
-/* The solver that suits n variables, and rows with this many entries. */
-lc_solver_kind lc_choose_projection(double n, double entries, lc_method method);
+/* The solver that suits n variables, and m rows with this many entries. */
+lc_solver_kind lc_choose_projection(double n, double m, double entries,
+                                    lc_method method);
 
 #endif

@@ -23,7 +23,9 @@ static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
 
 lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense) {
   lc_linearised *self = lc_allocate(1, sizeof *self);
-  const int n = curves->model->n, m = curves->m, width = is_dense ? n : 0;
+  const int n = curves->model->n, m = curves->m;
+  const int width =
+      is_dense && lc_may_store_densely(m, n, curves->J.count) ? n : 0;
   *self = (lc_linearised){.curves = curves,
                           .first = curves->model->m,
                           .is_dense = is_dense,
@@ -33,7 +35,7 @@ lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense) {
                           .terms = lc_doubles(m),
                           .range = lc_doubles(m),
                           .sound_unit = lc_doubles(m)};
-  const lc_rows pattern = lc_rows_new(m, n, m * width);
+  const lc_rows pattern = lc_rows_new(m, n, lc_entry_count((size_t)m * width));
   for (int i = 0; i < m; i++) pattern.start[i + 1] = (i + 1) * width;
   for (int k = 0; k < m * width; k++) pattern.index[k] = k % n;
   take_pattern(self, &pattern);
@@ -73,7 +75,8 @@ static bool scatter(lc_linearised *self) {
 static void grow(lc_linearised *self) {
   const lc_entries *J = &self->curves->J;
   const lc_rows *rows = &self->rows;
-  const int total = J->count + rows->start[rows->m] - rows->start[self->first];
+  const int total = lc_entry_count((size_t)J->count + rows->start[rows->m] -
+                                   rows->start[self->first]);
   int *row = lc_ints(total), *column = lc_ints(total), count = 0;
   for (; count < J->count; count++) {
     row[count] = J->entry[count].row;

@@ -25,7 +25,8 @@ typedef struct {
   double *basis;      /* work space */
 } lc_linearised;
 
-/* Dense rows have room for every entry. */
+/* For the dense solver the rows have room for every entry, unless they are many
+ * and sparse. */
 lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense);
 
 /* Takes the last Jacobian of the curves, which was at `at`. True if the rows

@@ -22,10 +22,10 @@ static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
   const int first = self->linearised->first, own = presolve->problem->rows.m;
   double *multiplier = self->run.walk.direction.multiplier;
   for (int k = 0; k < first + self->curves.m; k++) {
-    const int i = k < first ? presolve->source[k] : own + k - first;
-    const double u = found->multiplier.row[i];
-    if (isnan(u)) continue;
-    multiplier[k] = k < first && presolve->problem->sense[i] < 0 ? -u : u;
+    const double u =
+        k < first ? lc_presolve_multiplier(presolve, k, found->multiplier.row)
+                  : found->multiplier.row[own + k - first];
+    if (!isnan(u)) multiplier[k] = u;
   }
   return lc_all_finite(self->curves.m, found->multiplier.row + own);
 }

@@ -70,8 +70,8 @@ void lc_begin_steps(lc_sequence *self) {
   const lc_rows *rows = run->presolve->region.rows;
   const double entries = (double)rows->start[rows->m] + self->curves.J.count;
   if (!run->settings->projection_is_forced) {
-    run->result->projection =
-        lc_choose_projection(rows->n, entries, LC_ACCELERATED);
+    run->result->projection = lc_choose_projection(
+        rows->n, (double)rows->m + self->curves.m, entries, LC_ACCELERATED);
   }
   self->linearised = lc_linearised_new(&self->curves, run->result->projection ==
                                                           LC_ACTIVE_SET);

@@ -14,7 +14,8 @@ static const double HEIGHT = 10;
 static lc_rows widen_rows(const lc_rows *rows, int capacity) {
   const int entries = rows->start[rows->m], width = rows->n + 1;
   lc_rows wide =
-      lc_rows_new(rows->m + capacity, width, entries + capacity * width);
+      lc_rows_new(rows->m + capacity, width,
+                  lc_entry_count((size_t)entries + (size_t)capacity * width));
   memcpy(wide.start, rows->start, (rows->m + 1) * sizeof(int));
   memcpy(wide.index, rows->index, entries * sizeof(int));
   lc_copy(entries, rows->value, wide.value);

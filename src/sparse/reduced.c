@@ -50,14 +50,17 @@ static void choose_early(lc_reduced *self) {
         v < n && self->coupling != NULL ? lc_row_length(self->coupling, v) : 0;
     const bool early = v < n && couplings == 0 && (int)length <= longest;
     const int parts = early ? (int)(length * (length + 1) / 2) : 0;
-    if (v < n) self->parts.start[v + 1] = self->parts.start[v] + parts;
+    if (v < n)
+      self->parts.start[v + 1] =
+          lc_entry_count((size_t)self->parts.start[v] + parts);
     entries += early ? parts - length : 1 + length + (couplings + 1) / 2;
     self->node[count] = v;
     self->place[v] = early ? EARLY : count++;
   }
   self->early = n + self->rows->m - count;
   self->lower.m = self->lower.n = count;
-  self->lower.index = lc_reserve(&self->index, entries, sizeof(int));
+  self->lower.index =
+      lc_reserve(&self->index, lc_entry_count(entries), sizeof(int));
   self->lower.value = lc_reserve(&self->value, entries, sizeof(double));
   const int parts = self->parts.start[n];
   self->parts.index = lc_reserve(&self->part_index, parts, sizeof(int));
