@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 #include <R_ext/Error.h>
@@ -22,8 +23,13 @@ static inline int lc_entry_count(size_t count) {
   return (int)count;
 }
 
+static inline size_t lc_bytes(size_t count, size_t size) {
+  if (count > PTRDIFF_MAX / 2 / size) Rf_error("too much memory is needed");
+  return count * size;
+}
+
 static inline void *lc_allocate(size_t count, size_t size) {
-  const size_t bytes = count > 0 ? count * size : size;
+  const size_t bytes = lc_bytes(count > 0 ? count : 1, size);
 #ifdef LC_GUARD_MEMORY
   /* R pools small blocks, where a sanitizer would miss an overrun. */
   char *block = R_alloc(bytes + 256, 1);
@@ -48,7 +54,7 @@ static inline bool *lc_flags(size_t count) {
 
 static inline void *lc_clone(const void *from, size_t count, size_t size) {
   void *to = lc_allocate(count, size);
-  return count > 0 ? memcpy(to, from, count * size) : to;
+  return count > 0 ? memcpy(to, from, lc_bytes(count, size)) : to;
 }
 
 /* Space whose need varies. It at least doubles when it grows, so that all the
@@ -60,7 +66,7 @@ typedef struct {
 
 /* Room for `count` items, keeping what the buffer held. */
 static inline void *lc_reserve(lc_buffer *buffer, size_t count, size_t size) {
-  const size_t needed = (count + 1) * size, had = buffer->bytes;
+  const size_t needed = lc_bytes(count + 1, size), had = buffer->bytes;
   if (needed <= had) return buffer->data;
   buffer->bytes = needed > 2 * had ? needed : 2 * had;
   void *larger = lc_allocate(buffer->bytes, 1);

@@ -145,10 +145,14 @@ static bool gains_little(const segment *line, double length) {
          -POOR_GAIN * length * line->direction->slope;
 }
 
-/* A step that gains little of what its slope promised, yet does not end on a
- * steep rise, may have leapt onto a plateau. */
+/* A long step that gains little of what its slope promised, yet does not end on
+ * a steep rise, may have leapt onto a plateau. */
 static bool has_leapt(const segment *line, double length) {
-  return gains_little(line, length) && slope_used(line) < 1 + STEEP_RISE;
+  const double extents =
+      length *
+      lc_relative_norm(line->model->n, line->direction->d, line->from->extent);
+  return extents > LC_DEPTH && gains_little(line, length) &&
+         slope_used(line) < 1 + STEEP_RISE;
 }
 
 /* Cuts the step for as long as that loses next to nothing. False if the point

@@ -18,4 +18,9 @@ typedef struct {
   double first_f; /* where the run began, before any fresh start */
 } lc_walk;
 
+/* The steps after which a walk should have converged. */
+static inline double lc_overdue(int n) {
+  return LC_OVERDUE * (double)n + LC_OVERDUE_LEAST;
+}
+
 #endif

@@ -35,7 +35,7 @@ lc_aside lc_minimise_aside(lc_run *run, const double *start,
   lc_settings settings = *run->settings;
   settings.fnscale = 1;
   settings.most_seconds = run->watch.deadline - run->watch.clock();
-  settings.most_iterations = LC_OVERDUE * (double)n + LC_OVERDUE_LEAST;
+  settings.most_iterations = lc_overdue(n);
 
   lc_result result = lc_result_new(&problem, &settings);
   lc_run side;

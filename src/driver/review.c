@@ -160,6 +160,13 @@ static bool shrinks_scales(lc_run *run, lc_status verdict) {
   return lc_adopt_scales(run, finer);
 }
 
+static bool is_best_far(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  double *way = walk->next.x;
+  lc_subtract(walk->model.n, run->objective.best + 1, walk->at.x, way);
+  return lc_relative_norm(walk->model.n, way, walk->at.extent) > LC_DEPTH;
+}
+
 static bool rests_on_smoothness(lc_status verdict) {
   return verdict == LC_OPTIMAL || verdict == LC_STALLED ||
          verdict == LC_NEAR_KINK || verdict == LC_BAD_GRADIENT ||
@@ -183,7 +190,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   if (shrinks_scales(run, verdict)) return go_on(run);
   const double least = lc_objective_least(&run->objective);
   const lc_flat flat = find_flat(run, verdict);
-  if (!flat.has_jumps && has_fallen(run, least)) {
+  if (!flat.has_jumps && is_best_far(run) && has_fallen(run, least)) {
     lc_rescale(run);
     return go_on(run);
   }

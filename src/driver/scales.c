@@ -178,9 +178,37 @@ static bool measure_sizes(trial *self, double joint, double *size) {
   return confirmed;
 }
 
+/* Whether f shows the tiny sizes to be units, given its response to them all.
+ * In one that left f next to underflow, no verdict could be reached. */
+static bool is_unit(double f, double joint) {
+  return joint < LC_SIZE_FLOOR &&
+         (f == 0 ? joint > LC_STRETCH * LC_LEAST_SCALE
+                 : fabs(f) * DBL_EPSILON * DBL_EPSILON > 1 / LC_OVERFLOWING);
+}
+
+/* The scales that f shows, or NULL if the start can stand as it is. */
+static const double *consult_f(trial *self, double *size) {
+  lc_model *model = &self->run->walk.model;
+  const lc_iterate *at = &self->run->walk.at;
+  const double joint = response(self, 0, model->n);
+  if (is_unit(at->f, joint)) {
+    /* An exact fit shows only its own rounding. */
+    const bool is_exact =
+        fabs(at->f) <= lc_effect_of_rounding(model, at->x, at->f);
+    return is_exact || measure_sizes(self, joint, size)
+               ? NULL
+               : lc_complete_scale(&self->rival, size);
+  }
+  const double fall = at->f - lc_objective_least(model->objective);
+  const double *rival = self->rival.scale;
+  const bool stands =
+      fall <= LC_SIZE_FLOOR * fabs(at->f) &&
+      lc_relative_norm(model->n, rival, model->region->scale) <= LC_STRETCH;
+  return stands ? NULL : rival;
+}
+
 bool lc_test_tiny_scales(lc_run *run) {
   lc_model *model = &run->walk.model;
-  const int n = model->n;
   trial self = {.run = run};
   double *size =
       run->presolve->problem->scale == NULL ? find_doubts(&self) : NULL;
@@ -189,26 +217,12 @@ bool lc_test_tiny_scales(lc_run *run) {
     return set_scale(run, self.rival.scale, run->walk.at.x);
 
   self.projector = lc_projector_new(model->kind, &self.rival, model->workshop);
-  self.d = lc_doubles(n);
-  self.x = lc_doubles(n);
+  self.d = lc_doubles(model->n);
+  self.x = lc_doubles(model->n);
   run->objective.is_exploring = true;
-  const double joint = response(&self, 0, n);
-  /* In a unit that leaves f next to underflow, no verdict could be reached. */
-  const double f = fabs(run->walk.at.f);
-  const bool is_unit =
-      joint < LC_SIZE_FLOOR &&
-      (f == 0 ? joint > LC_STRETCH * LC_LEAST_SCALE
-              : f * DBL_EPSILON * DBL_EPSILON > 1 / LC_OVERFLOWING);
-  /* An exact fit shows only its own rounding. */
-  const bool confirmed =
-      is_unit &&
-      (fabs(run->walk.at.f) <=
-           lc_effect_of_rounding(model, run->walk.at.x, run->walk.at.f) ||
-       measure_sizes(&self, joint, size));
+  const double *scale = consult_f(&self, size);
   run->objective.is_exploring = false;
-  return !confirmed &&
-         lc_adopt_scales(run, is_unit ? lc_complete_scale(&self.rival, size)
-                                      : self.rival.scale);
+  return scale != NULL && lc_adopt_scales(run, scale);
 }
 
 bool lc_grow_scales(lc_run *run) {

@@ -55,19 +55,19 @@ void lc_trail_extend(lc_trail *trail, const lc_walk *walk) {
 
 bool lc_is_sliding(const lc_trail *trail, const lc_walk *walk) {
   const double since = trail->earlier.iteration;
-  return walk->iterations > LC_OVERDUE * (double)trail->n + LC_OVERDUE_LEAST &&
+  return walk->iterations > lc_overdue(trail->n) &&
          SLOWEST * since >= walk->iterations &&
          growth_of(trail, walk->at.x) >= 2 * trail->earlier.growth;
 }
 
-bool lc_has_drifted(const lc_trail *trail, const lc_iterate *at) {
+double lc_drift(const lc_trail *trail, const lc_iterate *at) {
   const double slight = LC_FLAT * lc_weighted_norm(trail->n, at->g, at->size);
   double felt = 1;
   for (int j = 0; j < trail->n; j++) {
     if (fabs(at->g[j]) * at->size[j] > slight)
       felt = lc_max(fabs(at->x[j]) / trail->unit[j], felt);
   }
-  return growth_of(trail, at->x) > GROWN * GROWN * GROWN * felt;
+  return growth_of(trail, at->x) / felt;
 }
 
 /* The least |way_j / x_j| that is a real part. */

@@ -19,7 +19,10 @@ enum { LARGEST_HELD = 120 };
 
 static bool finds_ray(lc_run *run, const double *from, const lc_iterate *at) {
   run->result->ray = lc_find_ray(&run->walk.model, from, at);
-  return run->result->ray != NULL;
+  if (run->result->ray == NULL) return false;
+  /* No point is best, and further on the ray is lost in rounding. */
+  lc_objective_settle(&run->objective, at->x, at->f);
+  return true;
 }
 
 bool lc_proves_unbounded(lc_run *run) {

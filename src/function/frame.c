@@ -30,6 +30,17 @@ static void invert(lc_frame *frame, const lc_iterate *at) {
   lc_dual_basis((int)n, frame->count, frame->step, at->extent, frame->dual);
 }
 
+/* Bending mixes curved directions into a flat one. A long probe is better cut
+ * short, if gr shows that there is nothing to gain along it. */
+static bool may_be_cut(const lc_frame *frame, const lc_iterate *at,
+                       double share) {
+  const int n = frame->model->n;
+  return frame->purpose == LC_FOR_FACE &&
+         share * lc_relative_norm(n, frame->q, at->extent) >= LC_DEPTH &&
+         fabs(lc_dot(n, at->g, frame->q)) <=
+             LC_LEVEL * lc_dot_terms(n, at->g, frame->q);
+}
+
 /* Sets q = +-h t for column k, or down to a quarter of that, and downhill if
  * there is room. Returns its length over t, or 0 if it does not fit. */
 static double place_straight(lc_frame *frame, const lc_iterate *at,
@@ -42,10 +53,7 @@ static double place_straight(lc_frame *frame, const lc_iterate *at,
   const double ahead = LC_ROOM_USED * lc_region_room(region, at->x, q) / 2;
   const double behind = LC_ROOM_USED * lc_region_room(region, at->x, back) / 2;
   const double share = lc_min(lc_max(ahead, behind), 1);
-  if (share < LC_SHORTEST_SHARE &&
-      share * lc_relative_norm(n, q, at->extent) < LC_DEPTH) {
-    return 0;
-  }
+  if (share < LC_SHORTEST_SHARE && !may_be_cut(frame, at, share)) return 0;
   lc_scale(n, ahead >= share ? share : -share, q);
   frame->probes[k].central = 2 * lc_min(ahead, behind) >= share;
   lc_region_move(region, at->x, 2, q, back);
@@ -252,6 +260,7 @@ static void keep(lc_frame *frame, const lc_iterate *at, int k, bool has_room) {
 }
 
 bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
+  frame->purpose = purpose;
   gather(frame, at, purpose);
   for (int k = 0; k < (purpose == LC_FOR_FACE ? frame->inner : frame->count);) {
     const bool inner = k < frame->inner;

@@ -12,6 +12,13 @@
 #include "function/bending.h"
 #include "function/level.h"
 
+/* Which probes to lay. */
+typedef enum {
+  LC_FOR_FACE,     /* the inner ones */
+  LC_FOR_GRADIENT, /* all, though an outer one need only show its slope */
+  LC_FOR_HESSIAN
+} lc_purpose;
+
 typedef struct lc_frame {
   lc_model *model;
   lc_projector *metric;
@@ -19,6 +26,7 @@ typedef struct lc_frame {
   lc_level level;
   bool refined; /* differenced slopes are taken to a higher order */
 
+  lc_purpose purpose;
   int count, inner; /* the inner probes come first */
   lc_probe *probes;
   bool is_cut; /* an inner one is flat, but could not be made longer */
@@ -34,13 +42,6 @@ typedef struct lc_frame {
 
   double *x, *q, *work;
 } lc_frame;
-
-/* Which probes to lay. */
-typedef enum {
-  LC_FOR_FACE,     /* the inner ones */
-  LC_FOR_GRADIENT, /* all, though an outer one need only show its slope */
-  LC_FOR_HESSIAN
-} lc_purpose;
 
 lc_frame *lc_frame_new(lc_model *model);
 

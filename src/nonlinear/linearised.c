@@ -7,6 +7,10 @@
  * more is asked than the third number of roundings. */
 static const double MET = 1e-10, MET_OF_RANGE = 1e-8, MET_ROUNDINGS = 16;
 
+/* Beyond the second drift, the terms count only as they were within the first.
+ * A point cannot then meet a constraint by running away. */
+static const double SOUND_DRIFT = 10, RUNAWAY_DRIFT = 1e3;
+
 static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
   const lc_region *linear = self->curves->model->region;
   const int m = linear->m + pattern->m;
@@ -112,7 +116,7 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->range[i] = lc_max(fabs(excess), self->range[i]);
     self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + level;
     if (self->unit[i] == 0) self->unit[i] = 1;
-    if (!self->has_run_away)
+    if (self->drift <= SOUND_DRIFT)
       self->sound_unit[i] = lc_max(self->unit[i] + level, self->sound_unit[i]);
     self->region.is_equality[row] = lc_curve_is_equality(curves, i);
     lc_place_row(self, i);
@@ -131,12 +135,17 @@ void lc_linearised_add(const lc_linearised *self, double a, const double *u,
   }
 }
 
+bool lc_has_run_away(const lc_linearised *self) {
+  return self->drift > RUNAWAY_DRIFT;
+}
+
 double lc_allowance(const lc_linearised *self, int i) {
   const double terms = self->terms[i];
-  return lc_min(lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
-                       MET_ROUNDINGS * LC_VALUE_ROUNDING * terms),
-                self->has_run_away ? MET_OF_RANGE * self->sound_unit[i]
-                                   : INFINITY);
+  const double allowance =
+      lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
+             MET_ROUNDINGS * LC_VALUE_ROUNDING * terms);
+  return lc_has_run_away(self) ? lc_min(allowance, MET * self->sound_unit[i])
+                               : allowance;
 }
 
 double lc_worst_violation(const lc_linearised *self) {

@@ -18,10 +18,8 @@ typedef struct {
   double *unit;   /* how much each can change within the variables' extents */
   double *terms;  /* the size of what it sums */
   double *range;  /* the largest |excess| at any base so far */
-  /* The variables have outgrown those that f feels. The allowances then keep to
-   * the largest units from before that. */
-  bool has_run_away;
-  double *sound_unit; /* m */
+  double drift;   /* of the base, as in lc_drift() */
+  double *sound_unit; /* m: the largest unit at a base with next to no drift */
   double *basis;      /* work space */
 } lc_linearised;
 
@@ -62,6 +60,9 @@ lc_rows lc_kept_rows(const lc_linearised *linearised);
 /* g += a J'u */
 void lc_linearised_add(const lc_linearised *self, double a, const double *u,
                        double *g);
+
+/* Whether the variables have far outgrown those that f feels. */
+bool lc_has_run_away(const lc_linearised *self);
 
 /* The violation that counts as none, in the constraint's own units. */
 double lc_allowance(const lc_linearised *self, int i);

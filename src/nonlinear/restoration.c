@@ -46,7 +46,7 @@ lc_status lc_restore(lc_sequence *self, lc_restoration *state) {
       return LC_RUNNING;
   }
   return is_stuck || found.status == LC_ITERATION_LIMIT ||
-                 self->linearised->has_run_away ||
+                 lc_has_run_away(self->linearised) ||
                  is_lost_in_range(self->linearised)
              ? LC_STALLED
              : LC_UNMET;

@@ -95,8 +95,7 @@ static bool step(outer_run *outer) {
   lc_sequence *self = &outer->sequence;
   const lc_walk *walk = &self->run.walk;
   if (outer->poor_steps >= MOST_POOR_STEPS ||
-      outer->stepped++ >= LC_OVERDUE * walk->model.n + LC_OVERDUE_LEAST ||
-      !lc_take_step(self)) {
+      outer->stepped++ >= lc_overdue(walk->model.n) || !lc_take_step(self)) {
     return false;
   }
   const bool is_poor = !walk->step.resolved || walk->step.length < CREEPING;
@@ -181,7 +180,7 @@ static lc_status minimise(outer_run *outer, int *faulty) {
   if (status != LC_STOPPED) lc_record_iterate(run);
   if (needs_audit(status)) status = audit(self, status, faulty);
   if (status == LC_STALLED &&
-      (self->linearised->has_run_away ||
+      (lc_has_run_away(self->linearised) ||
        lc_is_diverging(&run->walk.model, &run->walk.at))) {
     run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
   }

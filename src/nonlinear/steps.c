@@ -48,7 +48,7 @@ static void build_rule(lc_sequence *self) {
 static void arrive(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_iterate *at = &run->walk.at;
-  self->linearised->has_run_away = lc_has_drifted(&run->trail, at);
+  self->linearised->drift = lc_drift(&run->trail, at);
   if (lc_linearised_renew(self->linearised, at) || run->walk.rule == NULL)
     build_rule(self);
   self->workshop.owner = NULL;

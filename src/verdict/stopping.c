@@ -158,8 +158,7 @@ bool lc_is_settled(const lc_judge *self) {
   const int n = walk->model.n;
   if (self->following) return true;
   if (walk->rule->has_own_test) return walk->rule->test_met;
-  if (walk->iterations - self->measured_at >=
-      LC_OVERDUE * n + LC_OVERDUE_LEAST) {
+  if (walk->iterations - self->measured_at >= lc_overdue(n)) {
     return true;
   }
   if (walk->rule->is_converging &&

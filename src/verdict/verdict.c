@@ -177,14 +177,21 @@ static lc_verdict recover(lc_judge *self) {
                  : LC_PROJECTION_FAILED);
 }
 
+/* An exact fit is stuck, although it still moves, once a long run has stopped
+ * halving f between measurements and Newton's step promises little. */
+static bool creeps_at_zero(const lc_judge *self, double last_measured_f) {
+  const lc_walk *walk = self->walk;
+  return walk->iterations > lc_overdue(walk->model.n) &&
+         self->measured_f < last_measured_f &&
+         last_measured_f < 2 * self->measured_f &&
+         self->newton.fall <= LC_FLAT * walk->at.f && lc_is_exact_fit(self);
+}
+
 lc_verdict lc_verify(lc_judge *self) {
   const double measured_f = self->measured_f;
   const bool hopeful = consult_curvature(self);
-  /* An exact fit that no longer halves f is stuck, although it still moves. */
-  if (measured_f != self->measured_f && measured_f < 2 * self->measured_f &&
-      lc_is_exact_fit(self) && lc_passes(self, true)) {
+  if (creeps_at_zero(self, measured_f) && lc_passes(self, true))
     return conclude(self);
-  }
   const bool passes = lc_passes(self, false);
   const bool may_step = self->walk->iterations < self->most_iterations;
   if (!passes && !may_step) return end(LC_ITERATION_LIMIT);

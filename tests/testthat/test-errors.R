@@ -22,10 +22,14 @@ test_that("an error is a step too far on request, and is counted and kept", {
 })
 
 test_that("errors in gr and on a cluster are stepped back from too", {
-  p <- distance_to(1, par = 30)
-  picky <- function(f) function(x) if (x < 0.999) stop("too low") else f(x)
-  fit <- solve_list(p, gr = picky(p$gr), control = step_back)
+  # The first step overshoots to where only gr fails.
+  p <- distance_to(1, par = 3)
+  p$fn <- function(x) sqrt(1 + (x - 1)^2)
+  p$gr <- function(x) if (x < 0.9) stop("too low") else (x - 1) / p$fn(x)
+  expect_error(solve_list(p), "too low")
+  fit <- solve_list(p, control = step_back)
   expect_equal(fit$par, 1)
+  expect_gt(fit$errors$count, 0L)
 
   cl <- parallel::makeCluster(1L)
   on.exit(parallel::stopCluster(cl))

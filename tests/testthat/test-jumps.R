@@ -58,22 +58,30 @@ test_that("an interrupt is honoured, with the best point", {
   expect_lt(calls, 10)
 })
 
-test_that("long projections poll for interrupts", {
-  # R's time limit is checked at the same places as an interrupt.
+test_that("projections poll for interrupts", {
+  skip_on_os("windows")
   set.seed(1)
-  A <- matrix(stats::rnorm(700 * 900), 900)
+  A <- matrix(stats::rnorm(100 * 200), 200)
+  problem <- lcoptim:::as_problem(
+    rep(100, 100), A, rep(1, 200), "<=", NULL, NULL, -1, Inf
+  )
+  entry <- lcoptim:::ffi_project
+  settings <- lcoptim:::default_settings
   for (solver in c("active_set", "dual_newton", "lemke")) {
-    expect_error(
+    settings$projection <- solver
+    returned <- FALSE
+    # The signal is already waiting when the projection starts.
+    caught <- tryCatch(
       {
-        setTimeLimit(elapsed = 0.05, transient = TRUE)
-        lc_project(
-          rep(100, 700), A, rep(1, 900),
-          lower = -1, projection = solver
-        )
+        tools::pskill(Sys.getpid(), tools::SIGINT)
+        .Call(entry, problem, settings)
+        returned <- TRUE
+        Sys.sleep(0.01)
       },
-      "time limit"
+      interrupt = identity
     )
-    setTimeLimit()
+    expect_s3_class(caught, "interrupt")
+    expect_false(returned)
   }
 })
 

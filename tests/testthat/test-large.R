@@ -21,6 +21,7 @@ expect_kuhn_tucker <- function(p, fit) {
 }
 
 test_that("the five families reach their known minima", {
+  # As found by Ipopt 3.11.9 at a tolerance of 1e-10.
   known <- c(-478.418418, -1019.366919, 837.2157827, 34.21079943, 4.445851138)
   problems <- families$scalable_problems(1000)
   for (k in 1:5) {
@@ -211,4 +212,30 @@ test_that("Matrix is not loaded until a factor needs it", {
     cat(fit$status, isNamespaceLoaded("Matrix"))
   }))
   expect_identical(output, "optimal FALSE")
+})
+
+test_that("many sparse nonlinear constraints stay sparse", {
+  n <- 500
+  m <- 4e4
+  j <- rep_len(seq_len(n), m)
+  weight <- 1 + seq_len(m) / m
+  squares <- function(x) {
+    slopes <- Matrix::sparseMatrix(seq_len(m), j, x = 2 * weight * x[j])
+    structure(weight * x[j]^2, gradient = slopes)
+  }
+  fit <- solve_list(distance_to(rep(2, n), rep(0.1, n)),
+    constraints = lc_constraints(squares(par) <= 1)
+  )
+  expect_identical(fit$projection, "dual_newton")
+  expect_equal(fit$par, 1 / sqrt(utils::tail(weight, n)))
+})
+
+test_that("a Hessian under a nonlinear constraint keeps to the dense limit", {
+  n <- 1e5
+  fit <- solve_list(distance_to(rep(2, n)),
+    hessian = function(x) Matrix::Diagonal(n, 2),
+    constraints = lc_constraints(squared_norm(par) <= 1)
+  )
+  expect_solves(fit, (2 * sqrt(n) - 1)^2)
+  expect_null(fit$hessian)
 })

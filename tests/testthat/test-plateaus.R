@@ -92,7 +92,9 @@ test_that("a parameter that another has switched off is searched", {
   p <- list(par = c(1, 1, 1), lower = 0, fn = function(x) {
     sum((y - x[1] - x[2] * exp(-x[3] * t))^2)
   })
-  expect_equal(solve_noting(p)$par, c(1, 3, 5e-6), tolerance = 1e-6)
+  expect_equal(solve_noting(p)$par / c(1, 3, 5e-6), rep(1, 3),
+    tolerance = 1e-6
+  )
 
   # Events that excite others, hours apart and timed in seconds.
   set.seed(1)

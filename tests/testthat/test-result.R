@@ -74,8 +74,27 @@ test_that("print() and summary() give the verdict and the tables", {
 })
 
 test_that("every status prints", {
-  for (case in field_problems()) {
-    run <- suppressWarnings(solve_list(case, hessian = TRUE))
+  bowl <- distance_to(c(1, 2))
+  cases <- list(
+    optimal = bowl,
+    limit = c(rosenbrock, list(control = list(maxit = 2))),
+    stalled = list(
+      par = c(5, 5), fn = function(x) if (sum(x) < 1) Inf else sum(x^2)
+    ),
+    stopped = c(bowl, list(control = list(callback = function(state) TRUE))),
+    infeasible = c(bowl, list(A = c(1, 1), b = -1, lower = 0)),
+    unbounded = list(par = c(0, 0), fn = sum),
+    bad_gradient = modifyList(bowl, list(gr = function(x) x))
+  )
+  expect_setequal(names(cases), names(lcoptim:::status_codes))
+  for (status in names(cases)) {
+    cases[[status]]$expect <- status
+  }
+  for (case in c(cases, field_problems())) {
+    run <- suppressWarnings(
+      solve_list(case, hessian = TRUE, control = as.list(case$control))
+    )
+    expect_identical(run$status, case$expect)
     expect_output(print(run), case$expect)
     expect_output(print(summary(run)), "Parameters|in conflict")
   }

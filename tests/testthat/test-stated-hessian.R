@@ -15,6 +15,7 @@ poisson_model <- function() {
 }
 
 test_both_paths("a Hessian of any class gives the same fit and covariance", {
+  skip_if_not_installed("slam")
   p <- poisson_model()
   measured <- solve_list(p, hessian = TRUE, control = control)
   forms <- list(

@@ -64,23 +64,15 @@ test_both_paths("the multipliers cancel the gradient and have the right signs",
 })
 
 test_that("the default method needs at most half of SLSQP's calls", {
-  skip_if_not_installed("nloptr")
-  peer <- new.env()
-  sys.source(system.file("bench", "solvers.R", package = "lcoptim"), peer)
-  ratio <- vapply(known$name, function(name) {
-    p <- lc_problem(name)
-    calls <- 0
-    counted <- lapply(p[c("fn", "gr")], function(f) {
-      function(x) {
-        calls <<- calls + 1
-        f(x)
-      }
-    })
-    p$inside <- pmin(pmax(p$par, p$lower), p$upper)
-    peer$solve_slsqp(modifyList(p, counted))
-    sum(solve_list(p)$counts) / calls
+  # Calls of fn and gr by nloptr 2.0.3, run as solve_slsqp() in the benchmark.
+  slsqp <- c(
+    13, 67, 7, 19, 11, 53, 17, 43, 31, 45, 41, 279, 29, 23, 19, 29, 29, 21, 25,
+    29, 13, 143, 39, 163, 119, 159, 65, 41, 2809, 531
+  )
+  calls <- vapply(known$name, function(name) {
+    sum(solve_list(lc_problem(name))$counts)
   }, numeric(1))
-  expect_lte(exp(mean(log(ratio))), 0.5)
+  expect_lte(exp(mean(log(calls / slsqp))), 0.5)
 })
 
 test_that("problems are found by name or number, ready to solve", {

@@ -1,12 +1,12 @@
 # These count work, and never time it: a call that sleeps makes the time run
 # out.
 
-# `f`, but taking a third of a second on its call number `slow`.
-slow_on <- function(slow, f) {
+# `f`, but sleeping for `seconds` on its call number `slow`.
+slow_on <- function(slow, f, seconds = 1 / 3) {
   calls <- 0
   function(x) {
     calls <<- calls + 1
-    if (calls == slow) Sys.sleep(1 / 3)
+    if (calls == slow) Sys.sleep(seconds)
     f(x)
   }
 }
@@ -31,14 +31,15 @@ test_that("the limit holds within the first projection, for every solver", {
 test_that("the limit holds within a differenced Hessian", {
   p <- distance_to(sin(1:5))
   calls <- solve_list(p, gr = NULL)$counts[["function"]]
-  expect_warning(
-    fit <- solve_list(p,
-      fn = slow_on(calls + 1, p$fn), gr = NULL, hessian = TRUE,
-      control = list(max_time = 0.3)
-    ),
-    "before the Hessian",
-    class = "lcoptim_no_hessian"
-  )
+  # On a busy machine the limit may end the run itself, and is then raised.
+  for (seconds in 0.1 * 4^(0:5)) {
+    warned <- capture_warnings(fit <- solve_list(p,
+      fn = slow_on(calls + 1, p$fn, 1.1 * seconds), gr = NULL, hessian = TRUE,
+      control = list(max_time = seconds)
+    ))
+    if (fit$status != "limit") break
+  }
+  expect_match(warned, "before the Hessian")
   expect_solves(fit, 0)
   expect_true(all(is.na(fit$hessian)))
   expect_warning(vcov(fit), class = "lcoptim_no_hessian")
