@@ -28,7 +28,8 @@ lc_status lc_hand_over(lc_sequence *self, lc_handover *state, bool is_settled) {
     return LC_STALLED;
   if (is_settled && state->doubts == 0)
     lc_copy(m, lc_step_multipliers(self), self->u);
-  if (state->was_hidden && is_exact_fit(self)) lc_fill(m, 0, self->u);
+  if ((state->was_hidden || state->doubts > 0) && is_exact_fit(self))
+    lc_fill(m, 0, self->u);
   state->last = lc_solve_lagrangian(self, is_settled ? walk->direction.target
                                                      : walk->at.x);
   const lc_result *found = &state->last.result;

@@ -167,6 +167,13 @@ static void fall_back(lc_sequence *self, lc_status status) {
   run->walk.iterations = iterations;
 }
 
+static bool is_running_away(const lc_sequence *self) {
+  const lc_walk *walk = &self->run.walk;
+  return lc_has_run_away(self->linearised) ||
+         lc_is_sliding(&self->run.trail, walk) ||
+         lc_is_diverging(&walk->model, &walk->at);
+}
+
 static lc_status minimise(outer_run *outer, int *faulty) {
   lc_sequence *self = &outer->sequence;
   lc_run *run = &self->run;
@@ -179,9 +186,7 @@ static lc_status minimise(outer_run *outer, int *faulty) {
   status = iterate(outer);
   if (status != LC_STOPPED) lc_record_iterate(run);
   if (needs_audit(status)) status = audit(self, status, faulty);
-  if (status == LC_STALLED &&
-      (lc_has_run_away(self->linearised) ||
-       lc_is_diverging(&run->walk.model, &run->walk.at))) {
+  if (status == LC_STALLED && is_running_away(self)) {
     run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
   }
   if (status != LC_OPTIMAL && status != LC_UNMET) fall_back(self, status);

@@ -152,5 +152,6 @@ test_that("a constraint is not met because its terms have run away", {
   ))
   is_met <- max(abs(miss(fit$par))) <= 1e-4
   expect_identical(is.null(fit$violation), is_met)
-  expect_identical(fit$status, if (is_met) "optimal" else "stalled")
+  is_solved <- is_met && fit$value < 1e-6
+  expect_identical(fit$status, if (is_solved) "optimal" else "stalled")
 })
