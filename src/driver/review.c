@@ -26,10 +26,11 @@ static bool has_fallen(lc_run *run, double from) {
   lc_walk *walk = &run->walk;
   const double rounding =
       LC_VALUE_ROUNDING *
-      (fabs(from) + lc_dot_terms(walk->model.n, walk->at.g, walk->at.x));
+      (fabs(from) + lc_dot_terms(walk->model.n, walk->at.g, walk->at.size));
   const double least = lc_objective_least(&run->objective);
   return from - least >
-             real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding &&
+             real_share(run) * fabs(from) + LC_ROW_FEASIBLE * rounding +
+                 LC_ABOVE_NOISE * lc_rounding_of(&walk->model, &walk->at) &&
          !lc_dismiss_false_fall(&walk->model, &walk->at,
                                 run->objective.best + 1, least);
 }

@@ -1,6 +1,7 @@
 #include "driver/scales.h"
 
 #include "algebra/memory.h"
+#include "function/level.h"
 #include "function/noise.h"
 #include "function/response.h"
 #include "function/scaling.h"
@@ -85,11 +86,14 @@ typedef struct {
 static bool aim(trial *self, int first, int end) {
   lc_model *model = &self->run->walk.model;
   const double *x = self->run->walk.at.x, *scale = self->rival.scale;
+  /* A long move would be crowded out of some variables by a budget. */
+  const double share = LC_DEPTH / (end - first);
   for (int sign = 1; sign >= -1; sign -= 2) {
     lc_copy(model->n, x, self->x);
     for (int j = first; j < end; j++) {
       if (self->own[j] == 0) continue;
-      const double length = scale[j] * (1 + lc_uniform(&model->random)) / 2;
+      const double length =
+          share * scale[j] * (1 + lc_uniform(&model->random)) / 2;
       self->x[j] += sign * (x[j] < 0 ? -length : length);
     }
     if (lc_project_afresh(self->projector, &self->rival, self->x) !=
@@ -97,6 +101,7 @@ static bool aim(trial *self, int first, int end) {
       return false;
     }
     lc_subtract(model->n, self->projector->point, x, self->d);
+    lc_scale(model->n, 1 / share, self->d);
     for (int j = 0; j < model->n; j++) {
       if (fabs(self->d[j]) < LC_NEGLIGIBLE * scale[j]) self->d[j] = 0;
     }
@@ -123,8 +128,10 @@ static double response(trial *self, int first, int end) {
                                self->x)) {
     return own;
   }
+  const double room =
+      LC_ROOM_USED * lc_region_room(&self->rival, run->walk.at.x, self->d);
   return lc_response_length(&run->walk.model, &run->walk.at, self->d,
-                            RUN_UP * own, 1, self->x);
+                            RUN_UP * own, lc_min(room, 1), self->x);
 }
 
 /* Sets `own` and `rival`, and returns the sizes of the other variables, or NULL
@@ -186,19 +193,31 @@ static bool is_unit(double f, double joint) {
                  : fabs(f) * DBL_EPSILON * DBL_EPSILON > 1 / LC_OVERFLOWING);
 }
 
+/* A response along d says nothing if rounding x changes f as much. */
+static bool outweighs_rounding(trial *self, double share) {
+  lc_model *model = &self->run->walk.model;
+  const lc_iterate *at = &self->run->walk.at;
+  lc_region_move(&self->rival, at->x, share, self->d, self->x);
+  const double change = lc_objective_value(model->objective, self->x) - at->f;
+  return !(fabs(change) <
+           LC_CLEAR_OF_NOISE *
+               lc_effect_of_rounding(model, self->x, at->f + change));
+}
+
 /* The scales that f shows, or NULL if the start can stand as it is. */
 static const double *consult_f(trial *self, double *size) {
   lc_model *model = &self->run->walk.model;
   const lc_iterate *at = &self->run->walk.at;
   const double joint = response(self, 0, model->n);
-  if (is_unit(at->f, joint)) {
-    /* An exact fit shows only its own rounding. */
-    const bool is_exact =
-        fabs(at->f) <= lc_effect_of_rounding(model, at->x, at->f);
-    return is_exact || measure_sizes(self, joint, size)
+  if (is_unit(at->f, joint) && outweighs_rounding(self, joint)) {
+    return measure_sizes(self, joint, size)
                ? NULL
                : lc_complete_scale(&self->rival, size);
   }
+  /* The start stands for zero, which may itself be better. */
+  for (int j = 0; j < model->n; j++)
+    self->x[j] = self->own[j] > 0 ? 0 : at->x[j];
+  lc_objective_value(model->objective, self->x);
   const double fall = at->f - lc_objective_least(model->objective);
   const double *rival = self->rival.scale;
   const bool stands =
@@ -242,35 +261,29 @@ static double reach(const lc_walk *walk, int j) {
   return lc_min(size / fabs(slope), sqrt(size / walk->model.stiffness[j]));
 }
 
-/* Whether f is zero but for the rounding of x. */
-static bool is_rounding(const lc_model *model, const double *x, double f) {
-  return sqrt(fabs(f)) <= LC_CLEAR_OF_NOISE * DBL_EPSILON *
-                              lc_weighted_length(model->n, x, model->stiffness);
-}
-
 /* A minimum of zero at zero looks the same at every scale. So the size of f is
  * taken with the variables in question at zero. */
 const double *lc_find_finer_scales(lc_run *run) {
   const lc_model *model = &run->walk.model;
   const lc_region *region = model->region;
   const lc_iterate *at = &run->walk.at;
-  if (is_rounding(model, at->x, at->f)) return NULL;
+  if (lc_is_all_grain(model, at)) return NULL;
   double *origin = run->walk.next.x;
   bool *is_small = NULL;
   lc_copy(model->n, at->x, origin);
   for (int j = 0; j < model->n; j++) {
-    const double size = lc_max(fabs(at->x[j]), reach(&run->walk, j));
-    if (!(size < LC_SCALE_SHRINK * at->extent[j]) || lc_is_fixed(region, j))
-      continue;
+    const double least = LC_SCALE_SHRINK * at->extent[j];
+    if (fabs(at->x[j]) >= least || lc_is_fixed(region, j)) continue;
+    origin[j] = lc_clamp(0, region->lower[j], region->upper[j]);
+    if (!(reach(&run->walk, j) < least)) continue;
     if (is_small == NULL) is_small = lc_flags(model->n);
     is_small[j] = true;
-    origin[j] = lc_clamp(0, region->lower[j], region->upper[j]);
   }
   if (is_small == NULL) return NULL;
   run->objective.is_exploring = true;
   const double f = lc_objective_value(&run->objective, origin);
   run->objective.is_exploring = false;
-  if (is_rounding(model, origin, f)) return NULL;
+  if (lc_is_all_grain(model, &(lc_iterate){.x = origin, .f = f})) return NULL;
 
   double *scale = lc_clone(region->scale, model->n, sizeof(double));
   for (int j = 0; j < model->n; j++) {

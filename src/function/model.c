@@ -78,6 +78,12 @@ double lc_model_variation(const lc_model *model, const lc_iterate *at,
   return sum;
 }
 
+double lc_rounding_of(const lc_model *model, const lc_iterate *at) {
+  const double terms = lc_model_variation(model, at, at->extent);
+  return lc_max(LC_VALUE_ROUNDING * fabs(at->f),
+                lc_min(model->noise, LC_VALUE_ROUNDING * terms));
+}
+
 static double fence(double bound, double x, double scale) {
   if (isinf(bound)) return bound;
   const double moved = bound + LC_FENCE * (x - bound);

@@ -51,6 +51,9 @@ void lc_model_take_best(const lc_model *model, lc_iterate *at);
 /* The error to expect in f. */
 double lc_model_noise(const lc_model *model, const lc_iterate *at);
 
+/* The same, but no more than rounding explains. A jump can pass for noise. */
+double lc_rounding_of(const lc_model *model, const lc_iterate *at);
+
 /* How much f changes if each variable in turn moves by its unit. */
 double lc_model_variation(const lc_model *model, const lc_iterate *at,
                           const double *unit);

@@ -216,10 +216,12 @@ static void try_singly(search *self) {
 }
 
 lc_flat lc_find_flat(lc_model *model, const lc_iterate *at, double *flattest) {
-  search self = {.model = model,
-                 .at = at,
-                 .rounding = LC_VALUE_ROUNDING * fabs(at->f),
-                 .scale = lc_max(fabs(at->f), model->start_f - at->f)};
+  const double rounding = lc_rounding_of(model, at);
+  search self = {
+      .model = model,
+      .at = at,
+      .rounding = rounding,
+      .scale = lc_max(rounding / LC_VALUE_ROUNDING, model->start_f - at->f)};
   try_singly(&self);
   if (self.found.count == 0 && flattest != NULL &&
       lc_is_plateau_along(model, at, flattest)) {

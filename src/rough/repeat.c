@@ -19,6 +19,10 @@ double lc_harmless_change(const lc_model *model, const lc_iterate *at) {
 }
 
 bool lc_value_repeats(lc_model *model, const lc_iterate *at) {
+  /* The rounding of an exact fit can be taken for a penalty. */
+  if (at->f != 0 &&
+      at->f * model->objective->fnscale == model->objective->penalty)
+    return true;
   const double again = lc_objective_value(model->objective, at->x);
   return fabs(again - at->f) <= lc_harmless_change(model, at);
 }

@@ -62,6 +62,8 @@ static bool is_harmless(const lc_judge *self, double error) {
   const double strict = LC_STRICT * self->tol;
   if (is_zero && error <= strict * strict * (walk->first_f - walk->at.f))
     return true;
+  if (lc_is_all_grain(&walk->model, &walk->at) && lc_has_stayed(self))
+    return true;
   return !self->newton.may_be_erased &&
          (error <= self->tol * size ||
           (is_zero && (error <= self->tol * fall || lc_has_stayed(self))));

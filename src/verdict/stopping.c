@@ -19,7 +19,7 @@ static double origin_level(const lc_walk *walk) {
   const lc_region *region = walk->model.region;
   const lc_iterate *at = &walk->at;
   double level = 0;
-  if (at->f == 0 && walk->model.start_f == 0) {
+  if (lc_max(fabs(at->f), fabs(walk->model.start_f)) < 1 / LC_OVERFLOWING) {
     level = pow(LC_VALUE_ROUNDING * lc_weighted_length(region->n, at->size,
                                                        walk->model.stiffness),
                 2);
@@ -71,9 +71,7 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 bool lc_has_stayed(const lc_judge *self) {
   const lc_walk *walk = self->walk;
   if (fabs(walk->start.f) > fabs(walk->first_f)) return false;
-  if (sqrt(fabs(walk->start.f)) <
-      LC_ABOVE_NOISE * lc_grain(&walk->model, &walk->start))
-    return true;
+  if (lc_is_all_grain(&walk->model, &walk->start)) return true;
   for (int j = 0; j < walk->model.n; j++) {
     if (fabs(walk->start.x[j] - walk->at.x[j]) > self->tol * walk->at.size[j])
       return false;
