@@ -9,8 +9,8 @@
 #'   test.
 #' @param fnscale Nonzero number: `fn / fnscale` is minimised, so a negative
 #'   value maximises. Its size matters only to `method = "basic"`.
-#' @param parscale Numeric vector or `NULL`: the typical size of each parameter.
-#'   `NULL` infers it from the start and the constraints.
+#' @param parscale Numeric vector or `NULL`: a first guess at the typical size
+#'   of each parameter. `NULL` takes it from the start and the constraints.
 #' @param trace Number or logical: print every `trace`-th iteration. With 0, an
 #'   interactive run shows a progress line after 3 seconds. Set
 #'   `options(lcoptim.progress = )` to another number of seconds, or to `Inf`.

@@ -62,8 +62,8 @@
 #' predicts the gradient. The check of the answer never uses it. So a rough or
 #' wrong Hessian can cost time, but cannot give a false `"optimal"`. Only the
 #' default method uses it for its steps. Under nonlinear constraints it lacks
-#' their curvature, so a function is taken to mean `hessian = TRUE`, and an
-#' attribute is ignored.
+#' their curvature, so an attribute is ignored. A function is then taken to mean
+#' `hessian = TRUE`, or is ignored too beyond the dense limit.
 #'
 #' @section Limits:
 #' Large problems need `gr`. The default method has no limit on size. It needs
@@ -140,7 +140,7 @@
 #'     amounts that were added to `b` and `beq`.}
 #'   \item{`errors`}{With `on_error = "step_back"`, a list of the `count` of
 #'     errors and the `last` one.}
-#'   \item{`noise`, `conflict`, `certificate`, `violation`, `ray`,
+#'   \item{`noise`, `conflict`, `certificate`, `violation`, `ray`, `runaway`,
 #'     `gradient_check`}{The evidence for a failure, if there is any: see
 #'     [lcoptim-status].}
 #'   \item{`call`}{The call, for [update()] and [confint.lcoptim()].}

@@ -30,7 +30,13 @@
 #' at the second attempt with more than 120 parameters. `method = "basic"` is
 #' held to 300 times `tol`. An exact fit that no step helps is accepted once
 #' `fn` has fallen by a factor of `(1e4 / tol)^2`, and is no more than a change
-#' in the parameters of `tol / 1e4` times their size would make it.
+#' in the parameters of `tol / 1e4` times their size would make it. So is one
+#' that a long run has stopped improving.
+#'
+#' The start and `parscale` are only first guesses at the sizes of the
+#' parameters. If `fn` shows them to be far too small or too large, the solver
+#' corrects them and goes on. An answer of size 1e-20, 1 or 1e20 is found from a
+#' start of any of those sizes.
 #'
 #' With more than 120 parameters, \eqn{H} is measured only in the directions
 #' that the gradient leads to, and a few random ones. The test then allows for
@@ -48,15 +54,25 @@
 #' If `fn` does not respond at all to some parameters at `par`, and a wide
 #' search of their values finds nothing better, the status is still `"optimal"`.
 #' A warning of class `lcoptim_flat` then names them, in its field `parameters`
-#' and in the result's `flat`.
+#' and in the result's `flat`. The same holds for a combination of parameters
+#' along which `fn` is level in one stretch and not in another. A whole line of
+#' equally good answers gets no warning. If the run carried the parameters far
+#' from the start, the result's `runaway` names them too, and the optimum may
+#' lie at infinity. A logistic regression on separated data ends this way.
 #'
 #' @section "limit" (1):
 #' `maxit`, `max_calls` or `max_time` ran out. Raise it, or start again from
-#' `par`.
+#' `par`. If some parameters were still running away, more steps will not help.
+#' The message then says so, and `runaway` names them.
 #'
 #' @section "stalled" (2):
 #' No step lowers `fn`, yet the point cannot be verified. The `message` gives
 #' the cause. `vignette("difficult", package = "lcoptim")` has examples.
+#'
+#' If it says that the run is following a valley, the parameters in `runaway`
+#' grew far beyond their start, and nothing stopped them. The model may have no
+#' optimum, or the start may have led the wrong way. Start somewhere else, add
+#' bounds, or simplify the model.
 #'
 #' If it says that `fn` is noisy, calls at the same point differed by more than
 #' 1e-10 of their value. `par` is near the optimum, `value` is a mean of 20
@@ -98,9 +114,11 @@
 #' one. A feasible point may exist elsewhere, so try [lc_multistart()].
 #'
 #' @section "unbounded" (5):
-#' `fn` kept falling along the feasible direction `ray` until the parameters
-#' were 1e13 times their scale, or `fn` was below -1e100. Look for a missing
-#' constraint or a wrong sign; to maximise, set `fnscale = -1`.
+#' `fn` falls from `par` along the feasible direction `ray`, without levelling
+#' off. The solver called it there at ever greater distances, until the
+#' parameters passed 1e100, `fn` overflowed, or the rounding of `ray` outweighed
+#' the fall. Look for a missing constraint or a wrong sign; to maximise, set
+#' `fnscale = -1`. A fall along a curve has no ray, and is reported as a valley.
 #'
 #' @section "bad_gradient" (6):
 #' `gr` is not the gradient of `fn`. `gradient_check` is a list of the point

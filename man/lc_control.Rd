@@ -37,8 +37,8 @@ test.}
 \item{fnscale}{Nonzero number: \code{fn / fnscale} is minimised, so a negative
 value maximises. Its size matters only to \code{method = "basic"}.}
 
-\item{parscale}{Numeric vector or \code{NULL}: the typical size of each parameter.
-\code{NULL} infers it from the start and the constraints.}
+\item{parscale}{Numeric vector or \code{NULL}: a first guess at the typical size
+of each parameter. \code{NULL} takes it from the start and the constraints.}
 
 \item{trace}{Number or logical: print every \code{trace}-th iteration. With 0, an
 interactive run shows a progress line after 3 seconds. Set

@@ -35,7 +35,13 @@ times the noise are accepted. The same holds beside a bound without \code{gr}, a
 at the second attempt with more than 120 parameters. \code{method = "basic"} is
 held to 300 times \code{tol}. An exact fit that no step helps is accepted once
 \code{fn} has fallen by a factor of \code{(1e4 / tol)^2}, and is no more than a change
-in the parameters of \code{tol / 1e4} times their size would make it.
+in the parameters of \code{tol / 1e4} times their size would make it. So is one
+that a long run has stopped improving.
+
+The start and \code{parscale} are only first guesses at the sizes of the
+parameters. If \code{fn} shows them to be far too small or too large, the solver
+corrects them and goes on. An answer of size 1e-20, 1 or 1e20 is found from a
+start of any of those sizes.
 
 With more than 120 parameters, \eqn{H} is measured only in the directions
 that the gradient leads to, and a few random ones. The test then allows for
@@ -53,19 +59,29 @@ still only a local minimum: if the problem is not convex, use
 If \code{fn} does not respond at all to some parameters at \code{par}, and a wide
 search of their values finds nothing better, the status is still \code{"optimal"}.
 A warning of class \code{lcoptim_flat} then names them, in its field \code{parameters}
-and in the result's \code{flat}.
+and in the result's \code{flat}. The same holds for a combination of parameters
+along which \code{fn} is level in one stretch and not in another. A whole line of
+equally good answers gets no warning. If the run carried the parameters far
+from the start, the result's \code{runaway} names them too, and the optimum may
+lie at infinity. A logistic regression on separated data ends this way.
 }
 
 \section{"limit" (1)}{
 
 \code{maxit}, \code{max_calls} or \code{max_time} ran out. Raise it, or start again from
-\code{par}.
+\code{par}. If some parameters were still running away, more steps will not help.
+The message then says so, and \code{runaway} names them.
 }
 
 \section{"stalled" (2)}{
 
 No step lowers \code{fn}, yet the point cannot be verified. The \code{message} gives
 the cause. \code{vignette("difficult", package = "lcoptim")} has examples.
+
+If it says that the run is following a valley, the parameters in \code{runaway}
+grew far beyond their start, and nothing stopped them. The model may have no
+optimum, or the start may have led the wrong way. Start somewhere else, add
+bounds, or simplify the model.
 
 If it says that \code{fn} is noisy, calls at the same point differed by more than
 1e-10 of their value. \code{par} is near the optimum, \code{value} is a mean of 20
@@ -112,9 +128,11 @@ one. A feasible point may exist elsewhere, so try \code{\link[=lc_multistart]{lc
 
 \section{"unbounded" (5)}{
 
-\code{fn} kept falling along the feasible direction \code{ray} until the parameters
-were 1e13 times their scale, or \code{fn} was below -1e100. Look for a missing
-constraint or a wrong sign; to maximise, set \code{fnscale = -1}.
+\code{fn} falls from \code{par} along the feasible direction \code{ray}, without levelling
+off. The solver called it there at ever greater distances, until the
+parameters passed 1e100, \code{fn} overflowed, or the rounding of \code{ray} outweighed
+the fall. Look for a missing constraint or a wrong sign; to maximise, set
+\code{fnscale = -1}. A fall along a curve has no ray, and is reported as a valley.
 }
 
 \section{"bad_gradient" (6)}{

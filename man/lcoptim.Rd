@@ -95,7 +95,7 @@ sparse one stays sparse.}
 amounts that were added to \code{b} and \code{beq}.}
 \item{\code{errors}}{With \code{on_error = "step_back"}, a list of the \code{count} of
 errors and the \code{last} one.}
-\item{\code{noise}, \code{conflict}, \code{certificate}, \code{violation}, \code{ray},
+\item{\code{noise}, \code{conflict}, \code{certificate}, \code{violation}, \code{ray}, \code{runaway},
 \code{gradient_check}}{The evidence for a failure, if there is any: see
 \link{lcoptim-status}.}
 \item{\code{call}}{The call, for \code{\link[=update]{update()}} and \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
@@ -173,8 +173,8 @@ It is called only at feasible points, and only when the last one no longer
 predicts the gradient. The check of the answer never uses it. So a rough or
 wrong Hessian can cost time, but cannot give a false \code{"optimal"}. Only the
 default method uses it for its steps. Under nonlinear constraints it lacks
-their curvature, so a function is taken to mean \code{hessian = TRUE}, and an
-attribute is ignored.
+their curvature, so an attribute is ignored. A function is then taken to mean
+\code{hessian = TRUE}, or is ignored too beyond the dense limit.
 }
 
 \section{Limits}{

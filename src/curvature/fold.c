@@ -133,7 +133,8 @@ static bool may_be_erased(const lc_fold *self, double *T) {
     const double terms = lc_weighted_length(model->n, lc_column(T, model->n, k),
                                             model->stiffness);
     vanishes = vanishes || (self->idle[k] && terms > 0);
-    cancels = cancels || (!self->idle[k] && terms > CANCELLATION);
+    cancels = cancels ||
+              (self->value[k] >= LC_COUPLING_ERROR && terms > CANCELLATION);
   }
   return cancels && vanishes;
 }

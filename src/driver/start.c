@@ -4,6 +4,7 @@
 #include "driver/entry.h"
 #include "driver/pinned.h"
 #include "driver/scales.h"
+#include "driver/tiny.h"
 #include "function/differences.h"
 #include "rough/ladder.h"
 
@@ -148,7 +149,7 @@ static bool evaluate_start(lc_run *run) {
   const lc_region guessed = *region;
   lc_copy(region->n, run->result->x, run->walk.at.x);
   evaluate_f(run);
-  if (!lc_test_tiny_scales(run)) return complete_start(run);
+  if (!lc_test_tiny_start(run)) return complete_start(run);
   renew_model(run);
   if (!isnan(run->walk.at.f)) move_to_best(run, &run->walk.at);
   lc_model_measure(&run->walk.model, &run->walk.at);

@@ -26,6 +26,9 @@ static double origin_level(const lc_walk *walk) {
   }
   if (region->m == 0 || fabs(at->f) > 2 * lc_dot_terms(region->n, at->g, at->x))
     return level;
+  for (int j = 0; j < region->n; j++) {
+    if (at->g[j] != 0 && fabs(at->x[j]) > LC_WEAK * at->size[j]) return level;
+  }
   const double share = LC_ROW_FEASIBLE * lc_region_floor(region, at->x);
   for (int i = 0; i < region->m; i++) {
     level += fabs(walk->kkt.row[i]) * share * region->row_unit[i] *

@@ -60,7 +60,8 @@ dull_answer <- function(n, is_positive) {
     x <- pick(c(-1, 1, 1)) * abs(x)
   }
   if (stats::runif(1) < 0.5) {
-    x <- if (is_positive) x / sum(x) else c(x[-n], pick(c(0, 0, 1)) - sum(x[-n]))
+    rest <- x[-n]
+    x <- if (is_positive) x / sum(x) else c(rest, pick(c(0, 0, 1)) - sum(rest))
   }
   if (stats::runif(1) < 0.3) sort(x) else x
 }
@@ -70,8 +71,9 @@ dull_bounds <- function(x, is_positive) {
     value <- pick(choices, pick(c(1L, 1L, length(x))))
     ifelse(holds(x, value), value, none)
   }
+  floors <- c(-Inf, -Inf, 0, 0, -1)
   list(
-    lower = if (is_positive) 0 * x else limit(c(-Inf, -Inf, 0, 0, -1), `>=`, -Inf),
+    lower = if (is_positive) 0 * x else limit(floors, `>=`, -Inf),
     upper = limit(c(Inf, Inf, Inf, Inf, 0, 1, 5, 10), `<=`, Inf)
   )
 }
@@ -84,7 +86,7 @@ dull_slope <- function(p, x) {
     drop(u %*% p$A + pick(-3:3, length(p$beq)) %*% p$Aeq)
 }
 
-# Convex functions and their gradients, before a linear term is added.
+# Convex functions and their gradients. A linear term then makes x optimal.
 dull_objectives <- list(
   distance = function(x, slope) {
     target <- x - slope / 2

@@ -10,7 +10,8 @@ test_that("small problems in round numbers are solved from every start", {
 test_that("their planted answers are those of quadprog", {
   skip_if_not_installed("quadprog")
   problems <- Filter(
-    function(p) p$shape %in% c("distance", "quadratic"), lapply(1:60, dull_problem)
+    function(p) p$shape %in% c("distance", "quadratic"),
+    lapply(1:60, dull_problem)
   )
   expect_gt(length(problems), 20L)
   for (p in problems) {
