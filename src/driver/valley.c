@@ -128,9 +128,13 @@ lc_status lc_look_down_valley(lc_run *run, lc_status status) {
     result->is_runaway = lc_name_runaways(&run->trail, &run->walk, way);
     return status;
   }
-  const bool has_ended = status == LC_OPTIMAL || status == LC_STALLED ||
-                         status == LC_LOST_IN_ROUNDING ||
-                         status == LC_PROJECTION_FAILED;
+  /* Far down a tail, the terms of a correct gr can be lost to rounding. */
+  const bool is_in_tail =
+      status == LC_BAD_GRADIENT &&
+      fabs(run->walk.at.f) < DBL_EPSILON * fabs(run->walk.first_f);
+  const bool has_ended =
+      is_in_tail || status == LC_OPTIMAL || status == LC_STALLED ||
+      status == LC_LOST_IN_ROUNDING || status == LC_PROJECTION_FAILED;
   const double *way = has_ended ? find_way(run, status == LC_OPTIMAL) : NULL;
   if (way == NULL) return status;
   run->objective.is_exploring = true;

@@ -80,7 +80,9 @@ static void vary_singly(ladder *self, int j) {
   for (int k = 0; k < EVEN_RUNGS && isfinite(width); k++) {
     try_value(self, j, region->lower[j] + (k + 0.5) * width / EVEN_RUNGS);
   }
-  for (int k = -RUNGS; k <= RUNGS; k++) {
+  /* A flat variable may have drifted far above its scale. */
+  const int drift = (int)(2 * log10(lc_max(extent / region->scale[j], 1)));
+  for (int k = -RUNGS - drift; k <= RUNGS; k++) {
     for (int sign = -1; sign <= 1; sign += 2) {
       const double size = sign * extent * pow(10, k / 2.0);
       try_value(self, j, origin(region, j) + size);

@@ -65,7 +65,8 @@ static double value_at(search *self, double t, const double *d) {
 static bool falls_for_ever(search *self, double distance) {
   const int n = self->model->n;
   double last = self->at->f, most = 0;
-  for (double reach = LC_STRETCH * distance;; reach *= LC_STRETCH) {
+  for (int stride = 1;; stride++) {
+    const double reach = distance * pow(LC_STRETCH, stride);
     const double f = value_at(self, reach - distance, self->ray);
     if (isnan(f)) return is_overflowing(self->model, last);
     if (!(last - f > UNDIMINISHED * most)) return false;

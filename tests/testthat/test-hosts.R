@@ -1,3 +1,6 @@
+# glmmTMB warns on loading if TMB is newer than the one it was built with.
+suppressWarnings(requireNamespace("glmmTMB", quietly = TRUE))
+
 test_that("glmmTMB reports the answer, not its infeasible start", {
   skip_if_not_installed("glmmTMB")
   set.seed(1)
