@@ -69,17 +69,6 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   return linear > 1;
 }
 
-static bool is_broken_along(lc_model *model, const lc_iterate *at,
-                            const double *d, double *x) {
-  const int n = model->n;
-  const double half = change_at(model, at, 0.5, d, x);
-  const double whole = change_at(model, at, 1, d, x);
-  const double doubt =
-      BROKEN * lc_dot_terms(n, at->g, d) +
-      LC_CLEAR_OF_NOISE * (fabs(whole - 2 * half) + lc_model_noise(model, at));
-  return fabs(4 * half - whole - lc_dot(n, at->g, d)) > doubt;
-}
-
 bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
   const int n = model->n;
   double bend = 0;
@@ -88,11 +77,15 @@ bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
   const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
                            lc_dot_terms(n, at->g, at->size);
   if (model->differences == NULL && bend <= ENORMOUS * variation) return false;
+  /* gr holds on one side of a kink, and up to one that is a little way off. */
+  if (model->differences == NULL && lc_is_on_kink(model, at)) return true;
 
   double *d = lc_doubles(n), *x = lc_doubles(n);
   if (!lc_model_random_step(model, at->x, at->extent, RAY, d)) return false;
-  if (is_broken_along(model, at, d, x)) return true;
-  /* gr gives the slope on one side of a kink, where it holds. */
-  lc_scale(n, -1, d);
-  return model->differences == NULL && is_broken_along(model, at, d, x);
+  const double half = change_at(model, at, 0.5, d, x);
+  const double whole = change_at(model, at, 1, d, x);
+  const double doubt =
+      BROKEN * lc_dot_terms(n, at->g, d) +
+      LC_CLEAR_OF_NOISE * (fabs(whole - 2 * half) + lc_model_noise(model, at));
+  return fabs(4 * half - whole - lc_dot(n, at->g, d)) > doubt;
 }
