@@ -30,16 +30,15 @@ static void invert(lc_frame *frame, const lc_iterate *at) {
   lc_dual_basis((int)n, frame->count, frame->step, at->extent, frame->dual);
 }
 
-/* The longest multiple of q that is worth bending. Bending mixes curved
- * directions into a flat one, the more so the longer it is. That is no use if
- * gr shows nothing to gain along it. */
-static double longest_bent(const lc_frame *frame, const lc_iterate *at,
-                           const double *q) {
+/* Bending mixes curved directions into a flat one. A long probe is better cut
+ * short, if gr shows that there is nothing to gain along it. */
+static bool may_be_cut(const lc_frame *frame, const lc_iterate *at,
+                       double share) {
   const int n = frame->model->n;
-  const bool is_level =
-      frame->purpose == LC_FOR_FACE &&
-      fabs(lc_dot(n, at->g, q)) <= LC_LEVEL * lc_dot_terms(n, at->g, q);
-  return is_level ? LC_DEPTH / lc_relative_norm(n, q, at->extent) : INFINITY;
+  return frame->purpose == LC_FOR_FACE &&
+         share * lc_relative_norm(n, frame->q, at->extent) >= LC_DEPTH &&
+         fabs(lc_dot(n, at->g, frame->q)) <=
+             LC_LEVEL * lc_dot_terms(n, at->g, frame->q);
 }
 
 /* Sets q = +-h t for column k, or down to a quarter of that, and downhill if
@@ -54,7 +53,7 @@ static double place_straight(lc_frame *frame, const lc_iterate *at,
   const double ahead = LC_ROOM_USED * lc_region_room(region, at->x, q) / 2;
   const double behind = LC_ROOM_USED * lc_region_room(region, at->x, back) / 2;
   const double share = lc_min(lc_max(ahead, behind), 1);
-  if (share < lc_min(LC_SHORTEST_SHARE, longest_bent(frame, at, q))) return 0;
+  if (share < LC_SHORTEST_SHARE && !may_be_cut(frame, at, share)) return 0;
   lc_scale(n, ahead >= share ? share : -share, q);
   frame->probes[k].central = 2 * lc_min(ahead, behind) >= share;
   lc_region_move(region, at->x, 2, q, back);
@@ -152,9 +151,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
              shortest);
   for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
     reach = place_straight(frame, at, region, k, h);
-    if (reach == 0)
-      reach = place_bent(frame, at, region, k,
-                         lc_min(h, longest_bent(frame, at, t)), &side);
+    if (reach == 0) reach = place_bent(frame, at, region, k, h, &side);
     broke_down = broke_down || isnan(reach);
     /* Room that is gone on a second try was only rounding. */
     if (reach == 0 && (low == 0 || h == low)) break;
@@ -177,7 +174,10 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     if (h <= low || h >= high) h = sqrt(low * high);
     if (high < 2 * low) h = low;
   }
-  frame->is_cut |= broke_down && k < frame->inner && frame->probes[k].flat;
+  /* A kink ends a flat probe too, and gr shows the slope that it leaves. */
+  const bool met_kink = isfinite(high) && frame->model->differences == NULL;
+  frame->is_cut |=
+      (broke_down || met_kink) && k < frame->inner && frame->probes[k].flat;
   return reach;
 }
 

@@ -77,8 +77,6 @@ bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
   const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
                            lc_dot_terms(n, at->g, at->size);
   if (model->differences == NULL && bend <= ENORMOUS * variation) return false;
-  /* gr holds on one side of a kink, and up to one that is a little way off. */
-  if (model->differences == NULL && lc_is_on_kink(model, at)) return true;
 
   double *d = lc_doubles(n), *x = lc_doubles(n);
   if (!lc_model_random_step(model, at->x, at->extent, RAY, d)) return false;
