@@ -174,8 +174,9 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     if (h <= low || h >= high) h = sqrt(low * high);
     if (high < 2 * low) h = low;
   }
-  /* A kink ends a flat probe too, and gr shows the slope that it leaves. */
-  const bool met_kink = isfinite(high) && frame->model->differences == NULL;
+  /* A kink ends a straight flat probe too, and gr shows the slope it leaves. */
+  const bool met_kink =
+      isfinite(high) && !frame->is_bent && frame->model->differences == NULL;
   frame->is_cut |=
       (broke_down || met_kink) && k < frame->inner && frame->probes[k].flat;
   return reach;
