@@ -65,7 +65,7 @@ add_curve_tangents <- function(solved, blocks) {
   add_tangents(solved, list(
     rows = list(
       i = i, j = curves$index + 1L, v = sign[i] * curves$value, sense = sense,
-      rhs = sign * curves$level + slack * (sense + (sense == 0L)),
+      rhs = sign * curves$product + slack * (sense + (sense == 0L)),
       block = block, offset = offset
     ),
     multipliers = sign * curves$multipliers + 0, slack = slack,

@@ -1,5 +1,5 @@
-/* Every tolerance of the solver, with its reason. All are pure numbers, so
- * none depends on the units of f, of a row or of a variable. */
+/* Every tolerance of the solver, with its reason. All are pure numbers, so none
+ * depends on the units of f, of a row or of a variable. */
 #ifndef LC_TOLERANCES_H
 #define LC_TOLERANCES_H
 
@@ -76,9 +76,9 @@
 /* Steps count as converging while each cuts the slope to this share. */
 #define LC_CONVERGING 0.25
 /* Share of the gap that is kept to a bound at which fn is not finite... */
-#define LC_FENCE 1e-2
+#define LC_BOUNDARY_GAP 1e-2
 /* ...until the gap is this many scales, well short of overflow in 1 / gap. */
-#define LC_FENCE_LEAST 1e-100
+#define LC_LEAST_GAP 1e-100
 /* Rounding error of fn, relative to its terms, before any is measured. */
 #define LC_VALUE_ROUNDING (4 * DBL_EPSILON)
 /* Noise above this share of f leaves it too few digits for a verdict. */
@@ -99,23 +99,23 @@
 #define LC_STRICT 1e-4
 /* Curvature is measured when the rule expects this share of the scale of f,
  * whatever `tol` is, since one of Newton's steps squares it... */
-#define LC_HANDOVER 1e-8
+#define LC_NEAR_MINIMUM 1e-8
 /* ...or after this many steps for each variable, and a few more. */
 #define LC_OVERDUE 4
 #define LC_OVERDUE_LEAST 80
-/* The fall may be this share of the probes' bend. Newton's step is then a
+/* The fall may be this share of the probes' curvature. Newton's step is then a
  * tenth of a probe, so that the curvature is known all along it. */
 #define LC_WITHIN_PROBES 5e-3
 
 /* Probes. */
 
-/* A bend or slope is well measured at this many times the noise. */
+/* A curvature or slope is well measured at this many times the noise. */
 #define LC_CLEAR_OF_NOISE 100.0
-/* Probes aim at a bend of this many times the noise, or fewer if f has few
+/* Probes aim at a curvature of this many times the noise, or fewer if f has few
  * digits: more would add truncation, and gain nothing that shows in f. */
 #define LC_SIGNAL_MOST 1e4
 #define LC_SIGNAL_LEAST 100.0
-/* A probe is flat unless it bends by this many times its error. */
+/* A probe is flat unless it curves by this many times its error. */
 #define LC_RESOLVED 30.0
 /* The error of Q'H Q beside its diagonal, from truncation and noise. A smaller
  * eigenvalue is not believed until it has been probed directly. */
@@ -124,7 +124,7 @@
 #define LC_PROBE_LEAST 1e-12
 /* The longest has terms this many times those of f, and so as much more noise.
  * Along a variable that f ignores it stops at the second number of extents. */
-#define LC_PROBE_STRAIN 100.0
+#define LC_PROBE_TERMS 100.0
 #define LC_PROBE_MOST 1e10
 /* One try lengthens a probe by at most this factor. */
 #define LC_STRETCH 100.0
@@ -144,8 +144,9 @@
 /* A guessed metric gives each variable at least this share of the variation of
  * f over its extent. */
 #define LC_LEAST_SLOPE 1e-6
-/* f is level along a direction while it keeps within this share of itself. */
-#define LC_LEVEL 1e-9
+/* f is constant along a direction while it keeps within this share of
+ * itself. */
+#define LC_CONSTANT 1e-9
 /* An effect is slight beside another if it is this share of it. */
 #define LC_FLAT 1e-4
 /* A step differs from another, or from none, by at least this share. */

@@ -86,8 +86,8 @@ double lc_factor_edge(const lc_factor *factor, int k, double *out) {
   return length;
 }
 
-/* Brings the largest of w[count..] to the front. Reflecting onto it keeps
- * small rows of J accurate and zero entries zero. */
+/* Brings the largest of w[count..] to the front. Reflecting onto it keeps small
+ * rows of J accurate and zero entries zero. */
 static void pivot(lc_factor *factor, double *w) {
   const int n = factor->n, q = factor->count;
   int largest = q;
@@ -139,8 +139,8 @@ static void rotate_columns(int n, double c, double s, double *restrict x,
   }
 }
 
-/* The Givens rotation that sends (a, b) to (r, 0), applied to columns k and
- * k + 1 of J and to those rows of R. Returns r. */
+/* The Givens rotation that sends (a, b) to (r, 0), applied to columns k and k +
+ * 1 of J and to those rows of R. Returns r. */
 static double rotate(lc_factor *factor, int k, double a, double b) {
   if (b == 0) return a;
   const double r = hypot(a, b), c = a / r, s = b / r;

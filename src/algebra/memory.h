@@ -57,6 +57,10 @@ static inline void *lc_clone(const void *from, size_t count, size_t size) {
   return count > 0 ? memcpy(to, from, lc_bytes(count, size)) : to;
 }
 
+static inline double *lc_copy_of(size_t count, const double *from) {
+  return lc_clone(from, count, sizeof(double));
+}
+
 /* Space whose need varies. It at least doubles when it grows, so that all the
  * blocks left behind are no larger than the last. */
 typedef struct {

@@ -5,7 +5,7 @@
 
 #include "algebra/memory.h"
 #include "bridge/clock.h"
-#include "driver/solve.h"
+#include "solver/solver.h"
 
 /* As in lc_control(). */
 static const double DEFAULT_TOL = 1e-6, DEFAULT_MAXIT = 10000;

@@ -4,7 +4,7 @@
 
 static const void *copy(SEXP list, const char *name) {
   SEXP x = lc_element(list, name);
-  return TYPEOF(x) == REALSXP ? lc_clone(REAL(x), XLENGTH(x), sizeof(double))
+  return TYPEOF(x) == REALSXP ? lc_copy_of(XLENGTH(x), REAL(x))
                               : lc_clone(INTEGER(x), XLENGTH(x), sizeof(int));
 }
 
@@ -16,13 +16,13 @@ static void take_triplets(SEXP matrix, int first, lc_entries *J) {
   }
 }
 
-static lc_curve_layout lay_out(void *data, const double *x) {
+static lc_constraint_layout lay_out(void *data, const double *x) {
   lc_blocks *self = data;
   SEXP found = PROTECT(lc_call_package(
       Rf_lang2(self->prepare, lc_closures_point(self->closures, x))));
   if (Rf_isNull(found)) {
     UNPROTECT(1);
-    return (lc_curve_layout){0};
+    return (lc_constraint_layout){0};
   }
   SEXP functions = lc_element(found, "functions");
   const int blocks = Rf_length(functions);
@@ -32,11 +32,11 @@ static lc_curve_layout lay_out(void *data, const double *x) {
   for (int k = 0; k < blocks; k++)
     has_jacobian[k] = LOGICAL(lc_element(found, "has_jacobian"))[k];
   self->first = copy(found, "first");
-  lc_curve_layout layout = {.blocks = blocks,
-                            .first = self->first,
-                            .has_jacobian = has_jacobian,
-                            .rhs = copy(found, "rhs"),
-                            .sense = copy(found, "sense")};
+  lc_constraint_layout layout = {.blocks = blocks,
+                                 .first = self->first,
+                                 .has_jacobian = has_jacobian,
+                                 .rhs = copy(found, "rhs"),
+                                 .sense = copy(found, "sense")};
   SEXP hidden = lc_element(found, "hidden");
   if (!Rf_isNull(hidden)) take_triplets(hidden, 0, &layout.hidden);
   UNPROTECT(1);
@@ -98,6 +98,6 @@ static void jacobian(void *data, int block, int first, lc_entries *J) {
   UNPROTECT(1);
 }
 
-lc_curve_functions lc_blocks_functions(lc_blocks *blocks) {
-  return (lc_curve_functions){lay_out, values, jacobian, blocks};
+lc_constraint_functions lc_blocks_functions(lc_blocks *blocks) {
+  return (lc_constraint_functions){lay_out, values, jacobian, blocks};
 }

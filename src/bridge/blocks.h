@@ -3,7 +3,7 @@
 #define LC_BLOCKS_H
 
 #include "bridge/closures.h"
-#include "nonlinear/curves.h"
+#include "model/constraints.h"
 
 enum { LC_BLOCK_FUNCTIONS, LC_BLOCK_VALUES };
 
@@ -14,6 +14,6 @@ typedef struct {
   const int *first;
 } lc_blocks;
 
-lc_curve_functions lc_blocks_functions(lc_blocks *blocks);
+lc_constraint_functions lc_blocks_functions(lc_blocks *blocks);
 
 #endif

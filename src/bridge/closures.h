@@ -4,7 +4,7 @@
 #define LC_CLOSURES_H
 
 #include "bridge/sexp.h"
-#include "driver/problem.h"
+#include "solver/problem.h"
 
 /* Where a derivative comes from. The first finite value of fn settles it. */
 typedef enum {

@@ -5,7 +5,7 @@
 #include "bridge/closures.h"
 #include "bridge/pack.h"
 #include "bridge/unpack.h"
-#include "driver/solve.h"
+#include "solver/solver.h"
 
 static lc_source source(SEXP hooks, const char *flag) {
   return Rf_asLogical(lc_element(hooks, flag)) ? LC_FROM_FUNCTION : LC_UNKNOWN;
@@ -34,13 +34,13 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   lc_blocks blocks = {.closures = &closures,
                       .prepare = lc_element(hooks, "curves"),
                       .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
-  const lc_curve_functions curves = lc_blocks_functions(&blocks);
+  const lc_constraint_functions constraints = lc_blocks_functions(&blocks);
 
-  lc_curve_report report = {0};
-  lc_result result =
-      Rf_isNull(blocks.prepare)
-          ? lc_solve(&unpacked, &settings, &host)
-          : lc_solve_nonlinear(&unpacked, &curves, &settings, &host, &report);
+  lc_constraint_report report = {0};
+  lc_result result = Rf_isNull(blocks.prepare)
+                         ? lc_solve(&unpacked, &settings, &host)
+                         : lc_solve_nonlinear(&unpacked, &constraints,
+                                              &settings, &host, &report);
   result.value_calls += closures.repeated_calls;
   SEXP packed = lc_pack_result(&result, &report, &unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));

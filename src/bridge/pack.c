@@ -201,9 +201,9 @@ static SEXP curvature(const lc_hessian *hessian, int n) {
   return out.list;
 }
 
-/* The Jacobian is given row by row, with columns counted from 0. `level` is its
- * product with x. */
-static SEXP curves(const lc_curve_report *report, const double *x) {
+/* The Jacobian is given row by row, with columns counted from 0. `product` is J
+ * x. */
+static SEXP constraints(const lc_constraint_report *report, const double *x) {
   if (report == NULL || report->multiplier == NULL) return R_NilValue;
   const lc_rows *rows = &report->rows;
   const int m = report->m, entries = rows->start[m];
@@ -214,10 +214,10 @@ static SEXP curves(const lc_curve_report *report, const double *x) {
   put(&out, "binding", flags(m, report->binding));
   put(&out, "broken", flags(m, report->is_broken));
   int *length = INTEGER(put(&out, "lengths", Rf_allocVector(INTSXP, m)));
-  double *level = REAL(put(&out, "level", Rf_allocVector(REALSXP, m)));
+  double *product = REAL(put(&out, "product", Rf_allocVector(REALSXP, m)));
   for (int i = 0; i < m; i++) {
     length[i] = lc_row_length(rows, i);
-    level[i] = lc_row_dot(rows, i, x);
+    product[i] = lc_row_dot(rows, i, x);
   }
   put(&out, "index", lc_integer(entries, rows->index));
   put(&out, "value", numbers(entries, rows->value));
@@ -247,7 +247,7 @@ static const char *status_name(lc_status status) {
   return names[status];
 }
 
-SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
+SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
                     const lc_problem *solved, SEXP problem, SEXP stated) {
   const int n = solved->rows.n;
   SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
@@ -274,7 +274,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
   put(&out, "path",
       by_rows(result->history_length, n, result->path, R_NilValue, names));
   put(&out, "statistics", statistics(result));
-  put(&out, "projection", Rf_mkString(lc_solver_name(result->projection)));
+  put(&out, "projection", Rf_mkString(lc_projector_name(result->projection)));
   put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
   put(&out, "curvature", curvature(&result->hessian, n));
   put(&out, "stated", result->states_hessian ? stated : R_NilValue);
@@ -289,7 +289,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_curve_report *report,
         result->ray ? names : R_NilValue);
   put(&out, "rounding", numbers(n, evidence->rounding));
   put(&out, "faults", faults(&evidence->faults, n));
-  put(&out, "curves", curves(report, result->x));
+  put(&out, "curves", constraints(report, result->x));
   UNPROTECT(1);
   return out.list;
 }

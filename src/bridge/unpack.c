@@ -1,6 +1,6 @@
 #include "bridge/unpack.h"
 
-#include "driver/solve.h"
+#include "solver/solver.h"
 
 lc_triplets lc_unpack_triplets(SEXP matrix) {
   SEXP values = lc_element(matrix, "v");
@@ -52,9 +52,8 @@ void lc_unpack_converted(SEXP matrix, lc_symmetric *H) {
 
 /* While fn runs, R may move the data of a vector that it keeps in a wrapper. */
 static const double *copy(SEXP numbers) {
-  return Rf_isNull(numbers)
-             ? NULL
-             : lc_clone(REAL(numbers), XLENGTH(numbers), sizeof(double));
+  return Rf_isNull(numbers) ? NULL
+                            : lc_copy_of(XLENGTH(numbers), REAL(numbers));
 }
 
 lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
@@ -89,7 +88,7 @@ static bool is(SEXP control, const char *name, const char *choice) {
   return strcmp(CHAR(STRING_ELT(lc_element(control, name), 0)), choice) == 0;
 }
 
-const char *lc_solver_name(lc_solver_kind kind) {
+const char *lc_projector_name(lc_projector_kind kind) {
   return kind == LC_ACTIVE_SET ? "active_set"
          : kind == LC_LEMKE    ? "lemke"
                                : "dual_newton";
@@ -117,8 +116,8 @@ lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem) {
   settings.projection = lc_choose_projection(
       problem->rows.n, problem->rows.m, problem->rows.start[problem->rows.m],
       settings.method);
-  for (lc_solver_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
-    if (!is(control, "projection", lc_solver_name(kind))) continue;
+  for (lc_projector_kind kind = LC_ACTIVE_SET; kind <= LC_LEMKE; kind++) {
+    if (!is(control, "projection", lc_projector_name(kind))) continue;
     settings.projection = kind;
     settings.projection_is_forced = true;
   }

@@ -3,7 +3,7 @@
 #define LC_UNPACK_H
 
 #include "bridge/sexp.h"
-#include "driver/problem.h"
+#include "solver/problem.h"
 
 /* The rows of A come first, then those of Aeq. */
 lc_problem lc_unpack_problem(SEXP problem, SEXP scale);
@@ -21,6 +21,6 @@ bool lc_unpack_symmetric(SEXP matrix, lc_symmetric *H);
 void lc_unpack_converted(SEXP matrix, lc_symmetric *H);
 
 /* The name that R uses for a solver. */
-const char *lc_solver_name(lc_solver_kind kind);
+const char *lc_projector_name(lc_projector_kind kind);
 
 #endif

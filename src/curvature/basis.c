@@ -29,7 +29,7 @@ lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at) {
   lc_basis *basis = lc_allocate(1, sizeof *basis);
   const size_t n = model->n, m = model->m;
   basis->frame = lc_frame_new(model);
-  basis->fold = lc_fold_new(basis->frame);
+  basis->conjugation = lc_conjugation_new(basis->frame);
   basis->held = lc_flags(m + 2 * n);
   basis->keep = basis->held + m + n;
   basis->target = lc_doubles(2 * n + m);
@@ -39,7 +39,7 @@ lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at) {
   return basis;
 }
 
-/* Whether some probe that bends goes far into a gap to a bound. */
+/* Whether some probe that curves goes far into a gap to a bound. */
 static bool crosses_a_gap(const lc_frame *frame, const lc_iterate *at) {
   const lc_region *region = frame->model->region;
   for (int j = 0; j < region->n; j++) {
@@ -52,18 +52,20 @@ static bool crosses_a_gap(const lc_frame *frame, const lc_iterate *at) {
   return false;
 }
 
-/* The largest bend that keeps a probe well inside every gap to a bound. A gap
- * that may be only rounding counts if the gradient changes sharply there. */
-static double bend_within_gaps(const lc_model *model, const lc_iterate *at,
-                               double usual) {
+/* The largest curvature that keeps a probe well inside every gap to a bound. A
+ * gap that may be only rounding counts if the gradient changes sharply
+ * there. */
+static double curvature_within_gaps(const lc_model *model, const lc_iterate *at,
+                                    double usual) {
   double most = INFINITY;
   for (int j = 0; j < model->n; j++) {
     const double reach = GAP_USED * lc_bound_gap(model->region, at->x, j);
-    const double bend = model->stiffness[j] * reach * reach;
+    const double curvature = model->hessian_diagonal[j] * reach * reach;
     const double slope = fabs(at->g[j]) + fabs(at->f) / at->extent[j];
-    const bool counts = reach > LC_DEPENDENT * at->extent[j] ||
-                        sqrt(model->stiffness[j] * usual) > LC_FLAT * slope;
-    if (bend > 0 && counts) most = lc_min(bend, most);
+    const bool counts =
+        reach > LC_DEPENDENT * at->extent[j] ||
+        sqrt(model->hessian_diagonal[j] * usual) > LC_FLAT * slope;
+    if (curvature > 0 && counts) most = lc_min(curvature, most);
   }
   return most;
 }
@@ -71,36 +73,38 @@ static double bend_within_gaps(const lc_model *model, const lc_iterate *at,
 /* Near a bound the curvature may change within the gap, as a logarithm's does.
  * With gr, probes can be short enough to see that. Differences can only be as
  * short as the noise allows. */
-static lc_level choose_level(lc_basis *basis, const lc_iterate *at,
-                             double expected, bool heeds_gaps, bool *local) {
+static lc_resolution choose_resolution(lc_basis *basis, const lc_iterate *at,
+                                       double expected, bool heeds_gaps,
+                                       bool *local) {
   const lc_model *model = basis->frame->model;
-  lc_level level = lc_level_at(model, at, expected);
-  basis->negligible = level.bend;
+  lc_resolution resolution = lc_resolution_at(model, at, expected);
+  basis->negligible = resolution.curvature;
   *local = false;
   if (basis->shortened) {
-    level.signal = LC_SIGNAL_LEAST;
-    level.bend = level.signal * level.noise;
+    resolution.signal = LC_SIGNAL_LEAST;
+    resolution.curvature = resolution.signal * resolution.noise;
   }
-  if (!heeds_gaps || basis->widened || model->differences != NULL) return level;
-  const double usual = lc_level_at(model, at, 0).bend;
-  const double finest = LC_SIGNAL_LEAST * level.grain;
-  level.bend =
-      lc_clamp(bend_within_gaps(model, at, usual), finest * finest, level.bend);
-  *local = level.bend < usual;
-  if (*local) level.signal = LC_SIGNAL_LEAST;
-  return level;
+  if (!heeds_gaps || basis->widened || model->differences != NULL)
+    return resolution;
+  const double usual = lc_resolution_at(model, at, 0).curvature;
+  const double finest = LC_SIGNAL_LEAST * resolution.grain;
+  resolution.curvature = lc_clamp(curvature_within_gaps(model, at, usual),
+                                  finest * finest, resolution.curvature);
+  *local = resolution.curvature < usual;
+  if (*local) resolution.signal = LC_SIGNAL_LEAST;
+  return resolution;
 }
 
 static bool project(lc_basis *basis, const lc_iterate *at,
                     const lc_region *region) {
   lc_projector *metric = basis->frame->metric;
-  return metric->project(metric, region, at->x, at->g) == LC_PROJECTED;
+  return lc_project(metric, region, at->x, at->g);
 }
 
 /* Whether x is as good as on working constraint k, and f rises off it by more
- * than a probe could show it to bend, and by more than the multiplier's errors.
- * Those come from differences, and from the move onto the face, on which the
- * metric is still only a guess. */
+ * than a probe could show it to curve, and by more than the multiplier's
+ * errors. Those come from differences, and from the move onto the face, on
+ * which the metric is still only a guess. */
 static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const lc_frame *frame = basis->frame;
   const lc_member member = lc_active_set_member(frame->metric, k);
@@ -113,7 +117,7 @@ static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const double rise = member.multiplier / length;
   const double move = lc_norm(lc_active_set_factor(frame->metric)->count,
                               lc_active_set_step(frame->metric));
-  return rise > sqrt(frame->level.bend) + 2 * move &&
+  return rise > sqrt(frame->resolution.curvature) + 2 * move &&
          (frame->model->frame == NULL ||
           rise > LC_ABOVE_NOISE * lc_frame_doubt(frame, basis->work));
 }
@@ -140,8 +144,8 @@ static int hold(lc_basis *basis, const lc_iterate *at, bool afresh) {
   return count;
 }
 
-/* Inequalities can imply an equality. Rounding lets a bent probe cross it, and
- * such probes repeat the others and are never resolved. So it is held. */
+/* Inequalities can imply an equality. Rounding lets a projected probe cross it,
+ * and such probes repeat the others and are never resolved. So it is held. */
 static void find_hull(lc_basis *basis, const lc_iterate *at) {
   const lc_model *model = basis->frame->model;
   if (basis->hull != NULL) return;
@@ -150,38 +154,42 @@ static void find_hull(lc_basis *basis, const lc_iterate *at) {
   basis->hull = &interior->hull;
 }
 
-/* Probes and folds until the probes turn out to have been nearly conjugate. */
+/* Probes and conjugates until the probes turn out to have been nearly
+ * conjugate. */
 static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
   lc_model *model = frame->model;
   const bool differenced = model->differences != NULL;
   for (int round = 1;; round++) {
-    if (round > 1 && frame->is_bent && !differenced) find_hull(basis, at);
+    if (round > 1 && frame->is_projected && !differenced) find_hull(basis, at);
     if (basis->hull != NULL) lc_active_set_hold(frame->metric, basis->hull);
     if (!lc_frame_lay(frame, at, differenced ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
-        !lc_frame_couple(frame, at, false, basis->fold.M)) {
+        !lc_frame_couple(frame, at, false, basis->conjugation.M)) {
       return false;
     }
     if (differenced) {
       lc_frame_gradient(frame, at);
       model->frame = frame;
     }
-    const bool resolved = lc_fold_in(&basis->fold, at, 0);
+    const bool resolved = lc_conjugate_probes(&basis->conjugation, at, 0);
 
-    /* The new stiffness may call for probes of quite another length. */
+    /* The new Hessian diagonal may call for probes of quite another length. */
     bool local = false;
-    lc_level level = choose_level(basis, at, expected, true, &local);
+    lc_resolution resolution =
+        choose_resolution(basis, at, expected, true, &local);
     if (local && !basis->local) {
       basis->is_quadratic = lc_frame_is_quadratic(frame, at);
-      level = choose_level(basis, at, expected, !basis->is_quadratic, &local);
+      resolution =
+          choose_resolution(basis, at, expected, !basis->is_quadratic, &local);
     }
     const bool suits =
-        fabs(log(level.bend / frame->level.bend)) <= log(LC_STRETCH);
+        fabs(log(resolution.curvature / frame->resolution.curvature)) <=
+        log(LC_STRETCH);
     if (round == MOST_ROUNDS || (resolved && suits)) {
-      if (!resolved) basis->fold.unseen = INFINITY;
+      if (!resolved) basis->conjugation.unseen = INFINITY;
       return true;
     }
-    frame->level = level;
+    frame->resolution = resolution;
     basis->local = local;
   }
 }
@@ -190,8 +198,8 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
 static bool measure_faces(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
   const lc_region *region = frame->model->region;
-  frame->level =
-      choose_level(basis, at, expected, !basis->is_quadratic, &basis->local);
+  frame->resolution = choose_resolution(basis, at, expected,
+                                        !basis->is_quadratic, &basis->local);
   frame->model->frame = NULL;
   if (!project(basis, at, region)) return false;
   int held = hold(basis, at, true);
@@ -214,7 +222,7 @@ bool lc_basis_measure(lc_basis *basis, lc_iterate *at, double expected) {
   if (measure_faces(basis, at, expected)) return true;
   /* What earlier measurements left behind may be the cause. */
   reset(basis, at);
-  lc_fill(basis->frame->model->n, 0, basis->frame->model->stiffness);
+  lc_fill(basis->frame->model->n, 0, basis->frame->model->hessian_diagonal);
   return measure_faces(basis, at, expected);
 }
 
@@ -267,7 +275,7 @@ static lc_coverage coverage(const lc_basis *basis, const lc_iterate *at) {
 
 lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
   const lc_frame *frame = basis->frame;
-  const lc_fold *fold = &basis->fold;
+  const lc_conjugation *conjugation = &basis->conjugation;
   lc_model *model = frame->model;
   const lc_region *allowed = lc_model_step_region(model, at->x);
   const double *z = frame->metric->point, *residual = basis->work;
@@ -282,8 +290,8 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
     return failure;
   lc_copy(model->m, frame->metric->multiplier, basis->multiplier);
 
-  /* A move below the rounding of a bound is clipped, and gains only its slope.
-   */
+  /* A move below the rounding of a bound is clipped, and gains only its
+   * slope. */
   double sloped = 0;
   for (int j = 0; j < model->n; j++)
     sloped += fabs(residual[j] * (z[j] - at->x[j]));
@@ -292,11 +300,11 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
       .multiplier = basis->multiplier,
       .slope = slope,
       .fall = keeps_face(basis) ? lc_min(square / 2, sloped) + gain : INFINITY,
-      .unseen = fold->unseen,
+      .unseen = conjugation->unseen,
       .leaning = lc_leaning(model->region, basis->multiplier, at->x, z),
-      .range = frame->level.bend,
+      .range = frame->resolution.curvature,
       .coverage = coverage(basis, at),
-      .may_be_erased = fold->may_be_erased,
-      .doubtful = fold->has_doubt ? fold->doubtful : NULL,
+      .may_be_erased = conjugation->may_be_erased,
+      .doubtful = conjugation->has_doubt ? conjugation->doubtful : NULL,
       .face = &frame->face};
 }

@@ -7,12 +7,12 @@
 #ifndef LC_BASIS_H
 #define LC_BASIS_H
 
-#include "curvature/fold.h"
+#include "curvature/conjugation.h"
 #include "curvature/newton.h"
 
 typedef struct {
   lc_frame *frame;
-  lc_fold fold;
+  lc_conjugation conjugation;
   bool *held; /* m + n: the inequalities and bounds whose face was measured */
   const lc_region *hull; /* with implied equalities, or NULL until needed */
   bool *keep;            /* n: the same, by place in the working set */

@@ -1,8 +1,8 @@
 #include "curvature/curvature.h"
 
-#include "curvature/audit.h"
-#include "function/differences.h"
-#include "function/noise.h"
+#include "curvature/hessian_check.h"
+#include "model/differences.h"
+#include "model/noise.h"
 #include "projection/active_set.h"
 
 /* A whole face costs up to n gradients and n^3 operations. That is little up to
@@ -20,7 +20,7 @@ lc_curvature lc_curvature_new(lc_model *model) {
 }
 
 /* Differences need to know the noise here, and no verdict rests on the noise of
- * another place. The first sample knew nothing of the stiffness. */
+ * another place. The first sample knew nothing of the Hessian diagonal. */
 static void renew_noise(lc_model *model, const lc_iterate *at) {
   if (model->differences != NULL) {
     if (!model->differences->precise) model->noise = 0;

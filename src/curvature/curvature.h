@@ -26,7 +26,8 @@ lc_newton lc_curvature_reuse(lc_curvature *self, const lc_iterate *at);
  * is no more that can be done. */
 bool lc_curvature_widen(lc_curvature *self);
 
-/* The measured metric, or NULL if only the model's stiffness is known. */
+/* The measured metric, or NULL if only the model's Hessian diagonal is
+ * known. */
 const lc_projector *lc_curvature_metric(const lc_curvature *self);
 
 /* Sets d to the direction in which the last measurement has f rise least over

@@ -1,80 +1,85 @@
 #include "curvature/hessian.h"
 
 #include "algebra/memory.h"
-#include "function/stencil.h"
+#include "model/stencil.h"
 
 /* The probes are laid this many times longer than for a verdict, and then cut
- * to this share and below. What bends only at full length is not curvature. */
+ * to this share and below. What curves only at full length is not curvature. */
 static const double LONGER = 200, SHARE = 1.0 / 8;
-/* The error of the extrapolation, beside the bend that a probe promised. */
+/* The error of the extrapolation, beside the curvature that a probe
+ * promised. */
 static const double ZERO = 2e-3;
 
 /* Along a curved valley, the first probes are not the ones that are flat. */
 enum { MOST_ROUNDS = 4 };
 
 /* Lays the probes and sets M to Q'H Q at the lengths 4 h, 2 h and h,
- * extrapolated to none by Richardson's rule. Each probe's bend becomes the one
- * that its full length promised at h, beside which M is judged. */
-static bool extrapolate(lc_fold *fold, const lc_iterate *at, double *promised) {
+ * extrapolated to none by Richardson's rule. Each probe's curvature becomes the
+ * one that its full length promised at h, beside which M is judged. */
+static bool extrapolate(lc_conjugation *conjugation, const lc_iterate *at,
+                        double *promised) {
   static const double weight[] = {1.0 / 48, -1.0 / 2, 8.0 / 3};
-  lc_frame *frame = fold->frame;
+  lc_frame *frame = conjugation->frame;
   if (!lc_frame_lay(frame, at, LC_FOR_HESSIAN)) return false;
   const int count = frame->count;
   for (int k = 0; k < count; k++) {
     const lc_probe *probe = &frame->probes[k];
-    promised[k] = lc_max(SHARE * SHARE / 16 * fabs(probe->bend),
+    promised[k] = lc_max(SHARE * SHARE / 16 * fabs(probe->curvature),
                          lc_probe_unit(probe->noise));
   }
-  lc_fill(count * count, 0, fold->M);
+  lc_fill(count * count, 0, conjugation->M);
   for (int k = 0; k < 3; k++) {
     if (!lc_frame_shorten(frame, at, k == 0 ? SHARE : 0.5) ||
-        !lc_frame_couple(frame, at, true, fold->W)) {
+        !lc_frame_couple(frame, at, true, conjugation->W)) {
       return false;
     }
-    lc_axpy(count * count, weight[k], fold->W, fold->M);
+    lc_axpy(count * count, weight[k], conjugation->W, conjugation->M);
   }
   for (int k = 0; k < count; k++) {
-    frame->probes[k].bend = promised[k];
+    frame->probes[k].curvature = promised[k];
     frame->probes[k].flat =
-        fabs(lc_column(fold->M, count, k)[k]) < ZERO * promised[k];
+        fabs(lc_column(conjugation->M, count, k)[k]) < ZERO * promised[k];
   }
   return true;
 }
 
 static bool measure(lc_basis *basis, lc_iterate *at) {
   const lc_model *model = basis->frame->model;
-  const lc_level level = lc_level_at(model, at, 0);
-  const double least = sqrt(LC_SIGNAL_LEAST * LC_SIGNAL_MOST) * level.noise;
-  const double bend = LONGER * LONGER * lc_max(level.bend, least);
+  const lc_resolution resolution = lc_resolution_at(model, at, 0);
+  const double least =
+      sqrt(LC_SIGNAL_LEAST * LC_SIGNAL_MOST) * resolution.noise;
+  const double curvature =
+      LONGER * LONGER * lc_max(resolution.curvature, least);
   basis->widened = true;
   basis->frame->refined = false;
-  if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * bend / 2)) return false;
+  if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * curvature / 2))
+    return false;
   for (int round = 1; round <= MOST_ROUNDS; round++) {
-    if (!extrapolate(&basis->fold, at, basis->work)) return false;
+    if (!extrapolate(&basis->conjugation, at, basis->work)) return false;
     /* A flat direction is probed again, apart from the others. */
-    if (lc_fold_in(&basis->fold, at, ZERO) &&
-        (round > 1 || !basis->fold.has_doubt))
+    if (lc_conjugate_probes(&basis->conjugation, at, ZERO) &&
+        (round > 1 || !basis->conjugation.has_doubt))
       break;
   }
   return true;
 }
 
 /* Sets the directions and their coupling from the probes that found room. */
-static void export_probes(const lc_fold *fold, lc_hessian *out) {
-  const lc_frame *frame = fold->frame;
+static void export_probes(const lc_conjugation *conjugation, lc_hessian *out) {
+  const lc_frame *frame = conjugation->frame;
   const int n = frame->model->n;
   out->directions = lc_doubles((size_t)n * n);
   out->coupling = lc_doubles((size_t)n * n);
   double *entry = out->coupling;
   for (int k = 0; k < frame->count; k++) {
     if (!frame->probes[k].has_room) continue;
-    const double root = sqrt(frame->probes[k].bend);
+    const double root = sqrt(frame->probes[k].curvature);
     lc_axpy(n, 1 / root, lc_column(frame->step, n, k),
             lc_column(out->directions, n, out->count++));
     for (int i = 0; i < frame->count; i++) {
       if (!frame->probes[i].has_room) continue;
-      *entry++ = lc_column(fold->M, frame->count, k)[i] / root /
-                 sqrt(frame->probes[i].bend);
+      *entry++ = lc_column(conjugation->M, frame->count, k)[i] / root /
+                 sqrt(frame->probes[i].curvature);
     }
   }
 }
@@ -88,26 +93,27 @@ static void transpose(int rows, int columns, const double *A, double *out) {
 }
 
 /* H = V M V', with V made orthogonal to the equalities' normals. */
-static void expand(lc_fold *fold, const lc_iterate *at, double *H) {
-  lc_frame *frame = fold->frame;
+static void expand(lc_conjugation *conjugation, const lc_iterate *at,
+                   double *H) {
+  lc_frame *frame = conjugation->frame;
   const int n = frame->model->n, count = frame->count;
   lc_stencil *stencil = lc_stencil_new(frame->model, at);
   for (int k = 0; k < count; k++) {
-    lc_stencil_level(stencil, lc_column(frame->dual, n, k));
+    lc_stencil_reduce(stencil, lc_column(frame->dual, n, k));
   }
-  lc_multiply(n, count, count, frame->dual, fold->M, fold->W);
-  transpose(n, count, frame->dual, fold->M);
-  lc_multiply(n, count, n, fold->W, fold->M, H);
-  transpose(n, n, H, fold->M);
-  for (int e = 0; e < n * n; e++) H[e] = (H[e] + fold->M[e]) / 2;
+  lc_multiply(n, count, count, frame->dual, conjugation->M, conjugation->W);
+  transpose(n, count, frame->dual, conjugation->M);
+  lc_multiply(n, count, n, conjugation->W, conjugation->M, H);
+  transpose(n, n, H, conjugation->M);
+  for (int e = 0; e < n * n; e++) H[e] = (H[e] + conjugation->M[e]) / 2;
 }
 
 lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at) {
   const int n = basis->frame->model->n;
   lc_hessian out = {.H = lc_doubles((size_t)n * n), .extent = at->extent};
   if (measure(basis, at)) {
-    export_probes(&basis->fold, &out);
-    expand(&basis->fold, at, out.H);
+    export_probes(&basis->conjugation, &out);
+    expand(&basis->conjugation, at, out.H);
   } else {
     lc_fill(n * n, NAN, out.H);
   }

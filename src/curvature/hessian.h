@@ -7,8 +7,8 @@
 typedef struct {
   double *H; /* n by n, and zero across the equalities. NaN if unknown. */
   /* Nearly conjugate feasible directions Q, n by count, and Q'H Q. They are
-   * scaled so that its errors are small beside 1, however ill-conditioned H is.
-   */
+   * scaled so that its errors are small beside 1, however ill-conditioned H
+   * is. */
   int count;
   double *directions, *coupling;
   const double *extent; /* n: beside which an entry of Q may be only rounding */

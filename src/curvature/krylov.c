@@ -23,7 +23,7 @@ lc_krylov *lc_krylov_new(lc_model *model) {
     *vectors[k] = lc_doubles(model->n);
   }
   self->products = lc_products_new(model);
-  self->projector = lc_model_new_projector(model);
+  self->projector = lc_model_new_projector(model, model->region);
   self->narrow = lc_region_clone(model->region);
   self->least_ever = 1;
   return self;
@@ -31,8 +31,7 @@ lc_krylov *lc_krylov_new(lc_model *model) {
 
 static bool project(lc_krylov *self, const lc_region *region) {
   lc_projector *projector = self->projector;
-  return projector->project(projector, region, self->x, self->g) ==
-         LC_PROJECTED;
+  return lc_project(projector, region, self->x, self->g);
 }
 
 /* Sets z = weight r on the face, and r to match. Returns r'z, or NaN. */
@@ -40,7 +39,7 @@ static double precondition(lc_krylov *self) {
   const lc_model *model = self->products.model;
   lc_projector *projector = self->projector;
   if (!projector->along_face(projector, self->r, self->z) ||
-      !projector->level(projector, self->z)) {
+      !projector->keep_to_face(projector, self->z)) {
     return NAN;
   }
   for (int j = 0; j < model->n; j++) self->r[j] = self->z[j] / self->weight[j];
@@ -68,7 +67,7 @@ static bool descend(lc_krylov *self, lc_probe along, double t, bool curves_up) {
     share = lc_min(lc_region_room(region, self->x, self->z), 1);
   }
   t *= share;
-  newton->fall -= t * (along.slope + t * lc_max(along.bend, 0) / 2);
+  newton->fall -= t * (along.slope + t * lc_max(along.curvature, 0) / 2);
   lc_axpy(region->n, t, products->q, self->x);
   lc_axpy(region->n, t, products->y, self->g);
   return share == 1;
@@ -103,16 +102,17 @@ static void conjugate(lc_krylov *self, double enough, int budget,
     for (int j = 0; j < n; j++) self->p[j] = beta * self->p[j] - self->z[j];
     square = rz + beta * beta * square;
     const lc_probe along = lc_products_probe(
-        products, self->p, sqrt(products->level.bend / square), self->r);
+        products, self->p, sqrt(products->resolution.curvature / square),
+        self->r);
     self->probes += lowering;
-    if (isnan(along.bend)) return;
-    if (along.flat || along.bend < 0) {
+    if (isnan(along.curvature)) return;
+    if (along.flat || along.curvature < 0) {
       lc_copy(n, products->q, self->doubtful);
       newton->doubtful = self->doubtful;
       if (lowering) slide(self, along);
       return;
     }
-    const double t = -along.slope / along.bend;
+    const double t = -along.slope / along.curvature;
     if (lowering && !descend(self, along, t, true)) return;
     /* The step gains rz^2 / (2 p'H p), which gives the curvature of p. */
     self->least =
@@ -168,14 +168,14 @@ static void start(lc_krylov *self, const lc_iterate *at,
   self->least = 1;
   self->newton = (lc_newton){.target = self->projector->point,
                              .multiplier = kkt->row,
-                             .range = self->products.level.bend,
+                             .range = self->products.resolution.curvature,
                              .coverage = LC_PARTIAL,
                              .face = &self->products.face};
 }
 
 /* What the diagonal's step gains from the force that the projection left
- * unbalanced, given r = g + A'u. It could hide a multiplier of the wrong sign.
- */
+ * unbalanced, given r = g + A'u. It could hide a multiplier of the wrong
+ * sign. */
 static double imbalance(const lc_krylov *self) {
   const lc_region *region = self->products.model->region;
   const double *z = self->projector->point;

@@ -2,7 +2,7 @@
 #ifndef LC_NEWTON_H
 #define LC_NEWTON_H
 
-#include "curvature/kkt.h"
+#include "model/kkt.h"
 
 typedef struct {
   const lc_kkt *kkt;          /* the multipliers as the run has them */
@@ -30,7 +30,7 @@ typedef struct {
   double fall;    /* what f has still to lose, or Inf if that is unknown */
   double unseen;  /* the most that unresolved directions could add to it */
   double leaning; /* what f owes to the rounding of rows, and would give back */
-  double range;   /* the bend of the probes */
+  double range;   /* the curvature of the probes */
   lc_coverage coverage;
   /* The variables cancel so closely that a flat direction may be only one that
    * rounding has wiped out. */

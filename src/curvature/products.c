@@ -1,16 +1,17 @@
 #include "curvature/products.h"
 
 #include "algebra/memory.h"
-#include "function/differences.h"
+#include "model/differences.h"
 
-/* The gradients that a bent probe's projections are worth. */
-enum { MOST_STRETCHES = 6, COST_OF_BENDING = 10 };
+/* The gradients that a projected probe's projections are worth. */
+enum { MOST_STRETCHES = 6, PROJECTION_COST = 10 };
 
 /* The longest random probe, as a share of each variable. */
 static const double LONGEST_DRAW = 1e-4;
 /* The share of the room that a probe may use. */
 static const double ROOM = 0.3;
-/* A probe that the constraints cut to less than this share is bent instead. */
+/* A probe that the constraints cut to less than this share is projected
+ * instead. */
 static const double CRAMPED = 1e-3;
 
 lc_products lc_products_new(lc_model *model) {
@@ -38,8 +39,8 @@ static void hold_clear_constraints(lc_products *self, const lc_kkt *kkt) {
   }
 }
 
-/* Puts `end` at x + q, after bending q into the region if it does not fit. Then
- * `rest` receives what bending added, and the result is true. */
+/* Puts `end` at x + q, after projecting q into the region if it does not fit.
+ * Then `rest` receives what projection added, and the result is true. */
 static bool place(lc_products *self, const lc_region *region, double *q,
                   double *rest) {
   const double *x = self->at->x;
@@ -73,10 +74,10 @@ static bool add_response(lc_products *self, double a) {
 static bool fire(lc_products *self) {
   const lc_region *region = self->model->region;
   lc_fill(region->n, 0, self->y);
-  const bool bent = place(self, region, self->q, self->rest);
+  const bool is_projected = place(self, region, self->q, self->rest);
   if (!add_response(self, 1)) return false;
-  if (!bent) return true;
-  self->spent += COST_OF_BENDING;
+  if (!is_projected) return true;
+  self->spent += PROJECTION_COST;
   place(self, region, self->rest, self->work);
   lc_axpy(region->n, -1, self->rest, self->q);
   return add_response(self, -1);
@@ -100,10 +101,10 @@ static bool draw(lc_products *self, const double *length, const double *r) {
 /* The root mean square of each entry's response to random probes. The first
  * goes downhill, where a root of the gradient would have to be, and only sets
  * the lengths of the next. */
-static void measure_stiffness(lc_products *self, const lc_kkt *kkt, int draws) {
+static void measure_diagonal(lc_products *self, const lc_kkt *kkt, int draws) {
   const lc_iterate *at = self->at;
   const int n = self->model->n;
-  double *stiffness = self->model->stiffness;
+  double *diagonal = self->model->hessian_diagonal;
   double *length = self->work, *yy = length + n, *qq = yy + n;
   for (int j = 0; j < n; j++) length[j] = LONGEST_DRAW * at->size[j];
   for (int k = 0; k <= draws; k++) {
@@ -112,8 +113,8 @@ static void measure_stiffness(lc_products *self, const lc_kkt *kkt, int draws) {
       const double y = self->y[j] / length[j], q = self->q[j] / length[j];
       yy[j] = (k > 1 ? yy[j] : 0) + y * y;
       qq[j] = (k > 1 ? qq[j] : 0) + lc_max(q * q, CRAMPED);
-      stiffness[j] = sqrt(yy[j] / qq[j]);
-      length[j] = lc_clamp(sqrt(self->level.bend / n / stiffness[j]),
+      diagonal[j] = sqrt(yy[j] / qq[j]);
+      length[j] = lc_clamp(sqrt(self->resolution.curvature / n / diagonal[j]),
                            LC_PROBE_LEAST * fabs(at->x[j]) + DBL_MIN,
                            LONGEST_DRAW * at->extent[j]);
     }
@@ -124,14 +125,14 @@ void lc_products_place(lc_products *self, const lc_iterate *at,
                        const lc_kkt *kkt, double expected, int draws) {
   self->at = at;
   self->spent = 0;
-  self->level = lc_level_at(self->model, at, expected);
+  self->resolution = lc_resolution_at(self->model, at, expected);
   hold_clear_constraints(self, kkt);
-  measure_stiffness(self, kkt, draws);
-  self->level = lc_level_at(self->model, at, expected);
+  measure_diagonal(self, kkt, draws);
+  self->resolution = lc_resolution_at(self->model, at, expected);
 }
 
 /* The multiple of p, up to h either way, that keeps well inside the region. If
- * there is next to no room it is h, and the probe will be bent. */
+ * there is next to no room it is h, and the probe will be projected. */
 static double fit(lc_products *self, const double *p, double h) {
   const lc_region *region = self->model->region;
   const double ahead = ROOM * lc_region_room(region, self->at->x, p);
@@ -147,10 +148,10 @@ lc_probe lc_products_probe(lc_products *self, const double *p, double h,
   const lc_model *model = self->model;
   const lc_iterate *at = self->at;
   const int n = model->n;
-  lc_probe probe = {.bend = NAN};
+  lc_probe probe = {.curvature = NAN};
   /* The room may cut a probe below the noise of f, but not below that of gr. */
-  lc_level level = self->level;
-  if (model->differences == NULL) level.bend = 0;
+  lc_resolution resolution = self->resolution;
+  if (model->differences == NULL) resolution.curvature = 0;
   self->spent++;
   h = lc_max(h, lc_shortest_probe(n, at->x, p));
   for (int k = 0; k < MOST_STRETCHES; k++) {
@@ -158,11 +159,13 @@ lc_probe lc_products_probe(lc_products *self, const double *p, double h,
     for (int j = 0; j < n; j++) self->q[j] = length * p[j];
     if (!fire(self)) break;
     probe = (lc_probe){.slope = lc_dot(n, r, self->q),
-                       .bend = lc_dot(n, self->q, self->y)};
-    if (fabs(probe.bend) >= self->level.bend / LC_CLEAR_OF_NOISE) break;
-    probe.noise = lc_probe_noise(model, at, level, self->q, fabs(probe.bend));
-    probe.flat = fabs(probe.bend) <= LC_RESOLVED * probe.noise;
-    const double longest = lc_longest_probe(model, at, level, p);
+                       .curvature = lc_dot(n, self->q, self->y)};
+    if (fabs(probe.curvature) >= self->resolution.curvature / LC_CLEAR_OF_NOISE)
+      break;
+    probe.noise =
+        lc_probe_noise(model, at, resolution, self->q, fabs(probe.curvature));
+    probe.flat = fabs(probe.curvature) <= LC_RESOLVED * probe.noise;
+    const double longest = lc_longest_probe(model, at, resolution, p);
     if (!probe.flat || fabs(length) < h || h >= longest) break;
     h = lc_min(LC_STRETCH * h, longest);
   }

@@ -2,13 +2,13 @@
 #ifndef LC_PRODUCTS_H
 #define LC_PRODUCTS_H
 
-#include "curvature/kkt.h"
-#include "function/level.h"
+#include "curvature/resolution.h"
+#include "model/kkt.h"
 
 typedef struct {
   lc_model *model;
   const lc_iterate *at;
-  lc_level level;
+  lc_resolution resolution;
   lc_region face; /* holds the constraints whose multipliers are clear */
   double *q, *y;  /* n: the last probe, and H q */
   int spent;      /* in gradients, counting those that a projection is worth */
@@ -19,13 +19,13 @@ typedef struct {
 
 lc_products lc_products_new(lc_model *model);
 
-/* Moves to a point, which must outlive its use. Sets `face`, `level`, and the
- * model's stiffness from `draws` random probes. */
+/* Moves to a point, which must outlive its use. Sets `face`, `resolution`, and
+ * the model's Hessian diagonal from `draws` random probes. */
 void lc_products_place(lc_products *self, const lc_iterate *at,
                        const lc_kkt *kkt, double expected, int draws);
 
-/* Probes along p, from the multiple h on until f bends clearly. The slope is
- * r'q. The bend is NaN on failure. */
+/* Probes along p, from the multiple h on until f curves clearly. The slope is
+ * r'q. The curvature is NaN on failure. */
 lc_probe lc_products_probe(lc_products *self, const double *p, double h,
                            const double *r);
 

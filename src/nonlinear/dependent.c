@@ -12,7 +12,7 @@ static const double *extend(const lc_linearised *self, int row,
                             const double *extent, int *rank) {
   const int n = self->region.n;
   const double least =
-      self->curves->is_differenced ? IMPLIED_DIFFERENCED : IMPLIED_STATED;
+      self->constraints->is_differenced ? IMPLIED_DIFFERENCED : IMPLIED_STATED;
   double *v = lc_column(self->basis, n, *rank);
   lc_fill(n, 0, v);
   lc_row_axpy(&self->rows, row, 1, v);
@@ -33,8 +33,9 @@ static const double *extend(const lc_linearised *self, int row,
 /* In units. The opposite of a broken inequality is slack by as much. */
 static double near_limit(const lc_linearised *self) {
   double worst = IMPLIED_DIFFERENCED;
-  for (int i = 0; i < self->curves->m; i++) {
-    const double violation = lc_violation(self->curves, i, self->excess[i]);
+  for (int i = 0; i < self->constraints->m; i++) {
+    const double violation =
+        lc_violation(self->constraints, i, self->excess[i]);
     worst = lc_max(fabs(violation) / self->unit[i], worst);
   }
   return 2 * worst;
@@ -44,7 +45,7 @@ static void align_inequalities(lc_linearised *self, const double *extent,
                                int rank) {
   const int n = self->region.n;
   const double near = near_limit(self);
-  for (int i = 0; i < self->curves->m && rank < n; i++) {
+  for (int i = 0; i < self->constraints->m && rank < n; i++) {
     const int row = self->first + i;
     if (self->region.is_equality[row] || lc_is_left_out(self, i) ||
         -self->excess[i] > near * self->unit[i]) {
@@ -61,10 +62,10 @@ static void align_inequalities(lc_linearised *self, const double *extent,
 void lc_settle_dependent_rows(lc_linearised *self, const double *extent) {
   const lc_region *region = &self->region;
   const size_t n = region->n;
-  bool is_needed = self->curves->is_differenced;
+  bool is_needed = self->constraints->is_differenced;
   for (int row = self->first; row < region->m; row++)
     is_needed |= region->is_equality[row];
-  if (!is_needed) return;
+  if (!is_needed || !self->is_dense) return;
   if (self->basis == NULL) self->basis = lc_doubles(n * (n + 1));
   int rank = 0;
   for (int row = 0; row < region->m; row++) {
@@ -73,5 +74,6 @@ void lc_settle_dependent_rows(lc_linearised *self, const double *extent) {
       lc_leave_out(self, row - self->first);
     }
   }
-  if (self->curves->is_differenced) align_inequalities(self, extent, rank);
+  if (self->constraints->is_differenced) align_inequalities(self, extent, rank);
+  lc_region_measure_rows(&self->region);
 }

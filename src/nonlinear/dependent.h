@@ -6,7 +6,7 @@
 #include "nonlinear/linearised.h"
 
 /* Leaves out such an equality, and makes such an inequality exactly dependent.
- * The rows must be dense. */
+ * It follows each renewal, and leaves sparse rows alone. */
 void lc_settle_dependent_rows(lc_linearised *self, const double *extent);
 
 #endif

@@ -9,26 +9,26 @@ lc_lagrangian *lc_lagrangian_new(lc_sequence *sequence) {
                           .last = lc_iterate_new(n),
                           .known = lc_iterate_new(n),
                           .s = lc_doubles(n),
-                          .pull = lc_doubles(sequence->curves.m)};
+                          .pull = lc_doubles(sequence->constraints.m)};
   return self;
 }
 
-static bool evaluate_curves(lc_lagrangian *self, const double *x) {
+static bool evaluate_constraints(lc_lagrangian *self, const double *x) {
   lc_sequence *sequence = self->sequence;
   lc_subtract(sequence->steps.n, x, sequence->linearised->x, self->s);
-  return lc_curves_evaluate(&sequence->curves, x);
+  return lc_constraints_evaluate(&sequence->constraints, x);
 }
 
 /* e - l, at the point of the last values. */
 static double departure(const lc_lagrangian *self, int i) {
   const lc_linearised *linearised = self->sequence->linearised;
-  return self->sequence->curves.excess[i] - linearised->excess[i] -
+  return self->sequence->constraints.excess[i] - linearised->excess[i] -
          lc_linearised_rate(linearised, i, self->s);
 }
 
 static double breach(const lc_lagrangian *self, int i) {
-  const lc_curves *curves = &self->sequence->curves;
-  return lc_violation(curves, i, curves->excess[i]) /
+  const lc_constraints *constraints = &self->sequence->constraints;
+  return lc_violation(constraints, i, constraints->excess[i]) /
          self->sequence->linearised->unit[i];
 }
 
@@ -40,9 +40,10 @@ static bool is_at(const lc_lagrangian *self, const double *x,
 static double value(void *data, const double *x) {
   lc_lagrangian *self = data;
   lc_sequence *sequence = self->sequence;
-  if (!evaluate_curves(self, x) || !lc_is_under_ceilings(sequence)) return NAN;
+  if (!evaluate_constraints(self, x) || !lc_is_under_ceilings(sequence))
+    return NAN;
   double added = 0;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double share = breach(self, i);
     added += self->weight * share * share / 2;
     if (sequence->u[i] != 0) added += sequence->u[i] * departure(self, i);
@@ -66,17 +67,17 @@ static bool gradient(void *data, const double *x, double *g) {
   lc_sequence *sequence = self->sequence;
   const int n = sequence->steps.n;
   if (sequence->run.walk.model.differences != NULL) return false;
-  if (!lc_curves_linearise(&sequence->curves, x)) {
+  if (!lc_constraints_linearise(&sequence->constraints, x)) {
     lc_fill(n, NAN, g);
     return true;
   }
   lc_objective_gradient(&sequence->run.objective, x, g);
   if (is_at(self, x, &self->last)) lc_copy(n, g, self->last.g);
-  for (int i = 0; i < sequence->curves.m; i++) {
+  for (int i = 0; i < sequence->constraints.m; i++) {
     self->pull[i] = sequence->u[i] + self->weight * breach(self, i) /
                                          sequence->linearised->unit[i];
   }
-  lc_entries_add_combination(&sequence->curves.J, self->pull, g);
+  lc_entries_add_combination(&sequence->constraints.J, self->pull, g);
   lc_linearised_add(sequence->linearised, -1, sequence->u, g);
   return true;
 }
@@ -98,17 +99,17 @@ lc_function lc_lagrangian_function(lc_lagrangian *self) {
                        .attempt = attempt};
 }
 
-double lc_lagrangian_strain(lc_lagrangian *self, const double *x) {
+double lc_linearisation_error(lc_lagrangian *self, const double *x) {
   const lc_sequence *sequence = self->sequence;
-  if (!evaluate_curves(self, x)) return INFINITY;
-  double strain = 0;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  if (!evaluate_constraints(self, x)) return INFINITY;
+  double largest = 0;
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double error =
         sequence->u[i] != 0 ? departure(self, i) / sequence->linearised->unit[i]
                             : breach(self, i);
-    strain = lc_max(fabs(error), strain);
+    largest = lc_max(fabs(error), largest);
   }
-  return strain;
+  return largest;
 }
 
 void lc_lagrangian_remember(lc_lagrangian *self, const double *x) {

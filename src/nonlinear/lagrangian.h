@@ -25,7 +25,7 @@ lc_function lc_lagrangian_function(lc_lagrangian *self);
 
 /* The largest error of the linearisation at x that matters, in the constraints'
  * units. */
-double lc_lagrangian_strain(lc_lagrangian *self, const double *x);
+double lc_linearisation_error(lc_lagrangian *self, const double *x);
 
 /* Keeps f and its gradient in `known`, if they were last found at x. */
 void lc_lagrangian_remember(lc_lagrangian *self, const double *x);

@@ -1,7 +1,5 @@
 #include "nonlinear/linearised.h"
 
-#include "nonlinear/dependent.h"
-
 /* A constraint is met to this share of its terms. An offset inflates those, so
  * it must also be met to the second share of the range that it has shown. No
  * more is asked than the third number of roundings. */
@@ -12,7 +10,7 @@ static const double MET = 1e-10, MET_OF_RANGE = 1e-8, MET_ROUNDINGS = 16;
 static const double SOUND_DRIFT = 10, RUNAWAY_DRIFT = 1e3;
 
 static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
-  const lc_region *linear = self->curves->model->region;
+  const lc_region *linear = self->constraints->model->region;
   const int m = linear->m + pattern->m;
   self->rows = lc_rows_stack(linear->rows, pattern);
   self->region = *linear;
@@ -25,13 +23,14 @@ static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
   lc_region_set_scale(&self->region, linear->scale);
 }
 
-lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense) {
+lc_linearised *lc_linearised_new(const lc_constraints *constraints,
+                                 bool is_dense) {
   lc_linearised *self = lc_allocate(1, sizeof *self);
-  const int n = curves->model->n, m = curves->m;
+  const int n = constraints->model->n, m = constraints->m;
   const int width =
-      is_dense && lc_may_store_densely(m, n, curves->J.count) ? n : 0;
-  *self = (lc_linearised){.curves = curves,
-                          .first = curves->model->m,
+      is_dense && lc_may_store_densely(m, n, constraints->J.count) ? n : 0;
+  *self = (lc_linearised){.constraints = constraints,
+                          .first = constraints->model->m,
                           .is_dense = is_dense,
                           .x = lc_doubles(n),
                           .excess = lc_doubles(m),
@@ -63,7 +62,7 @@ static int place_of(const lc_rows *rows, int i, int j) {
 
 /* False if an entry has no place. */
 static bool scatter(lc_linearised *self) {
-  const lc_entries *J = &self->curves->J;
+  const lc_entries *J = &self->constraints->J;
   lc_rows *rows = &self->rows;
   const int from = rows->start[self->first];
   lc_fill(rows->start[rows->m] - from, 0, rows->value + from);
@@ -77,7 +76,7 @@ static bool scatter(lc_linearised *self) {
 }
 
 static void grow(lc_linearised *self) {
-  const lc_entries *J = &self->curves->J;
+  const lc_entries *J = &self->constraints->J;
   const lc_rows *rows = &self->rows;
   const int total = lc_entry_count((size_t)J->count + rows->start[rows->m] -
                                    rows->start[self->first]);
@@ -94,35 +93,36 @@ static void grow(lc_linearised *self) {
   }
   double *ones = lc_doubles(total);
   lc_fill(total, 1, ones);
-  const lc_rows pattern = lc_rows_from_triplets(
-      self->curves->m, rows->n, (lc_triplets){total, 0, row, column, ones});
+  const lc_rows pattern =
+      lc_rows_from_triplets(self->constraints->m, rows->n,
+                            (lc_triplets){total, 0, row, column, ones});
   take_pattern(self, &pattern);
 }
 
 bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
-  const lc_curves *curves = self->curves;
+  const lc_constraints *constraints = self->constraints;
   const bool fits = scatter(self);
   if (!fits) {
     grow(self);
     scatter(self);
   }
   lc_copy(self->rows.n, at->x, self->x);
-  for (int i = 0; i < curves->m; i++) {
+  for (int i = 0; i < constraints->m; i++) {
     const int row = self->first + i;
-    const double excess = self->excess[i] = curves->excess[i];
+    const double excess = self->excess[i] = constraints->excess[i];
     const double span = lc_row_terms(&self->rows, row, at->extent);
-    const double level = lc_curve_level(curves, i);
-    self->terms[i] = lc_row_terms(&self->rows, row, at->size) + level;
+    const double limit = lc_limit_size(constraints, i);
+    self->terms[i] = lc_row_terms(&self->rows, row, at->size) + limit;
     self->range[i] = lc_max(fabs(excess), self->range[i]);
-    self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + level;
+    self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + limit;
     if (self->unit[i] == 0) self->unit[i] = 1;
     if (self->drift <= SOUND_DRIFT)
-      self->sound_unit[i] = lc_max(self->unit[i] + level, self->sound_unit[i]);
-    self->region.is_equality[row] = lc_curve_is_equality(curves, i);
+      self->sound_unit[i] = lc_max(self->unit[i] + limit, self->sound_unit[i]);
+    self->region.is_equality[row] = lc_constraint_is_equality(constraints, i);
     lc_place_row(self, i);
     if (span == 0) lc_leave_out(self, i);
   }
-  if (self->is_dense) lc_settle_dependent_rows(self, at->extent);
+
   lc_region_measure_rows(&self->region);
   self->rows.edition++;
   return !fits;
@@ -130,7 +130,7 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
 
 void lc_linearised_add(const lc_linearised *self, double a, const double *u,
                        double *g) {
-  for (int i = 0; i < self->curves->m; i++) {
+  for (int i = 0; i < self->constraints->m; i++) {
     if (u[i] != 0) lc_row_axpy(&self->rows, self->first + i, a * u[i], g);
   }
 }
@@ -150,21 +150,21 @@ double lc_allowance(const lc_linearised *self, int i) {
 
 double lc_worst_violation(const lc_linearised *self) {
   double worst = 0;
-  for (int i = 0; i < self->curves->m; i++) {
+  for (int i = 0; i < self->constraints->m; i++) {
     const double violation =
-        fabs(lc_violation(self->curves, i, self->excess[i]));
+        fabs(lc_violation(self->constraints, i, self->excess[i]));
     if (violation > 0) worst = lc_max(violation / lc_allowance(self, i), worst);
   }
   return worst;
 }
 
 bool lc_has_flat_violation(const lc_linearised *self) {
-  for (int i = 0; i < self->curves->m; i++) {
+  for (int i = 0; i < self->constraints->m; i++) {
     if (!lc_is_left_out(self, i) ||
         lc_row_terms(&self->rows, self->first + i, self->region.scale) > 0) {
       continue;
     }
-    const double excess = lc_violation(self->curves, i, self->excess[i]);
+    const double excess = lc_violation(self->constraints, i, self->excess[i]);
     if (fabs(excess) > LC_LOOSELY_MET * lc_allowance(self, i)) return true;
   }
   return false;

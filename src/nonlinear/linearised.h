@@ -4,10 +4,10 @@
 #ifndef LC_LINEARISED_H
 #define LC_LINEARISED_H
 
-#include "nonlinear/curves.h"
+#include "model/constraints.h"
 
 typedef struct {
-  const lc_curves *curves;
+  const lc_constraints *constraints;
   int first; /* the row of the first nonlinear constraint */
   bool is_dense;
   lc_rows rows;
@@ -25,14 +25,15 @@ typedef struct {
 
 /* For the dense solver the rows have room for every entry, unless they are many
  * and sparse. */
-lc_linearised *lc_linearised_new(const lc_curves *curves, bool is_dense);
+lc_linearised *lc_linearised_new(const lc_constraints *constraints,
+                                 bool is_dense);
 
-/* Takes the last Jacobian of the curves, which was at `at`. True if the rows
- * had to grow, after which nothing that was built on them may be used. */
+/* Takes the last Jacobian of the constraints, which was at `at`. True if the
+ * rows had to grow, after which nothing that was built on them may be used. */
 bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at);
 
-/* A row is left out if it has no slope, or if other equalities imply its slope.
- */
+/* A row is left out if it has no slope, or if other equalities imply its
+ * slope. */
 static inline bool lc_is_left_out(const lc_linearised *self, int i) {
   return isinf(self->region.rhs[self->first + i]);
 }

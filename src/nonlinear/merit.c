@@ -1,6 +1,6 @@
 #include "nonlinear/merit.h"
 
-#include "function/differences.h"
+#include "model/differences.h"
 
 typedef struct lc_merit {
   /* m each: the penalties, the slacks and their changes in a full step. */
@@ -37,7 +37,7 @@ lc_merit *lc_merit_new(int m) {
 
 void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
   lc_merit *self = sequence->merit;
-  lc_fill(sequence->curves.m, 0, self->penalty);
+  lc_fill(sequence->constraints.m, 0, self->penalty);
   self->easing = FIRST_EASING;
   self->has_ceiling = false;
   if (is_wary) self->reach = lc_max(WARIER * self->reach, CLOSE / 10);
@@ -47,12 +47,12 @@ void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
 static void set_slacks(const lc_sequence *sequence) {
   const lc_linearised *linearised = sequence->linearised;
   lc_merit *self = sequence->merit;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double excess = linearised->excess[i], penalty = self->penalty[i];
     const double pull = penalty > 0 ? sequence->u[i] / penalty : 0;
     const double rate =
         lc_linearised_rate(linearised, i, sequence->run.walk.direction.d);
-    if (lc_curve_is_equality(&sequence->curves, i)) continue;
+    if (lc_constraint_is_equality(&sequence->constraints, i)) continue;
     self->slack[i] = lc_max(-excess - pull, 0);
     self->slack_change[i] = lc_max(-excess - rate, 0) - self->slack[i];
   }
@@ -70,7 +70,7 @@ static double merit_at(const lc_sequence *sequence, double f,
                        const double *excess, double length) {
   const double *target = lc_step_multipliers(sequence), *u = sequence->u;
   double sum = 0;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double r = residual(sequence, excess, i, length);
     sum += r * (u[i] + length * (target[i] - u[i]) +
                 sequence->merit->penalty[i] * r / 2);
@@ -91,27 +91,28 @@ static double slope_of_f(const lc_walk *walk) {
   return slope;
 }
 
-/* Raises the penalties, evenly in the constraints' units, until the merit
- * falls at half the rate d'B d. One that is far larger than needed is lowered,
- * but ever more reluctantly, so that the merit settles. Returns the slope. */
+/* Raises the penalties, evenly in the constraints' units, until the merit falls
+ * at half the rate d'B d. One that is far larger than needed is lowered, but
+ * ever more reluctantly, so that the merit settles. Returns the slope. */
 static double set_penalties(const lc_sequence *sequence) {
   const lc_walk *walk = &sequence->run.walk;
   const lc_linearised *linearised = sequence->linearised;
   const double *target = lc_step_multipliers(sequence), *u = sequence->u;
   lc_merit *self = sequence->merit;
-  double slope = slope_of_f(walk), bend = -slope, fourth = 0;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  double slope = slope_of_f(walk), curvature = -slope, fourth = 0;
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double r = residual(sequence, linearised->excess, i, 0);
-    bend -= target[i] * lc_linearised_rate(linearised, i, walk->direction.d);
+    curvature -=
+        target[i] * lc_linearised_rate(linearised, i, walk->direction.d);
     slope += (target[i] - 2 * u[i]) * r;
     fourth += pow(r / linearised->unit[i], 4);
   }
   const double need =
-      fourth > 0 ? MARGIN * lc_max(slope + fabs(bend) / 2, 0) / fourth : 0;
+      fourth > 0 ? MARGIN * lc_max(slope + fabs(curvature) / 2, 0) / fourth : 0;
   const double easing =
       self->easing * lc_dot_terms(walk->model.n, walk->at.g, walk->at.extent);
   bool eased = false;
-  for (int i = 0; i < sequence->curves.m; i++) {
+  for (int i = 0; i < sequence->constraints.m; i++) {
     const double r = residual(sequence, linearised->excess, i, 0);
     const double unit = linearised->unit[i], share = r / unit;
     const double least = need * share * share / unit / unit;
@@ -131,11 +132,12 @@ static double set_penalties(const lc_sequence *sequence) {
 /* The merit may have no lower limit far from the constraints. The units grow
  * with the distance, so the ceilings are renewed only close to them. */
 void lc_merit_set_ceilings(const lc_sequence *sequence) {
-  const lc_curves *curves = &sequence->curves;
+  const lc_constraints *constraints = &sequence->constraints;
   const lc_linearised *linearised = sequence->linearised;
   lc_merit *self = sequence->merit;
-  for (int i = 0; i < curves->m; i++) {
-    const double now = fabs(lc_violation(curves, i, linearised->excess[i]));
+  for (int i = 0; i < constraints->m; i++) {
+    const double now =
+        fabs(lc_violation(constraints, i, linearised->excess[i]));
     const double most = now + self->reach * linearised->unit[i];
     const bool is_close = now <= CLOSE * linearised->unit[i];
     self->ceiling[i] = is_close || !self->has_ceiling
@@ -146,16 +148,17 @@ void lc_merit_set_ceilings(const lc_sequence *sequence) {
 }
 
 bool lc_is_under_ceilings(const lc_sequence *sequence) {
-  const lc_curves *curves = &sequence->curves;
-  for (int i = 0; i < curves->m; i++) {
-    const double violation = fabs(lc_violation(curves, i, curves->excess[i]));
+  const lc_constraints *constraints = &sequence->constraints;
+  for (int i = 0; i < constraints->m; i++) {
+    const double violation =
+        fabs(lc_violation(constraints, i, constraints->excess[i]));
     if (violation > sequence->merit->ceiling[i]) return false;
   }
   return true;
 }
 
-/* The constraints come first, since a step that they refuse costs no call of f.
- */
+/* The constraints come first, since a step that they refuse costs no call of
+ * f. */
 static double try_step(lc_sequence *sequence, double length) {
   lc_walk *walk = &sequence->run.walk;
   lc_iterate *to = &walk->next;
@@ -165,17 +168,17 @@ static double try_step(lc_sequence *sequence, double length) {
     lc_region_move(walk->model.region, walk->at.x, length, walk->direction.d,
                    to->x);
   }
-  if (!lc_curves_evaluate(&sequence->curves, to->x)) return NAN;
+  if (!lc_constraints_evaluate(&sequence->constraints, to->x)) return NAN;
   if (!lc_is_under_ceilings(sequence)) return INFINITY;
   to->f = lc_objective_value(walk->model.objective, to->x);
-  return merit_at(sequence, to->f, sequence->curves.excess, length);
+  return merit_at(sequence, to->f, sequence->constraints.excess, length);
 }
 
 static bool finish_point(lc_sequence *sequence) {
   lc_walk *walk = &sequence->run.walk;
   lc_model_measure(&walk->model, &walk->next);
   lc_copy(walk->model.n, walk->at.g, walk->next.g);
-  return lc_curves_linearise(&sequence->curves, walk->next.x) &&
+  return lc_constraints_linearise(&sequence->constraints, walk->next.x) &&
          lc_gradient(&walk->model, &walk->next);
 }
 
@@ -196,7 +199,7 @@ lc_step lc_merit_search(lc_sequence *sequence) {
         fall >= (promised > blur ? LC_ARMIJO * promised : -blur);
     if (passes && finish_point(sequence)) {
       const double *target = lc_step_multipliers(sequence);
-      for (int i = 0; i < sequence->curves.m; i++)
+      for (int i = 0; i < sequence->constraints.m; i++)
         sequence->u[i] += step.length * (target[i] - sequence->u[i]);
       step.resolved = fall > blur;
       return step;

@@ -15,8 +15,8 @@ struct lc_merit *lc_merit_new(int m);
  * by less. */
 void lc_merit_restart(lc_sequence *sequence, bool is_wary);
 
-/* Sets run.walk.next and u, and leaves the curves linearised there. The length
- * is 0 if no step helps. */
+/* Sets run.walk.next and u, and leaves the constraints linearised there. The
+ * length is 0 if no step helps. */
 lc_step lc_merit_search(lc_sequence *sequence);
 
 /* Limits the violations that a move from the present point may leave. */

@@ -1,6 +1,6 @@
 #include "nonlinear/restoration.h"
 
-#include "nonlinear/steps.h"
+#include "nonlinear/sqp.h"
 #include "nonlinear/subproblem.h"
 
 enum { MOST_RESTORATIONS = 12 };
@@ -12,9 +12,9 @@ static const double RESTORED = 0.1;
 /* A constraint with no slope at its root, such as a square, has no allowance
  * there. What is left of its violation is then no evidence of a conflict. */
 static bool is_lost_in_range(const lc_linearised *linearised) {
-  for (int i = 0; i < linearised->curves->m; i++) {
+  for (int i = 0; i < linearised->constraints->m; i++) {
     const double excess =
-        lc_violation(linearised->curves, i, linearised->excess[i]);
+        lc_violation(linearised->constraints, i, linearised->excess[i]);
     if (fabs(excess) > lc_max(LC_NEARLY_MET * lc_allowance(linearised, i),
                               LC_VALUE_ROUNDING * linearised->range[i]))
       return false;

@@ -1,4 +1,4 @@
-/* Where the steps fail far from the constraints, the driver lessens the
+/* Where the steps fail far from the constraints, the solver lessens the
  * violations, with no regard to f. */
 #ifndef LC_RESTORATION_H
 #define LC_RESTORATION_H

@@ -1,18 +1,18 @@
-/* The state of a run with nonlinear constraints, shared by this layer's files.
- */
+/* The state of a run with nonlinear constraints, shared by this layer's
+ * files. */
 #ifndef LC_SEQUENCE_H
 #define LC_SEQUENCE_H
 
-#include "driver/run.h"
 #include "nonlinear/linearised.h"
+#include "solver/run.h"
 
 typedef struct {
   /* f on the linear constraints alone: its gate, differences and history. Its
    * rule and direction are those of the linearised region. */
   lc_run run;
-  lc_curves curves;
+  lc_constraints constraints;
   lc_linearised *linearised; /* at run.walk.at */
-  lc_workshop workshop;
+  lc_workspace workspace;
   lc_model steps; /* what the rule sees */
   double *u;      /* m: the estimates of the multipliers */
   bool has_estimates;
@@ -54,11 +54,11 @@ static inline double lc_sequence_noise(const lc_sequence *self) {
   const lc_walk *walk = &self->run.walk;
   const lc_linearised *linearised = self->linearised;
   double terms = 0;
-  for (int i = 0; i < self->curves.m; i++) {
+  for (int i = 0; i < self->constraints.m; i++) {
     terms +=
         fabs(self->u[i]) *
         (lc_row_terms(&linearised->rows, linearised->first + i, linearised->x) +
-         lc_curve_level(&self->curves, i));
+         lc_limit_size(&self->constraints, i));
   }
   return lc_model_noise(&walk->model, &walk->at) + LC_VALUE_ROUNDING * terms;
 }

@@ -21,21 +21,21 @@ static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
   const lc_presolve *presolve = self->run.presolve;
   const int first = self->linearised->first, own = presolve->problem->rows.m;
   double *multiplier = self->run.walk.direction.multiplier;
-  for (int k = 0; k < first + self->curves.m; k++) {
+  for (int k = 0; k < first + self->constraints.m; k++) {
     const double u =
         k < first ? lc_presolve_multiplier(presolve, k, found->multiplier.row)
                   : found->multiplier.row[own + k - first];
     if (!isnan(u)) multiplier[k] = u;
   }
-  return lc_all_finite(self->curves.m, found->multiplier.row + own);
+  return lc_all_finite(self->constraints.m, found->multiplier.row + own);
 }
 
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
   const double variation = lc_sequence_variation(self);
   const double most =
-      self->curves.is_differenced ? MOST_DIFFERENCED : MOST_STATED;
+      self->constraints.is_differenced ? MOST_DIFFERENCED : MOST_STATED;
   return variation == 0 ||
-         lc_dot_terms(self->curves.m, u, self->linearised->unit) <=
+         lc_dot_terms(self->constraints.m, u, self->linearised->unit) <=
              most * variation;
 }
 
@@ -62,7 +62,7 @@ bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found,
 static bool excesses_are_harmless(const lc_sequence *self, int tries) {
   const double *found = lc_step_multipliers(self);
   double worth = 0;
-  for (int i = 0; i < self->curves.m; i++) {
+  for (int i = 0; i < self->constraints.m; i++) {
     worth += lc_max(fabs(found[i]), fabs(self->u[i])) *
              fabs(self->linearised->excess[i]);
   }
@@ -72,7 +72,7 @@ static bool excesses_are_harmless(const lc_sequence *self, int tries) {
 static bool multipliers_held(const lc_sequence *self) {
   const double *found = lc_step_multipliers(self);
   double change = 0, size = 0;
-  for (int i = 0; i < self->curves.m; i++) {
+  for (int i = 0; i < self->constraints.m; i++) {
     change += fabs(found[i] - self->u[i]) * self->linearised->unit[i];
     size += fabs(found[i]) * self->linearised->unit[i];
   }

@@ -1,4 +1,4 @@
-/* Whether the driver's verdict on Robinson's subproblem holds for the problem
+/* Whether the solver's verdict on Robinson's subproblem holds for the problem
  * itself. This can withdraw "optimal", but never grants it. */
 #ifndef LC_STANDING_H
 #define LC_STANDING_H
@@ -10,8 +10,8 @@
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u);
 
 /* Whether the best point that has met the constraints has the verified value.
- * Along a flat valley the subproblem's own answer drifts off the constraints.
- */
+ * Along a flat valley the subproblem's own answer drifts off the
+ * constraints. */
 bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found,
                         int tries);
 

@@ -1,12 +1,12 @@
 #include "nonlinear/subproblem.h"
 
-#include "driver/solve.h"
-#include "function/noise.h"
+#include "model/noise.h"
 #include "nonlinear/lagrangian.h"
 #include "projection/active_set.h"
+#include "solver/solver.h"
 
-/* Beyond this strain a new linearisation is worth more than further steps. */
-static const double MOST_STRAIN = 1e-5;
+/* Beyond this error a new linearisation is worth more than further steps. */
+static const double MOST_LINEARISATION_ERROR = 1e-5;
 
 enum { MOST_RESTORING_STEPS = 2000 };
 
@@ -20,7 +20,7 @@ static lc_problem linear_part(const lc_run *run, const double *start) {
   return problem;
 }
 
-/* The driver shares the run's deadline, and has limits of its own. */
+/* The solver shares the run's deadline, and has limits of its own. */
 static lc_result solve(lc_run *run, const lc_problem *problem,
                        lc_settings settings, lc_host host) {
   settings.fnscale = 1;
@@ -49,7 +49,8 @@ static void append_rows(const lc_sequence *sequence, const lc_rows *rows,
     rhs[own + i] = linearised->region.rhs[linearised->first + i];
     sense[own + i] = !linearised->region.is_equality[linearised->first + i];
     if (!sequence->run.walk.has_direction)
-      rhs[own + i] += lc_violation(&sequence->curves, i, linearised->excess[i]);
+      rhs[own + i] +=
+          lc_violation(&sequence->constraints, i, linearised->excess[i]);
   }
   problem->rows = lc_rows_stack(&problem->rows, rows);
   problem->rhs = rhs;
@@ -60,7 +61,7 @@ static bool has_strayed(void *data, const lc_record *record,
                         const lc_iterate *at) {
   lc_lagrangian_remember(data, at->x);
   return record->iteration > 0 &&
-         lc_lagrangian_strain(data, at->x) > MOST_STRAIN;
+         lc_linearisation_error(data, at->x) > MOST_LINEARISATION_ERROR;
 }
 
 /* The smooth terms of the Lagrangian would hide the steps of a rounded f. */
@@ -95,43 +96,44 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
 }
 
 typedef struct {
-  lc_curves *curves;
+  lc_constraints *constraints;
   double *unit, *margin, *pull; /* m */
   double goal;
 } violation;
 
 static double share_of(const violation *self, int i) {
-  const double excess = self->curves->excess[i] + self->margin[i];
-  return lc_violation(self->curves, i, excess) / self->unit[i];
+  const double excess = self->constraints->excess[i] + self->margin[i];
+  return lc_violation(self->constraints, i, excess) / self->unit[i];
 }
 
 static double squares(void *data, const double *x) {
   const violation *self = data;
-  if (!lc_curves_evaluate(self->curves, x)) return NAN;
+  if (!lc_constraints_evaluate(self->constraints, x)) return NAN;
   double sum = 0;
-  for (int i = 0; i < self->curves->m; i++) sum += pow(share_of(self, i), 2);
+  for (int i = 0; i < self->constraints->m; i++)
+    sum += pow(share_of(self, i), 2);
   return sum / 2;
 }
 
 static double attempt_squares(void *data, const double *x) {
-  lc_objective *objective = ((violation *)data)->curves->model->objective;
+  lc_objective *objective = ((violation *)data)->constraints->model->objective;
   objective->is_exploring = true;
   const double sum = squares(data, x);
   objective->is_exploring = false;
   return sum;
 }
 
-/* The driver's own differences see more where there is no slope. */
+/* The solver's own differences see more where there is no slope. */
 static bool slope_of_squares(void *data, const double *x, double *g) {
   const violation *self = data;
-  lc_curves *curves = self->curves;
-  if (curves->is_differenced) return false;
-  const bool is_defined = lc_curves_linearise(curves, x);
-  lc_fill(curves->model->n, is_defined ? 0 : NAN, g);
+  lc_constraints *constraints = self->constraints;
+  if (constraints->is_differenced) return false;
+  const bool is_defined = lc_constraints_linearise(constraints, x);
+  lc_fill(constraints->model->n, is_defined ? 0 : NAN, g);
   if (!is_defined) return true;
-  for (int i = 0; i < curves->m; i++)
+  for (int i = 0; i < constraints->m; i++)
     self->pull[i] = share_of(self, i) / self->unit[i];
-  lc_entries_add_combination(&curves->J, self->pull, g);
+  lc_entries_add_combination(&constraints->J, self->pull, g);
   return true;
 }
 
@@ -144,23 +146,24 @@ static bool has_reached_goal(void *data, const lc_record *record,
 lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
                                 double goal, double margin) {
   lc_run *run = &sequence->run;
-  lc_curves *curves = &sequence->curves;
-  const int m = curves->m;
-  violation self = {curves, lc_doubles(m), lc_doubles(m), lc_doubles(m), 0};
-  lc_curves_evaluate(curves, start);
+  lc_constraints *constraints = &sequence->constraints;
+  const int m = constraints->m;
+  violation self = {constraints, lc_doubles(m), lc_doubles(m), lc_doubles(m),
+                    0};
+  lc_constraints_evaluate(constraints, start);
   for (int i = 0; i < m; i++) {
-    const double size = fabs(curves->excess[i]);
-    const double own = size + lc_curve_level(curves, i);
+    const double size = fabs(constraints->excess[i]);
+    const double own = size + lc_limit_size(constraints, i);
     self.unit[i] = sequence->linearised != NULL ? sequence->linearised->unit[i]
                    : own > 0                    ? own
                                                 : 1;
-    if (!lc_curve_is_equality(curves, i))
+    if (!lc_constraint_is_equality(constraints, i))
       self.margin[i] = margin * lc_min(size, lc_max(own - size, size));
   }
   self.goal = goal * goal * squares(&self, start);
 
   lc_problem problem = linear_part(run, start);
-  problem.hidden = lc_curves_ignore(curves);
+  problem.hidden = lc_constraints_ignore(constraints);
   lc_settings settings = *run->settings;
   settings.hessian = false;
   settings.most_calls = INFINITY;

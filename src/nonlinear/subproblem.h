@@ -1,4 +1,4 @@
-/* The two linearly constrained problems that the driver is given to solve. */
+/* The two linearly constrained problems that the solver is given to solve. */
 #ifndef LC_SUBPROBLEM_H
 #define LC_SUBPROBLEM_H
 

@@ -2,8 +2,8 @@
 
 #include "algebra/memory.h"
 
-/* Constraints are numbered: m rows, then n bounds, then the conjugacy rows.
- * The normal is `sign` times the row, so a lower bound has sign -1. */
+/* Constraints are numbered: m rows, then n bounds, then the conjugacy rows. The
+ * normal is `sign` times the row, so a lower bound has sign -1. */
 typedef struct {
   int id, sign;
 } constraint;
@@ -27,14 +27,14 @@ typedef struct {
   const lc_region *region;
   const double *x, *g;
   double floor_share;
-  int handovers; /* of rounding from one constraint to a coarser row */
+  int transfers; /* of rounding from one constraint to a coarser row */
   double *step, *w, *shift, *work;
 } active_set;
 
 enum { REFINEMENTS = 4, PIVOTS_PER_CONSTRAINT = 20, PIVOTS_PER_POLL = 16 };
 
 /* Nearly dependent rows can hand their rounding back and forth for ever. */
-enum { MOST_HANDOVERS = 500 };
+enum { MOST_TRANSFERS = 500 };
 
 static const double *conjugacy_row(const active_set *set, int id) {
   return set->conjugacy + (size_t)set->n * (id - set->m - set->n);
@@ -96,8 +96,8 @@ static double outside_after_reduction(active_set *set, double *normal) {
   return lc_dot(n - q, set->shift + q, set->shift + q);
 }
 
-/* Sets w = J' normal. Returns |J2' normal|^2, or 0 if the normal depends on
- * the working set. */
+/* Sets w = J' normal. Returns |J2' normal|^2, or 0 if the normal depends on the
+ * working set. */
 static double transform_normal(active_set *set, constraint c) {
   const int n = set->n, q = set->factor.count;
   double *normal = set->work, terms = 0;
@@ -122,12 +122,12 @@ static double transform_normal(active_set *set, constraint c) {
 
 static void count_pivot(active_set *set) {
   if (++set->base.pivots % PIVOTS_PER_POLL == 0) {
-    lc_may_go_on(set->base.workshop->watch);
+    lc_may_go_on(set->base.workspace->watch);
   }
 }
 
 static bool in_time(const active_set *set) {
-  return !set->base.workshop->watch->expired;
+  return !set->base.workspace->watch->expired;
 }
 
 /* Needs w = J' normal. */
@@ -187,8 +187,8 @@ static void drop_stale(active_set *set) {
   }
 }
 
-/* Moves the point onto the working constraints, by J1 R^-T times what it
- * misses them by. Returns whether it was on them already. */
+/* Moves the point onto the working constraints, by J1 R^-T times what it misses
+ * them by. Returns whether it was on them already. */
 static bool close_gaps(active_set *set, double *move) {
   const int q = set->factor.count;
   bool closed = true;
@@ -330,7 +330,7 @@ static bool excuse(active_set *set, constraint c, lc_row_state state) {
   set->w[coarsest] = -(state.excess + state.margin) / set->shift[coarsest];
   lc_factor_solve_transposed(&set->factor, set->w);
   lc_factor_combine(&set->factor, 0, q, 1, set->w, set->base.point);
-  set->handovers++;
+  set->transfers++;
   return true;
 }
 
@@ -420,16 +420,16 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->g = g;
   if (set->edition != region->rows->edition) follow_rows(set);
   if (set->needs_equalities) add_equalities(set);
-  self->pivots = set->handovers = 0;
+  self->pivots = set->transfers = 0;
   forget_waivers(set);
   drop_stale(set);
   release_wrong_signs(set);
 
-  /* The point is updated as constraints enter, and rounding builds up. So it
-   * is solved for anew before either verdict is believed. */
+  /* The point is updated as constraints enter, and rounding builds up. So it is
+   * solved for anew before either verdict is believed. */
   const double most_pivots = PIVOTS_PER_CONSTRAINT * (5.0 + set->n + set->m);
   int solved_at = self->pivots;
-  while (self->pivots < most_pivots && set->handovers < MOST_HANDOVERS &&
+  while (self->pivots < most_pivots && set->transfers < MOST_TRANSFERS &&
          in_time(set)) {
     const constraint c = most_violated(set);
     if (c.id >= 0 && enforce(set, c)) continue;
@@ -453,7 +453,7 @@ static bool along_face(lc_projector *self, const double *q, double *out) {
   return true;
 }
 
-static bool level(lc_projector *projector, double *t) {
+static bool keep_to_face(lc_projector *projector, double *t) {
   active_set *set = (active_set *)projector;
   const int count = set->factor.count;
   for (int k = 0; k < count; k++) {
@@ -493,13 +493,14 @@ static void clear_conjugacy(lc_projector *self) {
   set->conjugacy_count = 0;
 }
 
-lc_projector *lc_active_set_new(const lc_region *region) {
+lc_projector *lc_active_set_new(const lc_region *region,
+                                lc_workspace *workspace) {
   active_set *set = lc_allocate(1, sizeof *set);
   const int n = region->n;
   set->base.set_metric = set_metric;
   set->base.project = project;
   set->base.along_face = along_face;
-  set->base.level = level;
+  set->base.keep_to_face = keep_to_face;
   set->base.add_conjugacy = add_conjugacy;
   set->base.clear_conjugacy = clear_conjugacy;
   set->n = n;
@@ -514,7 +515,7 @@ lc_projector *lc_active_set_new(const lc_region *region) {
   set->w = lc_doubles(n);
   set->shift = lc_doubles(n);
   set->work = lc_doubles(n);
-  return &set->base;
+  return lc_projector_init(&set->base, region, workspace);
 }
 
 bool lc_active_set_couple(lc_projector *projector, const double *weight,

@@ -7,7 +7,8 @@
 #include "algebra/factor.h"
 #include "projection/projector.h"
 
-lc_projector *lc_active_set_new(const lc_region *region);
+lc_projector *lc_active_set_new(const lc_region *region,
+                                lc_workspace *workspace);
 
 /* Sets B = diag(1 / weight) + coupling, and keeps the working set. False, with
  * nothing changed, unless B is positive definite. */
@@ -32,8 +33,8 @@ typedef struct {
 lc_member lc_active_set_member(const lc_projector *projector, int position);
 
 /* Takes a constraint out of the working set. Later ones move up. */
-/* Adds the equalities of `hull`, a part of the last region, to the working set.
- */
+/* Adds the equalities of `hull`, a part of the last region, to the working
+ * set. */
 void lc_active_set_hold(lc_projector *projector, const lc_region *hull);
 
 void lc_active_set_drop(lc_projector *projector, int position);

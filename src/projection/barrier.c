@@ -16,9 +16,10 @@ struct lc_barrier {
 
   /* Set by measure(): the largest of each kind, in units. */
   double move, force, miss;
-  double *residual;         /* n: c + B d + A'y + the bounds' multipliers */
-  double *change;           /* n + m: the step in the values */
-  double *dy, *side, *give; /* m: `give` is without the ridge */
+  double *residual; /* n: c + B d + A'y + the bounds' multipliers */
+  double *change;   /* n + m: the step in the values */
+  double *dy, *side,
+      *regularisation; /* m: `regularisation` is without the ridge */
 };
 
 enum { MOST_STEPS = 200, MOST_IDLE_STEPS = 8, MOST_SHORT_STEPS = 3 };
@@ -27,7 +28,8 @@ enum { MOST_STEPS = 200, MOST_IDLE_STEPS = 8, MOST_SHORT_STEPS = 3 };
  * step is short, and below the third it is none. */
 static const double TO_BOUNDARY = 0.995, SHORT_STEP = 0.1, NO_STEP = 1e-7;
 
-/* In units, the curvature that is added to each variable, and the most give. */
+/* In units, the curvature that is added to each variable, and the most
+ * regularisation. */
 static const double REGULARISATION = 1e-10;
 
 /* Misses are held at this share of s u. If they closed sooner, a region with no
@@ -40,8 +42,8 @@ static const double REFINED = 0.1;
 /* Once s u has grown by this factor, the start was too timid by as much. */
 static const double GROWTH = 10;
 
-/* Errors below the first share give an estimate, and below the second one that
- * shows the face. Near the end, full steps should halve them. */
+/* Errors below the first share regularisation an estimate, and below the second
+ * one that shows the face. Near the end, full steps should halve them. */
 static const double ROUGH = 1e-3, RELIABLE = 1e-6, NEAR_END = 1e-2;
 
 /* A rough task may move this many times further than it must. */
@@ -56,7 +58,7 @@ lc_barrier *lc_barrier_new(const lc_region *region) {
                        .change = lc_doubles(n + m),
                        .dy = lc_doubles(m),
                        .side = lc_doubles(m),
-                       .give = lc_doubles(m)};
+                       .regularisation = lc_doubles(m)};
   return self;
 }
 
@@ -122,7 +124,8 @@ static errors measure(lc_barrier *self) {
                   at->count > 0 ? gap / at->count : 0};
 }
 
-/* A bound adds u / s to its variable's diagonal, and a row gives by s / u. */
+/* A bound adds u / s to its variable's diagonal, and s / u regularises a
+ * row. */
 static bool factor(lc_barrier *self) {
   lc_pairs *at = &self->at;
   const int n = at->n;
@@ -131,32 +134,32 @@ static bool factor(lc_barrier *self) {
   for (int j = 0; j < n; j++) {
     weight[j] = 1 / at->task->weight[j] + REGULARISATION / (unit[j] * unit[j]);
   }
-  lc_fill(at->m, 0, self->give);
+  lc_fill(at->m, 0, self->regularisation);
   for (int k = 0; k < at->count; k++) {
     const lc_pair *p = &at->pair[k];
     if (p->node < n) {
       weight[p->node] += p->u / p->s;
     } else {
-      self->give[p->node - n] = p->s / p->u;
+      self->regularisation[p->node - n] = p->s / p->u;
     }
   }
   for (int j = 0; j < n; j++) weight[j] = unit[j] > 0 ? 1 / weight[j] : 0;
   for (int i = 0; i < at->m; i++) {
-    at->give[i] = self->give[i];
-    if (self->give[i] == 0 && isnan(at->h[i])) continue;
+    at->regularisation[i] = self->regularisation[i];
+    if (self->regularisation[i] == 0 && isnan(at->h[i])) continue;
     const double ridge =
-        lc_min(lc_saddle_give(self->saddle, i, weight, LC_RIDGE_LEAST),
+        lc_min(lc_saddle_ridge(self->saddle, i, weight, LC_RIDGE_LEAST),
                REGULARISATION * unit[n + i] * unit[n + i]);
-    at->give[i] += lc_max(self->relief * ridge, DBL_MIN);
+    at->regularisation[i] += lc_max(self->relief * ridge, DBL_MIN);
   }
-  return lc_saddle_factor(self->saddle, weight, at->give);
+  return lc_saddle_factor(self->saddle, weight, at->regularisation);
 }
 
 /* Overwrites `change` and dy with the solution, refined as far as a step to
  * this mean of s u needs. If that is slow, the ridge is in the way. */
 static void solve(lc_barrier *self, double mean) {
   const lc_pairs *at = &self->at;
-  const lc_goal goal = {self->side, self->give, at->unit + at->n,
+  const lc_goal goal = {self->side, self->regularisation, at->unit + at->n,
                         REFINED * lc_max(self->miss, LAG * mean / self->force)};
   lc_copy(at->m, self->dy, self->side);
   lc_saddle_solve(self->saddle, self->change, self->dy);

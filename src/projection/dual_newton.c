@@ -17,8 +17,8 @@ struct lc_dual_newton {
   double *work, *more_work; /* n */
 
   /* The factor, and what it was made from, so that it can be reused. */
-  lc_workshop *workshop;
-  double *give; /* m: zero for the rows that it leaves out */
+  lc_workspace *workspace;
+  double *regularisation; /* m: zero for the rows that it leaves out */
   bool *factored_rows;
   double *factored_weight;
   double ridge, factored_ridge;
@@ -27,7 +27,7 @@ struct lc_dual_newton {
 };
 
 /* A refined move may miss the rows by this share of its length. */
-static const double LEVEL = 1e-13;
+static const double FACE_ERROR = 1e-13;
 
 /* Steps without progress that show the rest of a miss to be rounding. */
 enum { IDLE_STEPS = 3 };
@@ -103,7 +103,8 @@ static double step_of_blocked_row(const lc_dual_newton *dual, int i) {
 }
 
 static bool factor_is_current(const lc_dual_newton *dual) {
-  return dual->workshop->owner == dual && dual->ridge == dual->factored_ridge &&
+  return dual->workspace->owner == dual &&
+         dual->ridge == dual->factored_ridge &&
          memcmp(dual->working, dual->factored_rows, dual->m * sizeof(bool)) ==
              0 &&
          memcmp(dual->free_weight, dual->factored_weight,
@@ -112,31 +113,33 @@ static bool factor_is_current(const lc_dual_newton *dual) {
 
 static bool factor(lc_dual_newton *dual) {
   if (factor_is_current(dual)) return true;
-  lc_saddle *saddle = lc_workshop_claim(dual->workshop, dual);
+  lc_saddle *saddle = lc_workspace_claim(dual->workspace, dual);
   memcpy(dual->factored_rows, dual->working, dual->m * sizeof(bool));
   lc_copy(dual->n, dual->free_weight, dual->factored_weight);
   for (int i = 0; i < dual->m; i++) {
-    dual->give[i] =
+    dual->regularisation[i] =
         dual->working[i]
-            ? lc_saddle_give(saddle, i, dual->free_weight, dual->ridge)
+            ? lc_saddle_ridge(saddle, i, dual->free_weight, dual->ridge)
             : 0;
   }
-  const bool factored = lc_saddle_factor(saddle, dual->free_weight, dual->give);
+  const bool factored =
+      lc_saddle_factor(saddle, dual->free_weight, dual->regularisation);
   dual->factored_ridge = factored ? dual->ridge : 0;
   return factored;
 }
 
-/* Overwrites r with (A W A' + give)^-1 r on the rows of the factor. */
+/* Overwrites r with (A W A' + regularisation)^-1 r on the rows of the
+ * factor. */
 static void solve(lc_dual_newton *dual, double *r) {
-  lc_saddle_solve(dual->workshop->saddle, NULL, r);
+  lc_saddle_solve(dual->workspace->saddle, NULL, r);
   lc_scale(dual->m, -1, r);
 }
 
 /* Takes `side` as the rows' change by the move -W A'delta. */
 static bool refine(lc_dual_newton *dual, const double *side, double *move) {
   lc_fill(dual->m, 0, dual->delta);
-  return lc_refine(dual->workshop->refinement, dual->workshop->saddle,
-                   (lc_goal){.side = side, .tolerance = LEVEL}, move,
+  return lc_refine(dual->workspace->refinement, dual->workspace->saddle,
+                   (lc_goal){.side = side, .tolerance = FACE_ERROR}, move,
                    dual->delta);
 }
 
@@ -152,7 +155,7 @@ static void find_newton_step(lc_dual_newton *dual, bool refined) {
   }
   const double floor_share = lc_region_floor(region, dual->out->point);
   for (int i = 0; i < dual->m; i++) {
-    if (dual->gradient[i] != 0 && dual->give[i] == 0) {
+    if (dual->gradient[i] != 0 && dual->regularisation[i] == 0) {
       const lc_row_state row =
           lc_row_at(region, i, dual->out->point, floor_share);
       if (fabs(dual->gradient[i]) > LC_ROW_EXACT * row.rounding) {
@@ -172,10 +175,11 @@ static bool step_proves_empty(lc_dual_newton *dual) {
   double *y = dual->ranking;
 
   /* One round of inverse iteration leaves only the step's null part. */
-  for (int i = 0; i < dual->m; i++) y[i] = dual->give[i] * dual->delta[i];
+  for (int i = 0; i < dual->m; i++)
+    y[i] = dual->regularisation[i] * dual->delta[i];
   solve(dual, y);
   for (int i = 0; i < dual->m; i++) {
-    if (dual->give[i] == 0) y[i] = dual->delta[i];
+    if (dual->regularisation[i] == 0) y[i] = dual->delta[i];
   }
   if (!lc_region_is_refuted(region, y, dual->out->point, dual->work,
                             dual->more_work)) {
@@ -223,8 +227,8 @@ lc_outcome lc_dual_newton_run(lc_dual_newton *dual, const lc_task *task,
     if (!factor(dual)) break;
     find_newton_step(dual, refined);
     const lc_dual_step step = {dual->gradient, dual->delta,
-                               refined ? NULL : dual->give};
-    t = lc_dual_search_run(dual->workshop->search, dual->region, dual->weight,
+                               refined ? NULL : dual->regularisation};
+    t = lc_dual_search_run(dual->workspace->search, dual->region, dual->weight,
                            &step, dual->out->multiplier, dual->v);
     if (idle > 0 && t > 0.5 && step_proves_empty(dual)) return LC_EMPTY;
     adapt_ridge(dual, t, crawling && worst > LC_ROW_EXCUSED);
@@ -256,7 +260,7 @@ bool lc_dual_newton_along_face(lc_dual_newton *dual, const double *q,
   return true;
 }
 
-bool lc_dual_newton_level(lc_dual_newton *dual, double *t) {
+bool lc_dual_newton_keep_to_face(lc_dual_newton *dual, double *t) {
   if (dual->m == 0 || refine(dual, NULL, t) || dual->has_chains) return true;
   dual->has_chains = true;
   dual->ridge = least_ridge(dual);
@@ -266,13 +270,13 @@ bool lc_dual_newton_level(lc_dual_newton *dual, double *t) {
 }
 
 lc_dual_newton *lc_dual_newton_new(const lc_region *region,
-                                   lc_workshop *workshop, lc_projector *out) {
+                                   lc_workspace *workspace, lc_projector *out) {
   lc_dual_newton *dual = lc_allocate(1, sizeof *dual);
   const int n = region->n, m = region->m;
   *dual = (lc_dual_newton){.out = out,
                            .n = n,
                            .m = m,
-                           .workshop = workshop,
+                           .workspace = workspace,
                            .free_weight = lc_doubles(n)};
   if (m == 0) return dual;
 
@@ -282,10 +286,10 @@ lc_dual_newton *lc_dual_newton_new(const lc_region *region,
   dual->gradient = lc_doubles(m);
   dual->delta = lc_doubles(m);
   dual->ranking = lc_doubles(m);
-  dual->give = lc_doubles(m);
+  dual->regularisation = lc_doubles(m);
   dual->working = lc_flags(m);
   dual->factored_rows = lc_flags(m);
-  if (workshop->search == NULL) workshop->search = lc_dual_search_new(region);
+  if (workspace->search == NULL) workspace->search = lc_dual_search_new(region);
   return dual;
 }
 

@@ -1,7 +1,7 @@
-/* Projection in a diagonal metric by Newton's method on the dual. With
- * z(u) = clip(v - W A'u), the dual is piecewise quadratic in the row
- * multipliers u alone. It ends on an exactly feasible point, and so also
- * finishes the estimates of the other steps. */
+/* Projection in a diagonal metric by Newton's method on the dual. With z(u) =
+ * clip(v - W A'u), the dual is piecewise quadratic in the row multipliers u
+ * alone. It ends on an exactly feasible point, and so also finishes the
+ * estimates of the other steps. */
 #ifndef LC_DUAL_NEWTON_H
 #define LC_DUAL_NEWTON_H
 
@@ -12,7 +12,7 @@ typedef struct lc_dual_newton lc_dual_newton;
 
 /* It keeps the point, multipliers and pivots of `out` up to date. */
 lc_dual_newton *lc_dual_newton_new(const lc_region *region,
-                                   lc_workshop *workshop, lc_projector *out);
+                                   lc_workspace *workspace, lc_projector *out);
 
 /* Goes on from v and the multipliers, in the diagonal of the task's metric,
  * until `patience` full steps' worth have been wasted. */
@@ -29,9 +29,9 @@ void lc_dual_newton_add_multipliers(lc_dual_newton *dual, const double *u);
 /* For the face on which it ended: W, with zeros at its bounds. */
 const double *lc_dual_newton_weights(const lc_dual_newton *dual);
 
-/* As lc_projector's along_face() and level(), in that diagonal. */
+/* As lc_projector's along_face() and keep_to_face(), in that diagonal. */
 bool lc_dual_newton_along_face(lc_dual_newton *dual, const double *q,
                                double *out);
-bool lc_dual_newton_level(lc_dual_newton *dual, double *t);
+bool lc_dual_newton_keep_to_face(lc_dual_newton *dual, double *t);
 
 #endif

@@ -10,7 +10,8 @@ typedef struct {
 
 struct lc_dual_search {
   event *heap; /* earliest first; outdated entries are skipped when met */
-  int heap_size, heap_capacity;
+  int heap_size;
+  lc_buffer space;
   double *pull;  /* n: A'delta over the rows that still move */
   double *since; /* n: the time to which v_j is up to date */
   double *due;   /* n: the time of the variable's next event */
@@ -35,12 +36,8 @@ lc_dual_search *lc_dual_search_new(const lc_region *region) {
 
 static void push(lc_dual_search *search, double time, int id) {
   if (!(time < LC_DUAL_HORIZON)) return;
-  if (search->heap_size == search->heap_capacity) {
-    search->heap_capacity = 2 * search->heap_capacity + 64;
-    event *larger = lc_allocate(search->heap_capacity, sizeof(event));
-    for (int k = 0; k < search->heap_size; k++) larger[k] = search->heap[k];
-    search->heap = larger;
-  }
+  search->heap =
+      lc_reserve(&search->space, search->heap_size + 1, sizeof(event));
   int place = search->heap_size++;
   while (place > 0 && search->heap[(place - 1) / 2].time > time) {
     search->heap[place] = search->heap[(place - 1) / 2];

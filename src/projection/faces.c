@@ -11,7 +11,7 @@ struct lc_faces {
   double *z, *gradient;  /* n: the point, and g + B (z - x) */
   double *force, *terms; /* n: gradient + A'u, and the size of its terms */
   double *weight, *dz;   /* n: zero where held */
-  double *u, *give, *du; /* m */
+  double *u, *regularisation, *du; /* m */
 };
 
 /* The walk may cycle, so it ends after a few steps that leave no fewer
@@ -33,7 +33,7 @@ lc_faces *lc_faces_new(const lc_region *region, lc_saddle *saddle) {
                      .weight = lc_doubles(n),
                      .dz = lc_doubles(n),
                      .u = lc_doubles(m),
-                     .give = lc_doubles(m),
+                     .regularisation = lc_doubles(m),
                      .du = lc_doubles(m)};
   return self;
 }
@@ -69,12 +69,12 @@ static bool enter_face(lc_faces *self) {
   }
   lc_add_metric_times(task, self->dz, self->gradient);
   for (int i = 0; i < self->m; i++) {
-    self->give[i] =
+    self->regularisation[i] =
         self->working[i]
-            ? lc_saddle_give(self->saddle, i, self->weight, LC_RIDGE_LEAST)
+            ? lc_saddle_ridge(self->saddle, i, self->weight, LC_RIDGE_LEAST)
             : 0;
   }
-  return lc_saddle_factor(self->saddle, self->weight, self->give);
+  return lc_saddle_factor(self->saddle, self->weight, self->regularisation);
 }
 
 /* Sets `force`, and the right-hand sides of a step to the face's least point.
@@ -87,7 +87,7 @@ static double measure(lc_faces *self) {
   lc_rows_add_combination(region->rows, self->u, self->force);
   for (int j = 0; j < self->n; j++) self->dz[j] = -self->force[j];
   for (int i = 0; i < self->m; i++) {
-    if (self->give[i] == 0) continue;
+    if (self->regularisation[i] == 0) continue;
     const lc_row_state row = lc_row_at(region, i, self->z, floor_share);
     self->du[i] = -(row.excess + row.margin);
     worst = lc_max(fabs(self->du[i]) / row.rounding, worst);
@@ -95,7 +95,7 @@ static double measure(lc_faces *self) {
   return worst;
 }
 
-/* Refinement removes the give of the rows. False if they conflict. */
+/* Refinement removes the regularisation of the rows. False if they conflict. */
 static bool solve_on_face(lc_faces *self) {
   double miss = measure(self), before = INFINITY;
   for (int pass = 0; pass < REFINEMENTS; pass++) {
@@ -117,7 +117,7 @@ static int hold_broken(lc_faces *self) {
   const double floor_share = lc_region_floor(region, self->z);
   int count = 0;
   for (int i = 0; i < self->m; i++) {
-    if (self->give[i] > 0) continue;
+    if (self->regularisation[i] > 0) continue;
     const lc_row_state row = lc_row_at(region, i, self->z, floor_share);
     if (fabs(row.excess) <= LC_ROW_EXCUSED * row.rounding) continue;
     if (self->working[i] && (row.excess > 0 || region->is_equality[i]))

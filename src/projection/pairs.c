@@ -12,7 +12,7 @@ lc_pairs lc_pairs_new(const lc_region *region) {
                     .value = lc_doubles(n + m),
                     .unit = lc_doubles(n + m),
                     .weight = lc_doubles(n),
-                    .give = lc_doubles(m),
+                    .regularisation = lc_doubles(m),
                     .work = lc_doubles(n)};
 }
 
@@ -22,7 +22,7 @@ void lc_pairs_extend(const lc_pairs *self, double *value) {
   }
 }
 
-/* A unit is a move of length 1 in a metric that is B, stiffened until the
+/* A unit is a move of length 1 in a metric that is B, increased until the
  * gradient moves no variable by much more than its extent. */
 static void choose_units(lc_pairs *self) {
   const lc_task *task = self->task;
@@ -37,9 +37,9 @@ static void choose_units(lc_pairs *self) {
   }
   if (moving > 0) fall /= moving;
   for (int j = 0; j < self->n; j++) {
-    const double stiffness =
+    const double diagonal =
         1 / task->weight[j] + fall / (extent[j] * extent[j]);
-    self->weight[j] = lc_is_fixed(region, j) ? 0 : 1 / stiffness;
+    self->weight[j] = lc_is_fixed(region, j) ? 0 : 1 / diagonal;
     self->unit[j] = sqrt(self->weight[j]);
   }
   for (int i = 0; i < self->m; i++) {
@@ -104,10 +104,10 @@ void lc_pairs_start_cold(lc_pairs *self, lc_saddle *saddle) {
   for (int i = 0; i < self->m; i++) {
     const bool held = !isnan(self->h[i]);
     self->y[i] = held ? self->h[i] : 0;
-    self->give[i] =
-        held ? lc_saddle_give(saddle, i, self->weight, LC_RIDGE_AHEAD) : 0;
+    self->regularisation[i] =
+        held ? lc_saddle_ridge(saddle, i, self->weight, LC_RIDGE_AHEAD) : 0;
   }
-  if (lc_saddle_factor(saddle, self->weight, self->give)) {
+  if (lc_saddle_factor(saddle, self->weight, self->regularisation)) {
     lc_saddle_solve(saddle, self->value, self->y);
   }
   lc_pairs_extend(self, self->value);

@@ -32,7 +32,8 @@ typedef struct {
   double force, mean; /* at the start: a typical force, and every s u */
   double floor;       /* a gap that is only rounding */
   double reach;       /* the least move that a cold start showed to be needed */
-  double *weight, *give, *work; /* n, m and n: free for any use between calls */
+  double *weight, *regularisation,
+      *work; /* n, m and n: free for any use between calls */
 } lc_pairs;
 
 lc_pairs lc_pairs_new(const lc_region *region);

@@ -7,9 +7,9 @@
 #define LC_PROJECTOR_H
 
 #include "projection/region.h"
-#include "projection/workshop.h"
+#include "projection/workspace.h"
 
-typedef enum { LC_ACTIVE_SET, LC_DUAL_NEWTON, LC_LEMKE } lc_solver_kind;
+typedef enum { LC_ACTIVE_SET, LC_DUAL_NEWTON, LC_LEMKE } lc_projector_kind;
 
 typedef enum {
   LC_PROJECTED,
@@ -32,13 +32,13 @@ struct lc_projector {
   bool (*along_face)(lc_projector *self, const double *q, double *out);
   /* Removes from a direction the error that takes it off that face, after
    * along_face(). NULL in Lemke's solver. */
-  bool (*level)(lc_projector *self, double *t);
+  bool (*keep_to_face)(lc_projector *self, double *t);
   /* Add the row y'(z - x) = 0, false if that fails, and remove all such rows.
    * NULL in the dual Newton solver. */
   bool (*add_conjugacy)(lc_projector *self, const double *y);
   void (*clear_conjugacy)(lc_projector *self);
 
-  lc_workshop *workshop;
+  lc_workspace *workspace;
   /* Set by a caller for whom any feasible point about as near will do, with no
    * multipliers. */
   bool is_rough;
@@ -47,21 +47,54 @@ struct lc_projector {
   int pivots;         /* pivots or Newton steps of the last projection */
 };
 
-/* A solver with the metric of the region's scales: weight = scale^2. */
-lc_projector *lc_projector_new(lc_solver_kind kind, const lc_region *region,
-                               lc_workshop *workshop);
+static inline bool lc_project(lc_projector *self, const lc_region *region,
+                              const double *x, const double *g) {
+  return self->project(self, region, x, g) == LC_PROJECTED;
+}
 
 /* weight = size^2, so that each variable is measured in units of its size.
  * `work` has length n. */
-void lc_projector_use_sizes(lc_projector *projector, int n, const double *size,
-                            double *work);
+static inline void lc_projector_use_sizes(lc_projector *self, int n,
+                                          const double *size, double *work) {
+  for (int j = 0; j < n; j++) work[j] = size[j] * size[j];
+  self->set_metric(self, work);
+}
+
+/* Completes a new solver, with the metric of the region's scales. */
+static inline lc_projector *lc_projector_init(lc_projector *self,
+                                              const lc_region *region,
+                                              lc_workspace *workspace) {
+  self->workspace = workspace;
+  self->point = lc_doubles(region->n);
+  self->multiplier = lc_doubles(region->m);
+  lc_projector_use_sizes(self, region->n, region->scale, self->point);
+  return self;
+}
 
 /* Projects x with no use of earlier multipliers. */
-lc_outcome lc_project_afresh(lc_projector *projector, const lc_region *region,
-                             const double *x);
+static inline lc_outcome lc_project_afresh(lc_projector *self,
+                                           const lc_region *region,
+                                           const double *x) {
+  lc_fill(region->m, 0, self->multiplier);
+  return self->project(self, region, x, NULL);
+}
 
-/* The same, but any feasible point about as near will do. */
-lc_outcome lc_project_roughly(lc_projector *projector, const lc_region *region,
-                              const double *x);
+/* The same, and replaces x if it succeeds. */
+static inline bool lc_project_in_place(lc_projector *self,
+                                       const lc_region *region, double *x) {
+  if (lc_project_afresh(self, region, x) != LC_PROJECTED) return false;
+  lc_copy(region->n, self->point, x);
+  return true;
+}
+
+/* As lc_project_afresh(), but any feasible point about as near will do. */
+static inline lc_outcome lc_project_roughly(lc_projector *self,
+                                            const lc_region *region,
+                                            const double *x) {
+  self->is_rough = true;
+  const lc_outcome outcome = lc_project_afresh(self, region, x);
+  self->is_rough = false;
+  return outcome;
+}
 
 #endif

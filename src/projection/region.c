@@ -24,10 +24,10 @@ void lc_region_measure_rows(lc_region *region) {
 
 lc_region lc_region_clone(const lc_region *region) {
   lc_region clone = *region;
-  clone.rhs = lc_clone(region->rhs, region->m, sizeof(double));
+  clone.rhs = lc_copy_of(region->m, region->rhs);
   clone.is_equality = lc_clone(region->is_equality, region->m, sizeof(bool));
-  clone.lower = lc_clone(region->lower, region->n, sizeof(double));
-  clone.upper = lc_clone(region->upper, region->n, sizeof(double));
+  clone.lower = lc_copy_of(region->n, region->lower);
+  clone.upper = lc_copy_of(region->n, region->upper);
   return clone;
 }
 

@@ -142,9 +142,10 @@ static bool guess_will_do(sparse *self) {
 }
 
 static lc_saddle *claim_saddle(sparse *self) {
-  lc_workshop *workshop = self->base.workshop;
-  return self->coupled != NULL ? self->coupled
-                               : lc_workshop_claim(workshop, workshop->barrier);
+  lc_workspace *workspace = self->base.workspace;
+  return self->coupled != NULL
+             ? self->coupled
+             : lc_workspace_claim(workspace, workspace->barrier);
 }
 
 /* Turns the barrier's estimate into a feasible point. `given` is left holding
@@ -161,16 +162,16 @@ static lc_outcome land(sparse *self, double patience) {
 /* Each stage of the barrier is followed by a try at the exact answer. Failing
  * that, the answer is the last estimate, made feasible. */
 static lc_outcome project_cold(sparse *self, const double *guess) {
-  lc_workshop *workshop = self->base.workshop;
-  if (workshop->barrier == NULL) {
-    workshop->barrier = lc_barrier_new(self->task.region);
+  lc_workspace *workspace = self->base.workspace;
+  if (workspace->barrier == NULL) {
+    workspace->barrier = lc_barrier_new(self->task.region);
   }
-  lc_barrier_start(workshop->barrier, &self->task, claim_saddle(self), guess);
+  lc_barrier_start(workspace->barrier, &self->task, claim_saddle(self), guess);
   bool has_kept = false;
   lc_barrier_outcome reached = LC_ESTIMATED;
   for (int stage = 0; stage < STAGES && reached == LC_ESTIMATED; stage++) {
     claim_saddle(self);
-    reached = lc_barrier_advance(workshop->barrier, ACCURACIES[stage],
+    reached = lc_barrier_advance(workspace->barrier, ACCURACIES[stage],
                                  self->estimate, &self->base.pivots);
     if (reached == LC_REFUTED) return LC_EMPTY;
     if (reached == LC_INSIDE) {
@@ -188,8 +189,8 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
     if (landed == LC_EMPTY && !has_kept) return LC_EMPTY;
     if (landed != LC_PROJECTED) continue;
     if (self->task.is_rough || self->coupled != NULL) return LC_PROJECTED;
-    /* The barrier's errors are shares of the move, which may be next to none.
-     */
+    /* The barrier's errors are shares of the move, which may be next to
+     * none. */
     if (reached != LC_LOST || (self->task.g != NULL && gap_is_closed(self))) {
       has_kept = true;
       copy_estimate(self, self->given, self->kept);
@@ -229,7 +230,7 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
   lc_copy(self->m, projector->multiplier, self->guess);
   lc_outcome outcome = project_warm(self, WARM_PATIENCE);
   if (outcome == LC_BREAKDOWN && (self->m > 0 || self->coupled != NULL) &&
-      !projector->workshop->watch->expired) {
+      !projector->workspace->watch->expired) {
     outcome = project_again(self);
   }
   self->has_face = outcome == LC_PROJECTED;
@@ -241,8 +242,8 @@ static bool along_face(lc_projector *projector, const double *q, double *out) {
   return lc_dual_newton_along_face(((sparse *)projector)->dual, q, out);
 }
 
-static bool level(lc_projector *projector, double *t) {
-  return lc_dual_newton_level(((sparse *)projector)->dual, t);
+static bool keep_to_face(lc_projector *projector, double *t) {
+  return lc_dual_newton_keep_to_face(((sparse *)projector)->dual, t);
 }
 
 static void set_metric(lc_projector *projector, const double *weight) {
@@ -250,19 +251,19 @@ static void set_metric(lc_projector *projector, const double *weight) {
   lc_copy(self->n, weight, self->weight);
 }
 
-lc_projector *lc_sparse_new(const lc_region *region, lc_workshop *workshop) {
+lc_projector *lc_sparse_new(const lc_region *region, lc_workspace *workspace) {
   sparse *self = lc_allocate(1, sizeof *self);
   self->base.set_metric = set_metric;
   self->base.project = project;
   self->base.along_face = along_face;
-  self->base.level = level;
+  self->base.keep_to_face = keep_to_face;
   self->n = region->n;
   self->m = region->m;
   self->weight = lc_doubles(region->n);
   self->estimate.v = lc_doubles(region->n);
   self->guess = lc_doubles(region->m);
-  self->dual = lc_dual_newton_new(region, workshop, &self->base);
-  return &self->base;
+  self->dual = lc_dual_newton_new(region, workspace, &self->base);
+  return lc_projector_init(&self->base, region, workspace);
 }
 
 void lc_sparse_couple(lc_projector *projector, lc_saddle *coupled) {

@@ -5,14 +5,14 @@
 
 #include "projection/projector.h"
 
-lc_projector *lc_sparse_new(const lc_region *region, lc_workshop *workshop);
+lc_projector *lc_sparse_new(const lc_region *region, lc_workspace *workspace);
 
 /* Adds to the diagonal metric the couplings of a system over the same rows. The
  * sum must be positive definite. NULL takes them away. */
 void lc_sparse_couple(lc_projector *projector, lc_saddle *coupled);
 
-/* For the face of the last projection: the weights, with zeros at its bounds.
- */
+/* For the face of the last projection: the weights, with zeros at its
+ * bounds. */
 const double *lc_sparse_free_weights(const lc_projector *projector);
 
 #endif

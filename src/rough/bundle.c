@@ -1,7 +1,7 @@
 #include "rough/bundle.h"
 
 #include "algebra/memory.h"
-#include "rough/planes.h"
+#include "rough/cutting_planes.h"
 #include "rough/tangent.h"
 
 /* A round ends after this many planes with no real fall, or this many in all,
@@ -85,9 +85,7 @@ static bool start_round(bundle *self) {
 static double try_point(bundle *self, double promised) {
   lc_model *model = self->model;
   lc_iterate *at = &self->at, *trial = &self->trial;
-  trial->f = lc_model_restore(model, trial->x)
-                 ? lc_objective_value(model->objective, trial->x)
-                 : NAN;
+  trial->f = lc_restored_value(model, trial->x);
   lc_model_measure(model, trial);
   const lc_iterate *tangent = &self->tangent.at;
   const double radius =
@@ -98,8 +96,8 @@ static double try_point(bundle *self, double promised) {
   if (fall < TAKEN * promised) {
     const double gap = lc_plane_gap(model->n, tangent, at);
     lc_subtract(model->n, trial->x, at->x, trial->g);
-    /* If the plane still allows the trial, the step is too short to learn from.
-     */
+    /* If the plane still allows the trial, the step is too short to learn
+     * from. */
     if (gap - lc_dot(model->n, tangent->g, trial->g) > GOOD * promised)
       return 2;
     return gap > FAR_OUT * promised ? 0.5 : 1;

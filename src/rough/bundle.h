@@ -4,7 +4,7 @@
 #ifndef LC_BUNDLE_H
 #define LC_BUNDLE_H
 
-#include "function/model.h"
+#include "model/model.h"
 
 /* Its work for each plane grows as n^2, and the planes needed as n. */
 enum { LC_LARGEST_BUNDLE = 300 };

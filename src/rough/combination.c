@@ -1,8 +1,8 @@
 #include "rough/combination.h"
 
 #include "algebra/memory.h"
-#include "function/level.h"
-#include "function/response.h"
+#include "curvature/resolution.h"
+#include "model/response.h"
 
 /* Rungs are half a decade apart, from this many extents. Further out than the
  * last, rounding alone can change f. */
@@ -16,9 +16,9 @@ static const double ABRUPT = 1e3;
 bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
   const int n = model->n;
   const double slight =
-      LC_LEVEL * fabs(at->f) + LC_ABOVE_NOISE * lc_least_fall(model, at);
+      LC_CONSTANT * fabs(at->f) + LC_ABOVE_NOISE * lc_least_fall(model, at);
   double *x = lc_doubles(n);
-  bool is_level = false, has_edge = false;
+  bool is_constant = false, has_edge = false;
   lc_scale(n,
            1 / lc_min(lc_relative_norm(n, d, at->extent),
                       lc_relative_norm(n, d, model->region->scale)),
@@ -29,18 +29,16 @@ bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
     for (int k = 0; k < RUNGS; k++) {
       const double t = FIRST_RUNG * pow(10, k / 2.0);
       if (t > room) break;
-      lc_region_move(model->region, at->x, t, d, x);
-      const double change =
-          fabs(lc_objective_value(model->objective, x) - at->f);
+      const double change = fabs(lc_value_along(model, at->x, t, d, x) - at->f);
       if (!(change <= slight)) {
         has_edge = has_edge || change > ABRUPT * (before + slight);
         break;
       }
-      is_level = true;
+      is_constant = true;
       before = change;
       if (k + 1 == RUNGS) lc_look_far(model, at, d, t, x);
     }
     lc_scale(n, -1, d);
   }
-  return is_level && has_edge;
+  return is_constant && has_edge;
 }

@@ -3,11 +3,11 @@
 #ifndef LC_COMBINATION_H
 #define LC_COMBINATION_H
 
-#include "function/model.h"
+#include "model/model.h"
 
-/* Whether f is level along d, and then abruptly is not. A line that is level
- * throughout is only a set of equally good answers. Any lower point is left as
- * the objective's best. */
+/* Whether f is constant along d, and then abruptly is not. A line that is
+ * constant throughout is only a set of equally good answers. Any lower point is
+ * left as the objective's best. */
 bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d);
 
 #endif

@@ -1,7 +1,7 @@
 #include "rough/flat.h"
 
 #include "algebra/memory.h"
-#include "function/response.h"
+#include "model/response.h"
 #include "rough/combination.h"
 
 /* With gr, no more than this many variables are tried, and the rest go by the
@@ -9,8 +9,8 @@
  * the second number, and then together. */
 enum { MOST_TRIED = 12, MOST_GROUPS = 8 };
 
-/* Moves grow by the first factor, from the second number of extents at least.
- */
+/* Moves grow by the first factor, from the second number of extents at
+ * least. */
 static const double STRIDE = 10, SHORTEST = 1e-9;
 
 /* A step of less than this share of f, as from rounding it to six digits, is
@@ -33,9 +33,8 @@ typedef struct {
 typedef enum { UNSEEN, SMOOTH, GRADUAL, STEEP, JUMPS, CONSTANT } response;
 
 static double change_at(search *self, double t) {
-  lc_region_move(self->model->region, self->at->x, t, self->d, self->x);
-  return fabs(lc_objective_value(self->model->objective, self->x) -
-              self->at->f);
+  const lc_iterate *at = self->at;
+  return fabs(lc_value_along(self->model, at->x, t, self->d, self->x) - at->f);
 }
 
 static bool jumps_between(search *self, double unchanged, double changed) {
@@ -88,9 +87,11 @@ static void look_far(search *self, double extent) {
 static bool is_flat_along(search *self) {
   const int n = self->model->n;
   const double extent = 1 / lc_relative_norm(n, self->d, self->at->extent);
-  const double root = lc_weighted_length(n, self->d, self->model->stiffness);
-  const double bent = sqrt(LC_SIGNAL_MOST * self->rounding) / (root + DBL_MIN);
-  const double first = lc_clamp(bent, SHORTEST * extent, LC_FLAT * extent);
+  const double root =
+      lc_weighted_length(n, self->d, self->model->hessian_diagonal);
+  const double responds =
+      sqrt(LC_SIGNAL_MOST * self->rounding) / (root + DBL_MIN);
+  const double first = lc_clamp(responds, SHORTEST * extent, LC_FLAT * extent);
   for (int side = 0; side < 2; side++) {
     const response seen = walk_out(self, first);
     if (seen == SMOOTH) break;
@@ -123,7 +124,7 @@ static bool may_be_flat(const search *self, int j) {
   const lc_model *model = self->model;
   const double extent = self->at->extent[j];
   const double change =
-      (fabs(self->at->g[j]) + model->stiffness[j] * extent) * extent;
+      (fabs(self->at->g[j]) + model->hessian_diagonal[j] * extent) * extent;
   return !lc_is_fixed(model->region, j) && !lc_is_hidden(model->objective, j) &&
          (model->differences != NULL ||
           change <= LC_SIGNAL_MOST * LC_VALUE_ROUNDING * self->scale);

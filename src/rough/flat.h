@@ -3,7 +3,7 @@
 #ifndef LC_FLAT_H
 #define LC_FLAT_H
 
-#include "function/model.h"
+#include "model/model.h"
 
 typedef struct {
   bool *is_flat; /* n, or NULL if there are none */
@@ -12,8 +12,8 @@ typedef struct {
   bool is_joint; /* f responds to each of them, but not to a combination */
 } lc_flat;
 
-/* With gr, this calls fn only for variables that have no slope or curvature.
- * If none is flat it tries the direction `flattest`, which may be NULL. */
+/* With gr, this calls fn only for variables that have no slope or curvature. If
+ * none is flat it tries the direction `flattest`, which may be NULL. */
 lc_flat lc_find_flat(lc_model *model, const lc_iterate *at, double *flattest);
 
 /* The region with every other variable fixed at x. */

@@ -7,8 +7,7 @@ static const double LONGEST = 1e-2, SHORTEST = 1e-13, RAY = 1e-6;
 
 /* Each shrinks the difference by 10 on a kink, by 100 on a curve, and by any
  * amount when it stops reaching a kink. The first two hold to within this
- * factor.
- */
+ * factor. */
 static const double LATITUDE = 1.5;
 
 /* A curvature that would change f by this many times its variation, within a
@@ -35,9 +34,8 @@ static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
     face.lower[j] = -face.upper[j];
     d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
   }
-  if (lc_project_afresh(model->helper, &face, d) != LC_PROJECTED) return false;
-  lc_copy(region->n, model->helper->point, d);
-  return lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
+  return lc_project_in_place(model->helper, &face, d) &&
+         lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
 }
 
 static double change_at(lc_model *model, const lc_iterate *at, double t,
@@ -55,11 +53,11 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   int linear = 0, curved = 0; /* ratios of each kind, the second in a row */
   double t = LONGEST;
   while (t > SHORTEST) {
-    const double bend =
+    const double curvature =
         change_at(model, at, t, d, x) + change_at(model, at, -t, d, x);
-    if (bend <= LC_CLEAR_OF_NOISE * noise) break;
-    const double ratio = before / bend;
-    before = bend;
+    if (curvature <= LC_CLEAR_OF_NOISE * noise) break;
+    const double ratio = before / curvature;
+    before = curvature;
     if (linear > 1 && ratio > 100 * LATITUDE * LATITUDE) break;
     linear += fabs(log(ratio / 10)) < log(LATITUDE);
     curved = fabs(log(ratio / 100)) < log(LATITUDE) ? curved + 1 : 0;
@@ -71,12 +69,14 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
 
 bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
   const int n = model->n;
-  double bend = 0;
+  double curvature = 0;
   for (int j = 0; j < n; j++)
-    bend = lc_max(model->stiffness[j] * at->size[j] * at->size[j], bend);
+    curvature = lc_max(model->hessian_diagonal[j] * at->size[j] * at->size[j],
+                       curvature);
   const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
                            lc_dot_terms(n, at->g, at->size);
-  if (model->differences == NULL && bend <= ENORMOUS * variation) return false;
+  if (model->differences == NULL && curvature <= ENORMOUS * variation)
+    return false;
 
   double *d = lc_doubles(n), *x = lc_doubles(n);
   if (!lc_model_random_step(model, at->x, at->extent, RAY, d)) return false;

@@ -1,8 +1,8 @@
-/* Tells a kink, where the slope of f jumps, from a sharp bend. */
+/* Tells a kink, where the slope of f jumps, from a sharp curve. */
 #ifndef LC_KINK_H
 #define LC_KINK_H
 
-#include "function/model.h"
+#include "model/model.h"
 
 /* Whether the second difference along the binding constraints shrinks like its
  * step, and not like the square. It takes about twenty calls. */

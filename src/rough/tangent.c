@@ -1,7 +1,7 @@
 #include "rough/tangent.h"
 
 #include "algebra/memory.h"
-#include "function/differences.h"
+#include "model/differences.h"
 
 /* Differences span this share of the radius, and so seldom cross a kink. */
 static const double STEP = 1e-3;
@@ -28,7 +28,7 @@ static bool difference(lc_tangent *self, double radius) {
     at->g[j] = (lc_objective_value(model->objective, self->x) - at->f) / plan.h;
     if (!isfinite(at->g[j])) return false;
   }
-  lc_stencil_level(self->stencil, at->g);
+  lc_stencil_reduce(self->stencil, at->g);
   return true;
 }
 

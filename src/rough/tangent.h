@@ -3,7 +3,7 @@
 #ifndef LC_TANGENT_H
 #define LC_TANGENT_H
 
-#include "function/stencil.h"
+#include "model/stencil.h"
 
 typedef struct {
   lc_model *model;
@@ -14,8 +14,8 @@ typedef struct {
 
 lc_tangent lc_tangent_new(lc_model *model, const lc_iterate *near);
 
-/* Sets `at`, within about `radius` extents of `near`. False if f is undefined.
- */
+/* Sets `at`, within about `radius` extents of `near`. False if f is
+ * undefined. */
 bool lc_tangent_find(lc_tangent *self, const lc_iterate *near, double radius);
 
 #endif

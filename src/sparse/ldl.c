@@ -54,8 +54,8 @@ static inline void add_four(double a, const double *restrict x,
 }
 
 /* The products of four rows with each group of four that `scaled` interleaves.
- * Sixteen sums in registers run several times faster than the reference BLAS.
- */
+ * Sixteen sums in registers run several times faster than the reference
+ * BLAS. */
 static void multiply(size_t width, int groups, const double *const *row,
                      const double *scaled, double *restrict out) {
   const double *a = row[0], *b = row[1], *c = row[2], *d = row[3];

@@ -2,9 +2,9 @@
 
 #include "sparse/ordering.h"
 
-/* A row that follows its variables needs the least give. So the shortest
- * columns go early, until their squared lengths sum to this many for each entry
- * of A, and a number that is too small to matter. */
+/* A row that follows its variables needs the least regularisation. So the
+ * shortest columns go early, until their squared lengths sum to this many for
+ * each entry of A, and a number that is too small to matter. */
 static const double EARLY_PRODUCTS = 16, FREE_PRODUCTS = 5e4;
 
 enum { EARLY = -1 };

@@ -3,8 +3,8 @@
 #include "algebra/vector.h"
 #include "tolerances.h"
 
-/* A solution for a zero primal side, and the change that it makes in the rows.
- */
+/* A solution for a zero primal side, and the change that it makes in the
+ * rows. */
 typedef struct {
   double *p, *q, *change;
 } step;
@@ -42,10 +42,11 @@ lc_refinement *lc_refinement_new(const lc_rows *rows) {
 /* out = A p - slack q - side, on the rows of the factor. */
 static void apply_rows(const lc_refinement *self, const double *p,
                        const double *q, const double *side, double *out) {
-  const double *give = lc_saddle_gives(self->saddle), *slack = self->goal.slack;
+  const double *regularisation = lc_saddle_regularisation(self->saddle),
+               *slack = self->goal.slack;
   for (int i = 0; i < self->rows->m; i++) {
     out[i] = 0;
-    if (give[i] == 0) continue;
+    if (regularisation[i] == 0) continue;
     out[i] = lc_row_dot(self->rows, i, p) - (slack ? slack[i] * q[i] : 0) -
              (side ? side[i] : 0);
   }
@@ -75,14 +76,16 @@ static bool meets_goal(const lc_refinement *self, double length) {
 }
 
 static void prepare(lc_refinement *self) {
-  const double *give = lc_saddle_gives(self->saddle), *slack = self->goal.slack;
+  const double *regularisation = lc_saddle_regularisation(self->saddle),
+               *slack = self->goal.slack;
   if (self->now.p == NULL) {
     self->now = step_new(self->rows);
     self->last = step_new(self->rows);
   }
   for (int i = 0; i < self->rows->m; i++) {
-    const double ridge =
-        slack ? lc_max(give[i] - slack[i], LC_RIDGE_LEAST * give[i]) : give[i];
+    const double ridge = slack ? lc_max(regularisation[i] - slack[i],
+                                        LC_RIDGE_LEAST * regularisation[i])
+                               : regularisation[i];
     self->scale[i] = ridge > 0 ? 1 / sqrt(ridge) : 0;
   }
 }

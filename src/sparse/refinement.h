@@ -13,7 +13,7 @@ typedef struct lc_refinement lc_refinement;
  * is NULL for zero. */
 typedef struct {
   const double *side;
-  const double *slack; /* the part of each give that is not ridge */
+  const double *slack; /* the part of each regularisation that is not ridge */
   /* Each row's miss may be `tolerance` times its unit. With NULL units, the
    * misses may be that share of p, in the metric. */
   const double *unit;

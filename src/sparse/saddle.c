@@ -13,7 +13,7 @@ struct lc_saddle {
   double whole_cost; /* or 0 until it is known */
 
   /* What the last factor was made from. */
-  double *weight, *give;
+  double *weight, *regularisation;
   bool is_planned, is_factored;
 
   lc_watch *watch;
@@ -52,7 +52,7 @@ lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
                       .watch = watch,
                       .reduced = lc_reduced_new(rows),
                       .weight = lc_doubles(rows->n),
-                      .give = lc_doubles(rows->m)};
+                      .regularisation = lc_doubles(rows->m)};
   self->reduced.coupling = H != NULL ? &H->coupling : NULL;
   arrange(self);
   const int most = most_nodes(self);
@@ -76,8 +76,8 @@ const lc_rows *lc_saddle_coupling(const lc_saddle *self) {
   return self->reduced.coupling;
 }
 
-double lc_saddle_give(const lc_saddle *self, int i, const double *weight,
-                      double ridge) {
+double lc_saddle_ridge(const lc_saddle *self, int i, const double *weight,
+                       double ridge) {
   const lc_rows *rows = self->reduced.rows;
   if (self->reduced.early == rows->n) {
     return ridge * lc_row_square(rows, i, weight);
@@ -105,7 +105,7 @@ static void take(lc_saddle *self, int count, const double *from, double *to) {
 
 static double entry_of(const lc_saddle *self, int node) {
   const int n = self->reduced.rows->n;
-  return node < n ? self->weight[node] : self->give[node - n];
+  return node < n ? self->weight[node] : self->regularisation[node - n];
 }
 
 /* Marks the entries that are not zero for want of a free variable. */
@@ -146,7 +146,8 @@ static void assemble(lc_saddle *self) {
     lc_copy(entries, reduced->lower.value, lower->value);
     lc_rows_add_combination(parts, self->weight, lower->value);
   }
-  /* Other nodes only add to a row's give, but cancel a variable's pivot. */
+  /* Other nodes only add to a row's regularisation, but cancel a variable's
+   * pivot. */
   for (int c = 0; c < lower->m; c++) {
     if (!self->used[c]) continue;
     const bool is_row = reduced->node[c] >= reduced->rows->n;
@@ -165,11 +166,11 @@ static void follow_rows(lc_saddle *self) {
 }
 
 bool lc_saddle_factor(lc_saddle *self, const double *weight,
-                      const double *give) {
+                      const double *regularisation) {
   lc_watch *watch = self->watch;
   follow_rows(self);
   take(self, self->reduced.rows->n, weight, self->weight);
-  take(self, self->reduced.rows->m, give, self->give);
+  take(self, self->reduced.rows->m, regularisation, self->regularisation);
   if (!lc_may_go_on(watch)) return false;
   if (self->is_factored) return true;
   if (!self->is_planned) plan(self);
@@ -189,8 +190,8 @@ const double *lc_saddle_weights(const lc_saddle *self) {
   return self->weight;
 }
 
-const double *lc_saddle_gives(const lc_saddle *self) {
-  return self->give;
+const double *lc_saddle_regularisation(const lc_saddle *self) {
+  return self->regularisation;
 }
 
 bool lc_saddle_is_sound(const lc_saddle *self) {

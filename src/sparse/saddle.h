@@ -1,19 +1,19 @@
-/* The one linear system of the sparse projection, for the rows A and a metric
- * B = diag(1 / weight) + coupling:
+/* The one linear system of the sparse projection, for the rows A and a metric B
+ * = diag(1 / weight) + coupling:
  *
  *   [ B   A'         ] [ p ]   [ primal ]
- *   [ A  -diag(give) ] [ q ] = [ dual   ].
+ *   [ A  -diag(regularisation) ] [ q ] = [ dual   ].
  *
- * With B positive definite and every give positive it has an L D L' factor in
- * any order, so the order is chosen once, for sparsity alone. */
+ * With B positive definite and a positive dual regularisation, it has an L D L'
+ * factor in any order, so the order is chosen once, for sparsity alone. */
 #ifndef LC_SADDLE_H
 #define LC_SADDLE_H
 
 #include "algebra/symmetric.h"
 #include "algebra/watch.h"
 
-/* The cost of visiting a node or an entry, in a dense block's multiplications.
- */
+/* The cost of visiting a node or an entry, in a dense block's
+ * multiplications. */
 #define LC_NODE_COST 400.0
 #define LC_ENTRY_COST 20.0
 
@@ -28,22 +28,22 @@ void lc_saddle_renew(lc_saddle *self);
 
 const lc_rows *lc_saddle_coupling(const lc_saddle *self);
 
-/* The least give that keeps the factor accurate for row i: `ridge` times
- * sum a_ij^2 weight_j, and more where the row precedes its variables. */
-double lc_saddle_give(const lc_saddle *self, int i, const double *weight,
-                      double ridge);
+/* The least regularisation that keeps the factor accurate for row i: `ridge`
+ * times sum a_ij^2 weight_j, and more where the row precedes its variables. */
+double lc_saddle_ridge(const lc_saddle *self, int i, const double *weight,
+                       double ridge);
 
-/* A zero in `weight` or `give` leaves out that variable or row. False if time
- * runs out. */
+/* A zero in `weight` or `regularisation` leaves out that variable or row. False
+ * if time runs out. */
 bool lc_saddle_factor(lc_saddle *self, const double *weight,
-                      const double *give);
+                      const double *regularisation);
 
 /* Those of the last factor. */
 const double *lc_saddle_weights(const lc_saddle *self);
-const double *lc_saddle_gives(const lc_saddle *self);
+const double *lc_saddle_regularisation(const lc_saddle *self);
 
-/* Whether every pivot of the last factor had the sign and size that it should.
- */
+/* Whether every pivot of the last factor had the sign and size that it
+ * should. */
 bool lc_saddle_is_sound(const lc_saddle *self);
 
 /* Overwrites both sides with the solution, which is zero where left out. A NULL

@@ -1,7 +1,7 @@
 #include "verdict/diagnose.h"
 
 #include "algebra/memory.h"
-#include "function/noise.h"
+#include "model/noise.h"
 #include "verdict/stopping.h"
 
 /* On a step shorter than this many sizes f should be nearly quadratic... */
@@ -32,8 +32,8 @@ bool lc_step_exposes_gradient(lc_judge *self) {
   const int n = self->walk->model.n;
   if (!self->walk->step.resolved || self->walk->model.differences != NULL)
     return false;
-  const double bend = lc_dot(n, self->walk->y, self->walk->s);
-  const double predicted = lc_dot(n, to->g, self->walk->s) - bend / 2;
+  const double curvature = lc_dot(n, self->walk->y, self->walk->s);
+  const double predicted = lc_dot(n, to->g, self->walk->s) - curvature / 2;
   const double change = to->f - from->f;
   if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
     self->gradient_agreed = true;
@@ -43,7 +43,7 @@ bool lc_step_exposes_gradient(lc_judge *self) {
   const bool is_short =
       lc_relative_norm(n, self->walk->s, to->size) <= SHORT_STEP;
   if (fabs(predicted - change) <=
-      (is_short ? TRAPEZOID_ERROR : 1) * fabs(bend)) {
+      (is_short ? TRAPEZOID_ERROR : 1) * fabs(curvature)) {
     return false;
   }
   /* Checks thin out, as a singular f gives cause again and again. */
@@ -82,7 +82,8 @@ bool lc_rounding_hides(lc_judge *self) {
   if (is_harmless(self, error)) return false;
   self->evidence.rounding = lc_doubles(model->n);
   for (int j = 0; j < model->n; j++) {
-    self->evidence.rounding[j] = sqrt(model->stiffness[j]) * fabs(at->x[j]);
+    self->evidence.rounding[j] =
+        sqrt(model->hessian_diagonal[j]) * fabs(at->x[j]);
   }
   return true;
 }

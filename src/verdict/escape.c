@@ -1,7 +1,7 @@
 #include "verdict/escape.h"
 
-#include "function/differences.h"
-#include "function/noise.h"
+#include "model/differences.h"
+#include "model/noise.h"
 #include "verdict/stopping.h"
 
 /* Lengths differ by this factor. */
@@ -18,9 +18,10 @@ static double clear_fall(const lc_judge *self) {
 static double illusion(lc_judge *self, const double *x) {
   const lc_walk *walk = self->walk;
   const lc_model *model = &walk->model;
-  const lc_level level = lc_level_at(model, &walk->at, 0);
+  const lc_resolution resolution = lc_resolution_at(model, &walk->at, 0);
   lc_subtract(model->n, x, walk->at.x, self->work);
-  const double noise = lc_probe_noise(model, &walk->at, level, self->work, 0);
+  const double noise =
+      lc_probe_noise(model, &walk->at, resolution, self->work, 0);
   const double leaning =
       lc_leaning(model->region, walk->kkt.row, x, walk->at.x);
   return lc_min(
@@ -46,7 +47,7 @@ bool lc_return_to_best(lc_judge *self) {
                               &walk->next);
 }
 
-/* Calls fn ever further along +-p, bent onto the face, until it rises. */
+/* Calls fn ever further along +-p, projected onto the face, until it rises. */
 static void scan(lc_judge *self, const lc_region *face, const double *p) {
   lc_model *model = &self->walk->model;
   const lc_iterate *at = &self->walk->at;

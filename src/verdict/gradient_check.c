@@ -1,8 +1,8 @@
 #include "verdict/gradient_check.h"
 
 #include "algebra/memory.h"
-#include "function/differences.h"
-#include "function/noise.h"
+#include "model/differences.h"
+#include "model/noise.h"
 
 /* In extents: the longest segment, which noise may call for. */
 static const double LONGEST_SEGMENT = 1e-2;
@@ -15,9 +15,9 @@ enum { ONE_BY_ONE = 500, SMALL_GROUP = 8, MOST_NAMED = 50 };
 enum { FEW = 10 };
 
 typedef struct {
-  double error; /* the predicted change in f, less the real one */
-  double doubt; /* what a correct gradient could show */
-  double bend;  /* the part of that which allows for curvature */
+  double error;             /* the predicted change in f, less the real one */
+  double doubt;             /* what a correct gradient could show */
+  double second_difference; /* the part of that which allows for curvature */
 } comparison;
 
 /* Needs end->f. Overwrites `p` with the step. */
@@ -38,7 +38,7 @@ static comparison compare(lc_model *model, const lc_iterate *at,
 /* The doubt if f is smooth, so that the trapezoid rule takes care of nearly all
  * the curvature. Enough for suspicion, but not for blame. */
 static double smooth_doubt(comparison result) {
-  return result.doubt - (1 - 1 / LC_CLEAR_OF_NOISE) * result.bend;
+  return result.doubt - (1 - 1 / LC_CLEAR_OF_NOISE) * result.second_difference;
 }
 
 /* Long enough for the change in f to stand well above its noise. */
@@ -65,8 +65,7 @@ bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
                             p)) {
     return false;
   }
-  lc_region_move(model->region, at->x, 1, p, end.x);
-  end.f = lc_objective_value(model->objective, end.x);
+  end.f = lc_value_along(model, at->x, 1, p, end.x);
 
   const double agreement = agreement_among(n);
   double doubt = agreement * lc_dot_terms(n, at->g, p) +
@@ -91,7 +90,7 @@ static comparison compare_along(lc_stencil *stencil, const double *z, double h,
   end->f = lc_objective_value(model->objective, end->x);
   const comparison result = compare(model, stencil->at, end, agreement, p);
   return (comparison){result.error / plan.h, result.doubt / fabs(plan.h),
-                      result.bend / fabs(plan.h)};
+                      result.second_difference / fabs(plan.h)};
 }
 
 /* Unlike noise and truncation, a real error holds on a longer segment. */
@@ -169,7 +168,7 @@ static double examine_jointly(audit *self, int first, int last) {
     const double draw = lc_uniform(&model->random) - 0.5;
     self->z[j] = (copysign(0.5, draw) + draw) * at->extent[j];
   }
-  if (!lc_stencil_bend(self->stencil, self->z)) return 0;
+  if (!lc_stencil_project(self->stencil, self->z)) return 0;
   const comparison result = compare_along(
       self->stencil, self->z, segment_length(model, at, LC_CHECK_STEP_JOINT),
       agreement_among(last - first), &self->end);

@@ -7,7 +7,7 @@
 #ifndef LC_GRADIENT_CHECK_H
 #define LC_GRADIENT_CHECK_H
 
-#include "function/model.h"
+#include "model/model.h"
 
 /* Whether the gradient fails on one random segment, for one or two calls.
  * `curvature` bounds the second derivatives, or is NULL. */

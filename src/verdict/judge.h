@@ -7,8 +7,8 @@
 struct lc_judge {
   lc_walk *walk;
   double tol, most_iterations;
-  double
-      handover; /* the rule gives way when it expects this share of the scale */
+  double measure_below; /* the rule gives way when it expects this share of the
+                           scale */
   lc_evidence evidence;
   double *work; /* n */
 

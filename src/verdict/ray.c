@@ -1,7 +1,7 @@
 #include "verdict/ray.h"
 
 #include "algebra/memory.h"
-#include "function/noise.h"
+#include "model/noise.h"
 
 /* f levels off if a stride gains less than this share of what an earlier one
  * did. A logarithm gains the same at each. */
@@ -46,18 +46,14 @@ static void drop_entries(const lc_region *region, double share, double *d) {
 
 /* Projects a direction of one scale's length. False if little is left of it. */
 static bool put_in_cone(search *self, double *d) {
-  lc_projector *helper = self->model->helper;
-  if (lc_project_afresh(helper, &self->cone, d) != LC_PROJECTED) return false;
-  lc_copy(self->cone.n, helper->point, d);
+  if (!lc_project_in_place(self->model->helper, &self->cone, d)) return false;
   drop_entries(&self->cone, LC_ROW_EXACT * DBL_EPSILON, d);
   return lc_relative_norm(self->cone.n, d, self->cone.scale) >= 0.5;
 }
 
 static double value_at(search *self, double t, const double *d) {
   lc_region_move(self->model->region, self->at->x, t, d, self->x);
-  return lc_model_restore(self->model, self->x)
-             ? lc_objective_value(self->model->objective, self->x)
-             : NAN;
+  return lc_restored_value(self->model, self->x);
 }
 
 /* The ray ends where the numbers do: f or x is about to overflow, or the error

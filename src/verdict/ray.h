@@ -3,7 +3,7 @@
 #ifndef LC_RAY_H
 #define LC_RAY_H
 
-#include "function/model.h"
+#include "model/model.h"
 
 /* Whether x or f has gone so far that there is cause to look for a ray. */
 bool lc_is_diverging(const lc_model *model, const lc_iterate *at);

@@ -1,6 +1,6 @@
 #include "verdict/stopping.h"
 
-#include "function/noise.h"
+#include "model/noise.h"
 
 /* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
 double lc_value_scale(const lc_walk *walk) {
@@ -15,55 +15,58 @@ double lc_relative_fall(const lc_judge *self) {
 
 /* At the origin nothing has a size. A value of zero there has the rounding of
  * the least sizes, and a linear one what it can gain by that of the rows. */
-static double origin_level(const lc_walk *walk) {
+static double origin_threshold(const lc_walk *walk) {
   const lc_region *region = walk->model.region;
   const lc_iterate *at = &walk->at;
-  double level = 0;
+  double threshold = 0;
   if (lc_max(fabs(at->f), fabs(walk->model.start_f)) < 1 / LC_OVERFLOWING) {
-    level = pow(LC_VALUE_ROUNDING * lc_weighted_length(region->n, at->size,
-                                                       walk->model.stiffness),
-                2);
+    threshold = pow(LC_VALUE_ROUNDING *
+                        lc_weighted_length(region->n, at->size,
+                                           walk->model.hessian_diagonal),
+                    2);
   }
   if (region->m == 0 || fabs(at->f) > 2 * lc_dot_terms(region->n, at->g, at->x))
-    return level;
+    return threshold;
   for (int j = 0; j < region->n; j++) {
-    if (at->g[j] != 0 && fabs(at->x[j]) > LC_WEAK * at->size[j]) return level;
+    if (at->g[j] != 0 && fabs(at->x[j]) > LC_WEAK * at->size[j])
+      return threshold;
   }
   const double share = LC_ROW_FEASIBLE * lc_region_floor(region, at->x);
   for (int i = 0; i < region->m; i++) {
-    level += fabs(walk->kkt.row[i]) * share * region->row_unit[i] *
-             region->row_floor[i];
+    threshold += fabs(walk->kkt.row[i]) * share * region->row_unit[i] *
+                 region->row_floor[i];
   }
-  return level;
+  return threshold;
 }
 
 /* An exact fit has no scale, and goes on until the noise ends it. A variable
  * that tends to zero has no noise, so it ends at the rounding of its size. Only
  * a run that is stuck may stop sooner, since a far start inflates the fall so
  * far, and a shift inflates the sizes. */
-static double zero_level(const lc_judge *self, bool stuck) {
+static double zero_threshold(const lc_judge *self, bool stuck) {
   const lc_walk *walk = self->walk;
   const lc_iterate *at = &walk->at;
   double variation = 0;
   for (int j = 0; j < walk->model.n; j++) {
     const double unit = at->size[j] - (stuck ? 0 : fabs(at->x[j]));
-    variation += (fabs(at->g[j]) + walk->model.stiffness[j] * unit) * unit;
+    variation +=
+        (fabs(at->g[j]) + walk->model.hessian_diagonal[j] * unit) * unit;
   }
   const double share = LC_STRICT * self->tol;
   const double move = stuck ? share : LC_VALUE_ROUNDING;
-  const double level = lc_min(share * share * (walk->model.start_f - at->f),
-                              move * move * variation) +
-                       (stuck ? origin_level(walk) : 0);
-  return fabs(at->f) <= level ? level : 0;
+  const double threshold = lc_min(share * share * (walk->model.start_f - at->f),
+                                  move * move * variation) +
+                           (stuck ? origin_threshold(walk) : 0);
+  return fabs(at->f) <= threshold ? threshold : 0;
 }
 
 bool lc_is_exact_fit(const lc_judge *self) {
-  return zero_level(self, true) > 0;
+  return zero_threshold(self, true) > 0;
 }
 
 static double noise_allowed(const lc_judge *self, bool loosely) {
   const double noise = lc_least_fall(&self->walk->model, &self->walk->at);
-  return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_level(self, false);
+  return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_threshold(self, false);
 }
 
 double lc_tolerated_fall(const lc_judge *self, bool loosely) {
@@ -111,7 +114,7 @@ bool lc_passes(const lc_judge *self, bool stuck) {
   const double covered =
       lc_max((coverage == LC_ROUGH ? 1 : LC_WITHIN_PROBES) * newton->range,
              coverage == LC_LOCAL ? 0 : noise_allowed(self, stuck));
-  const double zero = stuck ? zero_level(self, true) : 0;
+  const double zero = stuck ? zero_threshold(self, true) : 0;
   return fall <= lc_min(lc_tolerated_fall(self, loosely), covered) + zero &&
          newton->unseen <= lc_tolerated_fall(self, true) + zero &&
          !is_all_noise(self);
@@ -136,7 +139,7 @@ bool lc_is_unfinished(const lc_judge *self) {
   if (walk->rule->has_own_test) return false;
   if (lands_on_a_bound(walk, newton->target)) return true;
   const double slight = lc_relative_fall(self) / LC_CLEAR_OF_NOISE;
-  if (newton->fall > slight + noise + zero_level(self, false)) return true;
+  if (newton->fall > slight + noise + zero_threshold(self, false)) return true;
   if (newton->slope == 0) return false;
   /* Below this a differenced gradient is only its own error. */
   if (walk->model.differences != NULL &&
@@ -170,7 +173,7 @@ bool lc_is_settled(const lc_judge *self) {
     return false;
   }
   const bool small =
-      -direction->slope <= self->handover * lc_value_scale(walk) +
+      -direction->slope <= self->measure_below * lc_value_scale(walk) +
                                lc_model_noise(&walk->model, &walk->at) ||
       lc_relative_norm(n, direction->d, walk->at.size) <= LC_STRICT * self->tol;
   return small &&

@@ -1,7 +1,7 @@
 #include "verdict/verdict.h"
 
 #include "algebra/memory.h"
-#include "function/noise.h"
+#include "model/noise.h"
 #include "verdict/diagnose.h"
 #include "verdict/escape.h"
 #include "verdict/ray.h"
@@ -14,8 +14,8 @@ enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
 /* Newton's step must cut the fall to this share, or the curvature is stale. */
 static const double CONTRACTION = 0.1;
 /* A partial measurement is followed by diagonal steps, which converge only
- * linearly. They go on finishing a point that passes while they do this well.
- */
+ * linearly. They go on finishing a point that passes while they do this
+ * well. */
 static const double DIAGONAL_CONTRACTION = 0.5;
 
 static const lc_verdict MOVED = {LC_RUNNING, true}, AGAIN = {LC_RUNNING, false};
@@ -33,8 +33,9 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
   self->curvature = lc_curvature_new(&walk->model);
   /* On large rows a probe can cost a projection, and the rule is cheaper. */
   const bool early = self->curvature.whole || walk->model.m == 0;
-  self->handover = lc_max(LC_HANDOVER / (early ? 1 : LC_CLEAR_OF_NOISE),
-                          LC_DECREASE * tol * tol);
+  self->measure_below =
+      lc_max(LC_NEAR_MINIMUM / (early ? 1 : LC_CLEAR_OF_NOISE),
+             LC_DECREASE * tol * tol);
   self->measured_f = self->revisited_f = INFINITY;
   return self;
 }
@@ -42,7 +43,7 @@ lc_judge *lc_judge_new(lc_walk *walk, double tol, double most_iterations) {
 static void measure(lc_judge *self) {
   lc_walk *walk = self->walk;
   const bool ruled = walk->has_direction && !self->following;
-  const double near_end = self->handover * lc_value_scale(walk);
+  const double near_end = self->measure_below * lc_value_scale(walk);
   const double expected = ruled ? -walk->direction.slope : self->newton.fall;
   /* Long probes save a measurement, but would spoil differenced slopes. */
   const bool bold = walk->model.differences == NULL && self->failures == 0;
@@ -95,7 +96,7 @@ static void hand_back(lc_judge *self) {
   const lc_projector *metric = lc_curvature_metric(&self->curvature);
   self->following = false;
   /* A diagonal will not mend the rule's hopes, so it must go further. */
-  if (metric == NULL) self->handover /= LC_CLEAR_OF_NOISE;
+  if (metric == NULL) self->measure_below /= LC_CLEAR_OF_NOISE;
   if (metric != NULL && self->newton.target != NULL &&
       walk->rule->accelerated) {
     walk->rule = lc_metric_rule_from(walk->rule, metric);
@@ -140,7 +141,7 @@ static bool take_newton_step(lc_judge *self) {
 static lc_verdict conclude(lc_judge *self) {
   lc_walk *walk = self->walk;
   const bool untested = !self->gradient_agreed && walk->iterations > 0;
-  if (lc_gradient_fails(self, &walk->at, walk->model.stiffness) ||
+  if (lc_gradient_fails(self, &walk->at, walk->model.hessian_diagonal) ||
       (untested && lc_gradient_fails(self, &walk->start, NULL))) {
     return end(LC_BAD_GRADIENT);
   }
@@ -157,7 +158,7 @@ static lc_verdict recover(lc_judge *self) {
   lc_walk *walk = self->walk;
   const bool noisier = lc_discover_noise(&walk->model, &walk->at);
   if (self->failures == 0 &&
-      lc_gradient_fails(self, &walk->at, walk->model.stiffness)) {
+      lc_gradient_fails(self, &walk->at, walk->model.hessian_diagonal)) {
     return end(LC_BAD_GRADIENT);
   }
   hand_back(self);

@@ -4,7 +4,7 @@
 #define LC_VERDICT_H
 
 #include "curvature/curvature.h"
-#include "directions/walk.h"
+#include "steps/walk.h"
 #include "verdict/gradient_check.h"
 
 typedef enum {

@@ -1,0 +1,175 @@
+#include "model/objective.h"
+
+/* A penalty is a whole number of at least the first size, which exceeds the
+ * best value by the second share of it. Or it recurs, at the third multiple. */
+static const double LEAST_PENALTY = 999, ABOVE_BEST = 0.1, FAR_ABOVE_BEST = 1e3;
+
+/* It must also stay the same over this share of the way to the best point. */
+static const double NEARBY = 1e-4;
+
+bool lc_objective_may_go_on(lc_objective *objective) {
+  return !objective->out_of_calls && lc_may_go_on(objective->watch);
+}
+
+bool lc_objective_admits(const lc_objective *objective, const double *x) {
+  return lc_region_contains(objective->region, x, LC_ROW_FEASIBLE);
+}
+
+/* The first call is always allowed, so that there is a point to return. */
+static bool may_call(lc_objective *objective, int count) {
+  const double calls =
+      (double)objective->value_calls + objective->gradient_calls;
+  if (calls == 0) return true;
+  if (calls + count > objective->most_calls) objective->out_of_calls = true;
+  return !objective->out_of_calls && lc_in_time(objective->watch);
+}
+
+static bool differs_only_in_hidden(const lc_objective *objective,
+                                   const double *x, const double *known) {
+  const size_t n = objective->region->n, visible = n - objective->hidden;
+  return visible < n && memcmp(x, known, visible * sizeof(double)) == 0 &&
+         memcmp(x, known, n * sizeof(double)) != 0;
+}
+
+static double call(lc_objective *objective, const double *x) {
+  if (!lc_objective_admits(objective, x) || !may_call(objective, 1)) return NAN;
+  if (objective->is_defined != NULL &&
+      !objective->is_defined(objective->domain, x)) {
+    return NAN;
+  }
+  if (!isnan(objective->best[0]) &&
+      differs_only_in_hidden(objective, x, objective->best + 1)) {
+    return objective->best[0];
+  }
+  const lc_function *function = &objective->function;
+  objective->value_calls++;
+  return objective->is_exploring && function->attempt != NULL
+             ? function->attempt(function->data, x)
+             : function->value(function->data, x);
+}
+
+bool lc_looks_like_penalty(double value) {
+  return fabs(value) >= LEAST_PENALTY && value == floor(value);
+}
+
+static bool is_penalty(lc_objective *objective, const double *x, double value) {
+  const double least = lc_objective_least(objective);
+  const double rise = value / objective->fnscale - least;
+  if (!(rise > ABOVE_BEST * fabs(least))) return false;
+  if (value == objective->penalty && value != 0) return true;
+  const bool recurs = value == objective->last_high && least != 0 &&
+                      rise > FAR_ABOVE_BEST * fabs(least);
+  objective->last_high = value;
+  if (!recurs && !lc_looks_like_penalty(value)) return false;
+
+  const int n = objective->region->n;
+  if (objective->nearby == NULL) objective->nearby = lc_doubles(n);
+  double *nearby = objective->nearby;
+  for (int j = 0; j < n; j++)
+    nearby[j] = x[j] + NEARBY * (objective->best[j + 1] - x[j]);
+  if (memcmp(nearby, x, n * sizeof(double)) == 0 ||
+      call(objective, nearby) != value) {
+    return false;
+  }
+  objective->penalty = value;
+  return true;
+}
+
+void lc_objective_settle(lc_objective *objective, const double *x, double f) {
+  objective->best[0] = f * objective->fnscale;
+  memmove(objective->best + 1, x, objective->region->n * sizeof(double));
+}
+
+static double record(lc_objective *objective, const double *x, double value) {
+  if (!isfinite(value) || is_penalty(objective, x, value)) return NAN;
+  const double f = value / objective->fnscale;
+  if (!(lc_objective_least(objective) <= f)) {
+    objective->best[0] = value;
+    lc_copy(objective->region->n, x, objective->best + 1);
+  }
+  return f;
+}
+
+double lc_objective_value(lc_objective *objective, const double *x) {
+  return record(objective, x, call(objective, x));
+}
+
+void lc_objective_values(lc_objective *objective, int count,
+                         const double *points, double *out) {
+  const lc_function *function = &objective->function;
+  const size_t n = objective->region->n;
+  bool at_once = function->values != NULL && count > 1;
+  for (int k = 0; at_once && k < count; k++) {
+    at_once = lc_objective_admits(objective, points + n * k);
+  }
+  at_once = at_once && may_call(objective, count);
+  if (at_once) {
+    objective->value_calls += count;
+    function->values(function->data, count, points, out);
+  }
+  for (int k = 0; k < count; k++) {
+    out[k] = at_once ? record(objective, points + n * k, out[k])
+                     : lc_objective_value(objective, points + n * k);
+  }
+}
+
+/* The slope of a variable that cannot move has no effect on any step. */
+static void excuse_fixed(lc_objective *objective, double *g) {
+  const lc_region *region = objective->region;
+  for (int j = 0; j < region->n; j++) {
+    if (isfinite(g[j]) || !lc_is_fixed(region, j)) continue;
+    if (objective->is_blank == NULL) objective->is_blank = lc_flags(region->n);
+    objective->is_blank[j] = true;
+    g[j] = 0;
+  }
+}
+
+/* Probes start from the best point, and many move only hidden variables. */
+static void keep_anchor(lc_objective *objective, const double *x,
+                        const double *g) {
+  const int n = objective->region->n;
+  const size_t visible = n - objective->hidden;
+  if (objective->hidden == 0 || isnan(objective->best[0]) ||
+      memcmp(x, objective->best + 1, visible * sizeof(double)) != 0) {
+    return;
+  }
+  if (objective->anchor == NULL) objective->anchor = lc_doubles(2 * (size_t)n);
+  lc_copy(n, x, objective->anchor);
+  lc_copy(n, g, objective->anchor + n);
+}
+
+bool lc_objective_gradient(lc_objective *objective, const double *x,
+                           double *g) {
+  const lc_function *function = &objective->function;
+  const int n = objective->region->n;
+  if (!may_call(objective, 1)) {
+    lc_fill(n, NAN, g);
+    return true;
+  }
+  if (objective->anchor != NULL &&
+      differs_only_in_hidden(objective, x, objective->anchor)) {
+    lc_copy(n, objective->anchor + n, g);
+    return true;
+  }
+  if (!function->gradient(function->data, x, g)) return false;
+  objective->gradient_calls++;
+  excuse_fixed(objective, g);
+  if (objective->fnscale != 1) lc_scale(n, 1 / objective->fnscale, g);
+  keep_anchor(objective, x, g);
+  return true;
+}
+
+bool lc_objective_has_hessian(const lc_objective *objective) {
+  const lc_function *function = &objective->function;
+  return function->hessian != NULL &&
+         function->hessian(function->data, NULL, NULL);
+}
+
+bool lc_objective_hessian(lc_objective *objective, const double *x,
+                          lc_symmetric *H) {
+  const lc_function *function = &objective->function;
+  if (!may_call(objective, 0) || !function->hessian(function->data, x, H))
+    return false;
+  if (objective->fnscale != 1) lc_symmetric_scale(H, 1 / objective->fnscale);
+  return true;
+}

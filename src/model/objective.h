@@ -1,0 +1,94 @@
+/* The one gate to the user's function. It refuses infeasible points, counts
+ * calls, enforces the limits and keeps the best point. */
+#ifndef LC_OBJECTIVE_H
+#define LC_OBJECTIVE_H
+
+#include "algebra/symmetric.h"
+#include "algebra/watch.h"
+#include "projection/region.h"
+
+/* The error of f where it has this value. */
+typedef struct {
+  double size, f;
+} lc_noise;
+
+typedef struct {
+  double (*value)(void *data, const double *x);
+  /* Returns false, always, if the gradient must come from differences. */
+  bool (*gradient)(void *data, const double *x, double *g);
+  /* Optional: the values at the `count` columns of `points`, at once. */
+  void (*values)(void *data, int count, const double *points, double *out);
+  void *data;
+  /* Optional: the Hessian. With a NULL H it only says whether there is one,
+   * which may not be known until `value` has been called. */
+  bool (*hessian)(void *data, const double *x, lc_symmetric *H);
+  /* Optional: `value` at a point that may be absurd. It gives NaN for an error,
+   * and no warnings. */
+  double (*attempt)(void *data, const double *x);
+} lc_function;
+
+typedef struct {
+  lc_function function;
+  const lc_region *region;
+  int hidden;           /* as in lc_problem */
+  lc_noise known_noise; /* the least that any measurement may find */
+  /* Optional: a further condition, without which the value is NaN. */
+  bool (*is_defined)(void *domain, const double *x);
+  void *domain;
+  double fnscale; /* the solver sees f / fnscale */
+  double most_calls;
+  lc_watch *watch;
+
+  int value_calls, gradient_calls;
+  bool out_of_calls;
+  double *best;      /* n + 1: the user's value, NaN at first, then the point */
+  bool *is_blank;    /* n, or NULL: fixed, with a slope that was not finite */
+  double *anchor;    /* 2 n, or NULL: a point, and the gradient there */
+  bool is_exploring; /* calls go through `attempt` */
+
+  /* A constant that fn returns in place of Inf, or 0 until one has been found,
+   * and the last value that was far above the best. */
+  double penalty, last_high;
+  double *nearby; /* n, or NULL until it is needed */
+} lc_objective;
+
+/* Whether calls and time remain, after heeding an interrupt. Once either is
+ * spent, every result is NaN and nothing is called. */
+bool lc_objective_may_go_on(lc_objective *objective);
+
+/* Whether x is finite, within the bounds, and within rounding of the rows. */
+bool lc_objective_admits(const lc_objective *objective, const double *x);
+
+static inline bool lc_is_hidden(const lc_objective *objective, int j) {
+  return j >= objective->region->n - objective->hidden;
+}
+
+/* Whether a value of fn is a number such as people use for a penalty. */
+bool lc_looks_like_penalty(double value);
+
+/* NaN wherever the function is not finite, is a penalty, or may not be
+ * called. */
+double lc_objective_value(lc_objective *objective, const double *x);
+
+/* The least value so far. */
+static inline double lc_objective_least(const lc_objective *objective) {
+  return objective->best[0] / objective->fnscale;
+}
+
+/* Makes this the best point, whatever values have been seen. */
+void lc_objective_settle(lc_objective *objective, const double *x, double f);
+
+/* The same as lc_objective_value(), for each column of `points`. */
+void lc_objective_values(lc_objective *objective, int count,
+                         const double *points, double *out);
+
+/* False if the user has no gradient. x must be admitted. */
+bool lc_objective_gradient(lc_objective *objective, const double *x, double *g);
+
+bool lc_objective_has_hessian(const lc_objective *objective);
+
+/* False if it may not be called, or proves unusable. x must be admitted. */
+bool lc_objective_hessian(lc_objective *objective, const double *x,
+                          lc_symmetric *H);
+
+#endif

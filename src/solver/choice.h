@@ -1,0 +1,15 @@
+/* Which rule makes the steps. A large problem starts with the cheapest metric,
+ * and buys a better one when its progress and its work so far call for it. The
+ * work is counted, never timed, so that runs repeat exactly. */
+#ifndef LC_CHOICE_H
+#define LC_CHOICE_H
+
+#include "solver/run.h"
+
+/* Sets the walk's first rule. */
+void lc_choose_rule(lc_run *run);
+
+/* Replaces the rule, if the steps so far show that another will do better. */
+void lc_review_rule(lc_run *run);
+
+#endif

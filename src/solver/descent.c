@@ -1,0 +1,107 @@
+#include "solver/descent.h"
+
+#include "model/differences.h"
+#include "rough/bundle.h"
+#include "rough/kink.h"
+#include "solver/choice.h"
+#include "solver/history.h"
+
+/* Steps allowed that improve neither f nor the residual. A true gradient can
+ * still guide them, but a differenced one is as blurred as f. */
+enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 5 };
+
+/* A kink is looked for at this many verdicts, and then at every such
+ * multiple. */
+enum { KINK_PATIENCE = 8 };
+
+static void find_direction(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  lc_direction *direction = &walk->direction;
+  direction->region = lc_model_step_region(&walk->model, walk->at.x);
+  direction->pivots = 0;
+  walk->has_direction = walk->rule->direction(walk->rule, &walk->at, direction);
+  lc_kkt_measure(&walk->kkt, &walk->model, &walk->at, direction->multiplier,
+                 run->settings->tol);
+  if (walk->step.resolved ||
+      walk->kkt.stationarity < run->least_stationarity / 2) {
+    run->least_stationarity = walk->kkt.stationarity;
+    run->idle = 0;
+  }
+}
+
+static bool search(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  const int patience =
+      walk->model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
+  if (run->idle++ >= patience) return false;
+  const lc_step step = lc_line_search(
+      &walk->model, &walk->at, &walk->direction,
+      walk->rule->search(walk->rule, &walk->at, &walk->direction), &walk->next);
+  if (step.length > 0) walk->step = step;
+  return step.length > 0;
+}
+
+/* Moves to walk->next, which then holds the point that was left. */
+static void advance(lc_run *run, bool by_rule) {
+  lc_walk *walk = &run->walk;
+  const lc_iterate left = walk->at;
+  walk->at = walk->next;
+  walk->next = left;
+  walk->iterations++;
+  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
+  lc_subtract(walk->model.n, walk->at.g, left.g, walk->y);
+  const bool new_face = lc_update_binding(&walk->model, walk->at.x,
+                                          run->binding, &run->binding_count);
+  if (by_rule) {
+    const lc_move move = {&walk->at,         walk->s,   walk->y,
+                          walk->step.length, !new_face, walk->step.resolved};
+    walk->rule->update(walk->rule, &move);
+  } else {
+    const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);
+    walk->step = (lc_step){NAN, 0, left.f - walk->at.f > blur};
+  }
+}
+
+/* On a kink the verdict would go on sending the rule back for tiny gains. */
+static bool is_caught_on_kink(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  if (++run->verdicts < run->kink_due) return false;
+  run->kink_due = KINK_PATIENCE * run->verdicts;
+  return run->verdicts > 1 && walk->model.n <= LC_LARGEST_BUNDLE &&
+         lc_is_on_kink(&walk->model, &walk->at);
+}
+
+/* The algorithm. The methods differ only in their rule. */
+lc_status lc_descend(lc_run *run) {
+  lc_status status = LC_RUNNING;
+  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
+    /* 1. Direction. */
+    find_direction(run);
+    if (lc_record_iterate(run)) return LC_STOPPED;
+
+    const lc_rule *rule = run->walk.rule;
+    lc_review_rule(run);
+    if (run->walk.rule != rule) find_direction(run);
+
+    /* 2. Step, while the rule has somewhere to go. */
+    const bool going = run->walk.has_direction && !lc_is_settled(run->judge);
+    const bool last = run->walk.iterations >= run->settings->most_iterations;
+    if (going && last) return LC_ITERATION_LIMIT;
+    const bool by_rule = going && search(run);
+
+    /* 3. Otherwise measure the curvature: stop, take its step, or restart. */
+    if (!by_rule) {
+      if (is_caught_on_kink(run)) return LC_NEAR_KINK;
+      const lc_verdict verdict = lc_verify(run->judge);
+      status = verdict.status;
+      run->idle = 0;
+      if (!verdict.moved) continue;
+      if (last) return LC_ITERATION_LIMIT;
+    }
+
+    /* 4. Update. */
+    advance(run, by_rule);
+    status = lc_judge_step(run->judge);
+  }
+  return status;
+}

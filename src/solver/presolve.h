@@ -1,0 +1,36 @@
+/* Turns the user's constraints into a region, and the region's multipliers back
+ * into the user's. Rows are turned to <=, rows that can never bind or that
+ * repeat an equality are dropped, and a row with one variable becomes a bound,
+ * which then holds exactly. */
+#ifndef LC_PRESOLVE_H
+#define LC_PRESOLVE_H
+
+#include "solver/problem.h"
+
+typedef struct {
+  const lc_problem *problem;
+  lc_rows rows;
+  lc_region region;
+  int *source;         /* the user's row behind each row of the region */
+  const int *opposite; /* as in lc_duplicates */
+  /* The user's row behind each bound, or -1 for the user's own bound. */
+  int *lower_source, *upper_source;
+} lc_presolve;
+
+lc_by_constraint lc_by_constraint_new(const lc_problem *problem);
+
+/* NULL if this alone shows the constraints to conflict, with the proof in
+ * `certificate`. */
+lc_presolve *lc_presolve_new(const lc_problem *problem,
+                             lc_by_constraint *certificate);
+
+/* The multiplier of the region's row k, from those of the user's rows. */
+double lc_presolve_multiplier(const lc_presolve *presolve, int k,
+                              const double *row);
+
+/* `bound` is positive for upper bounds. Adds to `out`, times `factor`. */
+void lc_presolve_expand(const lc_presolve *presolve, const double *row,
+                        const double *bound, double factor,
+                        lc_by_constraint *out);
+
+#endif

@@ -1,0 +1,188 @@
+#include "solver/start.h"
+
+#include "algebra/memory.h"
+#include "model/differences.h"
+#include "rough/grid.h"
+#include "solver/entry.h"
+#include "solver/pinned.h"
+#include "solver/scales.h"
+#include "solver/tiny.h"
+
+enum { INWARD_MOVES = 3 };
+
+static bool move_inside(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_iterate *at = &run->walk.at, *boundary = &run->walk.next;
+  lc_interior *interior = lc_interior_new(model->region, model->helper);
+  lc_iterate_copy(model->n, at, boundary);
+  for (int move = 0; move < INWARD_MOVES; move++) {
+    const double depth = LC_DEPTH * pow(10, move);
+    if (!lc_interior_find(interior, boundary->x, boundary->extent, depth))
+      break;
+    if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0)
+      continue;
+    lc_copy(model->n, interior->centre, at->x);
+    if (lc_evaluate(model, at, true)) return true;
+  }
+  /* On a kink, gr may be 0 / 0. */
+  if (!isnan(run->objective.best[0]) && model->differences == NULL &&
+      lc_model_random_step(model, boundary->x, boundary->extent, LC_CHECK_STEP,
+                           at->g)) {
+    lc_region_move(model->region, boundary->x, 1, at->g, at->x);
+    if (lc_evaluate(model, at, true)) return true;
+  }
+  lc_copy(model->n, boundary->x, at->x);
+  return false;
+}
+
+static bool finds_finite_point(lc_run *run) {
+  return lc_evaluate(&run->walk.model, &run->walk.at, true) || move_inside(run);
+}
+
+/* The change in f after a random step of about this many extents. */
+static double change_within(lc_run *run, double length) {
+  lc_model *model = &run->walk.model;
+  const lc_iterate *at = &run->walk.at;
+  double *x = run->walk.next.x;
+  if (!lc_model_random_step(model, at->x, at->extent, length, x)) return NAN;
+  return fabs(lc_value_along(model, at->x, 1, x, x) - at->f);
+}
+
+/* A penalty says nothing about f, and gr may be anything there. */
+static bool leaves_penalty(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_objective *objective = &run->objective;
+  const lc_iterate *at = &run->walk.at;
+  if (!lc_looks_like_penalty(objective->best[0]) ||
+      change_within(run, LC_NOISE_SPACING) != 0) {
+    return false;
+  }
+  objective->is_exploring = true;
+  const double change = change_within(run, LC_DEPTH);
+  if (!(change > 0 && change < LC_DEPTH * fabs(at->f))) {
+    bool *all = lc_flags(model->n);
+    memset(all, true, model->n);
+    lc_search_grid(model, at, all);
+  }
+  objective->is_exploring = false;
+  return lc_objective_least(objective) < at->f - LC_DEPTH * fabs(at->f);
+}
+
+static void renew_model(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  *model = lc_model_new(model->region, model->objective, model->kind,
+                        model->workspace);
+}
+
+static void move_to_best(lc_run *run, lc_iterate *at) {
+  lc_model_take_best(&run->walk.model, at);
+  lc_fill(run->walk.model.n, 0, at->g);
+}
+
+static void begin(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  lc_iterate_copy(walk->model.n, &walk->at, &walk->start);
+  walk->model.start_f = walk->at.f + run->presolve->problem->earlier.fall;
+  lc_update_binding(&walk->model, walk->at.x, run->binding,
+                    &run->binding_count);
+  run->judge =
+      lc_judge_new(walk, run->settings->tol, run->settings->most_iterations);
+  run->least_stationarity = INFINITY;
+  run->idle = 0;
+}
+
+bool lc_start_afresh(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  const lc_model before = walk->model;
+  renew_model(run);
+  move_to_best(run, &walk->next);
+  if (!lc_gradient(&walk->model, &walk->next)) {
+    walk->model = before;
+    return false;
+  }
+  lc_subtract(walk->model.n, walk->next.x, walk->at.x, walk->s);
+  lc_iterate_copy(walk->model.n, &walk->next, &walk->at);
+  lc_fill(walk->model.m, 0, walk->direction.multiplier);
+  walk->step = (lc_step){NAN, 0, true};
+  /* A point that was left before it was recorded is no iterate. */
+  walk->iterations = run->result->history_length;
+  run->fresh_starts++;
+  begin(run);
+  return true;
+}
+
+static void evaluate_f(lc_run *run) {
+  lc_iterate *at = &run->walk.at;
+  lc_model_measure(&run->walk.model, at);
+  at->f = lc_objective_value(&run->objective, at->x);
+}
+
+/* Sets the rest of the walk's point, from its x and f. */
+static bool complete_start(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  lc_iterate *at = &run->walk.at;
+  if (leaves_penalty(run)) {
+    lc_rescale(run);
+    renew_model(run);
+    move_to_best(run, at);
+  }
+  if (!isnan(at->f) && lc_gradient(model, at)) return true;
+  const bool pinned = lc_pin_variables(run);
+  if (pinned) renew_model(run);
+  if (pinned ? finds_finite_point(run) : move_inside(run)) return true;
+  if (isnan(run->objective.best[0]) && lc_lift_zeros(run)) {
+    renew_model(run);
+    return finds_finite_point(run) && lc_has_limit(run);
+  }
+  if (isnan(run->objective.best[0]) || model->differences == NULL) return false;
+  /* Differences along the axes found no room. With no slope the rule will ask
+   * at once for the curvature, whose probes are projected to fit. */
+  move_to_best(run, at);
+  return true;
+}
+
+/* Where f is undefined it cannot test the scales, so each hypothesis is
+ * tried. */
+static bool evaluate_start(lc_run *run) {
+  lc_region *region = &run->presolve->region;
+  const lc_region guessed = *region;
+  lc_copy(region->n, run->result->x, run->walk.at.x);
+  evaluate_f(run);
+  if (!lc_test_tiny_start(run)) return complete_start(run);
+  renew_model(run);
+  if (!isnan(run->walk.at.f)) move_to_best(run, &run->walk.at);
+  lc_model_measure(&run->walk.model, &run->walk.at);
+  if (complete_start(run)) return true;
+  *region = guessed;
+  renew_model(run);
+  lc_copy(region->n, run->result->x, run->walk.at.x);
+  evaluate_f(run);
+  return complete_start(run);
+}
+
+lc_status lc_start(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  const double *unit = NULL;
+  if (run->settings->method == LC_BASIC &&
+      run->presolve->problem->scale == NULL) {
+    lc_fill(model->n, 1, run->walk.s);
+    unit = run->walk.s;
+  }
+  const lc_status status = lc_enter_region(run->presolve, unit, run->settings,
+                                           &model->helper, run->result);
+  if (status != LC_RUNNING) return status;
+  if (run->result->projection == LC_ACTIVE_SET && model->m > 0) {
+    model->kind = LC_ACTIVE_SET;
+  }
+  if (unit != NULL) {
+    lc_projector_use_sizes(model->helper, model->n, model->region->scale,
+                           run->walk.s);
+  }
+  lc_rescale_after_projection(run, run->result->x);
+  if (!evaluate_start(run)) return LC_UNDEFINED_START;
+  lc_fill(model->n, 0, run->walk.s);
+  begin(run);
+  run->walk.first_f = run->walk.at.f;
+  run->trail = lc_trail_new(&run->walk);
+  return LC_RUNNING;
+}

@@ -1,0 +1,184 @@
+#include "steps/matrix.h"
+
+#include "steps/band.h"
+
+/* Steps with a stale H converge at the rate of its misfit. The misfit allowed
+ * is this times the root of the price, up to the second number. */
+static const double MISFIT_PER_PRICE = 0.02, MOST_MISFIT = 0.3;
+/* A new H that misses by this share is in doubt. A true one does so only on
+ * long steps, which do not last. */
+static const double DOUBTFUL_MISFIT = 0.6;
+enum { MOST_DOUBTS = 12 };
+
+/* The damping with which a typical slope moves a linear variable by the inverse
+ * of this many extents: at first, and once full steps have been passing. */
+static const double FIRST_DAMPING = 1e-8, LEAST_DAMPING = 1e-10;
+/* It is eased while it makes up more than this share of a step's curvature. */
+static const double FELT_DAMPING = 1e-3;
+
+/* Shares of a row's absolute sum that are added to its diagonal, in the order
+ * in which they are tried. The first covers rounding, and the last is sure. */
+static const double SHIFTS[] = {1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1};
+enum { FIRST_HOLDING_RUNG = 1, LAST_RUNG = sizeof SHIFTS / sizeof *SHIFTS - 1 };
+
+static lc_matrix *new_matrix(lc_model *model) {
+  lc_matrix *self = lc_allocate(1, sizeof *self);
+  const int n = model->n;
+  *self = (lc_matrix){.model = model,
+                      .H = lc_symmetric_new(n),
+                      .weight = lc_doubles(n),
+                      .damping = FIRST_DAMPING,
+                      .shift = lc_doubles(n),
+                      .no_rows = lc_rows_new(0, n, 0),
+                      .work = lc_doubles(n)};
+  return self;
+}
+
+/* A variable on its bound is likely to stay there, and so takes the sure shift
+ * at no cost to the step. */
+static bool is_definite(lc_matrix *self, const lc_iterate *at, int rung) {
+  const lc_region *region = self->model->region;
+  for (int j = 0; j < region->n; j++) {
+    const bool held =
+        rung >= FIRST_HOLDING_RUNG && lc_bound_gap(region, at->x, j) == 0;
+    const double own = fabs(self->H.diagonal[j]);
+    self->shift[j] = SHIFTS[held ? LAST_RUNG : rung] * (own + self->work[j]);
+    self->weight[j] = self->work[j] > 0 ? 1 / (own + self->shift[j]) : 0;
+  }
+  return rung == LAST_RUNG ||
+         (lc_saddle_factor(self->saddle, self->weight, NULL) &&
+          lc_saddle_is_sound(self->saddle));
+}
+
+/* Rows are summed in the units that their own diagonals give. */
+static void find_shift(lc_matrix *self, const lc_iterate *at) {
+  const lc_symmetric *H = &self->H;
+  const int n = self->model->n;
+  lc_fill(n, 0, self->shift);
+  if (lc_couplings(H) == 0) return;
+  if (self->saddle == NULL)
+    self->saddle =
+        lc_saddle_new(&self->no_rows, H, self->model->workspace->watch);
+  double *unit = self->weight;
+  for (int j = 0; j < n; j++) {
+    const double across =
+        lc_row_terms(&H->coupling, j, at->extent) / at->extent[j];
+    unit[j] = across > 0
+                  ? 1 / sqrt(lc_max(fabs(H->diagonal[j]), LC_FLAT * across))
+                  : 0;
+  }
+  for (int j = 0; j < n; j++) {
+    self->work[j] =
+        unit[j] > 0 ? lc_row_terms(&H->coupling, j, unit) / unit[j] : 0;
+  }
+  const int last = self->rung;
+  self->rung = 0;
+  while (!is_definite(self, at, self->rung)) {
+    self->rung = self->rung + 1 > last - 2 ? self->rung + 1 : last - 2;
+  }
+}
+
+void lc_matrix_renew(lc_matrix *self, const lc_iterate *at) {
+  const bool renewed =
+      self->band != NULL
+          ? lc_band_measure(self->band, at, &self->H)
+          : lc_objective_hessian(self->model->objective, at->x, &self->H);
+  if (!renewed) self->doubts = MOST_DOUBTS;
+  /* A dense Hessian of a likelihood costs about n / 4 gradients. */
+  self->price = self->band != NULL
+                    ? lc_band_price(self->band)
+                    : 1 + lc_couplings(&self->H) / (4.0 * self->model->n);
+  self->age = 0;
+  self->misfit = 0;
+  self->has_shift = false;
+  if (self->saddle != NULL) lc_saddle_renew(self->saddle);
+}
+
+lc_matrix *lc_matrix_stated(lc_model *model, const lc_iterate *at) {
+  if (!lc_objective_has_hessian(model->objective)) return NULL;
+  lc_matrix *self = new_matrix(model);
+  lc_matrix_renew(self, at);
+  return lc_matrix_is_discredited(self) ? NULL : self;
+}
+
+lc_matrix *lc_matrix_measured(lc_model *model, lc_band *band,
+                              const lc_iterate *at) {
+  lc_matrix *self = new_matrix(model);
+  self->band = band;
+  lc_matrix_renew(self, at);
+  return lc_matrix_is_discredited(self) ? NULL : self;
+}
+
+bool lc_matrix_is_stale(const lc_matrix *self) {
+  return self->misfit >
+         lc_min(MISFIT_PER_PRICE * sqrt(self->price), MOST_MISFIT);
+}
+
+bool lc_matrix_is_discredited(const lc_matrix *self) {
+  return self->doubts >= MOST_DOUBTS;
+}
+
+bool lc_matrix_is_shifted(const lc_matrix *self) {
+  return self->rung > FIRST_HOLDING_RUNG;
+}
+
+void lc_matrix_suspect(lc_matrix *self) {
+  self->doubts += MOST_DOUBTS / 2;
+  self->misfit = 1;
+}
+
+/* A negative curvature changes its sign, which keeps the scale of the step. */
+void lc_matrix_make_metric(lc_matrix *self, const lc_iterate *at) {
+  const int n = self->model->n;
+  const double *diagonal = self->H.diagonal, *extent = at->extent;
+  if (!self->has_shift) find_shift(self, at);
+  self->has_shift = self->rung < FIRST_HOLDING_RUNG;
+  double variation = 1 / LC_OVERFLOWING;
+  for (int j = 0; j < n; j++) {
+    const double curvature = fabs(diagonal[j]) * extent[j];
+    variation += (fabs(at->g[j]) + LC_LEAST_SLOPE * curvature) * extent[j] / n;
+  }
+  for (int j = 0; j < n; j++) {
+    const double least =
+        diagonal[j] != 0 ? self->damping * fabs(at->g[j]) / extent[j]
+                         : self->damping * variation / (extent[j] * extent[j]);
+    self->weight[j] = 1 / (lc_max(fabs(diagonal[j]), least) + self->shift[j]);
+  }
+}
+
+/* The worse of the misfits along s, and entry by entry. Differences do not give
+ * the entries of y across the equalities. */
+static double find_misfit(lc_matrix *self, const double *s, const double *y) {
+  const int n = self->model->n;
+  double *Hs = self->work, missed = 0, total = 0;
+  lc_symmetric_times(&self->H, s, Hs);
+  for (int j = 0; j < n && self->model->differences == NULL; j++) {
+    if (s[j] == 0) continue;
+    missed += (y[j] - Hs[j]) * (y[j] - Hs[j]) * self->weight[j];
+    total += lc_max(y[j] * y[j], Hs[j] * Hs[j]) * self->weight[j];
+  }
+  const double seen = lc_dot(n, s, y), promised = lc_dot(n, s, Hs);
+  const double along =
+      fabs(seen - promised) / (lc_max(fabs(seen), fabs(promised)) + DBL_MIN);
+  return lc_max(along, sqrt(missed / (total + DBL_MIN)));
+}
+
+void lc_matrix_observe(lc_matrix *self, const double *s, const double *y,
+                       double length) {
+  self->misfit = find_misfit(self, s, y);
+  if (self->age++ == 0 || !lc_matrix_is_stale(self)) {
+    self->doubts += self->misfit > DOUBTFUL_MISFIT ? 1 : -(self->doubts > 0);
+  }
+  double damped = 0;
+  for (int j = 0; j < self->model->n; j++) {
+    damped +=
+        s[j] * s[j] *
+        (1 / self->weight[j] - fabs(self->H.diagonal[j]) - self->shift[j]);
+  }
+  const double share =
+      damped / (fabs(damped) + fabs(lc_dot(self->model->n, s, y)) + DBL_MIN);
+  const double change = length < 1             ? 1 / (length * length)
+                        : share > FELT_DAMPING ? 1 / LC_STRETCH
+                                               : 1;
+  self->damping = lc_clamp(change * self->damping, LEAST_DAMPING, 1);
+}

@@ -1,0 +1,58 @@
+/* The Hessian as a sparse matrix, for the steps alone: no verdict rests on it.
+ * The user states it, or band.h measures it. */
+#ifndef LC_MATRIX_H
+#define LC_MATRIX_H
+
+#include "model/model.h"
+
+typedef struct {
+  lc_model *model;
+  lc_symmetric H;
+  struct lc_band *band; /* NULL if the user states it */
+  double price;         /* of a renewal, in gradients */
+  int age;              /* steps since then */
+  double misfit;        /* the share of the last step's y that H missed */
+  int doubts; /* steps on which a new H was far out, less the others */
+
+  /* The metric B = diag(1 / weight) + H.coupling, which is positive definite,
+   * and H itself wherever that is. */
+  double *weight;
+  double damping; /* the curvature of a linear variable, beside the slopes */
+  double *shift;  /* n: what is added to the diagonal of H for convexity */
+  bool has_shift; /* and it does not depend on the point */
+  int rung;       /* the last of the shifts that were tried */
+  lc_rows no_rows;
+  lc_saddle *saddle; /* of H alone, or NULL until it has couplings */
+  double *work;
+} lc_matrix;
+
+/* The user's Hessian at a point, or NULL if there is none. */
+lc_matrix *lc_matrix_stated(lc_model *model, const lc_iterate *at);
+
+/* A band that has been surveyed, or NULL if it fails to describe f. */
+lc_matrix *lc_matrix_measured(lc_model *model, struct lc_band *band,
+                              const lc_iterate *at);
+
+/* Whether H has strayed so far that a renewal would repay its price. */
+bool lc_matrix_is_stale(const lc_matrix *self);
+
+/* Whether even a new H keeps failing to describe the steps. */
+bool lc_matrix_is_discredited(const lc_matrix *self);
+
+/* Whether the last metric differed much from H, to make it definite. */
+bool lc_matrix_is_shifted(const lc_matrix *self);
+
+/* Counts against H that a run of its steps ended short of the answer. */
+void lc_matrix_suspect(lc_matrix *self);
+
+void lc_matrix_renew(lc_matrix *self, const lc_iterate *at);
+
+/* Sets `weight`, for steps from this point. */
+void lc_matrix_make_metric(lc_matrix *self, const lc_iterate *at);
+
+/* Takes in a step s, of `length` times the one that the metric proposed, and
+ * the change y in the gradient. */
+void lc_matrix_observe(lc_matrix *self, const double *s, const double *y,
+                       double length);
+
+#endif

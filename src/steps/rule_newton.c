@@ -1,0 +1,76 @@
+/* Newton's method under the constraints: the direction minimises g'd + d'B d /
+ * 2 over the region, for the metric B of a sparse Hessian. */
+#include "algebra/memory.h"
+#include "projection/sparse.h"
+#include "steps/rule.h"
+
+typedef struct {
+  lc_rule base;
+  lc_matrix *matrix;
+  lc_projector *projector;
+  lc_saddle *saddle; /* NULL until the Hessian has couplings */
+} newton_rule;
+
+static void take_couplings(newton_rule *self) {
+  const lc_symmetric *H = &self->matrix->H;
+  const bool coupled = lc_couplings(H) > 0;
+  lc_workspace *workspace = self->base.model->workspace;
+  if (self->saddle != NULL) {
+    lc_saddle_renew(self->saddle);
+  } else if (coupled) {
+    self->saddle = lc_saddle_new(workspace->rows, H, workspace->watch);
+  }
+  lc_sparse_couple(self->projector, coupled ? self->saddle : NULL);
+}
+
+static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
+  newton_rule *self = (newton_rule *)base;
+  lc_projector *projector = self->projector;
+  if (lc_matrix_is_stale(self->matrix)) {
+    lc_matrix_renew(self->matrix, at);
+    take_couplings(self);
+  }
+  lc_matrix_make_metric(self->matrix, at);
+  projector->set_metric(projector, self->matrix->weight);
+  lc_copy(base->model->m, out->multiplier, projector->multiplier);
+  if (!lc_project(projector, out->region, at->x, at->g)) {
+    return false;
+  }
+  lc_rule_adopt(base, at, projector, 1, out);
+  lc_rule_note_slope(base, out->slope, LC_CONVERGING);
+  return true;
+}
+
+static void update(lc_rule *base, const lc_move *move) {
+  newton_rule *self = (newton_rule *)base;
+  base->memory++;
+  if (move->resolved) {
+    lc_matrix_observe(self->matrix, move->s, move->y, move->length);
+  }
+}
+
+/* The steps did not get there, which counts against the matrix. */
+static void restart(lc_rule *base, const double *weight) {
+  (void)weight;
+  lc_rule_forget(base);
+  lc_matrix_suspect(((newton_rule *)base)->matrix);
+}
+
+lc_rule *lc_newton_rule(lc_model *model, lc_matrix *matrix) {
+  newton_rule *self = lc_allocate(1, sizeof *self);
+  self->base = (lc_rule){.direction = direction,
+                         .search = lc_newton_search,
+                         .update = update,
+                         .restart = restart,
+                         .model = model,
+                         .accelerated = true};
+  self->matrix = matrix;
+  self->projector = lc_sparse_new(model->region, model->workspace);
+  take_couplings(self);
+  return &self->base;
+}
+
+double lc_newton_rule_cost(lc_rule *rule) {
+  lc_saddle *saddle = ((newton_rule *)rule)->saddle;
+  return saddle == NULL ? 0 : lc_saddle_whole_cost(saddle);
+}

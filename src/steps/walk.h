@@ -1,0 +1,26 @@
+/* Where the iteration stands. The solver moves it, and the verdict reads it. */
+#ifndef LC_WALK_H
+#define LC_WALK_H
+
+#include "model/kkt.h"
+#include "steps/rule.h"
+
+typedef struct {
+  lc_model model;
+  lc_rule *rule;
+  lc_iterate start, at, next;
+  lc_direction direction;
+  bool has_direction;
+  lc_kkt kkt;
+  lc_step step;  /* the one that led to `at` */
+  double *s, *y; /* its changes in x and in the gradient */
+  int iterations;
+  double first_f; /* where the run began, before any fresh start */
+} lc_walk;
+
+/* The steps after which a walk should have converged. */
+static inline double lc_overdue(int n) {
+  return LC_OVERDUE * (double)n + LC_OVERDUE_LEAST;
+}
+
+#endif
