@@ -110,8 +110,9 @@ static client read_client(int version, const lcoptim_problem *problem) {
   return self;
 }
 
-static double value(void *data, const double *x) {
+static double value(void *data, const double *x, bool is_attempt) {
   const lcoptim_problem *p = data;
+  (void)is_attempt;
   return p->fn(p->n, x, p->data);
 }
 
@@ -192,10 +193,12 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
       .most_iterations = given.maxit > 0 ? given.maxit : DEFAULT_MAXIT,
       .most_calls = INFINITY,
       .most_seconds = INFINITY};
-  const lc_host host = {
-      .function = {value, gradient, NULL, &caller, hessian, NULL},
-      .watch = {.clock = lc_seconds},
-      .best = lc_doubles((size_t)given.n + 1)};
+  const lc_host host = {.evaluator = {.data = &caller,
+                                      .value = value,
+                                      .gradient = gradient,
+                                      .hessian = hessian},
+                        .watch = {.clock = lc_seconds},
+                        .best = lc_doubles((size_t)given.n + 1)};
   const lc_result solved = lc_solve(&translated, &settings, &host);
 
   lc_copy(given.n, solved.x, x);

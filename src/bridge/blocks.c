@@ -17,9 +17,9 @@ static void take_triplets(SEXP matrix, int first, lc_entries *J) {
 }
 
 static lc_constraint_layout lay_out(void *data, const double *x) {
-  lc_blocks *self = data;
-  SEXP found = PROTECT(lc_call_package(
-      Rf_lang2(self->prepare, lc_closures_point(self->closures, x))));
+  lc_closures *self = data;
+  SEXP found = PROTECT(
+      lc_call_package(Rf_lang2(self->prepare, lc_closures_point(self, x))));
   if (Rf_isNull(found)) {
     UNPROTECT(1);
     return (lc_constraint_layout){0};
@@ -45,10 +45,10 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
 
 static void values(void *data, int block, const double *x, bool is_attempt,
                    double *c) {
-  const lc_blocks *self = data;
+  const lc_closures *self = data;
   SEXP function = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS), block);
-  SEXP call = Rf_lang2(function, lc_closures_point(self->closures, x));
-  SEXP returned = lc_closures_evaluate(self->closures, call, is_attempt);
+  SEXP call = Rf_lang2(function, lc_closures_point(self, x));
+  SEXP returned = lc_closures_evaluate(self, call, is_attempt);
   SET_VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_VALUES), block, returned);
   lc_read_numbers(returned, "constraint",
                   self->first[block + 1] - self->first[block], c);
@@ -83,8 +83,8 @@ static bool take_columns(SEXP matrix, int m, int n, int first, lc_entries *J) {
 }
 
 static void jacobian(void *data, int block, int first, lc_entries *J) {
-  const lc_blocks *self = data;
-  const int n = self->closures->n, m = self->first[block + 1] - first;
+  const lc_closures *self = data;
+  const int n = self->n, m = self->first[block + 1] - first;
   SEXP returned = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_VALUES), block);
   SEXP matrix = Rf_getAttrib(returned, Rf_install("gradient"));
   if (take_dense(matrix, m, n, first, J) ||
@@ -98,6 +98,8 @@ static void jacobian(void *data, int block, int first, lc_entries *J) {
   UNPROTECT(1);
 }
 
-lc_constraint_functions lc_blocks_functions(lc_blocks *blocks) {
-  return (lc_constraint_functions){lay_out, values, jacobian, blocks};
+void lc_blocks_attach(lc_evaluator *evaluator) {
+  evaluator->lay_out = lay_out;
+  evaluator->constraints = values;
+  evaluator->jacobian = jacobian;
 }

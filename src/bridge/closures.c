@@ -22,10 +22,10 @@ SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt) {
 }
 
 static SEXP call_user(const lc_closures *self, const char *name,
-                      const double *x) {
+                      const double *x, bool is_attempt) {
   SEXP function = Rf_install(name);
   SEXP call = Rf_lang3(function, lc_closures_point(self, x), R_DotsSymbol);
-  return lc_closures_evaluate(self, call, self->is_attempt);
+  return lc_closures_evaluate(self, call, is_attempt);
 }
 
 /* R converts, or refuses, what is not in the plainest form. */
@@ -78,35 +78,27 @@ static void cache_attributes(lc_closures *self, const double *x, SEXP returned,
   UNPROTECT(1);
 }
 
-static double value(void *data, const double *x) {
+static double value(void *data, const double *x, bool is_attempt) {
   lc_closures *self = data;
   double f = NAN;
-  SEXP returned = PROTECT(call_user(self, "fn", x));
+  SEXP returned = PROTECT(call_user(self, "fn", x, is_attempt));
   lc_read_numbers(returned, "fn", 1, &f);
   cache_attributes(self, x, returned, f);
   UNPROTECT(1);
   return f;
 }
 
-static double attempt(void *data, const double *x) {
-  lc_closures *self = data;
-  self->is_attempt = true;
-  const double f = value(self, x);
-  self->is_attempt = false;
-  return f;
-}
-
 static void renew_attributes(lc_closures *self, const double *x) {
   if (memcmp(x, self->cached_x, self->n * sizeof(double)) == 0) return;
   self->repeated_calls++;
-  value(self, x);
+  value(self, x, false);
 }
 
 static bool gradient(void *data, const double *x, double *g) {
   lc_closures *self = data;
   if (self->gradient != LC_ABSENT) lc_fill(self->hidden, 0, g + self->n);
   if (self->gradient == LC_FROM_FUNCTION) {
-    lc_read_numbers(call_user(self, "gr", x), "gr", self->n, g);
+    lc_read_numbers(call_user(self, "gr", x, false), "gr", self->n, g);
     return true;
   }
   if (self->gradient != LC_FROM_ATTRIBUTE) return false;
@@ -121,7 +113,7 @@ static bool hessian(void *data, const double *x, lc_symmetric *H) {
   const bool exists = called || self->hessian == LC_FROM_ATTRIBUTE;
   if (H == NULL || !exists) return exists;
   if (!called) renew_attributes(self, x);
-  SEXP returned = called ? call_user(self, "hessian", x)
+  SEXP returned = called ? call_user(self, "hessian", x, false)
                          : VECTOR_ELT(self->kept, LC_CACHED_HESSIAN);
   SET_VECTOR_ELT(self->kept, LC_USED_HESSIAN, returned);
   if (self->hidden == 0 && lc_unpack_symmetric(returned, H)) return true;
@@ -181,13 +173,12 @@ static double tick(void *data) {
 }
 
 void lc_closures_attach(lc_closures *closures, lc_host *host) {
-  host->function =
-      (lc_function){.value = value,
-                    .gradient = gradient,
-                    .values = Rf_isNull(closures->batch) ? NULL : values,
-                    .data = closures,
-                    .hessian = hessian,
-                    .attempt = attempt};
+  host->evaluator =
+      (lc_evaluator){.value = value,
+                     .gradient = gradient,
+                     .values = Rf_isNull(closures->batch) ? NULL : values,
+                     .data = closures,
+                     .hessian = hessian};
   host->observe = Rf_isNull(closures->observer) ? NULL : observe;
   host->watch = (lc_watch){.clock = lc_seconds,
                            .tick = Rf_isNull(closures->ticker) ? NULL : tick,

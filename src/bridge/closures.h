@@ -14,21 +14,30 @@ typedef enum {
   LC_ABSENT
 } lc_source;
 
-enum { LC_CACHED_HESSIAN, LC_USED_HESSIAN };
+/* The places in a protected list of what must outlast a call. */
+typedef enum {
+  LC_CACHED_HESSIAN, /* an attribute of the last value of fn */
+  LC_USED_HESSIAN,
+  LC_BLOCK_FUNCTIONS,
+  LC_BLOCK_VALUES, /* the last of each */
+  LC_KEPT_LENGTH
+} lc_kept;
 
 typedef struct {
   int n, hidden; /* the variables that the user sees, and those after them */
   SEXP frame;    /* holds fn, gr, hessian and ... */
   SEXP names;    /* of the parameters */
   SEXP batch, observer, ticker; /* R functions, or NULL */
-  SEXP guard; /* NULL, or an R function through which every call goes */
+  SEXP guard;       /* NULL, or an R function through which every call goes */
+  SEXP prepare;     /* NULL, or R's function from a first point to the blocks */
+  const int *first; /* as in their layout */
   double observe_from; /* the time at which the observer starts */
 
   lc_source gradient, hessian;
   /* The attributes of the last value of fn, which was at `cached_x`. */
   double *cached_x, *cached_g;
-  SEXP kept;       /* a protected list: that Hessian, and the last one used */
-  bool is_attempt; /* the call in progress may fail, in silence */
+  SEXP kept; /* by lc_kept */
+
   int repeated_calls; /* of fn, for its attributes alone */
 } lc_closures;
 

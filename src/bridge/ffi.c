@@ -15,36 +15,33 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   const lc_problem unpacked =
       lc_unpack_problem(problem, lc_element(control, "parscale"));
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
-  lc_closures closures = {.n = unpacked.rows.n - unpacked.hidden,
-                          .hidden = unpacked.hidden,
-                          .frame = lc_element(hooks, "frame"),
-                          .names = lc_element(hooks, "names"),
-                          .batch = lc_element(hooks, "batch"),
-                          .observer = lc_element(hooks, "observer"),
-                          .ticker = lc_element(hooks, "ticker"),
-                          .guard = lc_element(hooks, "guard"),
-                          .observe_from = lc_seconds() +
-                                          Rf_asReal(lc_element(hooks, "delay")),
-                          .gradient = source(hooks, "has_gr"),
-                          .hessian = source(hooks, "has_hessian"),
-                          .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
+  lc_closures closures = {
+      .n = unpacked.rows.n - unpacked.hidden,
+      .hidden = unpacked.hidden,
+      .frame = lc_element(hooks, "frame"),
+      .names = lc_element(hooks, "names"),
+      .batch = lc_element(hooks, "batch"),
+      .observer = lc_element(hooks, "observer"),
+      .ticker = lc_element(hooks, "ticker"),
+      .guard = lc_element(hooks, "guard"),
+      .observe_from = lc_seconds() + Rf_asReal(lc_element(hooks, "delay")),
+      .gradient = source(hooks, "has_gr"),
+      .hessian = source(hooks, "has_hessian"),
+      .prepare = lc_element(hooks, "curves"),
+      .kept = PROTECT(Rf_allocVector(VECSXP, LC_KEPT_LENGTH))};
   lc_host host = {.best = REAL(best)};
   lc_closures_attach(&closures, &host);
 
-  lc_blocks blocks = {.closures = &closures,
-                      .prepare = lc_element(hooks, "curves"),
-                      .kept = PROTECT(Rf_allocVector(VECSXP, 2))};
-  const lc_constraint_functions constraints = lc_blocks_functions(&blocks);
-
+  if (!Rf_isNull(closures.prepare)) lc_blocks_attach(&host.evaluator);
   lc_constraint_report report = {0};
-  lc_result result = Rf_isNull(blocks.prepare)
-                         ? lc_solve(&unpacked, &settings, &host)
-                         : lc_solve_nonlinear(&unpacked, &constraints,
-                                              &settings, &host, &report);
+  lc_result result =
+      host.evaluator.lay_out == NULL
+          ? lc_solve(&unpacked, &settings, &host)
+          : lc_solve_nonlinear(&unpacked, &settings, &host, &report);
   result.value_calls += closures.repeated_calls;
   SEXP packed = lc_pack_result(&result, &report, &unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
-  UNPROTECT(2);
+  UNPROTECT(1);
   return packed;
 }
 

@@ -84,7 +84,7 @@ static lc_resolution choose_resolution(lc_basis *basis, const lc_iterate *at,
     resolution.signal = LC_SIGNAL_LEAST;
     resolution.curvature = resolution.signal * resolution.noise;
   }
-  if (!heeds_gaps || basis->widened || model->differences != NULL)
+  if (!heeds_gaps || basis->widened || basis->frame->by_values)
     return resolution;
   const double usual = lc_resolution_at(model, at, 0).curvature;
   const double finest = LC_SIGNAL_LEAST * resolution.grain;
@@ -118,7 +118,7 @@ static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   const double move = lc_norm(lc_active_set_factor(frame->metric)->count,
                               lc_active_set_step(frame->metric));
   return rise > sqrt(frame->resolution.curvature) + 2 * move &&
-         (frame->model->frame == NULL ||
+         (frame->model->probes == NULL ||
           rise > LC_ABOVE_NOISE * lc_frame_doubt(frame, basis->work));
 }
 
@@ -158,19 +158,16 @@ static void find_hull(lc_basis *basis, const lc_iterate *at) {
  * conjugate. */
 static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
-  lc_model *model = frame->model;
-  const bool differenced = model->differences != NULL;
   for (int round = 1;; round++) {
-    if (round > 1 && frame->is_projected && !differenced) find_hull(basis, at);
+    if (round > 1 && frame->is_projected && !frame->by_values)
+      find_hull(basis, at);
     if (basis->hull != NULL) lc_active_set_hold(frame->metric, basis->hull);
-    if (!lc_frame_lay(frame, at, differenced ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
+    if (!lc_frame_lay(frame, at,
+                      frame->by_values ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
         !lc_frame_couple(frame, at, false, basis->conjugation.M)) {
       return false;
     }
-    if (differenced) {
-      lc_frame_gradient(frame, at);
-      model->frame = frame;
-    }
+    if (frame->by_values) lc_frame_adopt(frame, at);
     const bool resolved = lc_conjugate_probes(&basis->conjugation, at, 0);
 
     /* The new Hessian diagonal may call for probes of quite another length. */
@@ -200,12 +197,12 @@ static bool measure_faces(lc_basis *basis, lc_iterate *at, double expected) {
   const lc_region *region = frame->model->region;
   frame->resolution = choose_resolution(basis, at, expected,
                                         !basis->is_quadratic, &basis->local);
-  frame->model->frame = NULL;
+  frame->model->probes = NULL;
   if (!project(basis, at, region)) return false;
   int held = hold(basis, at, true);
   for (int face = 1;; face++) {
     if (!measure_face(basis, at, expected) || !project(basis, at, region)) {
-      frame->model->frame = NULL;
+      frame->model->probes = NULL;
       return false;
     }
     const int before = held;
@@ -268,9 +265,7 @@ static bool solve(lc_basis *basis, const lc_iterate *at,
 static lc_coverage coverage(const lc_basis *basis, const lc_iterate *at) {
   const lc_frame *frame = basis->frame;
   if (basis->local) return LC_LOCAL;
-  return frame->model->differences != NULL && crosses_a_gap(frame, at)
-             ? LC_ROUGH
-             : LC_WHOLE;
+  return frame->by_values && crosses_a_gap(frame, at) ? LC_ROUGH : LC_WHOLE;
 }
 
 lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {

@@ -154,7 +154,7 @@ bool lc_conjugate_probes(lc_conjugation *self, const lc_iterate *at,
   const bool resolved = diagonalise(self);
   /* Values give H t through the probes' duals, which need them well apart. */
   double *diagonal =
-      resolved || model->differences == NULL ? model->hessian_diagonal : NULL;
+      resolved || !frame->by_values ? model->hessian_diagonal : NULL;
   if (diagonal != NULL) lc_fill(n, 0, diagonal);
   lc_fill(n, 0, self->doubtful);
   self->has_doubt = false;

@@ -1,7 +1,7 @@
 #include "curvature/curvature.h"
 
 #include "curvature/hessian_check.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "model/noise.h"
 #include "projection/active_set.h"
 
@@ -22,20 +22,16 @@ lc_curvature lc_curvature_new(lc_model *model) {
 /* Differences need to know the noise here, and no verdict rests on the noise of
  * another place. The first sample knew nothing of the Hessian diagonal. */
 static void renew_noise(lc_model *model, const lc_iterate *at) {
-  if (model->differences != NULL) {
-    if (!model->differences->precise) model->noise = 0;
-    model->differences->precise = true;
-  } else if (!lc_noise_is_stale(model, at)) {
-    return;
-  }
-  lc_measure_noise(model, at);
+  if (lc_refine_gradient(model)) model->noise = 0;
+  if (!model->gradient.is_exact || lc_noise_is_stale(model, at))
+    lc_measure_noise(model, at);
 }
 
 static lc_newton measure_part(lc_curvature *self, lc_iterate *at,
                               const lc_request *request) {
   lc_model *model = self->model;
   if (self->krylov == NULL) self->krylov = lc_krylov_new(model);
-  if (model->differences != NULL && !lc_renew_gradient(model, at))
+  if (!model->gradient.is_exact && !lc_renew_gradient(model, at))
     return FAILURE;
   return lc_krylov_measure(self->krylov, at, request);
 }
@@ -44,7 +40,7 @@ static lc_newton measure_whole(lc_curvature *self, lc_iterate *at,
                                const lc_request *request) {
   if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
   lc_basis *basis = self->basis;
-  basis->frame->refined = request->stuck && self->model->differences != NULL;
+  basis->frame->refined = request->stuck && basis->frame->by_values;
   if (request->metric != NULL) {
     lc_active_set_copy(request->metric, basis->frame->metric);
   }
@@ -65,7 +61,7 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
   if (!self->whole) {
     const lc_newton newton = measure_part(self, at, request);
     const bool coupled =
-        model->differences != NULL && self->krylov->least_ever < COUPLED;
+        !model->gradient.is_exact && self->krylov->least_ever < COUPLED;
     if (!coupled || !lc_curvature_widen(self)) return newton;
   }
   return measure_whole(self, at, request);

@@ -12,6 +12,7 @@ lc_frame *lc_frame_new(lc_model *model) {
   lc_frame *frame = lc_allocate(1, sizeof *frame);
   const size_t n = model->n;
   frame->model = model;
+  frame->by_values = !lc_suits_probes(model->gradient);
   frame->metric = lc_active_set_new(model->region, model->workspace);
   frame->face = lc_region_clone(model->region);
   frame->probes = lc_allocate(n, sizeof *frame->probes);
@@ -82,7 +83,7 @@ static bool fire(lc_frame *frame, const lc_iterate *at, int k, double *q) {
   lc_model *model = frame->model;
   lc_probe *probe = &frame->probes[k];
   const int n = model->n;
-  if (model->differences == NULL) {
+  if (!frame->by_values) {
     double *y = lc_column(frame->response, n, k);
     lc_region_move(model->region, at->x, 1, q, frame->x);
     if (!lc_objective_admits(model->objective, frame->x)) return false;
@@ -175,8 +176,8 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
     if (high < 2 * low) h = low;
   }
   /* A kink ends a straight flat probe too, and gr shows the slope it leaves. */
-  const bool met_kink = isfinite(high) && !frame->is_projected &&
-                        frame->model->differences == NULL;
+  const bool met_kink =
+      isfinite(high) && !frame->is_projected && !frame->by_values;
   frame->is_cut |=
       (broke_down || met_kink) && k < frame->inner && frame->probes[k].flat;
   return reach;
@@ -330,12 +331,32 @@ bool lc_frame_is_quadratic(lc_frame *frame, const lc_iterate *at) {
   return true;
 }
 
-void lc_frame_gradient(lc_frame *frame, lc_iterate *at) {
+static void set_gradient(lc_frame *frame, lc_iterate *at) {
   const int n = frame->model->n;
   lc_fill(n, 0, at->g);
   for (int k = 0; k < frame->count; k++) {
     lc_axpy(n, frame->probes[k].slope, lc_column(frame->dual, n, k), at->g);
   }
+}
+
+/* A projection with the nearby gradient finds the constraints to hold. */
+static bool follow(void *data, lc_iterate *at) {
+  lc_frame *frame = data;
+  lc_projector *metric = frame->metric;
+  const lc_resolution measured = frame->resolution;
+  frame->resolution = lc_resolution_at(frame->model, at, 0);
+  const bool laid = lc_all_finite(frame->model->n, at->g) &&
+                    lc_project(metric, frame->model->region, at->x, at->g) &&
+                    lc_frame_lay(frame, at, LC_FOR_GRADIENT);
+  frame->resolution = measured;
+  if (laid) set_gradient(frame, at);
+  return laid;
+}
+
+void lc_frame_adopt(lc_frame *frame, lc_iterate *at) {
+  set_gradient(frame, at);
+  frame->model->probes = frame;
+  frame->model->follow_probes = follow;
 }
 
 double lc_frame_doubt(const lc_frame *frame, const double *e) {
@@ -354,7 +375,7 @@ static double coupling(lc_frame *frame, const lc_iterate *at, int i, int k) {
   const int n = frame->model->n;
   const double *qi = lc_column(frame->step, n, i);
   const double *qk = lc_column(frame->step, n, k);
-  if (frame->model->differences == NULL) {
+  if (!frame->by_values) {
     return (lc_dot(n, qi, lc_column(frame->response, n, k)) +
             lc_dot(n, qk, lc_column(frame->response, n, i))) /
            2;
@@ -380,7 +401,7 @@ bool lc_frame_couple(lc_frame *frame, const lc_iterate *at, bool whole,
       lc_column(M, count, k)[i] = lc_column(M, count, i)[k] = entry;
     }
   }
-  if (frame->model->differences != NULL) {
+  if (frame->by_values) {
     lc_multiply(n, count, count, frame->dual, M, frame->response);
   }
   return true;

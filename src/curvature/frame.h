@@ -24,7 +24,8 @@ typedef struct lc_frame {
   lc_projector *metric;
   lc_region face; /* the region, with the held constraints as equalities */
   lc_resolution resolution;
-  bool refined; /* differenced slopes are taken to a higher order */
+  bool by_values; /* probes call f, and not its gradient */
+  bool refined;   /* differenced slopes are taken to a higher order */
 
   lc_purpose purpose;
   int count, inner; /* the inner probes come first */
@@ -59,8 +60,9 @@ bool lc_frame_shorten(lc_frame *frame, const lc_iterate *at, double share);
  * probes in proportion to their length. */
 bool lc_frame_is_quadratic(lc_frame *frame, const lc_iterate *at);
 
-/* Sets at->g from the slopes. */
-void lc_frame_gradient(lc_frame *frame, lc_iterate *at);
+/* Sets at->g from the slopes. Later gradients are taken along such probes
+ * too. */
+void lc_frame_adopt(lc_frame *frame, lc_iterate *at);
 
 /* The error of that gradient along e. */
 double lc_frame_doubt(const lc_frame *frame, const double *e);

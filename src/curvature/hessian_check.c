@@ -2,7 +2,7 @@
 
 double lc_frame_error_of(const lc_frame *frame, const lc_symmetric *H) {
   const int n = frame->model->n;
-  const bool has_responses = frame->model->differences == NULL;
+
   double *Hq = lc_doubles(n), *unit = lc_doubles(n), worst = 0;
   for (int k = 0; k < frame->inner; k++) {
     const lc_probe *probe = &frame->probes[k];
@@ -15,7 +15,7 @@ double lc_frame_error_of(const lc_frame *frame, const lc_symmetric *H) {
                    DBL_MIN);
     worst =
         lc_max(fabs(stated - probe->curvature) / (unit[k] * unit[k]), worst);
-    if (!has_responses) continue;
+    if (frame->by_values) continue;
     lc_axpy(n, -1, lc_column(frame->response, n, k), Hq);
     /* A flat probe is so long that its response is mostly of higher order. */
     for (int i = 0; i < k && !probe->flat; i++) {
@@ -37,7 +37,7 @@ double lc_products_error_of(const lc_products *products,
   const double least =
       products->resolution.curvature / LC_CLEAR_OF_NOISE + DBL_MIN;
   /* Differences do not give the entries of y across the equalities. */
-  for (int j = 0; j < model->n && model->differences == NULL; j++) {
+  for (int j = 0; j < model->n && model->gradient.hull == NULL; j++) {
     missed += fabs(q[j] * (y[j] - Hq[j]));
     terms += fabs(q[j]) * lc_max(fabs(y[j]), fabs(Hq[j]));
   }

@@ -1,7 +1,7 @@
 #include "curvature/products.h"
 
 #include "algebra/memory.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 
 /* The gradients that a projected probe's projections are worth. */
 enum { MOST_STRETCHES = 6, PROJECTION_COST = 10 };
@@ -64,7 +64,7 @@ static bool place(lc_products *self, const lc_region *region, double *q,
 static bool add_response(lc_products *self, double a) {
   const int n = self->model->n;
   const double *g = self->at->g;
-  if (self->model->differences != NULL) lc_copy(n, g, self->end.g);
+  lc_copy(n, g, self->end.g);
   if (!lc_evaluate(self->model, &self->end, false)) return false;
   for (int j = 0; j < n; j++) self->y[j] += a * (self->end.g[j] - g[j]);
   return true;
@@ -151,7 +151,7 @@ lc_probe lc_products_probe(lc_products *self, const double *p, double h,
   lc_probe probe = {.curvature = NAN};
   /* The room may cut a probe below the noise of f, but not below that of gr. */
   lc_resolution resolution = self->resolution;
-  if (model->differences == NULL) resolution.curvature = 0;
+  if (model->gradient.is_exact) resolution.curvature = 0;
   self->spent++;
   h = lc_max(h, lc_shortest_probe(n, at->x, p));
   for (int k = 0; k < MOST_STRETCHES; k++) {

@@ -7,7 +7,7 @@ double lc_grain(const lc_model *model, const lc_iterate *at) {
 
 /* Without gr the noise is always measured, and includes the grain. */
 static double unmeasured_grain(const lc_model *model, const lc_iterate *at) {
-  return model->differences == NULL ? lc_grain(model, at) : 0;
+  return model->gradient.is_exact ? lc_grain(model, at) : 0;
 }
 
 double lc_least_fall(const lc_model *model, const lc_iterate *at) {
@@ -37,7 +37,7 @@ lc_resolution lc_resolution_at(const lc_model *model, const lc_iterate *at,
   const double noise = lc_max(lc_model_noise(model, at), 1 / LC_OVERFLOWING);
   const double fall = model->start_f - at->f;
   const double span =
-      model->differences == NULL ? lc_min(fall, fabs(at->f)) : fall;
+      model->gradient.is_exact ? lc_min(fall, fabs(at->f)) : fall;
   const double signal =
       lc_clamp(cbrt(span / noise), LC_SIGNAL_LEAST, LC_SIGNAL_MOST);
   const double grain = unmeasured_grain(model, at);

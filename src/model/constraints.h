@@ -3,37 +3,14 @@
 #ifndef LC_CONSTRAINTS_H
 #define LC_CONSTRAINTS_H
 
-#include "algebra/entries.h"
-#include "model/stencil.h"
-
-/* The constraints c_i(x) (sense) rhs_i, in blocks that one call evaluates. */
-typedef struct {
-  int blocks;
-  const int *first;         /* blocks + 1: the first constraint of each */
-  const bool *has_jacobian; /* blocks */
-  const double *rhs;        /* an infinite one switches its constraint off */
-  const int *sense;         /* as in lc_problem */
-  lc_entries hidden; /* linear terms in hidden variables, which c_i also has */
-} lc_constraint_layout;
+#include "model/model.h"
 
 typedef struct {
-  /* Called first, since the sizes are not known until there is a point at which
-   * to call the functions. It gives no blocks if one is not finite there. */
-  lc_constraint_layout (*lay_out)(void *data, const double *x);
-  /* An attempt is as in lc_function. */
-  void (*values)(void *data, int block, const double *x, bool is_attempt,
-                 double *c);
-  /* Appends the Jacobian that came with the block's last values. */
-  void (*jacobian)(void *data, int block, int first_row, lc_entries *J);
-  void *data;
-} lc_constraint_functions;
 
-typedef struct {
-  lc_constraint_functions functions;
   lc_model *model; /* of f, on the linear constraints */
   lc_constraint_layout layout;
   int m;
-  bool is_differenced; /* some block has no Jacobian */
+  lc_quality quality; /* of J */
 
   /* At `at.x`. */
   lc_iterate at;
@@ -41,15 +18,12 @@ typedef struct {
   lc_entries J;   /* of the excess, if `has_jacobian` */
   bool is_defined, has_jacobian;
 
-  struct lc_jacobian *jacobian; /* NULL until something is differenced */
+  struct lc_jacobian *jacobian; /* private to jacobian.c */
 } lc_constraints;
 
 /* Sets `excess`. False if x breaks a linear constraint, or a value is not
  * finite. */
 bool lc_constraints_evaluate(lc_constraints *self, const double *x);
-
-/* The same, and sets J too. */
-bool lc_constraints_linearise(lc_constraints *self, const double *x);
 
 /* Sets the entries of `excess` for one block, at any feasible x. */
 void lc_constraints_call(const lc_constraints *self, int block, const double *x,

@@ -1,36 +1,71 @@
-/* The gradient: the user's if there is one, else by feasible differences. These
- * follow the axes until the curvature has been measured, and then its frame. */
+/* The one differencer, for f and for the constraints. It calls a function along
+ * each direction of a stencil, in batches, and its owner chooses the steps and
+ * keeps the quotients. */
 #ifndef LC_DIFFERENCES_H
 #define LC_DIFFERENCES_H
 
 #include "model/stencil.h"
 
-typedef struct lc_differences {
-  lc_stencil *stencil;
-  double *step; /* n: the second-order step that suits each direction */
-  bool precise; /* second order from now on */
-  int age;      /* first-order gradients since the steps were chosen */
+/* The outputs at the points of a plan. A first-order one has no `second`. */
+typedef struct {
+  lc_plan plan;
+  const double *first, *second;
+  bool is_last; /* the direction will not be tried again */
+} lc_sample;
 
-  /* Directions are taken in batches, so that a cluster can share the calls. */
-  int batch, *queue;
+/* How to difference. Later tries of a direction are of the second order. */
+typedef struct {
+  void *data;
+  /* The step along direction j, which is p. */
+  double (*step)(void *data, int j, const double *p, int order);
+  /* Takes in a sample. False if the direction needs another try. */
+  bool (*accept)(void *data, int j, const lc_sample *sample);
+  int order, tries;
+  bool is_straight; /* a step that has no room is shortened, and not tilted */
+} lc_scheme;
+
+/* Sets the outputs at the `count` columns of `points`. False if no more calls
+ * may follow. */
+typedef bool lc_sampler(void *data, int count, const double *points,
+                        double *out);
+
+typedef struct {
+  lc_stencil *stencil;
+  lc_sampler *sampler;
+  void *data;
+  int outputs, batch, *queue;
+  bool *moves; /* n: whether the stencil last had direction j */
   lc_plan *plans;
   double *points, *values, *p;
-  double *tilt; /* n: the multiple of the inward slope within each quotient */
-} lc_differences;
+} lc_differencer;
 
-/* Sets at->g, given x, f and the sizes. False if it is not finite. */
-bool lc_gradient(lc_model *model, lc_iterate *at);
+lc_differencer *lc_differencer_new(lc_model *model, const lc_iterate *at,
+                                   lc_sampler *sampler, void *data,
+                                   int outputs);
 
-/* The same, but at->g is left as it was on failure. */
-bool lc_renew_gradient(lc_model *model, lc_iterate *at);
+/* One for f, whose batches a cluster can share. */
+lc_differencer *lc_objective_differencer(lc_model *model, const lc_iterate *at);
 
-/* Sets all of `at` from its x. The user's gradient needs neither f nor the
- * sizes, which are then left alone unless `with_value`. */
-bool lc_evaluate(lc_model *model, lc_iterate *at, bool with_value);
+/* Samples every direction at the stencil's point. False if a limit stopped
+ * it. */
+bool lc_difference(lc_differencer *self, lc_scheme scheme);
 
-/* Sets to->f from to->x. True, with the rest of `to` set, if it is below
- * `ceiling`. `near` is a point close by. */
-bool lc_evaluate_if_below(lc_model *model, const lc_iterate *near,
-                          double ceiling, lc_iterate *to);
+/* Tilted quotients include some of the slope toward the interior. This measures
+ * it, for tilts of up to the given size. */
+lc_sample lc_sample_inward(lc_differencer *self, double tilt);
+
+/* The derivative of output i over the plan's step, given its value at x. */
+static inline double lc_first_difference(const lc_sample *sample, int i,
+                                         double at_x) {
+  if (sample->second == NULL) return sample->first[i] - at_x;
+  const double a = sample->first[i], b = sample->second[i];
+  return sample->plan.central ? (a - b) / 2 : 2 * (a - at_x) - (b - at_x) / 2;
+}
+
+static inline double lc_second_difference(const lc_sample *sample, int i,
+                                          double at_x) {
+  const double a = sample->first[i], b = sample->second[i];
+  return sample->plan.central ? (a - at_x) + (b - at_x) : (b - a) - (a - at_x);
+}
 
 #endif

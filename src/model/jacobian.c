@@ -1,116 +1,117 @@
 #include "model/jacobian.h"
 
+#include "model/differences.h"
+
 typedef struct lc_jacobian {
-  lc_stencil *stencil;
-  double *p, *x, *tilt; /* n */
-  /* m: the values at the two points, and the size of their terms last time. */
-  double *first, *second, *terms;
-  /* m: the largest change and second difference along any direction. */
-  double *change, *second_difference;
+  lc_constraints *constraints;
+  lc_differencer *differencer;
+  double *step, *tilt; /* n */
+  double *terms;       /* m: the size of each constraint's terms, last time */
+  /* m: the largest first and second difference along any direction. */
+  double *first, *second;
 } lc_jacobian;
 
 /* A step is cut by the first factor, up to this many times, while a value is
- * not finite or it bends by more than the second share of its change. A bend
- * below the third share of its terms is what a step of the right length
+ * not finite or its second difference exceeds the second share of its first.
+ * One below the third share of its terms is what a step of the right length
  * shows. */
 enum { MOST_CUTS = 3 };
-static const double CUT = 0.02, TOO_BENT = 1e-2, USUAL_BEND = 1e-9;
+static const double CUT = 0.02, TOO_CURVED = 1e-2, USUAL_CURVATURE = 1e-9;
 
-/* A constraint has a slope only if it changes by this many bends or
- * roundings. */
+/* A constraint has a slope only if it changes by this many second differences
+ * or roundings. */
 static const double RESOLVED = 4;
+
+static bool sample_blocks(void *data, int count, const double *points,
+                          double *out) {
+  const lc_constraints *self = data;
+  const size_t n = self->model->n, m = self->m;
+  for (int k = 0; k < count; k++, points += n, out += m) {
+    const bool is_admitted =
+        lc_objective_admits(self->model->objective, points);
+    for (size_t i = 0; i < m; i++) out[i] = is_admitted ? self->excess[i] : NAN;
+    for (int block = 0; block < self->layout.blocks && is_admitted; block++) {
+      if (!self->layout.has_jacobian[block])
+        lc_constraints_call(self, block, points, out);
+    }
+  }
+  return lc_may_go_on(self->model->objective->watch);
+}
 
 static lc_jacobian *jacobian_new(lc_constraints *constraints) {
   lc_jacobian *self = lc_allocate(1, sizeof *self);
   const int n = constraints->model->n, m = constraints->m;
   *self = (lc_jacobian){
-      .stencil = lc_stencil_new(constraints->model, &constraints->at),
-      .p = lc_doubles(n),
-      .x = lc_doubles(n),
+      .constraints = constraints,
+      .differencer = lc_differencer_new(constraints->model, &constraints->at,
+                                        sample_blocks, constraints, m),
+      .step = lc_doubles(n),
       .tilt = lc_doubles(n),
-      .first = lc_doubles(m),
-      .second = lc_doubles(m),
       .terms = lc_doubles(m),
-      .change = lc_doubles(m),
-      .second_difference = lc_doubles(m)};
+      .first = lc_doubles(m),
+      .second = lc_doubles(m)};
+  constraints->quality.hull = &self->differencer->stencil->interior->hull;
   return self;
 }
 
-static void sample(const lc_constraints *constraints, lc_plan plan, int which,
-                   double *excess) {
-  const lc_jacobian *self = constraints->jacobian;
-  lc_stencil_point(self->stencil, plan, self->p, which, self->x);
-  lc_copy(constraints->m, constraints->excess, excess);
-  if (!lc_objective_admits(constraints->model->objective, self->x)) {
-    lc_fill(constraints->m, NAN, excess);
-    return;
-  }
-  for (int block = 0; block < constraints->layout.blocks; block++) {
-    if (!constraints->layout.has_jacobian[block])
-      lc_constraints_call(constraints, block, self->x, excess);
-  }
+/* At the edge of its domain a function has only one side. */
+static double change_of(const lc_sample *sample, int i, double here) {
+  const double change = lc_first_difference(sample, i, here);
+  return isfinite(change)             ? change
+         : isfinite(sample->first[i]) ? sample->first[i] - here
+                                      : here - sample->second[i];
 }
 
-/* Leaves the change along the plan in `first`, and the bend in `second`.
- * Returns whether its step was short enough. */
-static bool follow(const lc_constraints *constraints, lc_plan plan) {
-  const lc_jacobian *self = constraints->jacobian;
-  bool is_short = true;
-  sample(constraints, plan, 0, self->first);
-  sample(constraints, plan, 1, self->second);
-  for (int i = 0; i < constraints->m; i++) {
-    const double here = constraints->excess[i];
-    const double a = self->first[i] - here, b = self->second[i] - here;
-    const double change = lc_plan_slope(plan, 0, a, b);
-    const double second_difference = fabs(plan.central ? a + b : b - 2 * a);
+static bool is_short(const lc_jacobian *self, const lc_sample *sample) {
+  for (int i = 0; i < self->constraints->m; i++) {
+    const double here = self->constraints->excess[i];
     const double terms =
-        self->terms[i] + fabs(here) + lc_limit_size(constraints, i);
-    is_short &= second_difference <=
-                lc_max(TOO_BENT * fabs(change), USUAL_BEND * terms);
-    /* At the edge of its domain a function has only one side. */
-    self->first[i] = isfinite(change) ? change : isfinite(a) ? a : -b;
-    self->second[i] = isfinite(second_difference) ? second_difference : 0;
+        self->terms[i] + fabs(here) + lc_limit_size(self->constraints, i);
+    const double most =
+        lc_max(TOO_CURVED * fabs(lc_first_difference(sample, i, here)),
+               USUAL_CURVATURE * terms);
+    if (!(fabs(lc_second_difference(sample, i, here)) <= most)) return false;
   }
-  return is_short;
+  return true;
 }
 
-static void difference_along(lc_constraints *constraints, int j) {
-  lc_jacobian *self = constraints->jacobian;
-  double h = cbrt(DBL_EPSILON) * constraints->at.extent[j];
-  lc_plan plan = {0};
-  self->tilt[j] = 0;
-  for (int cuts = 0; cuts <= MOST_CUTS; cuts++) {
-    if (!lc_stencil_direction(self->stencil, j, self->p)) return;
-    plan = lc_stencil_plan(self->stencil, self->p, h);
-    if (plan.h == 0) return;
-    if (follow(constraints, plan)) break;
-    h *= CUT;
-  }
-  self->tilt[j] = plan.tilt / plan.h;
+static double choose_step(void *data, int j, const double *p, int order) {
+  (void)p;
+  (void)order;
+  return ((const lc_jacobian *)data)->step[j];
+}
+
+static bool accept_column(void *data, int j, const lc_sample *sample) {
+  lc_jacobian *self = data;
+  lc_constraints *constraints = self->constraints;
+  self->step[j] *= CUT;
+  if (!sample->is_last && !is_short(self, sample)) return false;
+  self->tilt[j] = sample->plan.tilt / sample->plan.h;
   for (int i = 0; i < constraints->m; i++) {
-    if (self->first[i] != 0)
-      lc_entries_add(&constraints->J, i, j, self->first[i] / plan.h);
-    self->change[i] = lc_max(fabs(self->first[i]), self->change[i]);
-    self->second_difference[i] =
-        lc_max(self->second[i], self->second_difference[i]);
+    const double here = constraints->excess[i],
+                 change = change_of(sample, i, here);
+    const double second = fabs(lc_second_difference(sample, i, here));
+    if (change != 0)
+      lc_entries_add(&constraints->J, i, j, change / sample->plan.h);
+    self->first[i] = lc_max(fabs(change), self->first[i]);
+    if (isfinite(second)) self->second[i] = lc_max(second, self->second[i]);
   }
+  return true;
 }
 
-/* Tilted quotients include some of the slope toward the interior. */
-static void remove_tilt(lc_constraints *constraints) {
-  lc_jacobian *self = constraints->jacobian;
+static void remove_tilt(lc_jacobian *self) {
+  lc_constraints *constraints = self->constraints;
   const int n = constraints->model->n;
-  const double largest =
-      cbrt(DBL_EPSILON) *
-      lc_weighted_norm(n, self->tilt, constraints->at.extent);
-  if (largest == 0) return;
-  const lc_plan plan = lc_stencil_plan_inward(self->stencil, largest, self->p);
-  follow(constraints, plan);
+  const double tilt = cbrt(DBL_EPSILON) *
+                      lc_weighted_norm(n, self->tilt, constraints->at.extent);
+  if (tilt == 0) return;
+  const lc_sample inward = lc_sample_inward(self->differencer, tilt);
   for (int i = 0; i < constraints->m; i++) {
-    for (int j = 0; j < n && self->first[i] != 0; j++) {
+    const double change = change_of(&inward, i, constraints->excess[i]);
+    for (int j = 0; j < n && change != 0; j++) {
       if (self->tilt[j] == 0) continue;
       lc_entries_add(&constraints->J, i, j,
-                     -self->tilt[j] * self->first[i] / plan.h);
+                     -self->tilt[j] * change / inward.plan.h);
     }
   }
 }
@@ -125,7 +126,7 @@ static void drop_unresolved(lc_constraints *constraints, int first_entry) {
     const int i = entry->row;
     const double rounding = LC_VALUE_ROUNDING * (fabs(constraints->excess[i]) +
                                                  lc_limit_size(constraints, i));
-    if (self->change[i] <= RESOLVED * (self->second_difference[i] + rounding))
+    if (self->first[i] <= RESOLVED * (self->second[i] + rounding))
       entry->value = 0;
     if (isfinite(entry->value))
       self->terms[i] +=
@@ -133,23 +134,56 @@ static void drop_unresolved(lc_constraints *constraints, int first_entry) {
   }
 }
 
-void lc_difference_constraints(lc_constraints *constraints) {
-  lc_model *model = constraints->model;
-  const int first_entry = constraints->J.count;
-  lc_model_measure(model, &constraints->at);
+static void append_differences(lc_constraints *constraints) {
+  const int n = constraints->model->n, first_entry = constraints->J.count;
+  lc_model_measure(constraints->model, &constraints->at);
   if (constraints->jacobian == NULL)
     constraints->jacobian = jacobian_new(constraints);
   lc_jacobian *self = constraints->jacobian;
-  lc_stencil_place(self->stencil, &constraints->at);
-  lc_fill(constraints->m, 0, self->change);
-  lc_fill(constraints->m, 0, self->second_difference);
-  for (int j = 0; j < model->n; j++) {
-    if (!lc_may_go_on(model->objective->watch)) {
-      lc_entries_add(&constraints->J, 0, j, NAN);
-      return;
-    }
-    difference_along(constraints, j);
+  lc_stencil_place(self->differencer->stencil, &constraints->at);
+  lc_fill(constraints->m, 0, self->first);
+  lc_fill(constraints->m, 0, self->second);
+  lc_fill(n, 0, self->tilt);
+  for (int j = 0; j < n; j++)
+    self->step[j] = cbrt(DBL_EPSILON) * constraints->at.extent[j];
+  const lc_scheme scheme = {self, choose_step,   accept_column,
+                            2,    MOST_CUTS + 1, false};
+  if (lc_difference(self->differencer, scheme)) {
+    remove_tilt(self);
+    drop_unresolved(constraints, first_entry);
+  } else {
+    lc_entries_add(&constraints->J, 0, 0, NAN);
   }
-  remove_tilt(constraints);
-  drop_unresolved(constraints, first_entry);
+}
+
+static void take_stated(lc_constraints *self) {
+  const lc_constraint_layout *layout = &self->layout;
+  const lc_evaluator *evaluator = &self->model->objective->evaluator;
+  lc_entries *J = &self->J;
+  J->count = 0;
+  for (int block = 0; block < layout->blocks; block++) {
+    if (!layout->has_jacobian[block]) continue;
+    evaluator->jacobian(evaluator->data, block, layout->first[block], J);
+  }
+  for (int k = 0; k < layout->hidden.count; k++) {
+    const lc_entry term = layout->hidden.entry[k];
+    lc_entries_add(J, term.row, term.column, term.value);
+  }
+  for (int k = 0; k < J->count; k++) {
+    lc_entry *entry = &J->entry[k];
+    const double sign = lc_constraint_sign(self, entry->row);
+    const bool is_idle =
+        sign == 0 || lc_is_fixed(self->model->region, entry->column);
+    entry->value = is_idle && !isfinite(entry->value) ? 0 : sign * entry->value;
+  }
+}
+
+bool lc_constraints_linearise(lc_constraints *self, const double *x) {
+  if (!lc_constraints_evaluate(self, x)) return false;
+  if (!self->has_jacobian) {
+    take_stated(self);
+    if (!self->quality.is_exact) append_differences(self);
+    self->has_jacobian = true;
+  }
+  return lc_entries_are_finite(&self->J);
 }

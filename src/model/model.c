@@ -10,6 +10,7 @@ lc_model lc_model_new(const lc_region *region, lc_objective *objective,
                     .m = region->m,
                     .region = region,
                     .objective = objective,
+                    .gradient = {.is_exact = true, .cost = 1},
                     .noise = objective->known_noise.size,
                     .noise_f = objective->known_noise.f,
                     .kind = region->m == 0 ? LC_DUAL_NEWTON : kind,
@@ -24,6 +25,24 @@ lc_projector *lc_model_new_projector(const lc_model *model,
                                      const lc_region *region) {
   return (model->kind == LC_ACTIVE_SET ? lc_active_set_new : lc_sparse_new)(
       region, model->workspace);
+}
+
+lc_model *lc_model_of(const lc_model *model, lc_evaluator evaluator,
+                      int hidden) {
+  const lc_objective gate = {
+      .evaluator = evaluator,
+      .region = model->region,
+      .hidden = hidden,
+      .fnscale = 1,
+      .most_calls = INFINITY,
+      .watch = model->objective->watch,
+      .best = lc_copy_of((size_t)model->n + 1, model->objective->best)};
+  lc_model *other = lc_clone(model, 1, sizeof *other);
+  other->objective = lc_clone(&gate, 1, sizeof gate);
+  other->gradient = (lc_quality){.is_exact = true, .cost = 1};
+  other->differences = other->probes = NULL;
+  other->hessian_diagonal = lc_doubles(model->n);
+  return other;
 }
 
 lc_iterate lc_iterate_new(int n) {
@@ -61,8 +80,8 @@ void lc_model_take_best(const lc_model *model, lc_iterate *at) {
 double lc_model_noise(const lc_model *model, const lc_iterate *at) {
   double sloped = LC_VALUE_ROUNDING * lc_dot_terms(model->n, at->g, at->x);
   /* A differenced gradient may itself be mostly noise. */
-  if (model->frame != NULL ||
-      (model->differences != NULL && model->noise > 0)) {
+  if (model->probes != NULL ||
+      (!model->gradient.is_exact && model->noise > 0)) {
     const double seen = lc_max(model->noise, LC_VALUE_ROUNDING * fabs(at->f));
     sloped = lc_min(sloped, LC_ABOVE_NOISE * seen);
   }

@@ -15,8 +15,11 @@ typedef struct {
   int n, m;
   const lc_region *region;
   lc_objective *objective;
-  struct lc_differences *differences; /* NULL when the user gives a gradient */
-  struct lc_frame *frame; /* what differences follow, once there is one */
+  lc_quality gradient;                /* settled by the first one */
+  struct lc_differences *differences; /* private to gradient.c */
+  /* NULL, or measured probes that give a better gradient than the axes do. */
+  void *probes;
+  bool (*follow_probes)(void *probes, lc_iterate *at);
 
   /* The solver for every projection other than the direction's. */
   lc_projector_kind kind;
@@ -42,6 +45,11 @@ lc_model lc_model_new(const lc_region *region, lc_objective *objective,
  * rows. */
 lc_projector *lc_model_new_projector(const lc_model *model,
                                      const lc_region *region);
+
+/* A model of another function, with an exact gradient, on the same region. Its
+ * gate has no limit on calls. */
+lc_model *lc_model_of(const lc_model *model, lc_evaluator evaluator,
+                      int hidden);
 
 lc_iterate lc_iterate_new(int n);
 void lc_iterate_copy(int n, const lc_iterate *from, lc_iterate *to);

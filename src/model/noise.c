@@ -153,10 +153,9 @@ bool lc_dismiss_false_fall(lc_model *model, const lc_iterate *at,
   lc_objective *objective = model->objective;
   if (lc_relative_norm(model->n, x, at->extent) < FAR) return false;
   x = lc_copy_of(model->n, x); /* it may be the best point */
-  const bool was_exploring = objective->is_exploring;
-  objective->is_exploring = true;
+  objective->exploring++;
   const bool is_false = at->f - f <= lc_effect_of_rounding(model, x, f);
-  objective->is_exploring = was_exploring;
+  objective->exploring--;
   if (is_false) lc_objective_settle(objective, at->x, at->f);
   return is_false;
 }

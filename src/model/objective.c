@@ -41,11 +41,9 @@ static double call(lc_objective *objective, const double *x) {
       differs_only_in_hidden(objective, x, objective->best + 1)) {
     return objective->best[0];
   }
-  const lc_function *function = &objective->function;
+  const lc_evaluator *evaluator = &objective->evaluator;
   objective->value_calls++;
-  return objective->is_exploring && function->attempt != NULL
-             ? function->attempt(function->data, x)
-             : function->value(function->data, x);
+  return evaluator->value(evaluator->data, x, objective->exploring > 0);
 }
 
 bool lc_looks_like_penalty(double value) {
@@ -96,16 +94,16 @@ double lc_objective_value(lc_objective *objective, const double *x) {
 
 void lc_objective_values(lc_objective *objective, int count,
                          const double *points, double *out) {
-  const lc_function *function = &objective->function;
+  const lc_evaluator *evaluator = &objective->evaluator;
   const size_t n = objective->region->n;
-  bool at_once = function->values != NULL && count > 1;
+  bool at_once = evaluator->values != NULL && count > 1;
   for (int k = 0; at_once && k < count; k++) {
     at_once = lc_objective_admits(objective, points + n * k);
   }
   at_once = at_once && may_call(objective, count);
   if (at_once) {
     objective->value_calls += count;
-    function->values(function->data, count, points, out);
+    evaluator->values(evaluator->data, count, points, out);
   }
   for (int k = 0; k < count; k++) {
     out[k] = at_once ? record(objective, points + n * k, out[k])
@@ -140,7 +138,7 @@ static void keep_anchor(lc_objective *objective, const double *x,
 
 bool lc_objective_gradient(lc_objective *objective, const double *x,
                            double *g) {
-  const lc_function *function = &objective->function;
+  const lc_evaluator *evaluator = &objective->evaluator;
   const int n = objective->region->n;
   if (!may_call(objective, 1)) {
     lc_fill(n, NAN, g);
@@ -151,7 +149,7 @@ bool lc_objective_gradient(lc_objective *objective, const double *x,
     lc_copy(n, objective->anchor + n, g);
     return true;
   }
-  if (!function->gradient(function->data, x, g)) return false;
+  if (!evaluator->gradient(evaluator->data, x, g)) return false;
   objective->gradient_calls++;
   excuse_fixed(objective, g);
   if (objective->fnscale != 1) lc_scale(n, 1 / objective->fnscale, g);
@@ -160,15 +158,15 @@ bool lc_objective_gradient(lc_objective *objective, const double *x,
 }
 
 bool lc_objective_has_hessian(const lc_objective *objective) {
-  const lc_function *function = &objective->function;
-  return function->hessian != NULL &&
-         function->hessian(function->data, NULL, NULL);
+  const lc_evaluator *evaluator = &objective->evaluator;
+  return evaluator->hessian != NULL &&
+         evaluator->hessian(evaluator->data, NULL, NULL);
 }
 
 bool lc_objective_hessian(lc_objective *objective, const double *x,
                           lc_symmetric *H) {
-  const lc_function *function = &objective->function;
-  if (!may_call(objective, 0) || !function->hessian(function->data, x, H))
+  const lc_evaluator *evaluator = &objective->evaluator;
+  if (!may_call(objective, 0) || !evaluator->hessian(evaluator->data, x, H))
     return false;
   if (objective->fnscale != 1) lc_symmetric_scale(H, 1 / objective->fnscale);
   return true;

@@ -3,9 +3,8 @@
 #ifndef LC_OBJECTIVE_H
 #define LC_OBJECTIVE_H
 
-#include "algebra/symmetric.h"
 #include "algebra/watch.h"
-#include "projection/region.h"
+#include "model/evaluator.h"
 
 /* The error of f where it has this value. */
 typedef struct {
@@ -13,22 +12,7 @@ typedef struct {
 } lc_noise;
 
 typedef struct {
-  double (*value)(void *data, const double *x);
-  /* Returns false, always, if the gradient must come from differences. */
-  bool (*gradient)(void *data, const double *x, double *g);
-  /* Optional: the values at the `count` columns of `points`, at once. */
-  void (*values)(void *data, int count, const double *points, double *out);
-  void *data;
-  /* Optional: the Hessian. With a NULL H it only says whether there is one,
-   * which may not be known until `value` has been called. */
-  bool (*hessian)(void *data, const double *x, lc_symmetric *H);
-  /* Optional: `value` at a point that may be absurd. It gives NaN for an error,
-   * and no warnings. */
-  double (*attempt)(void *data, const double *x);
-} lc_function;
-
-typedef struct {
-  lc_function function;
+  lc_evaluator evaluator;
   const lc_region *region;
   int hidden;           /* as in lc_problem */
   lc_noise known_noise; /* the least that any measurement may find */
@@ -41,10 +25,10 @@ typedef struct {
 
   int value_calls, gradient_calls;
   bool out_of_calls;
-  double *best;      /* n + 1: the user's value, NaN at first, then the point */
-  bool *is_blank;    /* n, or NULL: fixed, with a slope that was not finite */
-  double *anchor;    /* 2 n, or NULL: a point, and the gradient there */
-  bool is_exploring; /* calls go through `attempt` */
+  double *best;   /* n + 1: the user's value, NaN at first, then the point */
+  bool *is_blank; /* n, or NULL: fixed, with a slope that was not finite */
+  double *anchor; /* 2 n, or NULL: a point, and the gradient there */
+  int exploring;  /* searches in progress, during which calls are attempts */
 
   /* A constant that fn returns in place of Inf, or 0 until one has been found,
    * and the last value that was far above the best. */

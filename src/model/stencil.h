@@ -66,14 +66,6 @@ lc_plan lc_stencil_plan_inward(const lc_stencil *stencil, double tilt,
 void lc_stencil_point(const lc_stencil *stencil, lc_plan plan, const double *p,
                       int which, double *x);
 
-/* The derivative along p, to second order, from the values at x and at the two
- * points. */
-static inline double lc_plan_slope(lc_plan plan, double at_x, double first,
-                                   double second) {
-  return plan.central ? (first - second) / 2
-                      : 2 * (first - at_x) - (second - at_x) / 2;
-}
-
 /* Removes from a gradient its part across the equalities, which is unknown. */
 void lc_stencil_reduce(lc_stencil *stencil, double *g);
 

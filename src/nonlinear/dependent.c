@@ -11,8 +11,9 @@ static const double IMPLIED_DIFFERENCED = 1e-7, IMPLIED_STATED = 1e-12;
 static const double *extend(const lc_linearised *self, int row,
                             const double *extent, int *rank) {
   const int n = self->region.n;
-  const double least =
-      self->constraints->is_differenced ? IMPLIED_DIFFERENCED : IMPLIED_STATED;
+  const double least = self->constraints->quality.is_exact
+                           ? IMPLIED_STATED
+                           : IMPLIED_DIFFERENCED;
   double *v = lc_column(self->basis, n, *rank);
   lc_fill(n, 0, v);
   lc_row_axpy(&self->rows, row, 1, v);
@@ -62,7 +63,7 @@ static void align_inequalities(lc_linearised *self, const double *extent,
 void lc_settle_dependent_rows(lc_linearised *self, const double *extent) {
   const lc_region *region = &self->region;
   const size_t n = region->n;
-  bool is_needed = self->constraints->is_differenced;
+  bool is_needed = !self->constraints->quality.is_exact;
   for (int row = self->first; row < region->m; row++)
     is_needed |= region->is_equality[row];
   if (!is_needed || !self->is_dense) return;
@@ -74,6 +75,7 @@ void lc_settle_dependent_rows(lc_linearised *self, const double *extent) {
       lc_leave_out(self, row - self->first);
     }
   }
-  if (self->constraints->is_differenced) align_inequalities(self, extent, rank);
+  if (!self->constraints->quality.is_exact)
+    align_inequalities(self, extent, rank);
   lc_region_measure_rows(&self->region);
 }

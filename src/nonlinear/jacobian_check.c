@@ -1,18 +1,19 @@
 #include "nonlinear/jacobian_check.h"
 
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "model/noise.h"
 
 /* A weighted sum of the constraints, as a function for the verdict's check. */
 typedef struct {
   lc_sequence *sequence;
   double *weight; /* m */
-  lc_model model;
+  lc_model *model;
   lc_iterate at;
 } mixture;
 
-static double value(void *data, const double *x) {
+static double value(void *data, const double *x, bool is_attempt) {
   const mixture *self = data;
+  (void)is_attempt;
   lc_constraints *constraints = &self->sequence->constraints;
   if (!lc_constraints_evaluate(constraints, x)) return NAN;
   /* The limits make the value show the size of its rounding. */
@@ -27,7 +28,7 @@ static bool gradient(void *data, const double *x, double *g) {
   const mixture *self = data;
   lc_constraints *constraints = &self->sequence->constraints;
   const bool is_defined = lc_constraints_linearise(constraints, x);
-  lc_fill(self->model.n, is_defined ? 0 : NAN, g);
+  lc_fill(self->model->n, is_defined ? 0 : NAN, g);
   if (is_defined) lc_entries_add_combination(&constraints->J, self->weight, g);
   return true;
 }
@@ -38,7 +39,7 @@ static lc_gradient_faults test_range(mixture *self, int from, int to,
                                      bool thorough) {
   const lc_constraints *constraints = &self->sequence->constraints;
   const lc_constraint_layout *layout = &constraints->layout;
-  lc_model *model = &self->model;
+  lc_model *model = self->model;
   const lc_gradient_faults none = {0};
   bool any = false;
   for (int i = 0, block = 0; i < constraints->m; i++) {
@@ -61,20 +62,12 @@ int lc_find_wrong_jacobian(lc_sequence *sequence, bool thorough,
                            lc_gradient_faults *faults) {
   lc_run *run = &sequence->run;
   const int n = run->walk.model.n;
-  mixture self = {sequence, lc_doubles(sequence->constraints.m),
-                  run->walk.model, lc_iterate_new(n)};
-  lc_objective objective = {
-      .function = {.value = value, .gradient = gradient, .data = &self},
-      .region = run->objective.region,
-      .hidden = lc_constraints_ignore(&sequence->constraints),
-      .fnscale = 1,
-      .most_calls = INFINITY,
-      .watch = &run->watch,
-      .best = lc_doubles((size_t)n + 1)};
-  self.model.objective = &objective;
-  self.model.differences = NULL;
-  self.model.frame = NULL;
-  self.model.hessian_diagonal = lc_doubles(n);
+  mixture self = {sequence, lc_doubles(sequence->constraints.m), NULL,
+                  lc_iterate_new(n)};
+  self.model = lc_model_of(
+      &run->walk.model,
+      (lc_evaluator){.data = &self, .value = value, .gradient = gradient},
+      lc_constraints_ignore(&sequence->constraints));
   lc_copy(n, run->walk.at.x, self.at.x);
 
   /* Bisection finds the first that is wrong. */

@@ -37,8 +37,7 @@ static bool is_at(const lc_lagrangian *self, const double *x,
   return memcmp(x, point->x, self->sequence->steps.n * sizeof(double)) == 0;
 }
 
-static double value(void *data, const double *x) {
-  lc_lagrangian *self = data;
+static double lagrangian_at(lc_lagrangian *self, const double *x) {
   lc_sequence *sequence = self->sequence;
   if (!evaluate_constraints(self, x) || !lc_is_under_ceilings(sequence))
     return NAN;
@@ -54,11 +53,11 @@ static double value(void *data, const double *x) {
   return self->last.f + added;
 }
 
-static double attempt(void *data, const double *x) {
+static double value(void *data, const double *x, bool is_attempt) {
   lc_objective *objective = &((lc_lagrangian *)data)->sequence->run.objective;
-  objective->is_exploring = true;
-  const double f = value(data, x);
-  objective->is_exploring = false;
+  objective->exploring += is_attempt;
+  const double f = lagrangian_at(data, x);
+  objective->exploring -= is_attempt;
   return f;
 }
 
@@ -66,7 +65,7 @@ static bool gradient(void *data, const double *x, double *g) {
   lc_lagrangian *self = data;
   lc_sequence *sequence = self->sequence;
   const int n = sequence->steps.n;
-  if (sequence->run.walk.model.differences != NULL) return false;
+  if (!sequence->run.walk.model.gradient.is_exact) return false;
   if (!lc_constraints_linearise(&sequence->constraints, x)) {
     lc_fill(n, NAN, g);
     return true;
@@ -91,12 +90,9 @@ static bool hessian(void *data, const double *x, lc_symmetric *H) {
   return true;
 }
 
-lc_function lc_lagrangian_function(lc_lagrangian *self) {
-  return (lc_function){.value = value,
-                       .gradient = gradient,
-                       .data = self,
-                       .hessian = hessian,
-                       .attempt = attempt};
+lc_evaluator lc_lagrangian_evaluator(lc_lagrangian *self) {
+  return (lc_evaluator){
+      .data = self, .value = value, .gradient = gradient, .hessian = hessian};
 }
 
 double lc_linearisation_error(lc_lagrangian *self, const double *x) {

@@ -21,7 +21,7 @@ typedef struct lc_lagrangian {
 lc_lagrangian *lc_lagrangian_new(lc_sequence *sequence);
 
 /* It follows the sequence's multipliers and linearisation as they change. */
-lc_function lc_lagrangian_function(lc_lagrangian *self);
+lc_evaluator lc_lagrangian_evaluator(lc_lagrangian *self);
 
 /* The largest error of the linearisation at x that matters, in the constraints'
  * units. */

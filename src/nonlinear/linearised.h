@@ -4,7 +4,7 @@
 #ifndef LC_LINEARISED_H
 #define LC_LINEARISED_H
 
-#include "model/constraints.h"
+#include "model/jacobian.h"
 
 typedef struct {
   const lc_constraints *constraints;

@@ -1,6 +1,6 @@
 #include "nonlinear/merit.h"
 
-#include "model/differences.h"
+#include "model/gradient.h"
 
 typedef struct lc_merit {
   /* m each: the penalties, the slacks and their changes in a full step. */
@@ -176,10 +176,9 @@ static double try_step(lc_sequence *sequence, double length) {
 
 static bool finish_point(lc_sequence *sequence) {
   lc_walk *walk = &sequence->run.walk;
-  lc_model_measure(&walk->model, &walk->next);
-  lc_copy(walk->model.n, walk->at.g, walk->next.g);
+
   return lc_constraints_linearise(&sequence->constraints, walk->next.x) &&
-         lc_gradient(&walk->model, &walk->next);
+         lc_complete_point(&walk->model, &walk->at, &walk->next);
 }
 
 lc_step lc_merit_search(lc_sequence *sequence) {

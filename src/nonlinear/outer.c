@@ -194,7 +194,7 @@ static lc_status minimise(outer_run *outer, int *faulty) {
 }
 
 lc_result lc_solve_nonlinear(const lc_problem *problem,
-                             const lc_constraint_functions *constraints,
+
                              const lc_settings *settings, const lc_host *host,
                              lc_constraint_report *report) {
   lc_result result = lc_result_new(problem, settings);
@@ -203,8 +203,7 @@ lc_result lc_solve_nonlinear(const lc_problem *problem,
   lc_run *run = &self->run;
   *report = (lc_constraint_report){.faulty = -1};
   if (lc_open_run(run, problem, settings, host, &result)) {
-    self->constraints =
-        (lc_constraints){.functions = *constraints, .model = &run->walk.model};
+    self->constraints = (lc_constraints){.model = &run->walk.model};
     /* The host is shown only points that meet every constraint. */
     run->objective.best = lc_copy_of((size_t)problem->rows.n + 1, host->best);
     lc_set_status(run, minimise(&outer, &report->faulty));

@@ -2,7 +2,6 @@
 #ifndef LC_OUTER_H
 #define LC_OUTER_H
 
-#include "model/constraints.h"
 #include "solver/problem.h"
 
 /* The nonlinear constraints at the result, in the user's own signs. */
@@ -15,7 +14,7 @@ typedef struct {
 } lc_constraint_report;
 
 lc_result lc_solve_nonlinear(const lc_problem *problem,
-                             const lc_constraint_functions *constraints,
+
                              const lc_settings *settings, const lc_host *host,
                              lc_constraint_report *report);
 

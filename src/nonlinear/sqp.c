@@ -2,7 +2,7 @@
 
 #include <limits.h>
 
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "nonlinear/dependent.h"
 #include "nonlinear/lagrangian.h"
 #include "nonlinear/merit.h"
@@ -92,20 +92,13 @@ void lc_begin_steps(lc_sequence *self) {
 static void seek_band(lc_sequence *self) {
   lc_run *run = &self->run;
   run->review_at = INT_MAX;
-  if (self->steps.n < LEAST_BANDED || self->constraints.is_differenced ||
-      run->walk.model.differences != NULL) {
+  if (self->steps.n < LEAST_BANDED ||
+      !lc_suits_probes(self->constraints.quality) ||
+      !lc_suits_probes(run->walk.model.gradient)) {
     return;
   }
-  lc_objective *objective = lc_allocate(1, sizeof *objective);
-  *objective = (lc_objective){
-      .function = lc_lagrangian_function(self->lagrangian),
-      .region = run->objective.region,
-      .best = lc_copy_of((size_t)self->steps.n + 1, run->objective.best),
-      .fnscale = 1,
-      .most_calls = INFINITY,
-      .watch = &run->watch};
-  lc_model *model = lc_clone(&run->walk.model, 1, sizeof *model);
-  model->objective = objective;
+  lc_model *model = lc_model_of(&run->walk.model,
+                                lc_lagrangian_evaluator(self->lagrangian), 0);
   lc_band *band = lc_band_new(model);
   if (lc_band_survey(band, &run->walk.at) != LC_BANDED) return;
   run->matrix = lc_matrix_measured(model, band, &run->walk.at);
@@ -206,8 +199,7 @@ bool lc_steps_have_settled(lc_sequence *self) {
                LC_NEARLY_MET * lc_allowance(linearised, i);
   }
   const double scale = lc_sequence_scale(self);
-  if (walk->model.differences != NULL && gain <= PRECISE_FROM * scale)
-    walk->model.differences->precise = true;
+  if (gain <= PRECISE_FROM * scale) lc_refine_gradient(&walk->model);
   return is_near &&
          gain <= SETTLED * scale + LC_ABOVE_NOISE * lc_sequence_noise(self);
 }

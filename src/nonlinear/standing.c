@@ -33,7 +33,7 @@ static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
   const double variation = lc_sequence_variation(self);
   const double most =
-      self->constraints.is_differenced ? MOST_DIFFERENCED : MOST_STATED;
+      self->constraints.quality.is_exact ? MOST_STATED : MOST_DIFFERENCED;
   return variation == 0 ||
          lc_dot_terms(self->constraints.m, u, self->linearised->unit) <=
              most * variation;

@@ -66,7 +66,7 @@ static bool has_strayed(void *data, const lc_record *record,
 
 /* The smooth terms of the Lagrangian would hide the steps of a rounded f. */
 static void inherit_noise(lc_walk *walk, lc_problem *problem) {
-  if (walk->model.differences == NULL || walk->at.f == 0) return;
+  if (walk->model.gradient.is_exact || walk->at.f == 0) return;
   lc_measure_noise(&walk->model, &walk->at);
   problem->earlier.noise = (lc_noise){walk->model.noise, walk->at.f};
 }
@@ -89,7 +89,7 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   lagrangian->weight = lc_sequence_variation(sequence);
   lagrangian->known.f = NAN;
   sub.result = solve(run, &problem, settings,
-                     (lc_host){.function = lc_lagrangian_function(lagrangian),
+                     (lc_host){.evaluator = lc_lagrangian_evaluator(lagrangian),
                                .observe = has_strayed});
   lagrangian->weight = 0;
   return sub;
@@ -106,28 +106,21 @@ static double share_of(const violation *self, int i) {
   return lc_violation(self->constraints, i, excess) / self->unit[i];
 }
 
-static double squares(void *data, const double *x) {
+static double squares(void *data, const double *x, bool is_attempt) {
   const violation *self = data;
-  if (!lc_constraints_evaluate(self->constraints, x)) return NAN;
-  double sum = 0;
+  self->constraints->model->objective->exploring += is_attempt;
+  double sum = lc_constraints_evaluate(self->constraints, x) ? 0 : NAN;
+  self->constraints->model->objective->exploring -= is_attempt;
   for (int i = 0; i < self->constraints->m; i++)
     sum += pow(share_of(self, i), 2);
   return sum / 2;
-}
-
-static double attempt_squares(void *data, const double *x) {
-  lc_objective *objective = ((violation *)data)->constraints->model->objective;
-  objective->is_exploring = true;
-  const double sum = squares(data, x);
-  objective->is_exploring = false;
-  return sum;
 }
 
 /* The solver's own differences see more where there is no slope. */
 static bool slope_of_squares(void *data, const double *x, double *g) {
   const violation *self = data;
   lc_constraints *constraints = self->constraints;
-  if (constraints->is_differenced) return false;
+  if (!constraints->quality.is_exact) return false;
   const bool is_defined = lc_constraints_linearise(constraints, x);
   lc_fill(constraints->model->n, is_defined ? 0 : NAN, g);
   if (!is_defined) return true;
@@ -160,7 +153,7 @@ lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
     if (!lc_constraint_is_equality(constraints, i))
       self.margin[i] = margin * lc_min(size, lc_max(own - size, size));
   }
-  self.goal = goal * goal * squares(&self, start);
+  self.goal = goal * goal * squares(&self, start, false);
 
   lc_problem problem = linear_part(run, start);
   problem.hidden = lc_constraints_ignore(constraints);
@@ -168,10 +161,8 @@ lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
   settings.hessian = false;
   settings.most_calls = INFINITY;
   settings.most_iterations = MOST_RESTORING_STEPS;
-  const lc_function function = {.value = squares,
-                                .gradient = slope_of_squares,
-                                .data = &self,
-                                .attempt = attempt_squares};
+  const lc_evaluator evaluator = {
+      .data = &self, .value = squares, .gradient = slope_of_squares};
   return solve(run, &problem, settings,
-               (lc_host){.function = function, .observe = has_reached_goal});
+               (lc_host){.evaluator = evaluator, .observe = has_reached_goal});
 }

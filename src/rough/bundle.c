@@ -135,7 +135,7 @@ bool lc_cross_kinks(lc_model *model, double share) {
                  .unit = lc_doubles(model->n)};
   lc_model_take_best(model, &self.at);
   self.tangent = lc_tangent_new(model, &self.at);
-  const bool differenced = model->differences != NULL;
+  const bool differenced = !model->gradient.is_exact;
   if (differenced) self.share *= DIFFERENCED_LOSS;
   for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
     self.closest = differenced ? CLOSEST_DIFFERENCED[round % 2] : CLOSEST;

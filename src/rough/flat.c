@@ -126,7 +126,7 @@ static bool may_be_flat(const search *self, int j) {
   const double change =
       (fabs(self->at->g[j]) + model->hessian_diagonal[j] * extent) * extent;
   return !lc_is_fixed(model->region, j) && !lc_is_hidden(model->objective, j) &&
-         (model->differences != NULL ||
+         (!model->gradient.is_exact ||
           change <= LC_SIGNAL_MOST * LC_VALUE_ROUNDING * self->scale);
 }
 
@@ -169,7 +169,7 @@ static void try_tied(search *self, bool *is_tied) {
     if (!is_quiet) continue;
     for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
       all[rows->index[k]] = true;
-    if (groups++ >= MOST_GROUPS || self->model->differences == NULL) continue;
+    if (groups++ >= MOST_GROUPS || self->model->gradient.is_exact) continue;
     memset(group, 0, region->n);
     for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
       group[rows->index[k]] = true;
@@ -178,10 +178,10 @@ static void try_tied(search *self, bool *is_tied) {
   /* With gr, a variable that is also tied to a sloped one is not flat. */
   for (int j = 0; j < region->n && groups > 0; j++) {
     if (is_tied[j] && !all[j] && !lc_is_fixed(region, j) &&
-        self->model->differences == NULL)
+        self->model->gradient.is_exact)
       return;
   }
-  if (groups > (self->model->differences != NULL)) try_group(self, all);
+  if (groups > (!self->model->gradient.is_exact)) try_group(self, all);
 }
 
 static bool has_room(const search *self) {
@@ -207,7 +207,7 @@ static void try_singly(search *self) {
   bool is_flat = false;
   for (int j = first, tried = 0; j < n; j++) {
     if (is_tied[j] || !may_be_flat(self, j)) continue;
-    if (tried++ < MOST_TRIED || model->differences != NULL) {
+    if (tried++ < MOST_TRIED || !model->gradient.is_exact) {
       lc_fill(n, 0, self->d);
       self->d[j] = at->extent[j];
       is_flat = has_room(self) && is_flat_along(self);

@@ -75,7 +75,7 @@ bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
                        curvature);
   const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
                            lc_dot_terms(n, at->g, at->size);
-  if (model->differences == NULL && curvature <= ENORMOUS * variation)
+  if (model->gradient.is_exact && curvature <= ENORMOUS * variation)
     return false;
 
   double *d = lc_doubles(n), *x = lc_doubles(n);

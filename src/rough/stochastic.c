@@ -51,8 +51,7 @@ double lc_minimise_mean(lc_model *model, const lc_iterate *at) {
     /* Of two that the noise cannot tell apart, a slope places one better. */
     const double doubt =
         2 * hypot(best.deviation, found.deviation) / sqrt(REPEATS);
-    if (found.mean <
-        best.mean + (model->differences != NULL ? doubt : -doubt)) {
+    if (found.mean < best.mean + (model->gradient.is_exact ? -doubt : doubt)) {
       best = found;
       x = centre;
     }

@@ -3,13 +3,13 @@
 #ifndef LC_TANGENT_H
 #define LC_TANGENT_H
 
-#include "model/stencil.h"
+#include "model/gradient.h"
 
 typedef struct {
   lc_model *model;
-  lc_stencil *stencil;
+  lc_differencer *differencer;
   lc_iterate at; /* where it touches */
-  double *d, *x;
+  double *d;
 } lc_tangent;
 
 lc_tangent lc_tangent_new(lc_model *model, const lc_iterate *near);

@@ -7,7 +7,8 @@
 #include "solver/report.h"
 #include "solver/start.h"
 
-static double value_through(void *objective, const double *x) {
+static double value_through(void *objective, const double *x, bool is_attempt) {
+  (void)is_attempt; /* every call is one */
   return lc_objective_value(objective, x);
 }
 
@@ -27,9 +28,9 @@ lc_aside lc_minimise_aside(lc_run *run, const double *start,
   problem.lower = lower;
   problem.upper = upper;
   problem.scale = scale;
-  const lc_host host = {.function = {.value = value_through,
-                                     .gradient = gradient_through,
-                                     .data = &run->objective},
+  const lc_host host = {.evaluator = {.value = value_through,
+                                      .gradient = gradient_through,
+                                      .data = &run->objective},
                         .watch = run->watch,
                         .best = lc_doubles((size_t)n + 1)};
   lc_settings settings = *run->settings;
@@ -40,8 +41,7 @@ lc_aside lc_minimise_aside(lc_run *run, const double *start,
   lc_result result = lc_result_new(&problem, &settings);
   lc_run side;
   lc_aside found = {.x = host.best + 1};
-  const bool was_exploring = run->objective.is_exploring;
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   if (lc_open_run(&side, &problem, &settings, &host, &result) &&
       lc_start(&side) == LC_RUNNING) {
     lc_choose_rule(&side);
@@ -49,7 +49,7 @@ lc_aside lc_minimise_aside(lc_run *run, const double *start,
     lc_measure_noise(&side.walk.model, &side.walk.at);
     found.noise = lc_least_fall(&side.walk.model, &side.walk.at);
   }
-  run->objective.is_exploring = was_exploring;
+  run->objective.exploring--;
   found.f = host.best[0];
   return found;
 }

@@ -86,7 +86,7 @@ static void seek_band(lc_run *run) {
   lc_model *model = &run->walk.model;
   run->pattern = LC_FULL;
   run->has_surveyed = true;
-  if (model->differences != NULL) return;
+  if (!lc_suits_probes(model->gradient)) return;
   lc_band *band = lc_band_new(model);
   run->pattern = lc_band_survey(band, &run->walk.at);
   if (run->pattern != LC_BANDED) return;

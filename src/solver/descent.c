@@ -1,6 +1,6 @@
 #include "solver/descent.h"
 
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "rough/bundle.h"
 #include "rough/kink.h"
 #include "solver/choice.h"
@@ -32,7 +32,7 @@ static void find_direction(lc_run *run) {
 static bool search(lc_run *run) {
   lc_walk *walk = &run->walk;
   const int patience =
-      walk->model.differences == NULL ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
+      walk->model.gradient.is_exact ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
   if (run->idle++ >= patience) return false;
   const lc_step step = lc_line_search(
       &walk->model, &walk->at, &walk->direction,

@@ -52,7 +52,7 @@ bool lc_record_iterate(lc_run *run) {
     lc_copy(n, run->walk.at.x, result->path + (size_t)n * k);
   const lc_host *host = run->host;
   return host->observe != NULL &&
-         host->observe(host->function.data, record, &run->walk.at);
+         host->observe(host->evaluator.data, record, &run->walk.at);
 }
 
 void lc_close_history(lc_run *run) {

@@ -11,7 +11,7 @@ bool lc_pin_variables(lc_run *run) {
   lc_region *region = &run->presolve->region;
   lc_iterate *at = &run->walk.at;
   if (region->m == 0) return false;
-  const bool has_slopes = !isnan(at->f) && model->differences == NULL;
+  const bool has_slopes = !isnan(at->f) && model->gradient.is_exact;
   lc_stencil *stencil = lc_stencil_new(model, at);
   const lc_region before = lc_region_clone(region);
   double *x = lc_copy_of(region->n, at->x), *z = lc_doubles(region->n);

@@ -45,7 +45,7 @@ typedef struct {
 } lc_record;
 
 typedef struct {
-  lc_function function;
+  lc_evaluator evaluator;
   lc_watch watch; /* the settings give its deadline */
   /* Optional. Sees each iterate, and returns true to stop the run. */
   bool (*observe)(void *data, const lc_record *record, const lc_iterate *at);

@@ -1,7 +1,7 @@
 #include "solver/report.h"
 
 #include "algebra/memory.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "solver/history.h"
 
 /* In extents: so near that the gradient is taken to be the same. */
@@ -36,7 +36,7 @@ static void move_to_best(lc_run *run) {
   const bool near =
       lc_relative_norm(model->n, run->walk.s, at->extent) <= NEARBY;
   lc_model_take_best(model, at);
-  if (model->differences == NULL) {
+  if (lc_suits_probes(model->gradient)) {
     lc_gradient(model, at);
   } else if (!near) {
     lc_fill(model->n, NAN, at->g);
@@ -45,9 +45,8 @@ static void move_to_best(lc_run *run) {
 
 /* Differences cannot see across an equality, whether stated or implied. */
 static void hide_unknown_multipliers(lc_run *run) {
-  lc_stencil *stencil = run->walk.model.differences->stencil;
-  const lc_region *hull = &stencil->interior->hull;
-  lc_stencil_reduce(stencil, run->result->gradient);
+  const lc_region *hull = run->walk.model.gradient.hull;
+  lc_reduce_gradient(&run->walk.model, run->result->gradient);
   for (int i = 0; i < hull->m; i++) {
     if (hull->is_equality[i]) run->walk.kkt.row[i] = NAN;
   }
@@ -94,7 +93,7 @@ static void report_multipliers(lc_run *run) {
     for (int j = 0; j < model->n; j++) {
       result->gradient[j] = run->walk.at.g[j] * fnscale;
     }
-    if (model->differences != NULL) hide_unknown_multipliers(run);
+    if (model->gradient.hull != NULL) hide_unknown_multipliers(run);
     hide_pinned_multipliers(run);
   }
   lc_presolve_expand(run->presolve, run->walk.kkt.row, run->walk.kkt.bound,

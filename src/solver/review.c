@@ -49,7 +49,7 @@ static bool is_noisy(lc_run *run, lc_status verdict) {
   lc_model *model = &run->walk.model;
   const lc_iterate *at = &run->walk.at;
   const bool is_quiet =
-      verdict == LC_OPTIMAL && model->differences == NULL &&
+      verdict == LC_OPTIMAL && model->gradient.is_exact &&
       model->noise <= lc_harmless_change(model, at) / LC_ABOVE_NOISE;
   return !is_quiet && !lc_value_repeats(model, at);
 }
@@ -79,13 +79,13 @@ static lc_status review_flat(lc_run *run, lc_flat flat, lc_status verdict,
   lc_model *model = &run->walk.model;
   const lc_iterate *at = &run->walk.at;
   const double before = lc_min(at->f, lc_objective_least(&run->objective));
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   lc_search_grid(model, at, flat.is_flat);
   if (flat.has_jumps) {
     const lc_region part = lc_flat_region(model->region, flat.is_flat, at->x);
     lc_cross_entropy(model, &part, at, 0, lc_doubles(model->n));
   }
-  run->objective.is_exploring = false;
+  run->objective.exploring--;
   const bool fell = has_fallen(run, verdict == LC_OPTIMAL ? at->f : before);
   if (fell && !flat.has_jumps) {
     lc_rescale(run);
@@ -139,9 +139,9 @@ static lc_flat find_flat(lc_run *run, lc_status verdict) {
   if (verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING)
     return (lc_flat){0};
   double *flattest = lc_judge_flattest(run->judge, LC_WEAK * fabs(at->f));
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   const lc_flat flat = lc_find_flat(model, at, flattest);
-  run->objective.is_exploring = false;
+  run->objective.exploring--;
   return flat;
 }
 
@@ -183,9 +183,9 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;
   if (is_noisy(run, verdict)) {
-    run->objective.is_exploring = true;
+    run->objective.exploring++;
     run->result->noise = lc_minimise_mean(model, &run->walk.at);
-    run->objective.is_exploring = false;
+    run->objective.exploring--;
     return LC_NOISY;
   }
   if (shrinks_scales(run, verdict)) return go_on(run);

@@ -10,7 +10,7 @@ static void prepare(lc_run *run) {
   run->watch.deadline = run->started + settings->most_seconds;
   run->workspace = (lc_workspace){.watch = &run->watch, .rows = region->rows};
   run->objective =
-      (lc_objective){.function = run->host->function,
+      (lc_objective){.evaluator = run->host->evaluator,
                      .region = region,
                      .hidden = run->presolve->problem->hidden,
                      .known_noise = run->presolve->problem->earlier.noise,

@@ -75,7 +75,7 @@ bool lc_grow_scales(lc_run *run) {
 static double reach(const lc_walk *walk, int j) {
   const double size = fabs(walk->at.f);
   const double slope =
-      walk->model.differences != NULL ? walk->at.g[j] : walk->kkt.residual[j];
+      walk->model.gradient.is_exact ? walk->kkt.residual[j] : walk->at.g[j];
   return lc_min(size / fabs(slope),
                 sqrt(size / walk->model.hessian_diagonal[j]));
 }
@@ -99,9 +99,9 @@ const double *lc_find_finer_scales(lc_run *run) {
     is_small[j] = true;
   }
   if (is_small == NULL) return NULL;
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   const double f = lc_objective_value(&run->objective, origin);
-  run->objective.is_exploring = false;
+  run->objective.exploring--;
   if (lc_is_all_grain(model, &(lc_iterate){.x = origin, .f = f})) return NULL;
 
   double *scale = lc_copy_of(model->n, region->scale);

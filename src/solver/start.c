@@ -1,7 +1,7 @@
 #include "solver/start.h"
 
 #include "algebra/memory.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "rough/grid.h"
 #include "solver/entry.h"
 #include "solver/pinned.h"
@@ -25,7 +25,7 @@ static bool move_inside(lc_run *run) {
     if (lc_evaluate(model, at, true)) return true;
   }
   /* On a kink, gr may be 0 / 0. */
-  if (!isnan(run->objective.best[0]) && model->differences == NULL &&
+  if (!isnan(run->objective.best[0]) && model->gradient.is_exact &&
       lc_model_random_step(model, boundary->x, boundary->extent, LC_CHECK_STEP,
                            at->g)) {
     lc_region_move(model->region, boundary->x, 1, at->g, at->x);
@@ -57,14 +57,14 @@ static bool leaves_penalty(lc_run *run) {
       change_within(run, LC_NOISE_SPACING) != 0) {
     return false;
   }
-  objective->is_exploring = true;
+  objective->exploring++;
   const double change = change_within(run, LC_DEPTH);
   if (!(change > 0 && change < LC_DEPTH * fabs(at->f))) {
     bool *all = lc_flags(model->n);
     memset(all, true, model->n);
     lc_search_grid(model, at, all);
   }
-  objective->is_exploring = false;
+  objective->exploring--;
   return lc_objective_least(objective) < at->f - LC_DEPTH * fabs(at->f);
 }
 
@@ -134,7 +134,7 @@ static bool complete_start(lc_run *run) {
     renew_model(run);
     return finds_finite_point(run) && lc_has_limit(run);
   }
-  if (isnan(run->objective.best[0]) || model->differences == NULL) return false;
+  if (isnan(run->objective.best[0]) || model->gradient.is_exact) return false;
   /* Differences along the axes found no room. With no slope the rule will ask
    * at once for the curvature, whose probes are projected to fit. */
   move_to_best(run, at);

@@ -178,8 +178,8 @@ bool lc_test_tiny_start(lc_run *run) {
   self.projector = lc_model_new_projector(model, &self.rival);
   self.d = lc_doubles(model->n);
   self.x = lc_doubles(model->n);
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   const double *scale = consult_f(&self, size);
-  run->objective.is_exploring = false;
+  run->objective.exploring--;
   return scale != NULL && lc_adopt_scales(run, scale);
 }

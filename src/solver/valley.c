@@ -138,8 +138,8 @@ lc_status lc_look_down_valley(lc_run *run, lc_status status) {
       status == LC_LOST_IN_ROUNDING || status == LC_PROJECTION_FAILED;
   const double *way = has_ended ? find_way(run, status == LC_OPTIMAL) : NULL;
   if (way == NULL) return status;
-  run->objective.is_exploring = true;
+  run->objective.exploring++;
   status = follow(run, way, status);
-  run->objective.is_exploring = false;
+  run->objective.exploring--;
   return status;
 }

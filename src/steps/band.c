@@ -7,7 +7,7 @@
 #include "steps/band.h"
 
 #include "algebra/dense.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 
 struct lc_band {
   lc_model *model;

@@ -1,7 +1,7 @@
 #include "steps/line_search.h"
 
 #include "algebra/memory.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "model/noise.h"
 
 enum { MOST_TRIALS = 80 };
@@ -124,17 +124,14 @@ static double slope_used(const segment *line) {
  * grows with x. */
 static bool gains_only_rounding(const segment *line) {
   lc_model *model = line->model;
-  return model->differences != NULL &&
-         model->differences->stencil->orthogonal != NULL &&
+  return lc_gradient_omits_rows(model) &&
          lc_dismiss_false_fall(model, line->from, line->to->x, line->to->f);
 }
 
 static bool finish_point(const segment *line) {
   lc_model *model = line->model;
   if (gains_only_rounding(line)) return false;
-  lc_model_measure(model, line->to);
-  if (model->differences != NULL) lc_copy(model->n, line->from->g, line->to->g);
-  if (lc_gradient(model, line->to)) return true;
+  if (lc_complete_point(model, line->from, line->to)) return true;
   lc_model_mark_singular(model, line->from->x, line->to->x, line->to->g);
   return false;
 }

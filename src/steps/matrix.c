@@ -152,7 +152,7 @@ static double find_misfit(lc_matrix *self, const double *s, const double *y) {
   const int n = self->model->n;
   double *Hs = self->work, missed = 0, total = 0;
   lc_symmetric_times(&self->H, s, Hs);
-  for (int j = 0; j < n && self->model->differences == NULL; j++) {
+  for (int j = 0; j < n && self->model->gradient.hull == NULL; j++) {
     if (s[j] == 0) continue;
     missed += (y[j] - Hs[j]) * (y[j] - Hs[j]) * self->weight[j];
     total += lc_max(y[j] * y[j], Hs[j] * Hs[j]) * self->weight[j];

@@ -10,7 +10,7 @@ static const double SHORT_STEP = 1e-2;
 static const double TRAPEZOID_ERROR = 0.1;
 
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at) {
-  if (self->walk->model.differences != NULL) return false;
+  if (!self->walk->model.gradient.is_exact) return false;
   self->evidence.faults = lc_find_gradient_faults(&self->walk->model, at);
   return self->evidence.faults.count > 0;
 }
@@ -18,7 +18,7 @@ bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at) {
 bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
                        const double *curvature) {
   lc_model *model = &self->walk->model;
-  if (model->differences != NULL) return false;
+  if (!model->gradient.is_exact) return false;
   if (!lc_gradient_is_suspect(model, at, curvature)) return false;
   /* Noise is the likelier cause, and the cheaper to rule out. */
   if (lc_discover_noise(model, at) &&
@@ -30,7 +30,7 @@ bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
 bool lc_step_exposes_gradient(lc_judge *self) {
   const lc_iterate *to = &self->walk->at, *from = &self->walk->next;
   const int n = self->walk->model.n;
-  if (!self->walk->step.resolved || self->walk->model.differences != NULL)
+  if (!self->walk->step.resolved || !self->walk->model.gradient.is_exact)
     return false;
   const double curvature = lc_dot(n, self->walk->y, self->walk->s);
   const double predicted = lc_dot(n, to->g, self->walk->s) - curvature / 2;

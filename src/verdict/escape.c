@@ -1,6 +1,6 @@
 #include "verdict/escape.h"
 
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "model/noise.h"
 #include "verdict/stopping.h"
 
@@ -43,8 +43,9 @@ bool lc_return_to_best(lc_judge *self) {
     return false;
   self->revisited_f = lowest;
   lc_copy(walk->model.n, objective->best + 1, walk->next.x);
-  return lc_evaluate_if_below(&walk->model, &walk->at, walk->at.f - clear,
-                              &walk->next);
+  walk->next.f = lc_objective_value(walk->model.objective, walk->next.x);
+  return walk->next.f < walk->at.f - clear &&
+         lc_complete_point(&walk->model, &walk->at, &walk->next);
 }
 
 /* Calls fn ever further along +-p, projected onto the face, until it rises. */

@@ -1,7 +1,7 @@
 #include "verdict/gradient_check.h"
 
 #include "algebra/memory.h"
-#include "model/differences.h"
+#include "model/gradient.h"
 #include "model/noise.h"
 
 /* In extents: the longest segment, which noise may call for. */

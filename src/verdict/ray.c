@@ -110,8 +110,8 @@ double *lc_find_ray(lc_model *model, const double *start,
   search self = {
       model,         start,         at,           recession_cone(model->region),
       lc_doubles(n), lc_doubles(n), lc_doubles(n)};
-  model->objective->is_exploring = true;
+  model->objective->exploring++;
   const bool found = try_ray(&self, 1 / sqrt(LC_DIVERGED)) || try_ray(&self, 0);
-  model->objective->is_exploring = false;
+  model->objective->exploring--;
   return found ? self.ray : NULL;
 }

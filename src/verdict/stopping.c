@@ -142,7 +142,7 @@ bool lc_is_unfinished(const lc_judge *self) {
   if (newton->fall > slight + noise + zero_threshold(self, false)) return true;
   if (newton->slope == 0) return false;
   /* Below this a differenced gradient is only its own error. */
-  if (walk->model.differences != NULL &&
+  if (!walk->model.gradient.is_exact &&
       newton->fall <= noise / LC_CLEAR_OF_NOISE) {
     return false;
   }

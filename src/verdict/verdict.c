@@ -46,7 +46,7 @@ static void measure(lc_judge *self) {
   const double near_end = self->measure_below * lc_value_scale(walk);
   const double expected = ruled ? -walk->direction.slope : self->newton.fall;
   /* Long probes save a measurement, but would spoil differenced slopes. */
-  const bool bold = walk->model.differences == NULL && self->failures == 0;
+  const bool bold = walk->model.gradient.is_exact && self->failures == 0;
   const lc_request request = {
       .kkt = &walk->kkt,
       .metric = ruled ? walk->rule->metric : NULL,
