@@ -5,7 +5,7 @@
 
 #include "algebra/memory.h"
 #include "bridge/clock.h"
-#include "solver/solver.h"
+#include "solver/solve.h"
 
 /* As in lc_control(). */
 static const double DEFAULT_TOL = 1e-6, DEFAULT_MAXIT = 10000;
@@ -199,7 +199,8 @@ lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
                                       .hessian = hessian},
                         .watch = {.clock = lc_seconds},
                         .best = lc_doubles((size_t)given.n + 1)};
-  const lc_result solved = lc_solve(&translated, &settings, &host);
+  const lc_result solved =
+      lc_solve(lc_solver_prepare(&translated, &settings), &host);
 
   lc_copy(given.n, solved.x, x);
   copy_if_wanted(given.m, solved.multiplier.row, result->row_multipliers);

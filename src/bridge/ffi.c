@@ -5,7 +5,8 @@
 #include "bridge/closures.h"
 #include "bridge/pack.h"
 #include "bridge/unpack.h"
-#include "solver/solver.h"
+#include "solver/nearest.h"
+#include "solver/solve.h"
 
 static lc_source source(SEXP hooks, const char *flag) {
   return Rf_asLogical(lc_element(hooks, flag)) ? LC_FROM_FUNCTION : LC_UNKNOWN;
@@ -33,11 +34,11 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   lc_closures_attach(&closures, &host);
 
   if (!Rf_isNull(closures.prepare)) lc_blocks_attach(&host.evaluator);
+  lc_solver *solver = lc_solver_prepare(&unpacked, &settings);
   lc_constraint_report report = {0};
-  lc_result result =
-      host.evaluator.lay_out == NULL
-          ? lc_solve(&unpacked, &settings, &host)
-          : lc_solve_nonlinear(&unpacked, &settings, &host, &report);
+  lc_result result = host.evaluator.lay_out == NULL
+                         ? lc_solve(solver, &host)
+                         : lc_solve_nonlinear(solver, &host, &report);
   result.value_calls += closures.repeated_calls;
   SEXP packed = lc_pack_result(&result, &report, &unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
@@ -50,6 +51,7 @@ SEXP ffi_project(SEXP problem, SEXP control) {
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
   lc_watch watch = {.clock = lc_seconds,
                     .deadline = lc_seconds() + settings.most_seconds};
-  const lc_result result = lc_nearest_point(&unpacked, &settings, &watch);
+  const lc_result result =
+      lc_nearest_point(lc_solver_prepare(&unpacked, &settings), &watch);
   return lc_pack_result(&result, NULL, &unpacked, problem, R_NilValue);
 }

@@ -1,4 +1,4 @@
-/* Copies a result into an R list, which R/result.R completes. */
+/* Copies a result into an R list, which R/result-new.R completes. */
 #ifndef LC_PACK_H
 #define LC_PACK_H
 

@@ -7,8 +7,9 @@
 #include "nonlinear/sqp.h"
 #include "solver/history.h"
 #include "solver/report.h"
-#include "solver/solver.h"
+
 #include "solver/start.h"
+#include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
 /* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
@@ -193,19 +194,17 @@ static lc_status minimise(outer_run *outer, int *faulty) {
   return status;
 }
 
-lc_result lc_solve_nonlinear(const lc_problem *problem,
-
-                             const lc_settings *settings, const lc_host *host,
+lc_result lc_solve_nonlinear(lc_solver *solver, const lc_host *host,
                              lc_constraint_report *report) {
-  lc_result result = lc_result_new(problem, settings);
+  lc_result result = lc_result_new(&solver->problem, &solver->settings);
   outer_run outer = {.major.last_at = -1};
   lc_sequence *self = &outer.sequence;
   lc_run *run = &self->run;
   *report = (lc_constraint_report){.faulty = -1};
-  if (lc_open_run(run, problem, settings, host, &result)) {
+  if (lc_open_run(run, solver, host, &result)) {
     self->constraints = (lc_constraints){.model = &run->walk.model};
     /* The host is shown only points that meet every constraint. */
-    run->objective.best = lc_copy_of((size_t)problem->rows.n + 1, host->best);
+    run->objective.best = lc_copy_of((size_t)run->walk.model.n + 1, host->best);
     lc_set_status(run, minimise(&outer, &report->faulty));
     if (self->linearised == NULL) {
       lc_report_run(run);
@@ -214,6 +213,6 @@ lc_result lc_solve_nonlinear(const lc_problem *problem,
       lc_report_sequence(self, has_last ? &outer.major.last : NULL, report);
     }
   }
-  lc_close_run(run, problem);
+  lc_close_run(run);
   return result;
 }

@@ -2,7 +2,7 @@
 #ifndef LC_OUTER_H
 #define LC_OUTER_H
 
-#include "solver/problem.h"
+#include "solver/solver.h"
 
 /* The nonlinear constraints at the result, in the user's own signs. */
 typedef struct {
@@ -13,9 +13,7 @@ typedef struct {
   int faulty;   /* the one that the result's faults belong to, or -1 for gr */
 } lc_constraint_report;
 
-lc_result lc_solve_nonlinear(const lc_problem *problem,
-
-                             const lc_settings *settings, const lc_host *host,
+lc_result lc_solve_nonlinear(lc_solver *solver, const lc_host *host,
                              lc_constraint_report *report);
 
 #endif

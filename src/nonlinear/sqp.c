@@ -7,7 +7,6 @@
 #include "nonlinear/lagrangian.h"
 #include "nonlinear/merit.h"
 #include "nonlinear/standing.h"
-#include "solver/solver.h"
 
 /* The solver takes over when a step promises this share of the scale of f. Its
  * own steps are then too short for the error of the linearisation to matter. */
@@ -204,23 +203,12 @@ bool lc_steps_have_settled(lc_sequence *self) {
          gain <= SETTLED * scale + LC_ABOVE_NOISE * lc_sequence_noise(self);
 }
 
-/* Moves to walk->next, which then holds the point that was left. */
-static void advance(lc_sequence *self) {
-  lc_walk *walk = &self->run.walk;
-  const lc_iterate left = walk->at;
-  walk->at = walk->next;
-  walk->next = left;
-  /* A point that was left before it was recorded is no iterate. */
-  walk->iterations = self->run.result->history_length;
-  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
-}
-
 bool lc_take_step(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   const lc_step step = lc_merit_search(self);
   if (step.length == 0) return false;
   walk->step = step;
-  advance(self);
+  lc_advance(&self->run);
   /* y is the change in the gradient of the Lagrangian. */
   lc_subtract(walk->model.n, walk->at.g, walk->next.g, walk->y);
   lc_entries_add_combination(&self->constraints.J, self->u, walk->y);
@@ -252,7 +240,7 @@ bool lc_jump_to(lc_sequence *self, const double *x) {
     if (!lc_evaluate(&walk->model, &walk->next, true)) return false;
   }
   walk->step = (lc_step){NAN, 0, true};
-  advance(self);
+  lc_advance(&self->run);
   arrive(self);
   return true;
 }

@@ -3,34 +3,19 @@
 #include "model/noise.h"
 #include "nonlinear/lagrangian.h"
 #include "projection/active_set.h"
-#include "solver/solver.h"
+#include "solver/solve.h"
 
 /* Beyond this error a new linearisation is worth more than further steps. */
 static const double MOST_LINEARISATION_ERROR = 1e-5;
 
 enum { MOST_RESTORING_STEPS = 2000 };
 
-/* The user's linear constraints, as the run has them. */
-static lc_problem linear_part(const lc_run *run, const double *start) {
-  lc_problem problem = *run->presolve->problem;
-  problem.start = start;
-  problem.scale = run->presolve->region.scale;
-  problem.lower = run->presolve->region.lower;
-  problem.upper = run->presolve->region.upper;
-  return problem;
-}
-
-/* The solver shares the run's deadline, and has limits of its own. */
-static lc_result solve(lc_run *run, const lc_problem *problem,
-                       lc_settings settings, lc_host host) {
-  settings.fnscale = 1;
-  settings.check_gradient = settings.stated_hessian = false;
-  settings.most_seconds = run->watch.deadline - run->watch.clock();
-  host.watch = run->watch;
-  host.best = lc_doubles((size_t)problem->rows.n + 1);
+/* An inner run has a limit on calls of its own. */
+static lc_result solve(lc_run *run, const lc_inner *inner) {
   const double most_calls = run->objective.most_calls;
   run->objective.most_calls = INFINITY;
-  const lc_result result = lc_solve(problem, &settings, &host);
+  const lc_result result = lc_solve(
+      lc_solver_prepare(&inner->problem, &inner->settings), &inner->host);
   run->objective.most_calls = most_calls;
   run->objective.out_of_calls |= result.status == LC_CALL_LIMIT;
   return result;
@@ -75,22 +60,21 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   lc_run *run = &sequence->run;
   lc_lagrangian *lagrangian = sequence->lagrangian;
   lc_subproblem sub = {.rows = lc_kept_rows(sequence->linearised)};
-  lc_problem problem = linear_part(run, start);
-  append_rows(sequence, &sub.rows, &problem);
-  inherit_noise(&run->walk, &problem);
-  problem.earlier.fall = sequence->highest - sequence->lowest;
+  lc_inner inner =
+      lc_inner_run(run, start, lc_lagrangian_evaluator(lagrangian));
+  inner.host.observe = has_strayed;
+  append_rows(sequence, &sub.rows, &inner.problem);
+  inherit_noise(&run->walk, &inner.problem);
+  inner.problem.earlier.fall = sequence->highest - sequence->lowest;
   if (run->walk.rule->metric != NULL && run->walk.rule->memory > 0)
-    problem.earlier.metric = lc_active_set_root(run->walk.rule->metric);
+    inner.problem.earlier.metric = lc_active_set_root(run->walk.rule->metric);
 
-  lc_settings settings = *run->settings;
-  settings.projection = run->result->projection;
-  settings.most_calls -=
+  inner.settings.projection = run->result->projection;
+  inner.settings.most_calls -=
       (double)run->objective.value_calls + run->objective.gradient_calls;
   lagrangian->weight = lc_sequence_variation(sequence);
   lagrangian->known.f = NAN;
-  sub.result = solve(run, &problem, settings,
-                     (lc_host){.evaluator = lc_lagrangian_evaluator(lagrangian),
-                               .observe = has_strayed});
+  sub.result = solve(run, &inner);
   lagrangian->weight = 0;
   return sub;
 }
@@ -155,14 +139,15 @@ lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
   }
   self.goal = goal * goal * squares(&self, start, false);
 
-  lc_problem problem = linear_part(run, start);
-  problem.hidden = lc_constraints_ignore(constraints);
-  lc_settings settings = *run->settings;
-  settings.hessian = false;
-  settings.most_calls = INFINITY;
-  settings.most_iterations = MOST_RESTORING_STEPS;
-  const lc_evaluator evaluator = {
-      .data = &self, .value = squares, .gradient = slope_of_squares};
-  return solve(run, &problem, settings,
-               (lc_host){.evaluator = evaluator, .observe = has_reached_goal});
+  lc_inner inner = lc_inner_run(run, start,
+                                (lc_evaluator){.data = &self,
+                                               .value = squares,
+                                               .gradient = slope_of_squares});
+  inner.host.observe = has_reached_goal;
+  inner.problem.hidden = lc_constraints_ignore(constraints);
+
+  inner.settings.hessian = false;
+  inner.settings.most_calls = INFINITY;
+  inner.settings.most_iterations = MOST_RESTORING_STEPS;
+  return solve(run, &inner);
 }

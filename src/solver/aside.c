@@ -18,31 +18,25 @@ static bool gradient_through(void *objective, const double *x, double *g) {
 
 lc_aside lc_minimise_aside(lc_run *run, const double *start,
                            const double *scale, int held) {
-  const lc_region *region = &run->presolve->region;
-  const int n = region->n;
-  double *lower = lc_copy_of(n, region->lower);
-  double *upper = lc_copy_of(n, region->upper);
+  lc_inner inner = lc_inner_run(run, start,
+                                (lc_evaluator){.data = &run->objective,
+                                               .value = value_through,
+                                               .gradient = gradient_through});
+  const int n = run->walk.model.n;
+  double *lower = lc_copy_of(n, inner.problem.lower),
+         *upper = lc_copy_of(n, inner.problem.upper);
   if (held >= 0) lower[held] = upper[held] = start[held];
-  lc_problem problem = *run->presolve->problem;
-  problem.start = start;
-  problem.lower = lower;
-  problem.upper = upper;
-  problem.scale = scale;
-  const lc_host host = {.evaluator = {.value = value_through,
-                                      .gradient = gradient_through,
-                                      .data = &run->objective},
-                        .watch = run->watch,
-                        .best = lc_doubles((size_t)n + 1)};
-  lc_settings settings = *run->settings;
-  settings.fnscale = 1;
-  settings.most_seconds = run->watch.deadline - run->watch.clock();
-  settings.most_iterations = lc_overdue(n);
+  inner.problem.lower = lower;
+  inner.problem.upper = upper;
+  inner.problem.scale = scale;
+  inner.settings.most_iterations = lc_overdue(n);
 
-  lc_result result = lc_result_new(&problem, &settings);
+  lc_result result = lc_result_new(&inner.problem, &inner.settings);
   lc_run side;
-  lc_aside found = {.x = host.best + 1};
+  lc_aside found = {.x = inner.host.best + 1};
   run->objective.exploring++;
-  if (lc_open_run(&side, &problem, &settings, &host, &result) &&
+  if (lc_open_run(&side, lc_solver_prepare(&inner.problem, &inner.settings),
+                  &inner.host, &result) &&
       lc_start(&side) == LC_RUNNING) {
     lc_choose_rule(&side);
     found.is_verified = lc_descend(&side) == LC_OPTIMAL;
@@ -50,6 +44,6 @@ lc_aside lc_minimise_aside(lc_run *run, const double *start,
     found.noise = lc_least_fall(&side.walk.model, &side.walk.at);
   }
   run->objective.exploring--;
-  found.f = host.best[0];
+  found.f = inner.host.best[0];
   return found;
 }

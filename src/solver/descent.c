@@ -5,6 +5,9 @@
 #include "rough/kink.h"
 #include "solver/choice.h"
 #include "solver/history.h"
+#include "solver/newton_phase.h"
+#include "verdict/diagnose.h"
+#include "verdict/ray.h"
 
 /* Steps allowed that improve neither f nor the residual. A true gradient can
  * still guide them, but a differenced one is as blurred as f. */
@@ -41,15 +44,10 @@ static bool search(lc_run *run) {
   return step.length > 0;
 }
 
-/* Moves to walk->next, which then holds the point that was left. */
 static void advance(lc_run *run, bool by_rule) {
   lc_walk *walk = &run->walk;
-  const lc_iterate left = walk->at;
-  walk->at = walk->next;
-  walk->next = left;
-  walk->iterations++;
-  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
-  lc_subtract(walk->model.n, walk->at.g, left.g, walk->y);
+  lc_advance(run);
+  lc_subtract(walk->model.n, walk->at.g, walk->next.g, walk->y);
   const bool new_face = lc_update_binding(&walk->model, walk->at.x,
                                           run->binding, &run->binding_count);
   if (by_rule) {
@@ -57,9 +55,20 @@ static void advance(lc_run *run, bool by_rule) {
                           walk->step.length, !new_face, walk->step.resolved};
     walk->rule->update(walk->rule, &move);
   } else {
-    const double blur = LC_ABOVE_NOISE * lc_model_noise(&walk->model, &left);
-    walk->step = (lc_step){NAN, 0, left.f - walk->at.f > blur};
+    const double blur =
+        LC_ABOVE_NOISE * lc_model_noise(&walk->model, &walk->next);
+    walk->step = (lc_step){NAN, 0, walk->next.f - walk->at.f > blur};
   }
+}
+
+/* The step just made may itself end the run. */
+static lc_status judge_step(lc_run *run) {
+  const lc_walk *walk = &run->walk;
+  if (lc_is_diverging(&walk->model, &walk->at)) return LC_DIVERGING;
+  return walk->step.resolved && lc_step_exposes_gradient(
+                                    run->judge, &walk->next, walk->s, walk->y)
+             ? LC_BAD_GRADIENT
+             : LC_RUNNING;
 }
 
 /* On a kink the verdict would go on sending the rule back for tiny gains. */
@@ -84,7 +93,7 @@ lc_status lc_descend(lc_run *run) {
     if (run->walk.rule != rule) find_direction(run);
 
     /* 2. Step, while the rule has somewhere to go. */
-    const bool going = run->walk.has_direction && !lc_is_settled(run->judge);
+    const bool going = run->walk.has_direction && !lc_is_settled(run);
     const bool last = run->walk.iterations >= run->settings->most_iterations;
     if (going && last) return LC_ITERATION_LIMIT;
     const bool by_rule = going && search(run);
@@ -92,16 +101,16 @@ lc_status lc_descend(lc_run *run) {
     /* 3. Otherwise measure the curvature: stop, take its step, or restart. */
     if (!by_rule) {
       if (is_caught_on_kink(run)) return LC_NEAR_KINK;
-      const lc_verdict verdict = lc_verify(run->judge);
-      status = verdict.status;
+      bool moved = false;
+      status = lc_newton_phase(run, &moved);
       run->idle = 0;
-      if (!verdict.moved) continue;
+      if (!moved) continue;
       if (last) return LC_ITERATION_LIMIT;
     }
 
     /* 4. Update. */
     advance(run, by_rule);
-    status = lc_judge_step(run->judge);
+    status = judge_step(run);
   }
   return status;
 }

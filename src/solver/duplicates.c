@@ -5,7 +5,7 @@
 #include "algebra/memory.h"
 
 /* A row, to be compared with others after division by its first entry. */
-typedef struct {
+typedef struct lc_row_key {
   const lc_problem *problem;
   int i;
 } row_key;
@@ -41,6 +41,10 @@ static int side_of(row_key key) {
   return key.problem->sense[key.i] * order_of(first_entry(key), 0);
 }
 
+static int compare_keys(const void *left, const void *right) {
+  return compare_directions(*(const row_key *)left, *(const row_key *)right);
+}
+
 /* Parallel rows come together, in the order of their limits. */
 static int compare_rows(const void *left, const void *right) {
   const row_key a = *(const row_key *)left, b = *(const row_key *)right;
@@ -50,7 +54,8 @@ static int compare_rows(const void *left, const void *right) {
 }
 
 static bool is_same_plane(row_key a, row_key b) {
-  return fabs(limit_of(a) - limit_of(b)) <=
+  return isfinite(limit_of(a)) &&
+         fabs(limit_of(a) - limit_of(b)) <=
              LC_ROW_MARGIN * DBL_EPSILON * fabs(limit_of(a)) &&
          compare_directions(a, b) == 0;
 }
@@ -69,22 +74,36 @@ static void sort_out(const row_key *keys, int count,
   if (kept < 0) duplicates->opposite[keys[0].i] = keys[opposite].i;
 }
 
-lc_duplicates lc_find_duplicates(const lc_problem *problem) {
+lc_duplicates lc_duplicates_new(const lc_problem *problem) {
   const int m = problem->rows.m;
-  lc_duplicates duplicates = {lc_flags(m), lc_ints(m)};
   row_key *keys = lc_allocate(m, sizeof *keys);
+  lc_duplicates self = {lc_flags(m), lc_ints(m), keys, m, 0};
   int count = 0;
   for (int i = 0; i < m; i++) {
-    duplicates.opposite[i] = -1;
-    const row_key key = {problem, i};
-    if (lc_row_length(&problem->rows, i) > 1 && isfinite(limit_of(key)))
-      keys[count++] = key;
+    if (lc_row_length(&problem->rows, i) > 1)
+      keys[count++] = (row_key){problem, i};
   }
-  qsort(keys, count, sizeof *keys, compare_rows);
-  for (int first = 0, end = 0; first < count; first = end) {
+  qsort(keys, count, sizeof *keys, compare_keys);
+  bool follows = false;
+  for (int k = 0; k < count; k++) {
+    const bool leads =
+        k + 1 < count && compare_keys(keys + k, keys + k + 1) == 0;
+    if (leads || follows) keys[self.count++] = keys[k];
+    follows = leads;
+  }
+  return self;
+}
+
+void lc_find_duplicates(lc_duplicates *self) {
+  row_key *keys = self->parallel;
+  for (int i = 0; i < self->m; i++) {
+    self->is_dropped[i] = false;
+    self->opposite[i] = -1;
+  }
+  qsort(keys, self->count, sizeof *keys, compare_rows);
+  for (int first = 0, end = 0; first < self->count; first = end) {
     end = first + 1;
-    while (end < count && is_same_plane(keys[first], keys[end])) end++;
-    sort_out(keys + first, end - first, &duplicates);
+    while (end < self->count && is_same_plane(keys[first], keys[end])) end++;
+    sort_out(keys + first, end - first, self);
   }
-  return duplicates;
 }

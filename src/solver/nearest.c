@@ -1,24 +1,11 @@
-/* Projection on its own, and the choice of the solver for it. */
-#include "algebra/memory.h"
+#include "solver/nearest.h"
+
 #include "projection/active_set.h"
-#include "projection/sparse.h"
 #include "solver/entry.h"
 #include "solver/report.h"
-#include "solver/solver.h"
+
+#include "projection/sparse.h"
 #include "thesis/lemke.h"
-
-/* Below the first size the dense metric always repays its n^2 work. Below the
- * second it does if the rows alone cost as much. */
-enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
-
-lc_projector_kind lc_choose_projection(double n, double m, double entries,
-                                       lc_method method) {
-  if (method == LC_BASIC) return LC_LEMKE;
-  const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
-  const bool suits =
-      n <= ALWAYS_DENSE || (full && lc_may_store_densely(m, n, entries));
-  return method == LC_CONJUGATE || suits ? LC_ACTIVE_SET : LC_DUAL_NEWTON;
-}
 
 /* Lemke's pivots leave rounding to mend, and prove nothing when they fail. */
 static lc_status project_by_lemke(lc_presolve *presolve, const double *unit,
@@ -36,11 +23,12 @@ static lc_status project_by_lemke(lc_presolve *presolve, const double *unit,
   return lc_enter_region(presolve, unit, settings, projector, result);
 }
 
-lc_result lc_nearest_point(const lc_problem *problem,
-                           const lc_settings *settings, lc_watch *watch) {
+lc_result lc_nearest_point(lc_solver *solver, lc_watch *watch) {
+  const lc_problem *problem = &solver->problem;
+  const lc_settings *settings = &solver->settings;
+  lc_presolve *presolve = &solver->presolve;
   lc_result result = lc_result_new(problem, settings);
-  lc_presolve *presolve = lc_presolve_new(problem, &result.multiplier);
-  if (presolve != NULL) {
+  if (lc_presolve_limits(presolve, &result.multiplier)) {
     double *unit = lc_doubles(problem->rows.n);
     lc_fill(problem->rows.n, 1, unit);
     lc_workspace workspace = {.watch = watch, .rows = &presolve->rows};

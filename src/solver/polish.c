@@ -40,7 +40,7 @@ static void try_solver(lc_run *run, lc_projector *projector) {
     return;
   }
   const double f = lc_objective_value(&run->objective, projector->point);
-  const double scale = lc_max(fabs(at->f), run->walk.first_f - at->f);
+  const double scale = lc_max(fabs(at->f), run->trail.first.f - at->f);
   if (!(f - at->f <= run->settings->tol * scale)) return;
   lc_copy(region->n, projector->point, at->x);
   at->f = f;

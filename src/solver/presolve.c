@@ -2,7 +2,6 @@
 
 #include "algebra/memory.h"
 #include "model/scaling.h"
-#include "solver/duplicates.h"
 
 lc_by_constraint lc_by_constraint_new(const lc_problem *problem) {
   return (lc_by_constraint){lc_doubles(problem->rows.m),
@@ -57,15 +56,14 @@ static void keep_row(lc_presolve *presolve, int i) {
   presolve->source[kept] = i;
   presolve->region.rhs[kept] = sign * problem->rhs[i];
   presolve->region.is_equality[kept] =
-      problem->sense[i] == 0 || presolve->opposite[i] >= 0;
+      problem->sense[i] == 0 || presolve->duplicates.opposite[i] >= 0;
 }
 
 static bool sort_rows(lc_presolve *presolve, lc_by_constraint *certificate) {
   const lc_problem *problem = presolve->problem;
-  const lc_duplicates duplicates = lc_find_duplicates(problem);
-  presolve->opposite = duplicates.opposite;
+  lc_find_duplicates(&presolve->duplicates);
   for (int i = 0; i < problem->rows.m; i++) {
-    if (duplicates.is_dropped[i]) continue;
+    if (presolve->duplicates.is_dropped[i]) continue;
     const int length = lc_row_length(&problem->rows, i);
     const double rhs = problem->rhs[i];
     if (length == 0 || isinf(rhs)) {
@@ -103,48 +101,52 @@ static bool uncross_bounds(lc_presolve *presolve,
   return true;
 }
 
-lc_presolve *lc_presolve_new(const lc_problem *problem,
-                             lc_by_constraint *certificate) {
-  lc_presolve *presolve = lc_allocate(1, sizeof *presolve);
+void lc_presolve_prepare(lc_presolve *presolve, const lc_problem *problem) {
   const int n = problem->rows.n, m = problem->rows.m;
-  presolve->problem = problem;
-  presolve->rows = lc_rows_new(m, n, problem->rows.start[m]);
-  presolve->rows.m = 0;
-  presolve->source = lc_ints(m);
-  presolve->lower_source = lc_ints(n);
-  presolve->upper_source = lc_ints(n);
-  for (int j = 0; j < n; j++) {
-    presolve->lower_source[j] = presolve->upper_source[j] = -1;
-  }
+  *presolve = (lc_presolve){.problem = problem,
+                            .rows = lc_rows_new(m, n, problem->rows.start[m]),
+                            .region = {.n = n,
+                                       .rows = &presolve->rows,
+                                       .rhs = lc_doubles(m),
+                                       .is_equality = lc_flags(m),
+                                       .lower = lc_doubles(n),
+                                       .upper = lc_doubles(n)},
+                            .source = lc_ints(m),
+                            .duplicates = lc_duplicates_new(problem),
+                            .lower_source = lc_ints(n),
+                            .upper_source = lc_ints(n)};
+}
+
+bool lc_presolve_limits(lc_presolve *presolve, lc_by_constraint *certificate) {
+  const lc_problem *problem = presolve->problem;
   lc_region *region = &presolve->region;
-  *region = (lc_region){.n = n,
-                        .rows = &presolve->rows,
-                        .rhs = lc_doubles(m),
-                        .is_equality = lc_flags(m),
-                        .lower = lc_copy_of(n, problem->lower),
-                        .upper = lc_copy_of(n, problem->upper)};
+  presolve->rows.m = 0;
+  lc_copy(region->n, problem->lower, region->lower);
+  lc_copy(region->n, problem->upper, region->upper);
+  for (int j = 0; j < region->n; j++)
+    presolve->lower_source[j] = presolve->upper_source[j] = -1;
   if (!sort_rows(presolve, certificate) ||
-      !uncross_bounds(presolve, certificate)) {
-    return NULL;
-  }
+      !uncross_bounds(presolve, certificate))
+    return false;
   region->m = presolve->rows.m;
   lc_region_set_scale(
       region, problem->scale != NULL
                   ? problem->scale
                   : lc_guess_scale(region, problem->start, problem->start));
-  return presolve;
+  return true;
 }
 
 /* The multiple of its opposite that row i is. */
 static double ratio_to_opposite(const lc_presolve *presolve, int i) {
   const lc_rows *rows = &presolve->problem->rows;
   return rows->value[rows->start[i]] /
-         rows->value[rows->start[presolve->opposite[i]]];
+         rows->value[rows->start[presolve->duplicates.opposite[i]]];
 }
 
 double lc_presolve_multiplier(const lc_presolve *presolve, int k,
                               const double *row) {
-  const int i = presolve->source[k], opposite = presolve->opposite[i];
+  const int i = presolve->source[k],
+            opposite = presolve->duplicates.opposite[i];
   const double u =
       row[i] +
       (opposite < 0 ? 0 : row[opposite] / ratio_to_opposite(presolve, i));
@@ -155,7 +157,8 @@ void lc_presolve_expand(const lc_presolve *presolve, const double *row,
                         const double *bound, double factor,
                         lc_by_constraint *out) {
   for (int k = 0; k < presolve->region.m; k++) {
-    const int i = presolve->source[k], opposite = presolve->opposite[i];
+    const int i = presolve->source[k],
+              opposite = presolve->duplicates.opposite[i];
     const double u = factor * orientation(presolve->problem, i) * row[k];
     if (opposite < 0 || !(row[k] < 0)) out->row[i] += u;
     if (opposite >= 0 && !(row[k] >= 0))

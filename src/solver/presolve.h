@@ -5,24 +5,26 @@
 #ifndef LC_PRESOLVE_H
 #define LC_PRESOLVE_H
 
-#include "solver/problem.h"
+#include "solver/duplicates.h"
 
 typedef struct {
   const lc_problem *problem;
   lc_rows rows;
   lc_region region;
-  int *source;         /* the user's row behind each row of the region */
-  const int *opposite; /* as in lc_duplicates */
+  int *source; /* the user's row behind each row of the region */
+  lc_duplicates duplicates;
   /* The user's row behind each bound, or -1 for the user's own bound. */
   int *lower_source, *upper_source;
 } lc_presolve;
 
 lc_by_constraint lc_by_constraint_new(const lc_problem *problem);
 
-/* NULL if this alone shows the constraints to conflict, with the proof in
- * `certificate`. */
-lc_presolve *lc_presolve_new(const lc_problem *problem,
-                             lc_by_constraint *certificate);
+/* The work that depends on the rows alone, and the room for the rest. */
+void lc_presolve_prepare(lc_presolve *presolve, const lc_problem *problem);
+
+/* Sets the region from the problem's present limits. False if they alone show
+ * the constraints to conflict, with the proof in `certificate`. */
+bool lc_presolve_limits(lc_presolve *presolve, lc_by_constraint *certificate);
 
 /* The multiplier of the region's row k, from those of the user's rows. */
 double lc_presolve_multiplier(const lc_presolve *presolve, int k,

@@ -106,7 +106,7 @@ static void report_hessian(lc_run *run) {
   run->objective.most_calls = INFINITY;
   run->objective.out_of_calls = false;
   if (run->result->status != LC_OPTIMAL) lc_gradient(model, &run->walk.at);
-  *hessian = lc_judge_hessian(run->judge);
+  *hessian = lc_curvature_hessian(&run->judge->curvature, &run->walk.at);
   run->result->hessian_is_late = run->watch.expired && isnan(hessian->H[0]);
   lc_hessian_scale(hessian, model->n, run->settings->fnscale);
 }
@@ -123,9 +123,10 @@ static void report_stated_hessian(lc_run *run) {
                                        : lc_symmetric_new(run->walk.model.n);
   run->result->states_hessian =
       lc_objective_hessian(&unlimited, run->result->x, &H);
-  run->result->hessian_error = run->result->status == LC_OPTIMAL
-                                   ? lc_judge_error_of(run->judge, &H)
-                                   : NAN;
+  run->result->hessian_error =
+      run->result->status == LC_OPTIMAL
+          ? lc_curvature_error_of(&run->judge->curvature, &H)
+          : NAN;
 }
 
 void lc_report_run(lc_run *run) {
@@ -144,7 +145,7 @@ void lc_report_run(lc_run *run) {
   if (run->judge == NULL) return;
   const lc_evidence *evidence = &result->evidence;
   const double fnscale = run->settings->fnscale;
-  result->evidence = lc_judge_evidence(run->judge);
+  result->evidence = run->judge->evidence;
   result->noise *= fabs(fnscale);
   if (evidence->faults.count > 0) {
     lc_scale(n, fnscale, evidence->faults.given);
@@ -192,4 +193,12 @@ void lc_report_constraints(const lc_problem *problem, const double *size,
     at_lower[j] = account(result, slack->lower[j], 0, u->lower[j]);
     at_upper[j] = account(result, slack->upper[j], 0, u->upper[j]);
   }
+}
+
+void lc_close_run(const lc_run *run) {
+  lc_result *result = run->result;
+  lc_report_constraints(run->presolve->problem,
+                        isnan(result->value) ? result->x : run->walk.at.size,
+                        result);
+  result->seconds = run->host->watch.clock() - run->started;
 }

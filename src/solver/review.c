@@ -100,7 +100,7 @@ static lc_status review_flat(lc_run *run, lc_flat flat, lc_status verdict,
 
 bool lc_gradient_holds_nearby(lc_run *run) {
   lc_model *model = &run->walk.model;
-  const lc_gradient_faults faults = lc_judge_evidence(run->judge).faults;
+  const lc_gradient_faults faults = run->judge->evidence.faults;
   lc_iterate *faulty = &run->walk.next;
   lc_copy(model->n, faults.x, faulty->x);
   lc_model_measure(model, faulty);

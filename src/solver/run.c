@@ -1,8 +1,6 @@
 #include "solver/run.h"
 
-#include "solver/report.h"
-
-static void prepare(lc_run *run) {
+static void allocate(lc_run *run) {
   const lc_settings *settings = run->settings;
   const lc_region *region = &run->presolve->region;
   const int n = region->n;
@@ -32,17 +30,17 @@ static void prepare(lc_run *run) {
   run->walk.y = lc_doubles(n);
 }
 
-bool lc_open_run(lc_run *run, const lc_problem *problem,
-                 const lc_settings *settings, const lc_host *host,
+bool lc_open_run(lc_run *run, lc_solver *solver, const lc_host *host,
                  lc_result *result) {
-  *run = (lc_run){.settings = settings,
+  *run = (lc_run){.settings = &solver->settings,
                   .host = host,
                   .result = result,
+                  .presolve = &solver->presolve,
                   .started = host->watch.clock()};
   host->best[0] = NAN;
-  run->presolve = lc_presolve_new(problem, &result->multiplier);
-  if (run->presolve != NULL) prepare(run);
-  return run->presolve != NULL;
+  if (!lc_presolve_limits(run->presolve, &result->multiplier)) return false;
+  allocate(run);
+  return true;
 }
 
 /* With the budget spent every value was NaN, so no other verdict stands. */
@@ -56,9 +54,30 @@ void lc_set_status(lc_run *run, lc_status status) {
   }
 }
 
-void lc_close_run(const lc_run *run, const lc_problem *problem) {
-  lc_result *result = run->result;
-  lc_report_constraints(
-      problem, isnan(result->value) ? result->x : run->walk.at.size, result);
-  result->seconds = run->host->watch.clock() - run->started;
+void lc_advance(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  const lc_iterate left = walk->at;
+  walk->at = walk->next;
+  walk->next = left;
+  /* A point that was left before it was recorded is no iterate. */
+  walk->iterations = run->result->history_length;
+  lc_subtract(walk->model.n, walk->at.x, left.x, walk->s);
+}
+
+lc_inner lc_inner_run(const lc_run *run, const double *start,
+                      lc_evaluator evaluator) {
+  const lc_region *region = &run->presolve->region;
+  lc_inner inner = {*run->presolve->problem,
+                    *run->settings,
+                    {.evaluator = evaluator,
+                     .watch = run->watch,
+                     .best = lc_doubles((size_t)region->n + 1)}};
+  inner.problem.start = start;
+  inner.problem.scale = region->scale;
+  inner.problem.lower = region->lower;
+  inner.problem.upper = region->upper;
+  inner.settings.fnscale = 1;
+  inner.settings.check_gradient = inner.settings.stated_hessian = false;
+  inner.settings.most_seconds = run->watch.deadline - run->watch.clock();
+  return inner;
 }

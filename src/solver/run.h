@@ -2,9 +2,19 @@
 #ifndef LC_RUN_H
 #define LC_RUN_H
 
-#include "solver/presolve.h"
+#include "solver/solver.h"
 #include "solver/trail.h"
 #include "steps/band.h"
+
+/* Where Newton's steps stand: see newton_phase.h. */
+typedef struct {
+  double measure_below; /* the rule stops at this share of the scale of f */
+  /* Where the curvature was last measured, and the fall promised since. */
+  double measured_f, promised;
+  int measured_at;
+  bool following; /* the last step was Newton's, and stayed within range */
+  int failures;   /* measurements since f last fell by more than is tolerated */
+} lc_phase;
 
 typedef struct {
   const lc_settings *settings;
@@ -17,6 +27,7 @@ typedef struct {
   lc_objective objective;
   lc_walk walk;
   lc_judge *judge; /* NULL until the walk has a start */
+  lc_phase phase;
 
   /* For the choice of rule. Each pointer may be NULL. */
   lc_matrix *matrix; /* the stated or measured Hessian */
@@ -45,15 +56,25 @@ typedef struct {
   int counted_restarts, restarted_at;
 } lc_run;
 
-/* Prepares a run, which must not then be moved. False if presolve alone shows
- * the constraints to conflict. */
-bool lc_open_run(lc_run *run, const lc_problem *problem,
-                 const lc_settings *settings, const lc_host *host,
+/* Opens a run, which must not then be moved. False if presolve alone shows the
+ * constraints to conflict. */
+bool lc_open_run(lc_run *run, lc_solver *solver, const lc_host *host,
                  lc_result *result);
 
 void lc_set_status(lc_run *run, lc_status status);
 
-/* Completes the result, whether or not the run could be opened. */
-void lc_close_run(const lc_run *run, const lc_problem *problem);
+/* Moves to walk.next, which then holds the point that was left, and sets s. */
+void lc_advance(lc_run *run);
+
+/* The problem, settings and host for a run within this one. It has the same
+ * region, scales and deadline, and minimises the evaluator's f as it stands. */
+typedef struct {
+  lc_problem problem;
+  lc_settings settings;
+  lc_host host;
+} lc_inner;
+
+lc_inner lc_inner_run(const lc_run *run, const double *start,
+                      lc_evaluator evaluator);
 
 #endif

@@ -1,40 +1,23 @@
 #include "solver/solver.h"
 
-#include "solver/choice.h"
-#include "solver/descent.h"
-#include "solver/polish.h"
-#include "solver/report.h"
-#include "solver/review.h"
-#include "solver/start.h"
-#include "solver/valley.h"
+/* Below the first size the dense metric always repays its n^2 work. Below the
+ * second it does if the rows alone cost as much. */
+enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
 
-static lc_status minimise(lc_run *run) {
-  lc_status status = lc_start(run);
-  if (status != LC_RUNNING) return status;
-  if (run->settings->check_gradient &&
-      lc_gradient_fails_in_full(run->judge, &run->walk.at) &&
-      !lc_gradient_holds_nearby(run)) {
-    return LC_BAD_GRADIENT;
-  }
-  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
-    lc_choose_rule(run);
-    status = lc_descend(run);
-    if (status == LC_DIVERGING && lc_proves_unbounded(run)) return LC_UNBOUNDED;
-    status = lc_review(run, status);
-  }
-  status = lc_look_down_valley(run, status);
-  if (status == LC_OPTIMAL) lc_polish(run);
-  return status;
+lc_projector_kind lc_choose_projection(double n, double m, double entries,
+                                       lc_method method) {
+  if (method == LC_BASIC) return LC_LEMKE;
+  const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
+  const bool suits =
+      n <= ALWAYS_DENSE || (full && lc_may_store_densely(m, n, entries));
+  return method == LC_CONJUGATE || suits ? LC_ACTIVE_SET : LC_DUAL_NEWTON;
 }
 
-lc_result lc_solve(const lc_problem *problem, const lc_settings *settings,
-                   const lc_host *host) {
-  lc_result result = lc_result_new(problem, settings);
-  lc_run run;
-  if (lc_open_run(&run, problem, settings, host, &result)) {
-    lc_set_status(&run, minimise(&run));
-    lc_report_run(&run);
-  }
-  lc_close_run(&run, problem);
-  return result;
+lc_solver *lc_solver_prepare(const lc_problem *problem,
+                             const lc_settings *settings) {
+  lc_solver *self = lc_allocate(1, sizeof *self);
+  self->problem = *problem;
+  self->settings = *settings;
+  lc_presolve_prepare(&self->presolve, &self->problem);
+  return self;
 }

@@ -85,8 +85,24 @@ static void begin(lc_run *run) {
   walk->model.start_f = walk->at.f + run->presolve->problem->earlier.fall;
   lc_update_binding(&walk->model, walk->at.x, run->binding,
                     &run->binding_count);
-  run->judge =
-      lc_judge_new(walk, run->settings->tol, run->settings->most_iterations);
+  const double tol = run->settings->tol;
+  if (run->judge == NULL) run->trail = lc_trail_new(walk);
+  run->judge = lc_judge_new((lc_judge){
+      .model = &walk->model,
+      .at = &walk->at,
+      .lower = &walk->next,
+      .start = &walk->start,
+      .first_f = run->trail.first.f,
+      .kkt = &walk->kkt,
+      .tol = tol,
+      .fall_tol = tol * (run->settings->method == LC_BASIC ? LC_THESIS : 1)});
+
+  /* On large rows a probe can cost a projection, and the rule is cheaper. */
+  const bool early = run->judge->curvature.whole || walk->model.m == 0;
+  run->phase = (lc_phase){
+      .measure_below = lc_max(LC_NEAR_MINIMUM / (early ? 1 : LC_CLEAR_OF_NOISE),
+                              LC_DECREASE * tol * tol),
+      .measured_f = INFINITY};
   run->least_stationarity = INFINITY;
   run->idle = 0;
 }
@@ -100,12 +116,9 @@ bool lc_start_afresh(lc_run *run) {
     walk->model = before;
     return false;
   }
-  lc_subtract(walk->model.n, walk->next.x, walk->at.x, walk->s);
-  lc_iterate_copy(walk->model.n, &walk->next, &walk->at);
+  lc_advance(run);
   lc_fill(walk->model.m, 0, walk->direction.multiplier);
   walk->step = (lc_step){NAN, 0, true};
-  /* A point that was left before it was recorded is no iterate. */
-  walk->iterations = run->result->history_length;
   run->fresh_starts++;
   begin(run);
   return true;
@@ -182,7 +195,6 @@ lc_status lc_start(lc_run *run) {
   if (!evaluate_start(run)) return LC_UNDEFINED_START;
   lc_fill(model->n, 0, run->walk.s);
   begin(run);
-  run->walk.first_f = run->walk.at.f;
-  run->trail = lc_trail_new(&run->walk);
+
   return LC_RUNNING;
 }

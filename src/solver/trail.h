@@ -3,7 +3,7 @@
 #ifndef LC_TRAIL_H
 #define LC_TRAIL_H
 
-#include "steps/walk.h"
+#include "solver/walk.h"
 
 typedef struct {
   double *x, f, growth;

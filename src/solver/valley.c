@@ -132,7 +132,7 @@ lc_status lc_look_down_valley(lc_run *run, lc_status status) {
   /* Far down a tail, the terms of a correct gr can be lost to rounding. */
   const bool is_in_tail =
       status == LC_BAD_GRADIENT &&
-      fabs(run->walk.at.f) < DBL_EPSILON * fabs(run->walk.first_f);
+      fabs(run->walk.at.f) < DBL_EPSILON * fabs(run->trail.first.f);
   const bool has_ended =
       is_in_tail || status == LC_OPTIMAL || status == LC_STALLED ||
       status == LC_LOST_IN_ROUNDING || status == LC_PROJECTION_FAILED;

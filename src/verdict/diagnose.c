@@ -10,14 +10,14 @@ static const double SHORT_STEP = 1e-2;
 static const double TRAPEZOID_ERROR = 0.1;
 
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at) {
-  if (!self->walk->model.gradient.is_exact) return false;
-  self->evidence.faults = lc_find_gradient_faults(&self->walk->model, at);
+  if (!self->model->gradient.is_exact) return false;
+  self->evidence.faults = lc_find_gradient_faults(self->model, at);
   return self->evidence.faults.count > 0;
 }
 
 bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
                        const double *curvature) {
-  lc_model *model = &self->walk->model;
+  lc_model *model = self->model;
   if (!model->gradient.is_exact) return false;
   if (!lc_gradient_is_suspect(model, at, curvature)) return false;
   /* Noise is the likelier cause, and the cheaper to rule out. */
@@ -27,21 +27,20 @@ bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
   return lc_gradient_fails_in_full(self, at);
 }
 
-bool lc_step_exposes_gradient(lc_judge *self) {
-  const lc_iterate *to = &self->walk->at, *from = &self->walk->next;
-  const int n = self->walk->model.n;
-  if (!self->walk->step.resolved || !self->walk->model.gradient.is_exact)
-    return false;
-  const double curvature = lc_dot(n, self->walk->y, self->walk->s);
-  const double predicted = lc_dot(n, to->g, self->walk->s) - curvature / 2;
+bool lc_step_exposes_gradient(lc_judge *self, const lc_iterate *from,
+                              const double *s, const double *y) {
+  const lc_iterate *to = self->at;
+  const int n = self->model->n;
+  if (!self->model->gradient.is_exact) return false;
+  const double curvature = lc_dot(n, y, s);
+  const double predicted = lc_dot(n, to->g, s) - curvature / 2;
   const double change = to->f - from->f;
   if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
     self->gradient_agreed = true;
     return false;
   }
   /* On a long step, only a change outside what both slopes predict counts. */
-  const bool is_short =
-      lc_relative_norm(n, self->walk->s, to->size) <= SHORT_STEP;
+  const bool is_short = lc_relative_norm(n, s, to->size) <= SHORT_STEP;
   if (fabs(predicted - change) <=
       (is_short ? TRAPEZOID_ERROR : 1) * fabs(curvature)) {
     return false;
@@ -55,14 +54,14 @@ bool lc_step_exposes_gradient(lc_judge *self) {
 /* Whether an error in f is within `tol` of it. An exact fit is all rounding,
  * and none the worse for it. */
 static bool is_harmless(const lc_judge *self, double error) {
-  const lc_walk *walk = self->walk;
-  const double size = fabs(walk->at.f), fall = walk->model.start_f - walk->at.f;
+  const double size = fabs(self->at->f),
+               fall = self->model->start_f - self->at->f;
   const bool is_zero = LC_SWAMPED * size <= lc_tolerated_fall(self, false) ||
                        lc_is_exact_fit(self);
   const double strict = LC_STRICT * self->tol;
-  if (is_zero && error <= strict * strict * (walk->first_f - walk->at.f))
+  if (is_zero && error <= strict * strict * (self->first_f - self->at->f))
     return true;
-  if (lc_is_all_grain(&walk->model, &walk->at) && lc_has_stayed(self))
+  if (lc_is_all_grain(self->model, self->at) && lc_has_stayed(self))
     return true;
   return !self->newton.may_be_erased &&
          (error <= self->tol * size ||
@@ -72,8 +71,8 @@ static bool is_harmless(const lc_judge *self, double error) {
 /* Variable j rounds terms of size sqrt(H_jj) |x_j|, and f feels that at the
  * rate sqrt(|f|), as a sum of squares does. Noise beyond this is fn's own. */
 bool lc_rounding_hides(lc_judge *self) {
-  lc_model *model = &self->walk->model;
-  const lc_iterate *at = &self->walk->at;
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
   const double grain = lc_grain(model, at);
   double error = grain * (grain + LC_ABOVE_NOISE * sqrt(fabs(at->f)));
   if (is_harmless(self, error)) return false;

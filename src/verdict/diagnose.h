@@ -12,8 +12,13 @@
 bool lc_gradient_fails(lc_judge *self, const lc_iterate *at,
                        const double *curvature);
 
-/* Tests only if the step just taken gives cause. */
-bool lc_step_exposes_gradient(lc_judge *self);
+/* Tests every entry. */
+bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at);
+
+/* Tests only if the step s to the judge's point gives cause. It changed the
+ * gradient by y, and f by more than its noise. */
+bool lc_step_exposes_gradient(lc_judge *self, const lc_iterate *from,
+                              const double *s, const double *y);
 
 /* Whether the rounding of the variables changes f by more than `tol`. */
 bool lc_rounding_hides(lc_judge *self);

@@ -16,45 +16,42 @@ static double clear_fall(const lc_judge *self) {
  * Beside a singular row the slopes overstate both, so a share of f always
  * counts. */
 static double illusion(lc_judge *self, const double *x) {
-  const lc_walk *walk = self->walk;
-  const lc_model *model = &walk->model;
-  const lc_resolution resolution = lc_resolution_at(model, &walk->at, 0);
-  lc_subtract(model->n, x, walk->at.x, self->work);
+  const lc_model *model = self->model;
+  const lc_resolution resolution = lc_resolution_at(model, self->at, 0);
+  lc_subtract(model->n, x, self->at->x, self->work);
   const double noise =
-      lc_probe_noise(model, &walk->at, resolution, self->work, 0);
+      lc_probe_noise(model, self->at, resolution, self->work, 0);
   const double leaning =
-      lc_leaning(model->region, walk->kkt.row, x, walk->at.x);
+      lc_leaning(model->region, self->kkt->row, x, self->at->x);
   return lc_min(
       clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
-      lc_max(LC_FLAT * fabs(walk->at.f), lc_tolerated_fall(self, false)));
+      lc_max(LC_FLAT * fabs(self->at->f), lc_tolerated_fall(self, false)));
 }
 
 bool lc_return_to_best(lc_judge *self) {
-  lc_walk *walk = self->walk;
-  const lc_objective *objective = walk->model.objective;
+  const lc_objective *objective = self->model->objective;
   const double lowest = lc_objective_least(objective);
   /* A point that is lower only by its rounding is not returned to twice. */
-  const double highest = lc_min(walk->at.f, self->revisited_f);
+  const double highest = lc_min(self->at->f, self->revisited_f);
   if (!(lowest < highest)) return false;
   const double clear = illusion(self, objective->best + 1);
   if (!(lowest < highest - clear) ||
-      lc_dismiss_false_fall(&walk->model, &walk->at, objective->best + 1,
-                            lowest))
+      lc_dismiss_false_fall(self->model, self->at, objective->best + 1, lowest))
     return false;
   self->revisited_f = lowest;
-  lc_copy(walk->model.n, objective->best + 1, walk->next.x);
-  walk->next.f = lc_objective_value(walk->model.objective, walk->next.x);
-  return walk->next.f < walk->at.f - clear &&
-         lc_complete_point(&walk->model, &walk->at, &walk->next);
+  lc_copy(self->model->n, objective->best + 1, self->lower->x);
+  self->lower->f = lc_objective_value(self->model->objective, self->lower->x);
+  return self->lower->f < self->at->f - clear &&
+         lc_complete_point(self->model, self->at, self->lower);
 }
 
 /* Calls fn ever further along +-p, projected onto the face, until it rises. */
 static void scan(lc_judge *self, const lc_region *face, const double *p) {
-  lc_model *model = &self->walk->model;
-  const lc_iterate *at = &self->walk->at;
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
   const double reach = lc_relative_norm(model->n, p, at->extent);
   const double clear = clear_fall(self);
-  double *x = self->walk->next.x, least = at->f;
+  double *x = self->lower->x, least = at->f;
   for (int sign = 1; sign >= -1 && least >= at->f - clear; sign -= 2) {
     double t = lc_clamp(reach, STRIDE * LC_PROBE_LEAST, 1) / reach, moved = 0;
     while (t > 0 && t * reach <= lc_max(reach, 1)) {
@@ -73,12 +70,11 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
   }
 }
 
-bool lc_escape(lc_judge *self) {
-  lc_walk *walk = self->walk;
+bool lc_escape(lc_judge *self, bool has_moved) {
   const lc_newton *newton = &self->newton;
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
-  if (walk->iterations == 0 &&
-      lc_model_random_step(&walk->model, walk->at.x, walk->at.extent,
+  if (!has_moved &&
+      lc_model_random_step(self->model, self->at->x, self->at->extent,
                            1 / STRIDE, self->work)) {
     scan(self, newton->face, self->work);
   }

@@ -1,5 +1,5 @@
 /* Ways down that no slope shows. Each returns true if it left a clearly lower
- * point in walk->next. */
+ * point in the judge's `lower`. */
 #ifndef LC_ESCAPE_H
 #define LC_ESCAPE_H
 
@@ -10,6 +10,6 @@ bool lc_return_to_best(lc_judge *self);
 
 /* Along the direction that the curvature leaves in doubt: from a saddle, or off
  * a plateau. A start that passes the test is tried in a random direction. */
-bool lc_escape(lc_judge *self);
+bool lc_escape(lc_judge *self, bool has_moved);
 
 #endif

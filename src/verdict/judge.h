@@ -1,30 +1,39 @@
-/* The verdict's own state, private to this folder. */
+/* A point under judgement, and what has been learnt about it. The verdict
+ * measures and calls f, but takes no step and knows no rule. */
 #ifndef LC_JUDGE_H
 #define LC_JUDGE_H
 
-#include "verdict/verdict.h"
+#include "curvature/curvature.h"
+#include "verdict/gradient_check.h"
 
-struct lc_judge {
-  lc_walk *walk;
-  double tol, most_iterations;
-  double measure_below; /* the rule gives way when it expects this share of the
-                           scale */
-  lc_evidence evidence;
-  double *work; /* n */
+/* The proof of what went wrong. */
+typedef struct {
+  lc_gradient_faults faults;
+  /* n, or NULL: the size of each variable's terms, if rounding hides the
+   * answer. */
+  double *rounding;
+} lc_evidence;
 
-  /* The last measurement of the curvature: what it says now, where it was made,
-   * and the fall that Newton's steps have been promised since. */
+typedef struct {
+  /* The caller sets these. It may move `at` between questions. */
+  lc_model *model;
+  lc_iterate *at;
+  lc_iterate *lower;       /* receives a clearly lower point, if one is found */
+  const lc_iterate *start; /* where the model was new */
+  double first_f;          /* where the run began, before any fresh start */
+  lc_kkt *kkt;             /* at `at`. Each measurement improves it. */
+  double tol, fall_tol;    /* for moves, and for the fall still to come */
+
+  /* What the last measurement of the curvature says at `at`. */
   lc_curvature curvature;
   lc_newton newton;
-  double measured_f, promised;
-  int measured_at, measurements;
-  bool following; /* the last step was Newton's, and stayed within range */
-  int failures;   /* measurements since f last fell by more than is tolerated */
-  double revisited_f; /* the best trial value that the run has gone back to */
+  int measurements;
 
-  /* For checking the gradient. */
-  int suspicions, next_check;
-  bool gradient_agreed; /* some step changed f as the gradient said */
-};
+  lc_evidence evidence;
+  double revisited_f; /* the best trial value that has been handed back */
+  int suspicions, next_check; /* of the gradient */
+  bool gradient_agreed;       /* some step changed f as it said */
+  double *work, *multiplier;  /* n and m */
+} lc_judge;
 
 #endif

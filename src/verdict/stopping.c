@@ -3,26 +3,24 @@
 #include "model/noise.h"
 
 /* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
-double lc_value_scale(const lc_walk *walk) {
-  return lc_clamp(walk->model.start_f - walk->at.f, 0, fabs(walk->at.f));
+double lc_value_scale(const lc_judge *self) {
+  return lc_clamp(self->model->start_f - self->at->f, 0, fabs(self->at->f));
 }
 
 double lc_relative_fall(const lc_judge *self) {
-  const double tol =
-      self->tol * (self->walk->rule->has_own_test ? LC_THESIS : 1);
-  return LC_DECREASE * tol * tol * lc_value_scale(self->walk);
+  return LC_DECREASE * self->fall_tol * self->fall_tol * lc_value_scale(self);
 }
 
 /* At the origin nothing has a size. A value of zero there has the rounding of
  * the least sizes, and a linear one what it can gain by that of the rows. */
-static double origin_threshold(const lc_walk *walk) {
-  const lc_region *region = walk->model.region;
-  const lc_iterate *at = &walk->at;
+static double origin_threshold(const lc_judge *self) {
+  const lc_region *region = self->model->region;
+  const lc_iterate *at = self->at;
   double threshold = 0;
-  if (lc_max(fabs(at->f), fabs(walk->model.start_f)) < 1 / LC_OVERFLOWING) {
+  if (lc_max(fabs(at->f), fabs(self->model->start_f)) < 1 / LC_OVERFLOWING) {
     threshold = pow(LC_VALUE_ROUNDING *
                         lc_weighted_length(region->n, at->size,
-                                           walk->model.hessian_diagonal),
+                                           self->model->hessian_diagonal),
                     2);
   }
   if (region->m == 0 || fabs(at->f) > 2 * lc_dot_terms(region->n, at->g, at->x))
@@ -33,7 +31,7 @@ static double origin_threshold(const lc_walk *walk) {
   }
   const double share = LC_ROW_FEASIBLE * lc_region_floor(region, at->x);
   for (int i = 0; i < region->m; i++) {
-    threshold += fabs(walk->kkt.row[i]) * share * region->row_unit[i] *
+    threshold += fabs(self->kkt->row[i]) * share * region->row_unit[i] *
                  region->row_floor[i];
   }
   return threshold;
@@ -44,19 +42,19 @@ static double origin_threshold(const lc_walk *walk) {
  * a run that is stuck may stop sooner, since a far start inflates the fall so
  * far, and a shift inflates the sizes. */
 static double zero_threshold(const lc_judge *self, bool stuck) {
-  const lc_walk *walk = self->walk;
-  const lc_iterate *at = &walk->at;
+  const lc_iterate *at = self->at;
   double variation = 0;
-  for (int j = 0; j < walk->model.n; j++) {
+  for (int j = 0; j < self->model->n; j++) {
     const double unit = at->size[j] - (stuck ? 0 : fabs(at->x[j]));
     variation +=
-        (fabs(at->g[j]) + walk->model.hessian_diagonal[j] * unit) * unit;
+        (fabs(at->g[j]) + self->model->hessian_diagonal[j] * unit) * unit;
   }
   const double share = LC_STRICT * self->tol;
   const double move = stuck ? share : LC_VALUE_ROUNDING;
-  const double threshold = lc_min(share * share * (walk->model.start_f - at->f),
-                                  move * move * variation) +
-                           (stuck ? origin_threshold(walk) : 0);
+  const double threshold =
+      lc_min(share * share * (self->model->start_f - at->f),
+             move * move * variation) +
+      (stuck ? origin_threshold(self) : 0);
   return fabs(at->f) <= threshold ? threshold : 0;
 }
 
@@ -65,7 +63,7 @@ bool lc_is_exact_fit(const lc_judge *self) {
 }
 
 static double noise_allowed(const lc_judge *self, bool loosely) {
-  const double noise = lc_least_fall(&self->walk->model, &self->walk->at);
+  const double noise = lc_least_fall(self->model, self->at);
   return (loosely ? LC_ABOVE_NOISE : 1) * noise + zero_threshold(self, false);
 }
 
@@ -75,11 +73,11 @@ double lc_tolerated_fall(const lc_judge *self, bool loosely) {
 }
 
 bool lc_has_stayed(const lc_judge *self) {
-  const lc_walk *walk = self->walk;
-  if (fabs(walk->start.f) > fabs(walk->first_f)) return false;
-  if (lc_is_all_grain(&walk->model, &walk->start)) return true;
-  for (int j = 0; j < walk->model.n; j++) {
-    if (fabs(walk->start.x[j] - walk->at.x[j]) > self->tol * walk->at.size[j])
+  if (fabs(self->start->f) > fabs(self->first_f)) return false;
+  if (lc_is_all_grain(self->model, self->start)) return true;
+  for (int j = 0; j < self->model->n; j++) {
+    if (fabs(self->start->x[j] - self->at->x[j]) >
+        self->tol * self->at->size[j])
       return false;
   }
   return true;
@@ -88,8 +86,8 @@ bool lc_has_stayed(const lc_judge *self) {
 /* Whether only noise is left of f and of its fall. That is no fault in a start
  * that was optimal, nor in a linear f whose terms cancel. */
 static bool is_all_noise(const lc_judge *self) {
-  const lc_model *model = &self->walk->model;
-  const lc_iterate *at = &self->walk->at;
+  const lc_model *model = self->model;
+  const lc_iterate *at = self->at;
   const double noise = lc_least_fall(model, at);
   if (!lc_is_swamped(model, at, noise) || lc_has_stayed(self)) return false;
   const double linear =
@@ -103,9 +101,8 @@ bool lc_passes(const lc_judge *self, bool stuck) {
   /* Slopes that overflow would excuse any fall. */
   if (!isfinite(newton->fall + lc_tolerated_fall(self, true))) return false;
   /* Leaning beyond `tol` of f is a sign of wrong multipliers, and no excuse. */
-  const lc_walk *walk = self->walk;
   const double most =
-      self->tol * lc_max(fabs(walk->at.f), walk->model.start_f - walk->at.f);
+      self->tol * lc_max(fabs(self->at->f), self->model->start_f - self->at->f);
   const double fall =
       newton->fall - (stuck ? lc_min(newton->leaning, most) : 0);
   const bool loosely = stuck || coverage == LC_ROUGH ||
@@ -120,62 +117,37 @@ bool lc_passes(const lc_judge *self, bool stuck) {
          !is_all_noise(self);
 }
 
-/* Users expect a variable that ends on its bound to equal it. */
-static bool lands_on_a_bound(const lc_walk *walk, const double *target) {
-  const lc_region *region = walk->model.region;
+bool lc_lands_on_a_bound(const lc_judge *self, const double *target) {
+  const lc_region *region = self->model->region;
   for (int j = 0; j < region->n; j++) {
     const double z = target[j];
     const bool on_bound = z == region->lower[j] || z == region->upper[j];
-    if (on_bound && z != walk->at.x[j] && walk->kkt.bound[j] != 0) return true;
+    if (on_bound && z != self->at->x[j] && self->kkt->bound[j] != 0)
+      return true;
   }
   return false;
 }
 
 bool lc_is_unfinished(const lc_judge *self) {
-  const lc_walk *walk = self->walk;
-  const lc_iterate *at = &walk->at;
+  const lc_iterate *at = self->at;
   const lc_newton *newton = &self->newton;
-  const double noise = lc_model_noise(&walk->model, at);
-  if (walk->rule->has_own_test) return false;
-  if (lands_on_a_bound(walk, newton->target)) return true;
+  const double noise = lc_model_noise(self->model, at);
+
+  if (lc_lands_on_a_bound(self, newton->target)) return true;
   const double slight = lc_relative_fall(self) / LC_CLEAR_OF_NOISE;
   if (newton->fall > slight + noise + zero_threshold(self, false)) return true;
   if (newton->slope == 0) return false;
   /* Below this a differenced gradient is only its own error. */
-  if (!walk->model.gradient.is_exact &&
+  if (!self->model->gradient.is_exact &&
       newton->fall <= noise / LC_CLEAR_OF_NOISE) {
     return false;
   }
-  for (int j = 0; j < walk->model.n; j++) {
+  for (int j = 0; j < self->model->n; j++) {
     /* A trace amount just above a bound of zero has digits that count. */
-    const double gap = lc_bound_gap(walk->model.region, at->x, j);
+    const double gap = lc_bound_gap(self->model->region, at->x, j);
     const double size =
         gap > 0 && gap <= fabs(at->x[j]) ? fabs(at->x[j]) : at->size[j];
     if (fabs(newton->target[j] - at->x[j]) > self->tol * size) return true;
   }
   return false;
-}
-
-bool lc_is_settled(const lc_judge *self) {
-  const lc_walk *walk = self->walk;
-  const lc_direction *direction = &walk->direction;
-  const int n = walk->model.n;
-  if (self->following) return true;
-  if (walk->rule->has_own_test) return walk->rule->test_met;
-  if (walk->iterations - self->measured_at >= lc_overdue(n)) {
-    return true;
-  }
-  if (walk->rule->is_converging &&
-      -direction->slope >
-          LC_FLATTEST * lc_relative_fall(self) / LC_CLEAR_OF_NOISE &&
-      lc_relative_norm(n, direction->d, walk->at.size) >
-          LC_ROW_EXACT * DBL_EPSILON) {
-    return false;
-  }
-  const bool small =
-      -direction->slope <= self->measure_below * lc_value_scale(walk) +
-                               lc_model_noise(&walk->model, &walk->at) ||
-      lc_relative_norm(n, direction->d, walk->at.size) <= LC_STRICT * self->tol;
-  return small &&
-         !(direction->slope < 0 && lands_on_a_bound(walk, direction->target));
 }

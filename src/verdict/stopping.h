@@ -9,7 +9,7 @@
 
 #include "verdict/judge.h"
 
-double lc_value_scale(const lc_walk *walk);
+double lc_value_scale(const lc_judge *self);
 
 /* tol^2 scale / 10. */
 double lc_relative_fall(const lc_judge *self);
@@ -24,10 +24,14 @@ bool lc_is_exact_fit(const lc_judge *self);
 /* Whether the point passes, by the judge's present measurement. */
 bool lc_passes(const lc_judge *self, bool stuck);
 
+/* Whether a step to `target` puts a variable on the bound that holds it. Users
+ * expect such a variable to equal its bound. */
+bool lc_lands_on_a_bound(const lc_judge *self, const double *target);
+
 /* Whether Newton's step from a point that passes would still improve it. */
 bool lc_is_unfinished(const lc_judge *self);
 
-/* Whether the start was already the answer: the walk is within `tol` of it, or
+/* Whether the start was already the answer: the point is within `tol` of it, or
  * it was an exact fit. A fresh start counts only if f has come towards zero
  * since the first. */
 bool lc_has_stayed(const lc_judge *self);

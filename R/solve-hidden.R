@@ -1,5 +1,5 @@
-# Gives the solver a problem with the hidden variables of pieces.R, and takes
-# them out of its answer again.
+# Gives the solver a problem with the hidden variables of record-pieces.R, and
+# takes them out of its answer again.
 
 # The rows of A are followed by those that define the hidden variables, and then
 # by those that were written with them.

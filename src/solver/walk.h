@@ -1,4 +1,4 @@
-/* Where the iteration stands. The solver moves it, and the verdict reads it. */
+/* Where the iteration stands. */
 #ifndef LC_WALK_H
 #define LC_WALK_H
 
@@ -15,7 +15,7 @@ typedef struct {
   lc_step step;  /* the one that led to `at` */
   double *s, *y; /* its changes in x and in the gradient */
   int iterations;
-  double first_f; /* where the run began, before any fresh start */
+
 } lc_walk;
 
 /* The steps after which a walk should have converged. */
