@@ -5,6 +5,9 @@
 #include <limits.h>
 #include <stdbool.h>
 
+/* The index of nothing. */
+enum { LC_NONE = -1 };
+
 typedef struct {
   int m, n;
   int *start; /* m + 1: row i holds entries start[i] to start[i + 1] - 1 */

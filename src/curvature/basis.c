@@ -4,12 +4,6 @@
 #include "projection/active_set.h"
 #include "projection/interior.h"
 
-/* A round resolves at least four more digits of the Hessian's condition. */
-enum { MOST_ROUNDS = 8 };
-
-/* The share of a gap to a bound over which the curvature is taken to hold. */
-static const double GAP_USED = 0.1;
-
 /* Starts from f and its slopes alone. A guess that is more uneven can make a
  * cone so narrow that it seems closed. */
 static void reset(lc_basis *basis, const lc_iterate *at) {
@@ -17,7 +11,7 @@ static void reset(lc_basis *basis, const lc_iterate *at) {
   lc_projector *metric = basis->frame->metric;
   const double steepest = lc_weighted_norm(n, at->g, at->extent);
   const double least =
-      lc_max(fabs(at->f), LC_FLAT * steepest) + 1 / LC_OVERFLOWING;
+      lc_max(fabs(at->f), LC_SLIGHT_TERM * steepest) + LC_UNDERFLOWING;
   for (int j = 0; j < n; j++) {
     const double extent = at->extent[j];
     basis->work[j] = extent * extent / (least + fabs(at->g[j]) * extent);
@@ -43,7 +37,7 @@ lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at) {
 static bool crosses_a_gap(const lc_frame *frame, const lc_iterate *at) {
   const lc_region *region = frame->model->region;
   for (int j = 0; j < region->n; j++) {
-    const double reach = GAP_USED * lc_bound_gap(region, at->x, j);
+    const double reach = LC_REAL_PART * lc_bound_gap(region, at->x, j);
     for (int k = 0; k < frame->count && reach > 0; k++) {
       const double move = fabs(lc_column(frame->step, region->n, k)[j]);
       if (move > reach && !frame->probes[k].flat) return true;
@@ -59,12 +53,12 @@ static double curvature_within_gaps(const lc_model *model, const lc_iterate *at,
                                     double usual) {
   double most = INFINITY;
   for (int j = 0; j < model->n; j++) {
-    const double reach = GAP_USED * lc_bound_gap(model->region, at->x, j);
+    const double reach = LC_REAL_PART * lc_bound_gap(model->region, at->x, j);
     const double curvature = model->hessian_diagonal[j] * reach * reach;
     const double slope = fabs(at->g[j]) + fabs(at->f) / at->extent[j];
     const bool counts =
         reach > LC_DEPENDENT * at->extent[j] ||
-        sqrt(model->hessian_diagonal[j] * usual) > LC_FLAT * slope;
+        sqrt(model->hessian_diagonal[j] * usual) > LC_SLIGHT_TERM * slope;
     if (curvature > 0 && counts) most = lc_min(curvature, most);
   }
   return most;
@@ -81,17 +75,17 @@ static lc_resolution choose_resolution(lc_basis *basis, const lc_iterate *at,
   basis->negligible = resolution.curvature;
   *local = false;
   if (basis->shortened) {
-    resolution.signal = LC_SIGNAL_LEAST;
+    resolution.signal = LC_CLEAR_OF_NOISE;
     resolution.curvature = resolution.signal * resolution.noise;
   }
   if (!heeds_gaps || basis->widened || basis->frame->by_values)
     return resolution;
   const double usual = lc_resolution_at(model, at, 0).curvature;
-  const double finest = LC_SIGNAL_LEAST * resolution.grain;
+  const double finest = LC_CLEAR_OF_NOISE * resolution.grain;
   resolution.curvature = lc_clamp(curvature_within_gaps(model, at, usual),
                                   finest * finest, resolution.curvature);
   *local = resolution.curvature < usual;
-  if (*local) resolution.signal = LC_SIGNAL_LEAST;
+  if (*local) resolution.signal = LC_CLEAR_OF_NOISE;
   return resolution;
 }
 
@@ -150,12 +144,13 @@ static void find_hull(lc_basis *basis, const lc_iterate *at) {
   const lc_model *model = basis->frame->model;
   if (basis->hull != NULL) return;
   lc_interior *interior = lc_interior_new(model->region, model->helper);
-  lc_interior_find(interior, at->x, at->extent, LC_DEPTH);
+  lc_interior_find(interior, at->x, at->extent, LC_SHORT_MOVE);
   basis->hull = &interior->hull;
 }
 
 /* Probes and conjugates until the probes turn out to have been nearly
- * conjugate. */
+ * conjugate. A round resolves at least four more digits of the condition of
+ * H. */
 static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   lc_frame *frame = basis->frame;
   for (int round = 1;; round++) {
@@ -182,7 +177,7 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
     const bool suits =
         fabs(log(resolution.curvature / frame->resolution.curvature)) <=
         log(LC_STRETCH);
-    if (round == MOST_ROUNDS || (resolved && suits)) {
+    if (round == LC_MOST_ROUNDS || (resolved && suits)) {
       if (!resolved) basis->conjugation.unseen = INFINITY;
       return true;
     }
@@ -206,7 +201,7 @@ static bool measure_faces(lc_basis *basis, lc_iterate *at, double expected) {
       return false;
     }
     const int before = held;
-    if (face == LC_MOST_FACES)
+    if (face == LC_MOST_ROUNDS)
       memset(basis->held, 0, (size_t)region->m + region->n);
     held = hold(basis, at, false);
     if (held == before) return true;

@@ -4,15 +4,9 @@
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
-/* An idle direction is made so short that a slope as small as the noise moves x
- * by this many sizes. */
-static const double IDLE_MOVE = 1e-9;
 /* In a narrow cone no probes are conjugate. Another round helps only if this
  * one lengthened an unresolved direction by this factor. */
 static const double GROWTH = 4;
-/* If one direction's terms cancel by this factor, the next power of a
- * polynomial cancels by its square, which is near the limit of a double. */
-static const double CANCELLATION = 1e6;
 
 lc_conjugation lc_conjugation_new(lc_frame *frame) {
   const size_t n = frame->model->n;
@@ -93,7 +87,8 @@ static double step_in_probes(const lc_frame *frame) {
 
 /* Takes in a column that does not. It is given the least curvature that the
  * noise allows, so that any real slope shows as a large fall. If it is `flat`
- * for certain and its slope is only noise, it is idle. */
+ * for certain and its slope is only noise, it is idle, and made so short that
+ * such a slope hardly moves x. */
 static void adopt_doubtful(lc_conjugation *self, const lc_iterate *at, int k,
                            double *t, bool flat) {
   const lc_frame *frame = self->frame;
@@ -121,7 +116,7 @@ static void adopt_doubtful(lc_conjugation *self, const lc_iterate *at, int k,
   self->idle[k] = flat && fabs(slope) <= 2 * leak;
   if (self->idle[k]) {
     if (fabs(slope) > 2 * noise) self->unseen += fabs(slope) / most;
-    length = lc_min(length, sqrt(IDLE_MOVE * most / leak) /
+    length = lc_min(length, sqrt(LC_LEAST_MOVE * most / leak) /
                                 lc_relative_norm(n, t, at->size));
   }
   lc_scale(n, length, t);
@@ -136,7 +131,7 @@ static bool may_be_erased(const lc_conjugation *self, double *T) {
                                             model->hessian_diagonal);
     vanishes = vanishes || (self->idle[k] && terms > 0);
     cancels = cancels ||
-              (self->value[k] >= LC_COUPLING_ERROR && terms > CANCELLATION);
+              (self->value[k] >= LC_COUPLING_ERROR && terms > LC_CANCELLATION);
   }
   return cancels && vanishes;
 }

@@ -5,10 +5,6 @@
 #include "model/noise.h"
 #include "projection/active_set.h"
 
-/* A whole face costs up to n gradients and n^3 operations. That is little up to
- * the first size, and up to the second better than no verdict. */
-enum { ALWAYS_WHOLE = 120, LARGEST_WHOLE = 1000 };
-
 /* Differences along the axes cannot be trusted once a direction has this share
  * of the curvature of its variables. */
 static const double COUPLED = 1e-2;
@@ -16,7 +12,7 @@ static const double COUPLED = 1e-2;
 static const lc_newton FAILURE = {.fall = INFINITY};
 
 lc_curvature lc_curvature_new(lc_model *model) {
-  return (lc_curvature){.model = model, .whole = model->n <= ALWAYS_WHOLE};
+  return (lc_curvature){.model = model, .whole = model->n <= LC_SMALL_PROBLEM};
 }
 
 /* Differences need to know the noise here, and no verdict rests on the noise of
@@ -78,7 +74,7 @@ bool lc_curvature_widen(lc_curvature *self) {
     self->basis->widened = true;
     return true;
   }
-  if (self->whole || self->model->n > LARGEST_WHOLE) return false;
+  if (self->whole || self->model->n > LC_MEDIUM_PROBLEM) return false;
   self->whole = true;
   return true;
 }

@@ -1,5 +1,6 @@
-/* The one owner of second derivatives. It measures a small problem's face whole
- * (basis.h), and a large one's as far as the gradient reaches (krylov.h). */
+/* The curvature on which a verdict rests. It measures a small problem's face
+ * whole (basis.h), and a large one's as far as the gradient reaches
+ * (krylov.h). */
 #ifndef LC_CURVATURE_H
 #define LC_CURVATURE_H
 

@@ -3,9 +3,7 @@
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
-enum { MOST_TRIES = 24 };
-
-/* A probe is kept if its curvature is within this factor of the resolution. */
+/* A probe is kept if its curvature is within this factor of the one wanted. */
 static const double LATITUDE = 30;
 
 lc_frame *lc_frame_new(lc_model *model) {
@@ -36,7 +34,7 @@ static bool may_be_cut(const lc_frame *frame, const lc_iterate *at,
                        double share) {
   const int n = frame->model->n;
   return frame->purpose == LC_FOR_FACE &&
-         share * lc_relative_norm(n, frame->q, at->extent) >= LC_DEPTH &&
+         share * lc_relative_norm(n, frame->q, at->extent) >= LC_SHORT_MOVE &&
          fabs(lc_dot(n, at->g, frame->q)) <=
              LC_CONSTANT * lc_dot_terms(n, at->g, frame->q);
 }
@@ -50,8 +48,9 @@ static double place_straight(lc_frame *frame, const lc_iterate *at,
   double *q = frame->q, *back = frame->work;
   if (lc_dot(n, at->g, t) > 0) h = -h;
   for (int j = 0; j < n; j++) back[j] = -(q[j] = h * t[j]);
-  const double ahead = LC_ROOM_USED * lc_region_room(region, at->x, q) / 2;
-  const double behind = LC_ROOM_USED * lc_region_room(region, at->x, back) / 2;
+  const double ahead = LC_TO_BOUNDARY * lc_region_room(region, at->x, q) / 2;
+  const double behind =
+      LC_TO_BOUNDARY * lc_region_room(region, at->x, back) / 2;
   const double share = lc_min(lc_max(ahead, behind), 1);
   if (share < LC_SHORTEST_SHARE && !may_be_cut(frame, at, share)) return 0;
   lc_scale(n, ahead >= share ? share : -share, q);
@@ -150,7 +149,7 @@ static double stretch(lc_frame *frame, const lc_iterate *at,
   h = lc_max(
       lc_min(h, lc_longest_probe(frame->model, at, frame->resolution, t)),
       shortest);
-  for (int tries = 0, side = 0; tries < MOST_TRIES; tries++) {
+  for (int tries = 0, side = 0; tries < LC_LONG_PATIENCE; tries++) {
     reach = place_straight(frame, at, region, k, h);
     if (reach == 0) reach = place_projected(frame, at, region, k, h, &side);
     broke_down = broke_down || isnan(reach);

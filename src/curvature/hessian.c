@@ -10,9 +10,6 @@ static const double LONGER = 200, SHARE = 1.0 / 8;
  * promised. */
 static const double ZERO = 2e-3;
 
-/* Along a curved valley, the first probes are not the ones that are flat. */
-enum { MOST_ROUNDS = 4 };
-
 /* Lays the probes and sets M to Q'H Q at the lengths 4 h, 2 h and h,
  * extrapolated to none by Richardson's rule. Each probe's curvature becomes the
  * one that its full length promised at h, beside which M is judged. */
@@ -47,14 +44,15 @@ static bool measure(lc_basis *basis, lc_iterate *at) {
   const lc_model *model = basis->frame->model;
   const lc_resolution resolution = lc_resolution_at(model, at, 0);
   const double least =
-      sqrt(LC_SIGNAL_LEAST * LC_SIGNAL_MOST) * resolution.noise;
+      sqrt(LC_CLEAR_OF_NOISE * LC_SIGNAL_MOST) * resolution.noise;
   const double curvature =
       LONGER * LONGER * lc_max(resolution.curvature, least);
   basis->widened = true;
   basis->frame->refined = false;
   if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * curvature / 2))
     return false;
-  for (int round = 1; round <= MOST_ROUNDS; round++) {
+  /* Along a curved valley, the first probes are not the ones that are flat. */
+  for (int round = 1; round <= LC_FEW_TRIES; round++) {
     if (!extrapolate(&basis->conjugation, at, basis->work)) return false;
     /* A flat direction is probed again, apart from the others. */
     if (lc_conjugate_probes(&basis->conjugation, at, ZERO) &&

@@ -3,12 +3,7 @@
 #include "algebra/memory.h"
 
 /* A run that took many steps repays a better diagonal, and more probes. */
-enum {
-  STEPS_PER_DRAW = 8,
-  MOST_DRAWS = 16,
-  FREE_PROBES = 200,
-  PROBES_PER_STEP = 3
-};
+enum { STEPS_PER_DRAW = 8, PROBES_PER_STEP = 3 };
 
 /* Directions tried for a saddle, to which the gradient would not lead. */
 enum { SADDLE_PROBES = 6 };
@@ -159,7 +154,7 @@ static void start(lc_krylov *self, const lc_iterate *at,
   const lc_kkt *kkt = request->kkt;
   const int draws = request->steps / STEPS_PER_DRAW;
   lc_products_place(&self->products, at, kkt, request->expected,
-                    (int)lc_clamp(draws, 2, MOST_DRAWS));
+                    (int)lc_clamp(draws, 2, LC_SAMPLE_SIZE));
   lc_kkt_weights(kkt, model, at, self->weight);
   self->projector->set_metric(self->projector, self->weight);
   lc_copy(model->m, kkt->row, self->projector->multiplier);
@@ -204,7 +199,7 @@ lc_newton lc_krylov_measure(lc_krylov *self, const lc_iterate *at,
                             const lc_request *request) {
   lc_model *model = self->products.model;
   lc_newton *newton = &self->newton;
-  const int budget = FREE_PROBES + PROBES_PER_STEP * request->steps;
+  const int budget = LC_MOST_PROBES + PROBES_PER_STEP * request->steps;
   start(self, at, request);
 
   /* A projection shows the face, until the quadratic's least point keeps it. */
@@ -213,12 +208,12 @@ lc_newton lc_krylov_measure(lc_krylov *self, const lc_iterate *at,
     if (!project(self, model->region)) return BREAKDOWN;
     gain =
         lc_slack_gain(model->region, self->projector, at->x, self->g, self->r);
-    newton->unseen = imbalance(self) / LC_FLAT;
+    newton->unseen = imbalance(self) / LC_SLIGHT_TERM;
     newton->unseen += precondition(self) / flattest(self) / 2;
     if (isnan(newton->unseen)) return BREAKDOWN;
     const double enough = face == 0 ? request->tolerated : request->accepted;
     if (newton->unseen <= enough || newton->fall + gain > newton->range ||
-        face == LC_MOST_FACES || self->products.spent >= budget) {
+        face == LC_MOST_ROUNDS || self->products.spent >= budget) {
       break;
     }
     if (!narrow_face(self)) return BREAKDOWN;

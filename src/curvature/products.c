@@ -4,15 +4,7 @@
 #include "model/gradient.h"
 
 /* The gradients that a projected probe's projections are worth. */
-enum { MOST_STRETCHES = 6, PROJECTION_COST = 10 };
-
-/* The longest random probe, as a share of each variable. */
-static const double LONGEST_DRAW = 1e-4;
-/* The share of the room that a probe may use. */
-static const double ROOM = 0.3;
-/* A probe that the constraints cut to less than this share is projected
- * instead. */
-static const double CRAMPED = 1e-3;
+enum { PROJECTION_COST = 10 };
 
 lc_products lc_products_new(lc_model *model) {
   const int n = model->n;
@@ -53,8 +45,8 @@ static bool place(lc_products *self, const lc_region *region, double *q,
     return false;
   }
   for (int j = 0; j < region->n; j++) {
-    rest[j] = LC_ROOM_USED * (helper->point[j] - end[j]);
-    q[j] = LC_ROOM_USED * (helper->point[j] - x[j]);
+    rest[j] = LC_TO_BOUNDARY * (helper->point[j] - end[j]);
+    q[j] = LC_TO_BOUNDARY * (helper->point[j] - x[j]);
   }
   lc_region_move(region, x, 1, q, end);
   return true;
@@ -106,17 +98,17 @@ static void measure_diagonal(lc_products *self, const lc_kkt *kkt, int draws) {
   const int n = self->model->n;
   double *diagonal = self->model->hessian_diagonal;
   double *length = self->work, *yy = length + n, *qq = yy + n;
-  for (int j = 0; j < n; j++) length[j] = LONGEST_DRAW * at->size[j];
+  for (int j = 0; j < n; j++) length[j] = LC_NEARBY * at->size[j];
   for (int k = 0; k <= draws; k++) {
     if (!draw(self, length, k == 0 ? kkt->residual : NULL)) return;
     for (int j = 0; j < n; j++) {
       const double y = self->y[j] / length[j], q = self->q[j] / length[j];
       yy[j] = (k > 1 ? yy[j] : 0) + y * y;
-      qq[j] = (k > 1 ? qq[j] : 0) + lc_max(q * q, CRAMPED);
+      qq[j] = (k > 1 ? qq[j] : 0) + lc_max(q * q, LC_EXPLORED);
       diagonal[j] = sqrt(yy[j] / qq[j]);
       length[j] = lc_clamp(sqrt(self->resolution.curvature / n / diagonal[j]),
                            LC_PROBE_LEAST * fabs(at->x[j]) + DBL_MIN,
-                           LONGEST_DRAW * at->extent[j]);
+                           LC_NEARBY * at->extent[j]);
     }
   }
 }
@@ -135,11 +127,12 @@ void lc_products_place(lc_products *self, const lc_iterate *at,
  * there is next to no room it is h, and the probe will be projected. */
 static double fit(lc_products *self, const double *p, double h) {
   const lc_region *region = self->model->region;
-  const double ahead = ROOM * lc_region_room(region, self->at->x, p);
+  const double ahead = LC_DEEP_CUT * lc_region_room(region, self->at->x, p);
   if (ahead >= h) return h;
   for (int j = 0; j < region->n; j++) self->q[j] = -p[j];
-  const double behind = ROOM * lc_region_room(region, self->at->x, self->q);
-  if (lc_max(ahead, behind) < CRAMPED * h) return h;
+  const double behind =
+      LC_DEEP_CUT * lc_region_room(region, self->at->x, self->q);
+  if (lc_max(ahead, behind) < LC_EXPLORED * h) return h;
   return behind > ahead ? -lc_min(behind, h) : ahead;
 }
 
@@ -154,7 +147,7 @@ lc_probe lc_products_probe(lc_products *self, const double *p, double h,
   if (model->gradient.is_exact) resolution.curvature = 0;
   self->spent++;
   h = lc_max(h, lc_shortest_probe(n, at->x, p));
-  for (int k = 0; k < MOST_STRETCHES; k++) {
+  for (int k = 0; k < LC_MOST_ROUNDS; k++) {
     const double length = fit(self, p, h);
     for (int j = 0; j < n; j++) self->q[j] = length * p[j];
     if (!fire(self)) break;

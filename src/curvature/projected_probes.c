@@ -98,12 +98,12 @@ double lc_project_probe(lc_cover *self, const lc_region *region,
     const double reach = fabs(lc_dot(n, v, z)) / 2;
     /* In a narrow cone the reach is the square of the length. */
     const double length = lc_norm(n, lc_active_set_step(projector));
-    if (length <= LC_CLOSED * h ||
-        reach <= lc_max(most, LC_CLOSED * LC_CLOSED * h))
+    if (length <= LC_NO_STEP * h ||
+        reach <= lc_max(most, LC_NO_STEP * LC_NO_STEP * h))
       continue;
     most = reach;
     *side = sign;
-    for (int j = 0; j < n; j++) q[j] = LC_ROOM_USED * z[j] / 2;
+    for (int j = 0; j < n; j++) q[j] = LC_TO_BOUNDARY * z[j] / 2;
   }
-  return most == 0 && failed ? NAN : LC_ROOM_USED * most;
+  return most == 0 && failed ? NAN : LC_TO_BOUNDARY * most;
 }

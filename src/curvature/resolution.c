@@ -34,12 +34,12 @@ static double slope_terms(const lc_model *model, const lc_iterate *at,
  * afford. */
 lc_resolution lc_resolution_at(const lc_model *model, const lc_iterate *at,
                                double expected) {
-  const double noise = lc_max(lc_model_noise(model, at), 1 / LC_OVERFLOWING);
+  const double noise = lc_max(lc_model_noise(model, at), LC_UNDERFLOWING);
   const double fall = model->start_f - at->f;
   const double span =
       model->gradient.is_exact ? lc_min(fall, fabs(at->f)) : fall;
   const double signal =
-      lc_clamp(cbrt(span / noise), LC_SIGNAL_LEAST, LC_SIGNAL_MOST);
+      lc_clamp(cbrt(span / noise), LC_CLEAR_OF_NOISE, LC_SIGNAL_MOST);
   const double grain = unmeasured_grain(model, at);
   const double curvature =
       lc_max(signal * lc_max(noise, signal * grain * grain),

@@ -1,7 +1,7 @@
 #include "model/differences.h"
 
-/* A batch has up to this many directions, and numbers in its points. */
-enum { LARGEST_BATCH = 256, BATCH_DOUBLES = 1 << 22 };
+/* Directions in a batch. */
+enum { LARGEST_BATCH = 256 };
 
 lc_differencer *lc_differencer_new(lc_model *model, const lc_iterate *at,
                                    lc_sampler *sampler, void *data,
@@ -11,7 +11,7 @@ lc_differencer *lc_differencer_new(lc_model *model, const lc_iterate *at,
   const bool is_shared =
       data == model->objective && model->objective->evaluator.values != NULL;
   const size_t batch =
-      is_shared ? (size_t)lc_clamp((double)BATCH_DOUBLES / n, 1, LARGEST_BATCH)
+      is_shared ? (size_t)lc_clamp(LC_MOST_STORED / 2 / n, 1, LARGEST_BATCH)
                 : 1;
   *self = (lc_differencer){.stencil = lc_stencil_new(model, at),
                            .sampler = sampler,

@@ -18,18 +18,14 @@ typedef struct lc_differences {
 } lc_differences;
 
 /* First-order gradients before the steps are chosen again. */
-enum { FIRST_ORDER_RUN = 4, MOST_ROUNDS = 8 };
+enum { FIRST_ORDER_RUN = 4 };
 
 /* A step within this factor of the ideal one is kept. Truncation grows with its
  * square, so near the end a long step is allowed less. */
 static const double STEP_LATITUDE = 6, PRECISE_LATITUDE = 2.5;
-/* A difference should exceed the noise by this factor. */
-static const double SIGNAL = 100;
-/* In extents: the longest step while f responds, and when it does not. */
-static const double LONG_STEP = 0.03, LONGEST_STEP = 1e3;
 
-/* A constraint within this share of a step counts as binding. */
-static const double ON_FACE = 1e-2;
+/* In extents: the longest step while f responds. */
+static const double LONG_STEP = 0.03;
 
 /* Differences span this share of a local radius, and so seldom cross a kink. */
 static const double LOCAL_STEP = 1e-3;
@@ -71,13 +67,13 @@ static double ideal_step(const lc_differences *self, int j, double slope,
   const double extent = at->extent[j];
   if (slope == 0 && curvature == 0) return LONG_STEP * extent;
   const double variation = (slope + curvature * extent) * extent;
-  const double curves = sqrt(SIGNAL * noise / curvature);
+  const double curves = sqrt(LC_CLEAR_OF_NOISE * noise / curvature);
   const double smooth =
       lc_min(lc_max(cbrt(noise * fabs(at->x[j]) / curvature), curves),
              extent * lc_min(cbrt(noise / variation), LONG_STEP));
-  const double responds = lc_min(SIGNAL * noise / slope, curves);
+  const double responds = lc_min(LC_CLEAR_OF_NOISE * noise / slope, curves);
   return lc_clamp(lc_max(smooth, responds), least_step(self, j),
-                  LONGEST_STEP * extent);
+                  LC_FAR_BEYOND * extent);
 }
 
 static double choose_step(void *data, int j, const double *p, int order) {
@@ -159,7 +155,7 @@ static bool find_slopes(lc_differencer *differencer, lc_scheme scheme,
 static void correct_along_face(lc_differences *self, lc_iterate *at) {
   const int n = self->model->n;
   double *reach = self->differencer->p;
-  for (int j = 0; j < n; j++) reach[j] = ON_FACE * self->step[j];
+  for (int j = 0; j < n; j++) reach[j] = LC_NEAR_LIMIT * self->step[j];
   lc_stencil_keep_to_face(self->differencer->stencil, reach);
   single_pass pass = {n, at, self->step, 1, self->tilt, self->along};
   if (find_slopes(self->differencer,
@@ -180,8 +176,8 @@ static void difference(lc_differences *self, lc_iterate *at) {
   lc_fill(n, 0, self->tilt);
   for (int j = 0; j < n; j++)
     self->step[j] = lc_max(self->step[j], least_step(self, j));
-  const lc_scheme scheme = {self,  choose_step, accept_slope,
-                            order, MOST_ROUNDS, false};
+  const lc_scheme scheme = {self,  choose_step,    accept_slope,
+                            order, LC_MOST_ROUNDS, false};
   if (!find_slopes(self->differencer, scheme, at->g)) return;
 
   const double tilt = lc_weighted_norm(n, self->tilt, self->step);

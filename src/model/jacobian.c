@@ -11,13 +11,6 @@ typedef struct lc_jacobian {
   double *first, *second;
 } lc_jacobian;
 
-/* A step is cut by the first factor, up to this many times, while a value is
- * not finite or its second difference exceeds the second share of its first.
- * One below the third share of its terms is what a step of the right length
- * shows. */
-enum { MOST_CUTS = 3 };
-static const double CUT = 0.02, TOO_CURVED = 1e-2, USUAL_CURVATURE = 1e-9;
-
 /* A constraint has a slope only if it changes by this many second differences
  * or roundings. */
 static const double RESOLVED = 4;
@@ -62,14 +55,15 @@ static double change_of(const lc_sample *sample, int i, double here) {
                                       : here - sample->second[i];
 }
 
+/* Whether every output is finite and nearly straight over the step. */
 static bool is_short(const lc_jacobian *self, const lc_sample *sample) {
   for (int i = 0; i < self->constraints->m; i++) {
     const double here = self->constraints->excess[i];
     const double terms =
         self->terms[i] + fabs(here) + lc_limit_size(self->constraints, i);
     const double most =
-        lc_max(TOO_CURVED * fabs(lc_first_difference(sample, i, here)),
-               USUAL_CURVATURE * terms);
+        lc_max(LC_AGREES_CLOSELY * fabs(lc_first_difference(sample, i, here)),
+               LC_CONSTANT * terms);
     if (!(fabs(lc_second_difference(sample, i, here)) <= most)) return false;
   }
   return true;
@@ -84,7 +78,7 @@ static double choose_step(void *data, int j, const double *p, int order) {
 static bool accept_column(void *data, int j, const lc_sample *sample) {
   lc_jacobian *self = data;
   lc_constraints *constraints = self->constraints;
-  self->step[j] *= CUT;
+  self->step[j] /= LC_STRIDE;
   if (!sample->is_last && !is_short(self, sample)) return false;
   self->tilt[j] = sample->plan.tilt / sample->plan.h;
   for (int i = 0; i < constraints->m; i++) {
@@ -146,8 +140,8 @@ static void append_differences(lc_constraints *constraints) {
   lc_fill(n, 0, self->tilt);
   for (int j = 0; j < n; j++)
     self->step[j] = cbrt(DBL_EPSILON) * constraints->at.extent[j];
-  const lc_scheme scheme = {self, choose_step,   accept_column,
-                            2,    MOST_CUTS + 1, false};
+  const lc_scheme scheme = {self, choose_step,  accept_column,
+                            2,    LC_FEW_TRIES, false};
   if (lc_difference(self->differencer, scheme)) {
     remove_tilt(self);
     drop_unresolved(constraints, first_entry);

@@ -75,7 +75,7 @@ void lc_kkt_weights(const lc_kkt *kkt, const lc_model *model,
                           lc_weighted_norm(model->n, at->g, at->size);
   const double by_slope = lc_model_variation(model, at, at->size) / model->n;
   const double variation = by_slope > 0 ? lc_min(by_slope, by_value) : by_value;
-  const double least = lc_max(LC_LEAST_SLOPE * variation, 1 / LC_OVERFLOWING);
+  const double least = lc_max(LC_WEAK * variation, LC_UNDERFLOWING);
   for (int j = 0; j < model->n; j++) {
     const double extent = at->extent[j];
     const double slope =

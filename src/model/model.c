@@ -109,8 +109,8 @@ double lc_rounding_of(const lc_model *model, const lc_iterate *at) {
 
 static double short_of_bound(double bound, double x, double scale) {
   if (isinf(bound)) return bound;
-  const double moved = bound + LC_BOUNDARY_GAP * (x - bound);
-  return fabs(moved - bound) > LC_LEAST_GAP * scale ? moved : x;
+  const double moved = bound + (1 - LC_TO_BOUNDARY) * (x - bound);
+  return fabs(moved - bound) > LC_UNDERFLOWING * scale ? moved : x;
 }
 
 const lc_region *lc_model_step_region(lc_model *model, const double *x) {

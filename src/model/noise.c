@@ -4,19 +4,14 @@
 
 #include "algebra/memory.h"
 
-enum { SAMPLES = 10, ORDER = 6, SPACINGS = 12, LINES = 5 };
+/* The table's values, its highest difference, and the most lines tried. */
+enum { SAMPLES = 10, ORDER = 6, LINES = 5 };
 
-/* Differences of noise keep their size, to within this share. */
-static const double SHRINKING = 0.3;
 /* Samples start this many spacings away, clear of a singular boundary. */
 static const double OFFSET = 100;
+
 /* A power of the distance between a slope's and a curvature's. */
 static const double SUPERLINEAR = 1.5;
-/* Equal values widen the spacing by this factor. */
-static const double WIDENING = 30;
-
-/* Beyond this many extents, the noise at a point no longer applies. */
-static const double FAR = 10;
 
 /* The deviation of the values' noise, or NaN if the differences are still
  * shrinking, and so hold the function itself. */
@@ -32,7 +27,7 @@ static double deviation(double *table) {
       size = hypot(size, table[k] / sqrt((SAMPLES - order) * variance));
     }
   }
-  return size < SHRINKING * before ? NAN : size;
+  return size < LC_DEEP_CUT * before ? NAN : size;
 }
 
 /* Sets the length of a line in each variable, and returns whether it could be
@@ -45,7 +40,7 @@ static bool choose_lengths(const lc_model *model, const lc_iterate *at,
   bool can_shorten = false;
   for (int j = 0; j < model->n; j++) {
     const double least = LC_PROBE_LEAST / OFFSET * fabs(at->x[j]) + DBL_MIN;
-    double spacing = LC_NOISE_SPACING * at->extent[j];
+    double spacing = LC_LEAST_MOVE * at->extent[j];
     if (model->hessian_diagonal[j] > 0)
       spacing = lc_clamp(sqrt(curvature / model->hessian_diagonal[j]), least,
                          spacing);
@@ -69,7 +64,7 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
   const double jitter = 1 + lc_uniform(&model->random);
   double stride = 1;
   bool coarse = false;
-  for (int round = 1; round <= SPACINGS; round++) {
+  for (int round = 1; round <= LC_MOST_PASSES; round++) {
     const bool can_shorten = choose_lengths(model, at, stride, x) && !coarse;
     if (!lc_model_random_step(model, at->x, x, jitter, line)) return 0;
     double table[SAMPLES];
@@ -80,8 +75,7 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
       if (isnan(table[k])) return 0;
       if (k == 1 && can_shorten && has_outgrown(at, table)) break;
       /* Equal values mean that f is rounded more coarsely than the spacing. */
-      if (k == 2 && stride * OFFSET * LC_NOISE_SPACING < 1 &&
-          table[0] == table[2])
+      if (k == 2 && stride * OFFSET * LC_LEAST_MOVE < 1 && table[0] == table[2])
         break;
     }
     const double first = table[0];
@@ -92,7 +86,7 @@ static double sample(lc_model *model, const lc_iterate *at, double *line,
         noise > LC_SWAMPED * lc_max(fabs(at->f), fabs(first - at->f));
     if (!isnan(noise) && !suspect) return noise;
     coarse = coarse || k == 2;
-    stride *= k == 2 ? WIDENING : 1 / OFFSET;
+    stride *= k == 2 ? LC_STRIDE : 1 / OFFSET;
   }
   return 0;
 }
@@ -151,7 +145,7 @@ double lc_effect_of_rounding(lc_model *model, const double *x, double f) {
 bool lc_dismiss_false_fall(lc_model *model, const lc_iterate *at,
                            const double *x, double f) {
   lc_objective *objective = model->objective;
-  if (lc_relative_norm(model->n, x, at->extent) < FAR) return false;
+  if (lc_relative_norm(model->n, x, at->extent) < LC_DECADE) return false;
   x = lc_copy_of(model->n, x); /* it may be the best point */
   objective->exploring++;
   const bool is_false = at->f - f <= lc_effect_of_rounding(model, x, f);

@@ -1,11 +1,8 @@
 #include "model/objective.h"
 
-/* A penalty is a whole number of at least the first size, which exceeds the
- * best value by the second share of it. Or it recurs, at the third multiple. */
-static const double LEAST_PENALTY = 999, ABOVE_BEST = 0.1, FAR_ABOVE_BEST = 1e3;
-
-/* It must also stay the same over this share of the way to the best point. */
-static const double NEARBY = 1e-4;
+/* A penalty is well above the best value, and stays the same nearby. It is a
+ * whole number of at least this size, or else it recurs and is far above. */
+static const double LEAST_PENALTY = 999;
 
 bool lc_objective_may_go_on(lc_objective *objective) {
   return !objective->out_of_calls && lc_may_go_on(objective->watch);
@@ -53,10 +50,10 @@ bool lc_looks_like_penalty(double value) {
 static bool is_penalty(lc_objective *objective, const double *x, double value) {
   const double least = lc_objective_least(objective);
   const double rise = value / objective->fnscale - least;
-  if (!(rise > ABOVE_BEST * fabs(least))) return false;
+  if (!(rise > LC_REAL_PART * fabs(least))) return false;
   if (value == objective->penalty && value != 0) return true;
   const bool recurs = value == objective->last_high && least != 0 &&
-                      rise > FAR_ABOVE_BEST * fabs(least);
+                      rise > LC_FAR_BEYOND * fabs(least);
   objective->last_high = value;
   if (!recurs && !lc_looks_like_penalty(value)) return false;
 
@@ -64,7 +61,7 @@ static bool is_penalty(lc_objective *objective, const double *x, double value) {
   if (objective->nearby == NULL) objective->nearby = lc_doubles(n);
   double *nearby = objective->nearby;
   for (int j = 0; j < n; j++)
-    nearby[j] = x[j] + NEARBY * (objective->best[j + 1] - x[j]);
+    nearby[j] = x[j] + LC_NEARBY * (objective->best[j + 1] - x[j]);
   if (memcmp(nearby, x, n * sizeof(double)) == 0 ||
       call(objective, nearby) != value) {
     return false;

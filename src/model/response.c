@@ -4,16 +4,13 @@
  * root of the stride this many times in a row. */
 enum { STEADY = 2 };
 
-/* f is straight while its change keeps within this share of proportion. */
-static const double STRAIGHT = 0.1;
-
 /* Whether a change, and the one a stride before it, show the shape of f. A turn
  * upward must be a real share of f, since every minimum has one at any t. */
 static bool shows_shape(double f, double before, double change) {
   const double proportion = change / (LC_STRETCH * before);
-  if (change < lc_min(before, 0) || fabs(proportion - 1) < STRAIGHT)
+  if (change < lc_min(before, 0) || fabs(proportion - 1) < LC_AGREES)
     return false;
-  return proportion < 1 || change > LC_SIZE_FLOOR * fabs(f);
+  return proportion < 1 || change > LC_SLIGHT_GAIN * fabs(f);
 }
 
 double lc_response_length(lc_model *model, const lc_iterate *at,
@@ -45,7 +42,7 @@ double lc_response_length(lc_model *model, const lc_iterate *at,
 void lc_look_far(lc_model *model, const lc_iterate *at, const double *d,
                  double first, double *work) {
   const double last =
-      lc_min(LC_ROOM_USED * lc_region_room(model->region, at->x, d),
+      lc_min(LC_TO_BOUNDARY * lc_region_room(model->region, at->x, d),
              LC_OVERFLOWING / lc_norm(model->n, d));
   if (first < last) lc_response_length(model, at, d, first, last, work);
 }

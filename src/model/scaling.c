@@ -5,12 +5,6 @@
 
 #include "algebra/memory.h"
 
-/* A hint of a variable's size is trusted to within this factor. */
-static const double LATITUDE = 10;
-
-/* Enough to even out neighbours, too few for ratios to compound in a chain. */
-enum { BALANCING_PASSES = 8 };
-
 /* The geometric mean of the finite positive entries, or `otherwise`. */
 static double typical(int n, const double *x, double otherwise) {
   double sum = 0;
@@ -133,7 +127,8 @@ static void balance_rows(const lc_region *region, const double *own,
   }
   for (int j = 0; j < n; j++) log_scale[j] = log(hint[j]);
   try_equal_rows(&self, log_scale);
-  for (int pass = 0; pass < BALANCING_PASSES; pass++) {
+  /* Enough to even out neighbours, too few for ratios to compound. */
+  for (int pass = 0; pass < LC_MOST_ROUNDS; pass++) {
     average_rows(&self, log_scale);
     for (int i = 0; i < m; i++) {
       if (!isnan(side[i])) self.target[i] = (self.target[i] + side[i]) / 2;
@@ -155,7 +150,7 @@ static double *read_start(const lc_region *region, const double *start,
   }
   for (int j = 0; j < region->n; j++) {
     const double peer = lc_min(isinf(span[j]) ? largest : span[j], 1);
-    if (own[j] < lc_max(LC_TOKEN_START * peer, LC_LEAST_SCALE)) own[j] = 0;
+    if (own[j] < lc_max(LC_HALF_DIGITS * peer, LC_UNDERFLOWING)) own[j] = 0;
   }
   return own;
 }
@@ -169,7 +164,7 @@ static double *complete(const lc_region *region, const double *own,
     const double other = fabs(fallback[j]);
     hint[j] = own[j] > 0                        ? own[j]
               : isfinite(span[j])               ? span[j]
-              : other > LC_TOKEN_START * common ? other
+              : other > LC_HALF_DIGITS * common ? other
                                                 : common;
     unknown += own[j] == 0;
   }
@@ -179,8 +174,8 @@ static double *complete(const lc_region *region, const double *own,
   double *scale = hint;
   for (int j = 0; j < n; j++) {
     const double low =
-        own[j] > 0 ? own[j] : lc_min(hint[j], span[j]) / LATITUDE;
-    const double high = isfinite(span[j]) ? span[j] : LATITUDE * hint[j];
+        own[j] > 0 ? own[j] : lc_min(hint[j], span[j]) / LC_DECADE;
+    const double high = isfinite(span[j]) ? span[j] : LC_DECADE * hint[j];
     scale[j] = lc_clamp(common, low, lc_max(high, low));
   }
   return scale;

@@ -2,6 +2,10 @@
 
 #include "algebra/memory.h"
 
+/* A variable on its bound keeps this weight in the directions, so that the
+ * equalities stay solvable. */
+static const double WEIGHT_FLOOR = 1e-5;
+
 /* The directions that keep the hull's equalities. False if all do. */
 static bool find_subspace(lc_stencil *stencil) {
   const lc_region *hull = &stencil->interior->hull;
@@ -22,7 +26,7 @@ static bool find_subspace(lc_stencil *stencil) {
 const double *lc_stencil_inward(lc_stencil *stencil) {
   const lc_iterate *at = stencil->at;
   if (stencil->has_inward) return stencil->inward;
-  lc_interior_find(stencil->interior, at->x, at->extent, LC_DEPTH);
+  lc_interior_find(stencil->interior, at->x, at->extent, LC_SHORT_MOVE);
   lc_subtract(stencil->model->n, stencil->interior->centre, at->x,
               stencil->inward);
   stencil->has_inward = true;
@@ -54,7 +58,7 @@ static void keep_to(lc_stencil *stencil, const lc_region *directions) {
     const double room =
         lc_min(at->x[j] - region->lower[j], region->upper[j] - at->x[j]);
     stencil->weight[j] =
-        lc_clamp(room, LC_WEIGHT_FLOOR * at->extent[j], at->extent[j]);
+        lc_clamp(room, WEIGHT_FLOOR * at->extent[j], at->extent[j]);
   }
   lc_projector_use_sizes(stencil->weighted, region->n, stencil->weight,
                          stencil->work);
@@ -130,7 +134,7 @@ static double least_tilt(const lc_stencil *stencil, const double *p) {
     const double excess = lc_min(lc_row_at(hull, i, x, 0).excess, 0);
     tilt = lc_max((excess / 2 + lc_row_dot(hull->rows, i, p)) / relief, tilt);
   }
-  return tilt / LC_ROOM_USED;
+  return tilt / LC_TO_BOUNDARY;
 }
 
 static lc_plan tilted_plan(lc_stencil *stencil, double *p, double h) {
@@ -145,7 +149,7 @@ static lc_plan tilted_plan(lc_stencil *stencil, double *p, double h) {
   lc_axpy(n, tilt, stencil->inward, p);
   const double room =
       lc_region_room(&stencil->interior->hull, stencil->at->x, p);
-  const double share = lc_min(LC_ROOM_USED * room / 2, 1);
+  const double share = lc_min(LC_TO_BOUNDARY * room / 2, 1);
   lc_scale(n, share, p);
   return (lc_plan){share * (behind < ahead ? -h : h), share * tilt, false};
 }
@@ -158,9 +162,9 @@ static lc_plan fit(lc_stencil *stencil, double *p, double h) {
     p[j] *= h;
     back[j] = -p[j];
   }
-  const double ahead = LC_ROOM_USED * lc_region_room(hull, stencil->at->x, p);
+  const double ahead = LC_TO_BOUNDARY * lc_region_room(hull, stencil->at->x, p);
   const double behind =
-      LC_ROOM_USED * lc_region_room(hull, stencil->at->x, back);
+      LC_TO_BOUNDARY * lc_region_room(hull, stencil->at->x, back);
   if (lc_min(ahead, behind) >= 1) return (lc_plan){h, 0, true};
   const double share = lc_min(lc_max(ahead, behind) / 2, 1);
   return (lc_plan){behind > ahead ? -share * h : share * h, 0, false};

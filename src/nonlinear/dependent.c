@@ -2,18 +2,16 @@
 
 #include "algebra/dense.h"
 
-/* A row is dependent if only this share of its slope is outside the others: the
- * error of differences, or of a stated Jacobian. */
-static const double IMPLIED_DIFFERENCED = 1e-7, IMPLIED_STATED = 1e-12;
+/* The error of a differenced row, beside its slope. */
+static const double ROW_ERROR = 1e-7;
 
 /* Gram and Schmidt's process, in the variables' extents. Adds the row to the
  * basis and returns NULL, or returns its slight part outside the basis. */
 static const double *extend(const lc_linearised *self, int row,
                             const double *extent, int *rank) {
   const int n = self->region.n;
-  const double least = self->constraints->quality.is_exact
-                           ? IMPLIED_STATED
-                           : IMPLIED_DIFFERENCED;
+  const double least =
+      self->constraints->quality.is_exact ? LC_NEGLIGIBLE : ROW_ERROR;
   double *v = lc_column(self->basis, n, *rank);
   lc_fill(n, 0, v);
   lc_row_axpy(&self->rows, row, 1, v);
@@ -33,7 +31,7 @@ static const double *extend(const lc_linearised *self, int row,
 
 /* In units. The opposite of a broken inequality is slack by as much. */
 static double near_limit(const lc_linearised *self) {
-  double worst = IMPLIED_DIFFERENCED;
+  double worst = ROW_ERROR;
   for (int i = 0; i < self->constraints->m; i++) {
     const double violation =
         lc_violation(self->constraints, i, self->excess[i]);

@@ -1,13 +1,8 @@
 #include "nonlinear/linearised.h"
 
 /* A constraint is met to this share of its terms. An offset inflates those, so
- * it must also be met to the second share of the range that it has shown. No
- * more is asked than the third number of roundings. */
-static const double MET = 1e-10, MET_OF_RANGE = 1e-8, MET_ROUNDINGS = 16;
-
-/* Beyond the second drift, the terms count only as they were within the first.
- * A point cannot then meet a constraint by running away. */
-static const double SOUND_DRIFT = 10, RUNAWAY_DRIFT = 1e3;
+ * it must also be met to half the digits of the range that it has shown. */
+static const double MET = 1e-10;
 
 static void take_pattern(lc_linearised *self, const lc_rows *pattern) {
   const lc_region *linear = self->constraints->model->region;
@@ -116,7 +111,7 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->range[i] = lc_max(fabs(excess), self->range[i]);
     self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + limit;
     if (self->unit[i] == 0) self->unit[i] = 1;
-    if (self->drift <= SOUND_DRIFT)
+    if (self->drift <= LC_DECADE)
       self->sound_unit[i] = lc_max(self->unit[i] + limit, self->sound_unit[i]);
     self->region.is_equality[row] = lc_constraint_is_equality(constraints, i);
     lc_place_row(self, i);
@@ -136,14 +131,16 @@ void lc_linearised_add(const lc_linearised *self, double a, const double *u,
 }
 
 bool lc_has_run_away(const lc_linearised *self) {
-  return self->drift > RUNAWAY_DRIFT;
+  return self->drift > LC_FAR_BEYOND;
 }
 
+/* After a runaway the terms count only as they were before it. A point cannot
+ * then meet a constraint by running away. */
 double lc_allowance(const lc_linearised *self, int i) {
   const double terms = self->terms[i];
   const double allowance =
-      lc_max(lc_min(MET * terms, MET_OF_RANGE * self->range[i]),
-             MET_ROUNDINGS * LC_VALUE_ROUNDING * terms);
+      lc_max(lc_min(MET * terms, LC_HALF_DIGITS * self->range[i]),
+             LC_ROW_EXACT * LC_VALUE_ROUNDING * terms);
   return lc_has_run_away(self) ? lc_min(allowance, MET * self->sound_unit[i])
                                : allowance;
 }

@@ -3,15 +3,12 @@
 #include "nonlinear/sqp.h"
 #include "nonlinear/standing.h"
 
-/* The most subproblems in all, and in a row with no verdict that stands. */
-enum { MOST_MAJORS = 40, MOST_DOUBTS = 5 };
-
 /* Where f falls to zero with its gradient, the multipliers are only error, and
  * the rounding of their terms hides f. */
 static bool is_exact_fit(const lc_sequence *self) {
   const double weight =
       lc_dot_terms(self->constraints.m, self->u, self->linearised->unit);
-  return fabs(self->run.walk.at.f) <= LC_FLAT * weight &&
+  return fabs(self->run.walk.at.f) <= LC_SLIGHT_CHANGE * weight &&
          weight <= LC_NEAR_MINIMUM * (self->highest - self->lowest);
 }
 
@@ -25,7 +22,7 @@ lc_status lc_major_iteration(lc_sequence *self, lc_major *state,
                              bool is_settled) {
   lc_walk *walk = &self->run.walk;
   const int m = self->constraints.m, before = walk->iterations;
-  if (state->count++ >= MOST_MAJORS || state->doubts >= MOST_DOUBTS)
+  if (state->count++ >= LC_MOST_TRIALS || state->doubts > LC_PATIENCE)
     return LC_STALLED;
   if (is_settled && state->doubts == 0)
     lc_copy(m, lc_step_multipliers(self), self->u);

@@ -11,18 +11,12 @@ typedef struct lc_merit {
   double reach;  /* a step may break a constraint by this many of its units */
 } lc_merit;
 
-/* Both at first, and the share of the reach that is left after a dead end. */
-static const double FIRST_EASING = 1e-2, FIRST_REACH = 2, WARIER = 0.03;
+/* Both at first. */
+static const double FIRST_EASING = 1e-2, FIRST_REACH = 2;
 
 /* With only the least penalties, the merit's minimum is well short of a full
  * step. They are set this many times higher. */
 static const double MARGIN = 3;
-
-/* A violation of this many units is close to the constraint. */
-static const double CLOSE = 1e-2;
-
-/* A shorter step means that the linearisation is of no use here. */
-static const double SHORTEST_STEP = 1e-7;
 
 lc_merit *lc_merit_new(int m) {
   lc_merit *self = lc_allocate(1, sizeof *self);
@@ -40,7 +34,8 @@ void lc_merit_restart(lc_sequence *sequence, bool is_wary) {
   lc_fill(sequence->constraints.m, 0, self->penalty);
   self->easing = FIRST_EASING;
   self->has_ceiling = false;
-  if (is_wary) self->reach = lc_max(WARIER * self->reach, CLOSE / 10);
+  if (is_wary)
+    self->reach = lc_max(self->reach / LC_STRIDE, LC_NEAR_LIMIT / LC_DECADE);
 }
 
 /* Each slack minimises the merit, and ends where the linearised row has it. */
@@ -139,7 +134,7 @@ void lc_merit_set_ceilings(const lc_sequence *sequence) {
     const double now =
         fabs(lc_violation(constraints, i, linearised->excess[i]));
     const double most = now + self->reach * linearised->unit[i];
-    const bool is_close = now <= CLOSE * linearised->unit[i];
+    const bool is_close = now <= LC_NEAR_LIMIT * linearised->unit[i];
     self->ceiling[i] = is_close || !self->has_ceiling
                            ? most
                            : lc_clamp(self->ceiling[i], now, most);
@@ -189,7 +184,7 @@ lc_step lc_merit_search(lc_sequence *sequence) {
       merit_at(sequence, walk->at.f, sequence->linearised->excess, 0);
   const double blur = LC_ABOVE_NOISE * lc_sequence_noise(sequence);
   lc_step step = {1, 0, false};
-  while (step.length >= SHORTEST_STEP && slope <= blur) {
+  while (step.length >= LC_NO_STEP && slope <= blur) {
     if (!lc_objective_may_go_on(walk->model.objective)) break;
     const double promised = -step.length * slope;
     if (promised <= blur && step.halvings > 0) break;

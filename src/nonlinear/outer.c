@@ -12,10 +12,6 @@
 #include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
-/* Steps in a row that may be shorter than CREEPING, or lost in the noise. */
-enum { MOST_POOR_STEPS = 4 };
-static const double CREEPING = 1e-3;
-
 typedef struct {
   lc_sequence sequence;
   lc_major major;
@@ -34,7 +30,8 @@ static bool constraints_respond(void *data, const double *x, const double *z) {
   if (!lc_constraints_evaluate(constraints, z)) return true;
   for (int i = 0; i < constraints->m; i++) {
     const double size = fabs(before[i]) + lc_limit_size(constraints, i);
-    if (size > 0 && fabs(constraints->excess[i] - before[i]) > LC_FLAT * size)
+    if (size > 0 &&
+        fabs(constraints->excess[i] - before[i]) > LC_SLIGHT_CHANGE * size)
       return true;
   }
   return false;
@@ -51,7 +48,8 @@ static lc_status start(lc_sequence *self) {
   if (status == LC_UNDEFINED_START &&
       lc_constraints_evaluate(&self->constraints, run->result->x)) {
     lc_problem *moved = lc_clone(run->presolve->problem, 1, sizeof *moved);
-    moved->start = lc_minimise_violation(self, run->result->x, 0, LC_DEPTH).x;
+    moved->start =
+        lc_minimise_violation(self, run->result->x, 0, LC_SHORT_MOVE).x;
     run->presolve->problem = moved;
     status = lc_start(run);
   }
@@ -95,11 +93,11 @@ static bool finds_ray(lc_sequence *self) {
 static bool step(outer_run *outer) {
   lc_sequence *self = &outer->sequence;
   const lc_walk *walk = &self->run.walk;
-  if (outer->poor_steps >= MOST_POOR_STEPS ||
+  if (outer->poor_steps >= LC_PATIENCE ||
       outer->stepped++ >= lc_overdue(walk->model.n) || !lc_take_step(self)) {
     return false;
   }
-  const bool is_poor = !walk->step.resolved || walk->step.length < CREEPING;
+  const bool is_poor = !walk->step.resolved || walk->step.length < LC_EXPLORED;
   outer->poor_steps = is_poor ? outer->poor_steps + 1 : 0;
   return true;
 }

@@ -3,12 +3,6 @@
 #include "nonlinear/sqp.h"
 #include "nonlinear/subproblem.h"
 
-enum { MOST_RESTORATIONS = 12 };
-
-/* The first restoration cuts the violations to this share, the next to its
- * square, and so on. */
-static const double RESTORED = 0.1;
-
 /* A constraint with no slope at its root, such as a square, has no allowance
  * there. What is left of its violation is then no evidence of a conflict. */
 static bool is_lost_in_range(const lc_linearised *linearised) {
@@ -26,9 +20,9 @@ static bool is_lost_in_range(const lc_linearised *linearised) {
  * constraints, and the way from the start ends at one too. */
 lc_status lc_restore(lc_sequence *self, lc_restoration *state) {
   lc_walk *walk = &self->run.walk;
-  if (state->count++ >= MOST_RESTORATIONS) return LC_STALLED;
-  const lc_result found =
-      lc_minimise_violation(self, walk->at.x, pow(RESTORED, state->count), 0);
+  if (state->count++ >= LC_MOST_RESTARTS) return LC_STALLED;
+  const lc_result found = lc_minimise_violation(
+      self, walk->at.x, pow(LC_CONTRACTION, state->count), 0);
   if (lc_is_a_limit(found.status)) return found.status;
   const bool is_stuck = !lc_jump_toward(self, found.x);
   const bool is_dead_end = is_stuck || (found.status != LC_STOPPED &&

@@ -39,7 +39,7 @@ static inline double lc_sequence_scale(const lc_sequence *self) {
   const lc_iterate *at = &self->run.walk.at;
   const double slopes = lc_dot_terms(self->steps.n, at->g, at->size);
   return lc_min(self->highest - self->lowest,
-                lc_max(fabs(at->f), LC_FLAT * slopes));
+                lc_max(fabs(at->f), LC_SLIGHT_CHANGE * slopes));
 }
 
 /* How much f can change within the variables' extents. */

@@ -8,25 +8,6 @@
 #include "nonlinear/merit.h"
 #include "nonlinear/standing.h"
 
-/* The solver takes over when a step promises this share of the scale of f. Its
- * own steps are then too short for the error of the linearisation to matter. */
-static const double SETTLED = 1e-11;
-
-/* A Lagrangian often curves downward, and damped updates then lengthen the next
- * step. If this one was already cut to this share, the metric is forgotten. */
-static const double OVERSHOT = 0.3;
-
-/* Differences turn to second order at this share. */
-static const double PRECISE_FROM = 1e-6;
-
-/* With fewer variables the metric is cheaper than a band. */
-enum { LEAST_BANDED = 50 };
-
-/* A Lagrangian may be indefinite across the constraints, even at the answer.
- * The shift that makes it definite then slows the steps, and is borne for so
- * many. */
-enum { MOST_SHIFTED = 20 };
-
 static void build_rule(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_region *region = &self->linearised->region;
@@ -91,7 +72,7 @@ void lc_begin_steps(lc_sequence *self) {
 static void seek_band(lc_sequence *self) {
   lc_run *run = &self->run;
   run->review_at = INT_MAX;
-  if (self->steps.n < LEAST_BANDED ||
+  if (self->steps.n < LC_METRIC_PRICE ||
       !lc_suits_probes(self->constraints.quality) ||
       !lc_suits_probes(run->walk.model.gradient)) {
     return;
@@ -104,12 +85,16 @@ static void seek_band(lc_sequence *self) {
   if (run->matrix != NULL) build_rule(self);
 }
 
+/* A Lagrangian may be indefinite across the constraints, even at the answer.
+ * The shift that makes it definite then slows the steps, and is not borne for
+ * ever. */
 static void review_rule(lc_sequence *self) {
   lc_run *run = &self->run;
   if (self->has_estimates && run->walk.iterations >= run->review_at)
     seek_band(self);
   if (run->matrix == NULL) return;
-  if (lc_matrix_is_discredited(run->matrix) || self->shifted > MOST_SHIFTED) {
+  if (lc_matrix_is_discredited(run->matrix) ||
+      self->shifted > LC_LONG_PATIENCE) {
     self->shifted = 0;
     run->matrix = NULL;
     run->review_at = 4 * run->walk.iterations + 1;
@@ -198,9 +183,9 @@ bool lc_steps_have_settled(lc_sequence *self) {
                LC_NEARLY_MET * lc_allowance(linearised, i);
   }
   const double scale = lc_sequence_scale(self);
-  if (gain <= PRECISE_FROM * scale) lc_refine_gradient(&walk->model);
-  return is_near &&
-         gain <= SETTLED * scale + LC_ABOVE_NOISE * lc_sequence_noise(self);
+  if (gain <= LC_FINE_CHANGE * scale) lc_refine_gradient(&walk->model);
+  return is_near && gain <= LC_NEGLIGIBLE * scale +
+                                LC_ABOVE_NOISE * lc_sequence_noise(self);
 }
 
 bool lc_take_step(lc_sequence *self) {
@@ -215,7 +200,9 @@ bool lc_take_step(lc_sequence *self) {
   lc_linearised_add(self->linearised, -1, self->u, walk->y);
   const lc_move move = {&walk->at,   walk->s, walk->y,
                         step.length, true,    step.resolved};
-  if (step.length < OVERSHOT && self->run.newton == NULL &&
+  /* A Lagrangian often curves downward, and damped updates then lengthen the
+   * next step. If this one was already cut deeply, the metric is forgotten. */
+  if (step.length < LC_DEEP_CUT && self->run.newton == NULL &&
       lc_dot(walk->model.n, walk->s, walk->y) <= 0) {
     walk->rule->restart(walk->rule, NULL);
   } else {
@@ -250,7 +237,7 @@ bool lc_jump_toward(lc_sequence *self, const double *x) {
   if (lc_jump_to(self, x)) return true;
   double *nearer = walk->direction.target;
   lc_subtract(walk->model.n, x, walk->at.x, nearer);
-  lc_region_move(walk->model.region, walk->at.x, 1 - LC_BOUNDARY_GAP, nearer,
+  lc_region_move(walk->model.region, walk->at.x, LC_TO_BOUNDARY, nearer,
                  nearer);
   return lc_jump_to(self, nearer);
 }

@@ -1,17 +1,5 @@
 #include "nonlinear/standing.h"
 
-/* The curvature was measured for the right multipliers if they then change by
- * no more than this share. */
-static const double SAME_MULTIPLIERS = 1e-2;
-
-/* The most that the terms of J'u may exceed those of f. The error of a
- * differenced Jacobian, or the rounding of a stated one, is then still a small
- * share of the gradient. */
-static const double MOST_DIFFERENCED = 1e6, MOST_STATED = 1e8;
-
-/* The share of a differenced gradient that may be its own error. */
-static const double UNEXPLAINED = 1e-2;
-
 /* The earlier tries after which a looser test will do. */
 enum { LOOSE_FROM = 2 };
 
@@ -30,10 +18,11 @@ static bool adopt_multipliers(lc_sequence *self, const lc_result *found) {
   return lc_all_finite(self->constraints.m, found->multiplier.row + own);
 }
 
+/* The Jacobian's error, times u, must stay a small share of the gradient. */
 bool lc_multipliers_are_moderate(const lc_sequence *self, const double *u) {
   const double variation = lc_sequence_variation(self);
   const double most =
-      self->constraints.quality.is_exact ? MOST_STATED : MOST_DIFFERENCED;
+      self->constraints.quality.is_exact ? 1 / LC_HALF_DIGITS : LC_CANCELLATION;
   return variation == 0 ||
          lc_dot_terms(self->constraints.m, u, self->linearised->unit) <=
              most * variation;
@@ -52,7 +41,8 @@ bool lc_best_is_as_good(const lc_sequence *self, const lc_result *found,
   const lc_iterate *best = &self->best;
   bool is_near = true;
   for (int j = 0; j < self->steps.n; j++)
-    is_near &= fabs(best->x[j] - found->x[j]) <= LC_DEPTH * best->extent[j];
+    is_near &=
+        fabs(best->x[j] - found->x[j]) <= LC_SHORT_MOVE * best->extent[j];
   return found->status == LC_OPTIMAL && is_near &&
          fabs(best->f - found->value) <= tolerated(self, tries);
 }
@@ -76,7 +66,7 @@ static bool multipliers_held(const lc_sequence *self) {
     change += fabs(found[i] - self->u[i]) * self->linearised->unit[i];
     size += fabs(found[i]) * self->linearised->unit[i];
   }
-  return change <= SAME_MULTIPLIERS * size +
+  return change <= LC_AGREES_CLOSELY * size +
                        self->run.settings->tol * lc_sequence_scale(self);
 }
 
@@ -92,7 +82,7 @@ static bool explains_gradient(const lc_sequence *self) {
                        LC_NEGLIGIBLE * (self->highest - self->lowest);
   return walk->has_direction &&
          lc_weighted_norm(n, walk->kkt.residual, at->extent) <=
-             UNEXPLAINED * (own + lc_sequence_scale(self)) + error;
+             LC_AGREES_CLOSELY * (own + lc_sequence_scale(self)) + error;
 }
 
 /* The answer must meet the constraints themselves, with the multipliers that it

@@ -31,8 +31,6 @@ typedef struct {
   double *step, *w, *shift, *work;
 } active_set;
 
-enum { REFINEMENTS = 4, PIVOTS_PER_CONSTRAINT = 20, PIVOTS_PER_POLL = 16 };
-
 /* Nearly dependent rows can hand their rounding back and forth for ever. */
 enum { MOST_TRANSFERS = 500 };
 
@@ -121,7 +119,7 @@ static double transform_normal(active_set *set, constraint c) {
 }
 
 static void count_pivot(active_set *set) {
-  if (++set->base.pivots % PIVOTS_PER_POLL == 0) {
+  if (++set->base.pivots % LC_STEPS_PER_POLL == 0) {
     lc_may_go_on(set->base.workspace->watch);
   }
 }
@@ -233,7 +231,7 @@ static void solve_on_face(active_set *set) {
   lc_axpy(q, 1, set->step, set->w);
   lc_factor_solve(&set->factor, set->w);
   for (int k = 0; k < q; k++) set->u[k] = -(set->u[k] + set->w[k]);
-  for (int pass = 0; pass < REFINEMENTS; pass++) {
+  for (int pass = 0; pass < LC_FEW_TRIES; pass++) {
     if (close_gaps(set, set->w)) break;
   }
 }
@@ -427,7 +425,7 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
 
   /* The point is updated as constraints enter, and rounding builds up. So it is
    * solved for anew before either verdict is believed. */
-  const double most_pivots = PIVOTS_PER_CONSTRAINT * (5.0 + set->n + set->m);
+  const double most_pivots = LC_PIVOTS_PER_ROW * (5.0 + set->n + set->m);
   int solved_at = self->pivots;
   while (self->pivots < most_pivots && set->transfers < MOST_TRANSFERS &&
          in_time(set)) {

@@ -22,32 +22,19 @@ struct lc_barrier {
       *regularisation; /* m: `regularisation` is without the ridge */
 };
 
-enum { MOST_STEPS = 200, MOST_IDLE_STEPS = 8, MOST_SHORT_STEPS = 3 };
+/* The most steps, in all and near the end without halving the error. */
+enum { MOST_STEPS = 200, MOST_IDLE_STEPS = 8 };
 
-/* Steps stop this share of the way to the boundary. Below the second share a
- * step is short, and below the third it is none. */
-static const double TO_BOUNDARY = 0.995, SHORT_STEP = 0.1, NO_STEP = 1e-7;
-
-/* In units, the curvature that is added to each variable, and the most
- * regularisation. */
-static const double REGULARISATION = 1e-10;
+/* The fraction to the boundary: nearer than a step of f may go. */
+static const double TO_BOUNDARY = 0.995;
 
 /* Misses are held at this share of s u. If they closed sooner, a region with no
  * interior would send its multipliers to infinity. */
 static const double LAG = 1e-2;
 
-/* A step is refined until its error is this share of the misses. */
-static const double REFINED = 0.1;
-
-/* Once s u has grown by this factor, the start was too timid by as much. */
-static const double GROWTH = 10;
-
-/* Errors below the first share regularisation an estimate, and below the second
- * one that shows the face. Near the end, full steps should halve them. */
+/* Errors below the first share give an estimate, and below the second one that
+ * shows the face. Near the end, full steps should halve them. */
 static const double ROUGH = 1e-3, RELIABLE = 1e-6, NEAR_END = 1e-2;
-
-/* A rough task may move this many times further than it must. */
-static const double ROUGH_REACH = 30;
 
 lc_barrier *lc_barrier_new(const lc_region *region) {
   lc_barrier *self = lc_allocate(1, sizeof *self);
@@ -132,7 +119,8 @@ static bool factor(lc_barrier *self) {
   const double *unit = at->unit;
   double *weight = at->weight;
   for (int j = 0; j < n; j++) {
-    weight[j] = 1 / at->task->weight[j] + REGULARISATION / (unit[j] * unit[j]);
+    weight[j] =
+        1 / at->task->weight[j] + LC_LEAST_CURVATURE / (unit[j] * unit[j]);
   }
   lc_fill(at->m, 0, self->regularisation);
   for (int k = 0; k < at->count; k++) {
@@ -149,7 +137,7 @@ static bool factor(lc_barrier *self) {
     if (self->regularisation[i] == 0 && isnan(at->h[i])) continue;
     const double ridge =
         lc_min(lc_saddle_ridge(self->saddle, i, weight, LC_RIDGE_LEAST),
-               REGULARISATION * unit[n + i] * unit[n + i]);
+               LC_LEAST_CURVATURE * unit[n + i] * unit[n + i]);
     at->regularisation[i] += lc_max(self->relief * ridge, DBL_MIN);
   }
   return lc_saddle_factor(self->saddle, weight, at->regularisation);
@@ -160,7 +148,8 @@ static bool factor(lc_barrier *self) {
 static void solve(lc_barrier *self, double mean) {
   const lc_pairs *at = &self->at;
   const lc_goal goal = {self->side, self->regularisation, at->unit + at->n,
-                        REFINED * lc_max(self->miss, LAG * mean / self->force)};
+                        LC_CONTRACTION *
+                            lc_max(self->miss, LAG * mean / self->force)};
   lc_copy(at->m, self->dy, self->side);
   lc_saddle_solve(self->saddle, self->change, self->dy);
   if (!lc_refine(self->refinement, self->saddle, goal, self->change,
@@ -244,7 +233,7 @@ static bool step(lc_barrier *self, double mean) {
   const double primal = lc_min(TO_BOUNDARY * t.primal, 1);
   const double dual = lc_min(TO_BOUNDARY * t.dual, 1);
   self->length = lc_min(primal, dual);
-  self->short_steps = self->length < SHORT_STEP ? self->short_steps + 1 : 0;
+  self->short_steps = self->length < LC_POOR_GAIN ? self->short_steps + 1 : 0;
   self->allowance *= 1 - primal * mended;
   lc_axpy(at->n, primal, self->change, at->value);
   lc_pairs_extend(at, at->value);
@@ -254,7 +243,7 @@ static bool step(lc_barrier *self, double mean) {
     p->s += primal * p->ds;
     p->u += dual * p->du;
   }
-  return lc_max(primal, dual) >= NO_STEP;
+  return lc_max(primal, dual) >= LC_NO_STEP;
 }
 
 /* A constraint binds if its slack is the smaller of the pair, or is tiny and
@@ -303,7 +292,7 @@ static bool refutes(lc_barrier *self, const double *y, lc_estimate out) {
 static bool meets_rough_task(lc_barrier *self, errors error, lc_estimate out) {
   const lc_pairs *at = &self->at;
   if (!at->task->is_rough || self->steps == 0 || error.primal >= ROUGH ||
-      self->move > ROUGH_REACH * at->reach) {
+      self->move > LC_DETOUR * at->reach) {
     return false;
   }
   export_point(at, at->work);
@@ -316,13 +305,13 @@ static bool meets_rough_task(lc_barrier *self, errors error, lc_estimate out) {
 /* A start that was too near the boundary makes s u grow, or the steps jam. */
 static bool starts_again(lc_barrier *self, double mean) {
   lc_pairs *at = &self->at;
-  const bool jams = self->is_warm && self->short_steps > MOST_SHORT_STEPS;
-  if (!jams && !(mean > GROWTH * at->mean)) return false;
+  const bool jams = self->is_warm && self->short_steps > LC_IDLE_STEPS;
+  if (!jams && !(mean > LC_DECADE * at->mean)) return false;
   if (self->is_warm) {
     lc_pairs_start_cold(at, self->saddle);
   } else {
-    const double move = GROWTH * lc_max(self->move, at->mean / at->force);
-    lc_pairs_centre(at, move, GROWTH * lc_max(self->force, move));
+    const double move = LC_DECADE * lc_max(self->move, at->mean / at->force);
+    lc_pairs_centre(at, move, LC_DECADE * lc_max(self->force, move));
   }
   self->is_warm = false;
   self->allowance = self->last_mean = at->mean;
@@ -361,7 +350,7 @@ lc_barrier_outcome lc_barrier_advance(lc_barrier *self, double accuracy,
       break;
     } else if (!step(self, error.mean)) {
       if (!self->is_warm) break;
-      self->short_steps = MOST_SHORT_STEPS + 1;
+      self->short_steps = LC_IDLE_STEPS + 1;
     }
   }
   if (isinf(best)) export(self, out);

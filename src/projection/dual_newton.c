@@ -26,12 +26,6 @@ struct lc_dual_newton {
   double attainable; /* the miss, in roundings, that dependent rows allow */
 };
 
-/* A refined move may miss the rows by this share of its length. */
-static const double FACE_ERROR = 1e-13;
-
-/* Steps without progress that show the rest of a miss to be rounding. */
-enum { IDLE_STEPS = 3 };
-
 static void clip(lc_dual_newton *dual) {
   const double *lower = dual->region->lower, *upper = dual->region->upper;
   for (int j = 0; j < dual->n; j++) {
@@ -139,7 +133,7 @@ static void solve(lc_dual_newton *dual, double *r) {
 static bool refine(lc_dual_newton *dual, const double *side, double *move) {
   lc_fill(dual->m, 0, dual->delta);
   return lc_refine(dual->workspace->refinement, dual->workspace->saddle,
-                   (lc_goal){.side = side, .tolerance = FACE_ERROR}, move,
+                   (lc_goal){.side = side, .tolerance = LC_DEPENDENT}, move,
                    dual->delta);
 }
 
@@ -216,12 +210,12 @@ lc_outcome lc_dual_newton_run(lc_dual_newton *dual, const lc_task *task,
     const double worst = measure(dual);
     idle = worst < best / 2 ? 0 : idle + 1;
     best = lc_min(worst, best);
-    if (idle >= IDLE_STEPS && worst <= LC_ROW_EXCUSED) {
+    if (idle >= LC_IDLE_STEPS && worst <= LC_ROW_EXCUSED) {
       dual->attainable = lc_min(2 * worst, LC_ROW_EXCUSED);
     }
     if (worst <= lc_max(dual->attainable, LC_ROW_EXACT)) return LC_PROJECTED;
 
-    crawling = crawling || (idle >= IDLE_STEPS && factor_is_current(dual));
+    crawling = crawling || (idle >= LC_IDLE_STEPS && factor_is_current(dual));
     const bool refined = idle > 0 && worst > LC_ROW_EXCUSED &&
                          factor_is_current(dual) && t > 0.5;
     if (!factor(dual)) break;

@@ -14,10 +14,6 @@ struct lc_faces {
   double *u, *regularisation, *du; /* m */
 };
 
-/* The walk may cycle, so it ends after a few steps that leave no fewer
- * constraints to change. */
-enum { REFINEMENTS = 4, IDLE_STEPS = 3 };
-
 lc_faces *lc_faces_new(const lc_region *region, lc_saddle *saddle) {
   lc_faces *self = lc_allocate(1, sizeof *self);
   const int n = region->n, m = region->m;
@@ -98,7 +94,7 @@ static double measure(lc_faces *self) {
 /* Refinement removes the regularisation of the rows. False if they conflict. */
 static bool solve_on_face(lc_faces *self) {
   double miss = measure(self), before = INFINITY;
-  for (int pass = 0; pass < REFINEMENTS; pass++) {
+  for (int pass = 0; pass < LC_FEW_TRIES; pass++) {
     lc_saddle_solve(self->saddle, self->dz, self->du);
     lc_axpy(self->n, 1, self->dz, self->z);
     lc_axpy(self->m, 1, self->du, self->u);
@@ -177,6 +173,8 @@ static void export(const lc_faces *self, lc_estimate out) {
   lc_copy(self->m, self->u, out.u);
 }
 
+/* The walk may cycle, so it ends after a few steps that leave no fewer
+ * constraints to change. */
 bool lc_faces_run(lc_faces *self, const lc_task *task, double budget,
                   lc_estimate estimate, int *steps) {
   self->task = task;
@@ -195,7 +193,7 @@ bool lc_faces_run(lc_faces *self, const lc_task *task, double budget,
     if (released == 0) continue;
     idle = held + released < fewest ? 0 : idle + 1;
     if (idle == 0) fewest = held + released;
-    if (idle > IDLE_STEPS) break;
+    if (idle > LC_IDLE_STEPS) break;
   }
   return false;
 }

@@ -2,11 +2,6 @@
 
 #include "algebra/memory.h"
 
-enum { SPARE_ROUNDS = 40 };
-
-/* The centre is at most this many depths away. */
-static const double FURTHEST = 30;
-
 lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
   lc_interior *interior = lc_allocate(1, sizeof *interior);
   const int count = region->m + region->n;
@@ -61,7 +56,7 @@ static void learn_from_conflict(lc_interior *interior, const double *y,
     const double demand = weight[k] * interior->wanted[k];
     members += demand > 0;
     /* The gap and its rounding could hide a real slack in a lesser member. */
-    if (!thin || doubt > LC_FLAT * demand) continue;
+    if (!thin || doubt > LC_SLIGHT_TERM * demand) continue;
     pinned++;
     if (k < m) {
       hull->is_equality[k] = true;
@@ -90,7 +85,7 @@ static void set_centre(lc_interior *interior, const double *x,
   const int n = interior->hull.n;
   double *way = interior->work;
   lc_subtract(n, interior->projector->point, x, way);
-  const double share = FURTHEST * depth / lc_relative_norm(n, way, size);
+  const double share = LC_DETOUR * depth / lc_relative_norm(n, way, size);
   lc_region_move(&interior->hull, x, lc_min(share, 1), way, interior->centre);
 }
 
@@ -99,7 +94,7 @@ bool lc_interior_find(lc_interior *interior, const double *x,
   const int n = interior->hull.n, m = interior->hull.m;
   lc_projector *projector = interior->projector;
   fix_narrow_bounds(&interior->hull, x);
-  for (int round = 0, breakdowns = 0; round < m + n + SPARE_ROUNDS; round++) {
+  for (int round = 0, breakdowns = 0; round < m + n + LC_MOST_TRIALS; round++) {
     shrink(interior, size, depth);
     const lc_outcome outcome =
         lc_project_afresh(projector, &interior->shrunk, x);

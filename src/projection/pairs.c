@@ -123,7 +123,7 @@ void lc_pairs_start_cold(lc_pairs *self, lc_saddle *saddle) {
     const double excess = p->sign * self->value[p->node] - p->h;
     move = lc_max(excess / self->unit[p->node], move);
   }
-  self->reach = lc_max(move, lc_max(LC_NEGLIGIBLE * force, 1 / LC_OVERFLOWING));
+  self->reach = lc_max(move, lc_max(LC_NEGLIGIBLE * force, LC_UNDERFLOWING));
   lc_pairs_centre(self, self->reach, lc_max(force, self->reach));
 }
 
@@ -159,7 +159,7 @@ static double adopt(lc_pairs *self, const double *u) {
 void lc_pairs_start_warm(lc_pairs *self, const double *u) {
   const double gain = adopt(self, u);
   const double rounding = DBL_EPSILON * self->force * self->force;
-  self->mean = lc_max(gain, DBL_EPSILON * rounding + 1 / LC_OVERFLOWING);
+  self->mean = lc_max(gain, DBL_EPSILON * rounding + LC_UNDERFLOWING);
   const double root = sqrt(self->mean);
   for (int k = 0; k < self->count; k++) {
     lc_pair *p = &self->pair[k];

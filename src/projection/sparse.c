@@ -23,14 +23,9 @@ typedef struct {
   bool has_face;     /* the last projection succeeded */
 } sparse;
 
-/* Wasted steps that Newton's method is allowed: before the barrier, while that
- * has more to offer, once it has not, and when nothing else is left. */
-enum {
-  WARM_PATIENCE = 5,
-  FIRST_PATIENCE = 3,
-  MORE_PATIENCE = 20,
-  LAST_PATIENCE = 100
-};
+/* Wasted steps that Newton's method is allowed: before the barrier, once that
+ * has no more to offer, and when nothing else is left. */
+enum { WARM_PATIENCE = 5, MORE_PATIENCE = 20, LAST_PATIENCE = 100 };
 
 /* Steps between faces may cost this many of the barrier's: in place of it, and
  * after it. */
@@ -137,7 +132,7 @@ static bool guess_will_do(sparse *self) {
   lc_copy(self->n, self->estimate.v, self->base.point);
   lc_region_clip(self->task.region, self->base.point);
   return gap_is_closed(self) &&
-         settle(self, self->given, FIRST_PATIENCE) == LC_PROJECTED &&
+         settle(self, self->given, LC_IDLE_STEPS) == LC_PROJECTED &&
          gap_is_closed(self);
 }
 
@@ -179,11 +174,11 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
       return LC_PROJECTED;
     }
     if (self->coupled != NULL && walk_faces(self, FACES_AFTER)) {
-      if (finish(self, FIRST_PATIENCE) == LC_PROJECTED) return LC_PROJECTED;
+      if (finish(self, LC_IDLE_STEPS) == LC_PROJECTED) return LC_PROJECTED;
       continue;
     }
     const bool has_more = has_kept || (stage == 0 && reached == LC_ESTIMATED);
-    const lc_outcome landed = land(self, has_more             ? FIRST_PATIENCE
+    const lc_outcome landed = land(self, has_more             ? LC_IDLE_STEPS
                                          : reached == LC_LOST ? LAST_PATIENCE
                                                               : MORE_PATIENCE);
     if (landed == LC_EMPTY && !has_kept) return LC_EMPTY;
@@ -195,7 +190,7 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
       has_kept = true;
       copy_estimate(self, self->given, self->kept);
     }
-    if (project_warm(self, FIRST_PATIENCE) == LC_PROJECTED) return LC_PROJECTED;
+    if (project_warm(self, LC_IDLE_STEPS) == LC_PROJECTED) return LC_PROJECTED;
   }
   return has_kept ? settle(self, self->kept, LAST_PATIENCE) : LC_BREAKDOWN;
 }

@@ -4,33 +4,15 @@
 #include "rough/cutting_planes.h"
 #include "rough/tangent.h"
 
-/* A round ends after this many planes with no real fall, or this many in all,
- * for each variable and for some more. */
-enum {
-  IDLE_PLANES = 4,
-  MOST_PLANES = 60,
-  MORE_VARIABLES = 8,
-  MOST_ROUNDS = 12
-};
+/* In units: the furthest that one plane moves the point. */
+static const double MOST_REACH = 1e5;
 
-/* Tangents that show the typical slopes. */
-enum { SURVEY = 4 };
+/* The share of the promised fall that doubles the reach. */
+static const double GOOD_GAIN = 0.5;
 
-/* In units: how far one plane moves the point. */
-static const double FIRST_REACH = 1e-2, LEAST_REACH = 1e-8, MOST_REACH = 1e5;
-
-/* Shares of the promised fall: one that is taken, and one that doubles the
- * reach. A plane that misses by the third multiple of it halves the reach. */
-static const double TAKEN = 0.1, GOOD = 0.5, FAR_OUT = 10;
-
-/* A tangent is taken so close that f changes by this share of the promise. */
-static const double BESIDE = 0.1;
-
-/* The least such distance, in extents. Differences must fit within it, so that
- * a close plane has a poor slope, and hides a long valley. Their rounds
- * therefore take turns at the later distances, and settle for less by the last
- * factor. */
-static const double CLOSEST = 1e-12, CLOSEST_DIFFERENCED[] = {1e-5, 1e-7};
+/* Differences must fit within the distance at which a tangent is taken, so a
+ * close plane has a poor slope, and hides a long valley. Their rounds therefore
+ * take turns at two distances, and settle for less by this factor. */
 static const double DIFFERENCED_LOSS = 30;
 
 typedef struct {
@@ -44,14 +26,14 @@ typedef struct {
 static double real_fall(const bundle *self) {
   const lc_iterate *at = &self->at;
   const double scale =
-      lc_max(fabs(at->f), LC_FLAT * (self->model->start_f - at->f));
+      lc_max(fabs(at->f), LC_SLIGHT_CHANGE * (self->model->start_f - at->f));
   return self->share * scale +
          LC_CLEAR_OF_NOISE * DBL_EPSILON * self->planes->slope;
 }
 
 static bool find_tangent(bundle *self, const lc_iterate *near, double radius) {
   return lc_tangent_find(&self->tangent, near,
-                         lc_clamp(radius, self->closest, LC_FLAT));
+                         lc_clamp(radius, self->closest, LC_NEARBY));
 }
 
 /* Starts at the best point, in units over which the variables change f alike,
@@ -62,10 +44,10 @@ static bool start_round(bundle *self) {
   double *unit = self->unit;
   lc_model_take_best(self->model, at);
   lc_fill(n, 0, unit);
-  for (int k = 0; k < SURVEY; k++) {
+  for (int k = 0; k < LC_FEW_TRIES; k++) {
     if (!find_tangent(self, at, 1)) continue;
     for (int j = 0; j < n; j++)
-      unit[j] += fabs(self->tangent.at.g[j]) * at->extent[j] / SURVEY;
+      unit[j] += fabs(self->tangent.at.g[j]) * at->extent[j] / LC_FEW_TRIES;
   }
   double typical = 0;
   const double least = LC_WEAK * lc_norm(n, unit);
@@ -89,36 +71,36 @@ static double try_point(bundle *self, double promised) {
   lc_model_measure(model, trial);
   const lc_iterate *tangent = &self->tangent.at;
   const double radius =
-      BESIDE * promised / lc_dot_terms(model->n, tangent->g, at->extent);
-  if (isnan(trial->f) || !find_tangent(self, trial, radius)) return TAKEN;
+      LC_REAL_PART * promised / lc_dot_terms(model->n, tangent->g, at->extent);
+  if (isnan(trial->f) || !find_tangent(self, trial, radius))
+    return LC_POOR_GAIN;
   lc_planes_add(self->planes, tangent);
   const double fall = at->f - trial->f;
-  if (fall < TAKEN * promised) {
+  if (fall < LC_POOR_GAIN * promised) {
     const double gap = lc_plane_gap(model->n, tangent, at);
     lc_subtract(model->n, trial->x, at->x, trial->g);
     /* If the plane still allows the trial, the step is too short to learn
      * from. */
-    if (gap - lc_dot(model->n, tangent->g, trial->g) > GOOD * promised)
+    if (gap - lc_dot(model->n, tangent->g, trial->g) > GOOD_GAIN * promised)
       return 2;
-    return gap > FAR_OUT * promised ? 0.5 : 1;
+    return gap > LC_DECADE * promised ? 0.5 : 1;
   }
   lc_iterate_copy(model->n, trial, at);
-  return fall > GOOD * promised ? 2 : 1;
+  return fall > GOOD_GAIN * promised ? 2 : 1;
 }
 
 static void run_round(bundle *self) {
-  const int size = self->model->n + MORE_VARIABLES;
-  double reach = FIRST_REACH, marked = self->at.f;
-  for (int k = 0, idle = 0;
-       k < MOST_PLANES * size && idle < IDLE_PLANES * size &&
-       lc_objective_may_go_on(self->model->objective);
+  const double size = lc_overdue(self->model->n);
+  double reach = LC_SHORT_MOVE, marked = self->at.f;
+  for (int k = 0, idle = 0; k < LC_MOST_RESTARTS * size && idle < size &&
+                            lc_objective_may_go_on(self->model->objective);
        k++, idle++) {
     const double promised =
         lc_planes_minimise(self->planes, &self->at, reach, self->trial.x);
     const bool is_slight = promised <= real_fall(self);
     if (isnan(promised) || (is_slight && reach == MOST_REACH)) return;
-    reach *= is_slight ? FAR_OUT : try_point(self, promised);
-    reach = lc_clamp(reach, LEAST_REACH, MOST_REACH);
+    reach *= is_slight ? LC_DECADE : try_point(self, promised);
+    reach = lc_clamp(reach, LC_LEAST_MOVE, MOST_REACH);
     if (self->at.f < marked - real_fall(self)) {
       marked = self->at.f;
       idle = 0;
@@ -137,8 +119,10 @@ bool lc_cross_kinks(lc_model *model, double share) {
   self.tangent = lc_tangent_new(model, &self.at);
   const bool differenced = !model->gradient.is_exact;
   if (differenced) self.share *= DIFFERENCED_LOSS;
-  for (int round = 0, idle = 0; round < MOST_ROUNDS; round++) {
-    self.closest = differenced ? CLOSEST_DIFFERENCED[round % 2] : CLOSEST;
+  for (int round = 0, idle = 0; round < LC_MOST_RESTARTS; round++) {
+    self.closest = !differenced     ? LC_PROBE_LEAST
+                   : round % 2 == 0 ? LC_CHECK_STEP
+                                    : LC_FIRST_ORDER_MOVE;
     if (!start_round(&self)) break;
     const double before = self.at.f;
     run_round(&self);

@@ -6,9 +6,6 @@
 
 #include "model/model.h"
 
-/* Its work for each plane grows as n^2, and the planes needed as n. */
-enum { LC_LARGEST_BUNDLE = 300 };
-
 /* What it finds is left as the objective's best point. True if it ended because
  * a fresh model found no fall of more than this share of f. */
 bool lc_cross_kinks(lc_model *model, double share);

@@ -4,14 +4,9 @@
 #include "curvature/resolution.h"
 #include "model/response.h"
 
-/* Rungs are half a decade apart, from this many extents. Further out than the
- * last, rounding alone can change f. */
-static const double FIRST_RUNG = 0.1;
-enum { RUNGS = 15 };
-
-/* An error in the direction makes f grow tenfold from one rung to the next. The
- * edge of a plateau is steeper by this factor. */
-static const double ABRUPT = 1e3;
+/* Rungs are half a decade apart. Beyond this many, rounding alone can change
+ * f. */
+enum { CLEAN_RUNGS = 15 };
 
 bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
   const int n = model->n;
@@ -24,19 +19,21 @@ bool lc_is_plateau_along(lc_model *model, const lc_iterate *at, double *d) {
                       lc_relative_norm(n, d, model->region->scale)),
            d);
   for (int side = 0; side < 2; side++) {
-    const double room = LC_ROOM_USED * lc_region_room(model->region, at->x, d);
+    const double room =
+        LC_TO_BOUNDARY * lc_region_room(model->region, at->x, d);
     double before = 0;
-    for (int k = 0; k < RUNGS; k++) {
-      const double t = FIRST_RUNG * pow(10, k / 2.0);
+    for (int k = 0; k < CLEAN_RUNGS; k++) {
+      const double t = LC_PLATEAU_WIDTH * pow(10, k / 2.0);
       if (t > room) break;
       const double change = fabs(lc_value_along(model, at->x, t, d, x) - at->f);
       if (!(change <= slight)) {
-        has_edge = has_edge || change > ABRUPT * (before + slight);
+        /* An error in d makes f grow only tenfold from one rung to the next. */
+        has_edge = has_edge || change > LC_FAR_BEYOND * (before + slight);
         break;
       }
       is_constant = true;
       before = change;
-      if (k + 1 == RUNGS) lc_look_far(model, at, d, t, x);
+      if (k + 1 == CLEAN_RUNGS) lc_look_far(model, at, d, t, x);
     }
     lc_scale(n, -1, d);
   }

@@ -10,7 +10,7 @@ enum {
   POINTS_PER_VARIABLE = 8,
   MOST_POINTS = 200,
   ELITE_SHARE = 4, /* one in this many is kept */
-  MOST_GENERATIONS = 60,
+
   QUIET_GENERATIONS = 6
 };
 
@@ -93,9 +93,8 @@ void lc_cross_entropy(lc_model *model, const lc_region *part,
                 .value = lc_doubles(count),
                 .order = lc_ints(count)};
   lc_copy(self.n, from->x, centre);
-  for (int k = 0, quiet = 0;
-       k < MOST_GENERATIONS && quiet < QUIET_GENERATIONS &&
-       lc_objective_may_go_on(model->objective);
+  for (int k = 0, quiet = 0; k < LC_MOST_TRIALS && quiet < QUIET_GENERATIONS &&
+                             lc_objective_may_go_on(model->objective);
        k++) {
     sample(&self, k == 0 ? from->extent : NULL);
     select_elite(&self);

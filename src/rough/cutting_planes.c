@@ -4,9 +4,6 @@
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
-/* At most n + 1 planes are in use at once. The others keep it from cycling. */
-enum { PLANES_PER_VARIABLE = 4, SPARE_PLANES = 20 };
-
 /* The unit of t, in slopes. It is large enough for t^2 to have little
  * effect. */
 static const double HEIGHT = 10;
@@ -30,7 +27,8 @@ static lc_rows widen_rows(const lc_rows *rows, int capacity) {
 lc_planes *lc_planes_new(lc_model *model) {
   const lc_region *inner = model->region;
   const int n = inner->n, m = inner->m;
-  const int capacity = PLANES_PER_VARIABLE * n + SPARE_PLANES;
+  /* At most n + 1 planes are in use at once. The others prevent cycling. */
+  const int capacity = (int)lc_overdue(n);
   lc_planes *self = lc_allocate(1, sizeof *self);
   *self = (lc_planes){.inner = inner,
                       .n = n,

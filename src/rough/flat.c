@@ -4,23 +4,10 @@
 #include "model/response.h"
 #include "rough/combination.h"
 
-/* With gr, no more than this many variables are tried, and the rest go by the
- * last of them. Variables that equalities tie are tried a row at a time, up to
- * the second number, and then together. */
-enum { MOST_TRIED = 12, MOST_GROUPS = 8 };
-
-/* Moves grow by the first factor, from the second number of extents at
- * least. */
-static const double STRIDE = 10, SHORTEST = 1e-9;
-
 /* A step of less than this share of f, as from rounding it to six digits, is
  * left to be treated as noise. It is located by this many bisections. */
 static const double JUMP = 2e-5;
 enum { BISECTIONS = 16 };
-
-/* A plateau that f leaves smoothly counts if it is this many extents wide. A
- * change that grows gradually out of the rounding only shows a small extent. */
-static const double WIDE = 0.1;
 
 typedef struct {
   lc_model *model;
@@ -56,18 +43,21 @@ static response walk_out(search *self, double first) {
   const double extent =
       1 / lc_relative_norm(self->model->n, self->d, at->extent);
   const double room =
-      LC_ROOM_USED * lc_region_room(self->model->region, at->x, self->d);
+      LC_TO_BOUNDARY * lc_region_room(self->model->region, at->x, self->d);
   const double last = lc_min(room, LC_PROBE_MOST * extent);
   double unchanged = 0;
   while (unchanged < last) {
-    const double t = lc_min(unchanged > 0 ? STRIDE * unchanged : first, last);
+    const double t =
+        lc_min(unchanged > 0 ? LC_DECADE * unchanged : first, last);
     const double change = change_at(self, t);
     if (isnan(change)) break;
     if (change > self->rounding) {
       const bool is_large = change > JUMP * self->scale;
       if (unchanged == 0) return is_large ? STEEP : SMOOTH;
       if (is_large && jumps_between(self, unchanged, t)) return JUMPS;
-      if (unchanged <= WIDE * extent) return UNSEEN;
+      if (unchanged <= LC_PLATEAU_WIDTH * extent) return UNSEEN;
+      /* A change that grows gradually out of the rounding shows a small
+       * extent. */
       return change > LC_SIGNAL_MOST * self->rounding ? CONSTANT : GRADUAL;
     }
     unchanged = t;
@@ -91,7 +81,8 @@ static bool is_flat_along(search *self) {
       lc_weighted_length(n, self->d, self->model->hessian_diagonal);
   const double responds =
       sqrt(LC_SIGNAL_MOST * self->rounding) / (root + DBL_MIN);
-  const double first = lc_clamp(responds, SHORTEST * extent, LC_FLAT * extent);
+  const double first =
+      lc_clamp(responds, LC_LEAST_MOVE * extent, LC_NEARBY * extent);
   for (int side = 0; side < 2; side++) {
     const response seen = walk_out(self, first);
     if (seen == SMOOTH) break;
@@ -143,7 +134,7 @@ static void try_group(search *self, const bool *group) {
   lc_model *model = self->model;
   const lc_iterate *at = self->at;
   const lc_region part = lc_flat_region(model->region, group, at->x);
-  if (!lc_model_step_within(model, &part, at->x, at->extent, LC_DEPTH,
+  if (!lc_model_step_within(model, &part, at->x, at->extent, LC_SHORT_MOVE,
                             self->d) ||
       !is_flat_along(self)) {
     return;
@@ -169,7 +160,8 @@ static void try_tied(search *self, bool *is_tied) {
     if (!is_quiet) continue;
     for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
       all[rows->index[k]] = true;
-    if (groups++ >= MOST_GROUPS || self->model->gradient.is_exact) continue;
+    if (groups++ >= LC_FEW_VARIABLES || self->model->gradient.is_exact)
+      continue;
     memset(group, 0, region->n);
     for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
       group[rows->index[k]] = true;
@@ -192,6 +184,8 @@ static bool has_room(const search *self) {
   return room > LC_EXPLORED;
 }
 
+/* With gr only a few variables are tried, and the rest go by the last of
+ * them. */
 static void try_singly(search *self) {
   lc_model *model = self->model;
   const lc_iterate *at = self->at;
@@ -207,7 +201,7 @@ static void try_singly(search *self) {
   bool is_flat = false;
   for (int j = first, tried = 0; j < n; j++) {
     if (is_tied[j] || !may_be_flat(self, j)) continue;
-    if (tried++ < MOST_TRIED || !model->gradient.is_exact) {
+    if (tried++ < LC_FEW_VARIABLES || !model->gradient.is_exact) {
       lc_fill(n, 0, self->d);
       self->d[j] = at->extent[j];
       is_flat = has_room(self) && is_flat_along(self);

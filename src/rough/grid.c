@@ -3,17 +3,14 @@
 #include "algebra/memory.h"
 
 /* Rungs are half a decade apart, out to this many on each side. Between two
- * bounds there are also some evenly spaced ones. */
-enum { RUNGS = 20, EVEN_RUNGS = 16 };
+ * bounds as many are evenly spaced. Then come the random draws. */
+enum { RUNGS = 20, DRAWS = 300 };
 
-enum { MOST_SINGLE = 8, MOST_SWITCHES = 4, DRAWS = 300 };
+/* The search visits about this many entries of the rows and the point. */
+static const double MOST_WORK = 2e5;
 
-/* The search visits no more entries of the rows and the point than this, though
- * it always has the second number of trials. */
-static const double MOST_WORK = 2e5, LEAST_TRIALS = 4;
-
-/* The move, in extents, that shows whether a variable would leave its zero. */
-static const double NUDGE = 1e-7, NUDGE_GROWTH = 4;
+/* So many switches are nudged, ever further by this factor. */
+enum { MOST_SWITCHES = 4, NUDGE_GROWTH = 4 };
 
 typedef struct {
   lc_model *model;
@@ -53,8 +50,8 @@ static void try_point(grid *self) {
   if (!(fabs(change) <= lc_model_noise(self->model, at))) return;
   for (int k = 0; k < self->switch_count; k++) {
     const int j = self->switches[k];
-    nudge(self, j, NUDGE * at->extent[j]);
-    nudge(self, j, -NUDGE * at->extent[j]);
+    nudge(self, j, LC_FIRST_ORDER_MOVE * at->extent[j]);
+    nudge(self, j, -LC_FIRST_ORDER_MOVE * at->extent[j]);
   }
 }
 
@@ -76,8 +73,8 @@ static void vary_singly(grid *self, int j) {
   const lc_region *region = self->model->region;
   const double extent = self->at->extent[j];
   const double width = region->upper[j] - region->lower[j];
-  for (int k = 0; k < EVEN_RUNGS && isfinite(width); k++) {
-    try_value(self, j, region->lower[j] + (k + 0.5) * width / EVEN_RUNGS);
+  for (int k = 0; k < RUNGS && isfinite(width); k++) {
+    try_value(self, j, region->lower[j] + (k + 0.5) * width / RUNGS);
   }
   /* A flat variable may have drifted far above its scale. */
   const int drift = (int)(2 * log10(lc_max(extent / region->scale[j], 1)));
@@ -111,7 +108,7 @@ void lc_search_grid(lc_model *model, const lc_iterate *at,
   const lc_region *region = model->region;
   const int n = model->n;
   const double trials =
-      lc_max(MOST_WORK / (n + region->rows->start[region->m]), LEAST_TRIALS);
+      lc_max(MOST_WORK / (n + region->rows->start[region->m]), LC_FEW_TRIES);
   grid self = {.model = model,
                .at = at,
                .trials = trials,
@@ -120,16 +117,17 @@ void lc_search_grid(lc_model *model, const lc_iterate *at,
   int count = 0;
   for (int j = 0; j < n && self.switch_count < MOST_SWITCHES; j++) {
     const double gap = lc_min(lc_bound_gap(region, at->x, j), fabs(at->x[j]));
-    if (!is_flat[j] && !lc_is_fixed(region, j) && gap < NUDGE * at->extent[j]) {
+    if (!is_flat[j] && !lc_is_fixed(region, j) &&
+        gap < LC_FIRST_ORDER_MOVE * at->extent[j]) {
       self.switches[self.switch_count++] = j;
     }
   }
   for (int j = 0; j < n; j++) {
-    if (is_flat[j] && count++ < MOST_SINGLE && self.trials > 0)
+    if (is_flat[j] && count++ < LC_FEW_VARIABLES && self.trials > 0)
       vary_singly(&self, j);
   }
   self.trials =
-      lc_max(trials / DRAWS, LEAST_TRIALS) * (trials > DRAWS ? DRAWS : 1);
+      lc_max(trials / DRAWS, LC_FEW_TRIES) * (trials > DRAWS ? DRAWS : 1);
   for (int k = 0; k < DRAWS && count > 1 && self.trials > 0; k++) {
     const double decades = 0.5 + k % (RUNGS / 3);
     for (int j = 0; j < n; j++)

@@ -2,20 +2,10 @@
 
 #include "algebra/memory.h"
 
-/* In extents: the first and last steps, and the ray. Steps shrink tenfold. */
-static const double LONGEST = 1e-2, SHORTEST = 1e-13, RAY = 1e-6;
-
-/* Each shrinks the difference by 10 on a kink, by 100 on a curve, and by any
- * amount when it stops reaching a kink. The first two hold to within this
- * factor. */
-static const double LATITUDE = 1.5;
-
-/* A curvature that would change f by this many times its variation, within a
- * variable's size, may be a kink. */
-static const double ENORMOUS = 1e6;
-
-/* The share of its terms by which the slope along the ray may be out. */
-static const double BROKEN = 0.01;
+/* A tenfold shorter step shrinks the second difference by 10 on a kink, by 100
+ * on a curve, and by any amount when it stops reaching a kink. The first two
+ * hold to within this factor. */
+static const double RATIO_LATITUDE = 1.5;
 
 /* A random direction that keeps every constraint within reach of the ray. */
 static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
@@ -25,11 +15,12 @@ static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
     const double slack = lc_region_slack(region, i, 1, at->x);
     face.is_equality[i] =
         region->is_equality[i] ||
-        slack <= RAY * lc_row_terms(region->rows, i, at->extent);
+        slack <= LC_TINY_MOVE * lc_row_terms(region->rows, i, at->extent);
     face.rhs[i] = face.is_equality[i] ? 0 : INFINITY;
   }
   for (int j = 0; j < region->n; j++) {
-    const bool held = lc_bound_gap(region, at->x, j) <= RAY * at->extent[j];
+    const bool held =
+        lc_bound_gap(region, at->x, j) <= LC_TINY_MOVE * at->extent[j];
     face.upper[j] = held ? 0 : INFINITY;
     face.lower[j] = -face.upper[j];
     d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
@@ -51,16 +42,16 @@ bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   const double noise =
       LC_VALUE_ROUNDING * (fabs(at->f) + lc_dot_terms(model->n, at->g, at->x));
   int linear = 0, curved = 0; /* ratios of each kind, the second in a row */
-  double t = LONGEST;
-  while (t > SHORTEST) {
+  double t = LC_SHORT_MOVE;
+  while (t > LC_PROBE_LEAST / 2) {
     const double curvature =
         change_at(model, at, t, d, x) + change_at(model, at, -t, d, x);
     if (curvature <= LC_CLEAR_OF_NOISE * noise) break;
     const double ratio = before / curvature;
     before = curvature;
-    if (linear > 1 && ratio > 100 * LATITUDE * LATITUDE) break;
-    linear += fabs(log(ratio / 10)) < log(LATITUDE);
-    curved = fabs(log(ratio / 100)) < log(LATITUDE) ? curved + 1 : 0;
+    if (linear > 1 && ratio > 100 * RATIO_LATITUDE * RATIO_LATITUDE) break;
+    linear += fabs(log(ratio / 10)) < log(RATIO_LATITUDE);
+    curved = fabs(log(ratio / 100)) < log(RATIO_LATITUDE) ? curved + 1 : 0;
     if (curved > 1) linear = 0;
     t /= 10;
   }
@@ -75,15 +66,16 @@ bool lc_slope_is_broken(lc_model *model, const lc_iterate *at) {
                        curvature);
   const double variation = lc_max(fabs(at->f), model->start_f - at->f) +
                            lc_dot_terms(n, at->g, at->size);
-  if (model->gradient.is_exact && curvature <= ENORMOUS * variation)
+  if (model->gradient.is_exact && curvature <= LC_CANCELLATION * variation)
     return false;
 
   double *d = lc_doubles(n), *x = lc_doubles(n);
-  if (!lc_model_random_step(model, at->x, at->extent, RAY, d)) return false;
+  if (!lc_model_random_step(model, at->x, at->extent, LC_TINY_MOVE, d))
+    return false;
   const double half = change_at(model, at, 0.5, d, x);
   const double whole = change_at(model, at, 1, d, x);
   const double doubt =
-      BROKEN * lc_dot_terms(n, at->g, d) +
+      LC_AGREES_CLOSELY * lc_dot_terms(n, at->g, d) +
       LC_CLEAR_OF_NOISE * (fabs(whole - 2 * half) + lc_model_noise(model, at));
   return fabs(4 * half - whole - lc_dot(n, at->g, d)) > doubt;
 }

@@ -3,11 +3,9 @@
 #include "algebra/memory.h"
 #include "rough/cross_entropy.h"
 
-enum { REPEATS = 20 };
-
 /* An inner iteration that starts from its last answer changes f by up to this
- * share. Below the second, the smooth steps do better than a cloud. */
-static const double HARMLESS = 1e-10, SLIGHT = 1e-6;
+ * share. */
+static const double HARMLESS = 1e-10;
 
 typedef struct {
   double mean, deviation;
@@ -31,7 +29,7 @@ bool lc_value_repeats(lc_model *model, const lc_iterate *at) {
 static moments measure(lc_model *model, const double *x) {
   double mean = 0, square = 0;
   int count = 0;
-  for (int k = 0; k < REPEATS; k++) {
+  for (int k = 0; k < LC_SAMPLE_SIZE; k++) {
     const double f = lc_objective_value(model->objective, x), before = mean;
     if (isnan(f)) continue;
     mean += (f - mean) / ++count;
@@ -44,13 +42,13 @@ static moments measure(lc_model *model, const double *x) {
 double lc_minimise_mean(lc_model *model, const lc_iterate *at) {
   const double *x = at->x;
   moments best = measure(model, x);
-  if (best.deviation > SLIGHT * fabs(best.mean)) {
+  if (best.deviation > LC_FINE_CHANGE * fabs(best.mean)) {
     double *centre = lc_doubles(model->n);
     lc_cross_entropy(model, model->region, at, best.deviation, centre);
     const moments found = measure(model, centre);
     /* Of two that the noise cannot tell apart, a slope places one better. */
     const double doubt =
-        2 * hypot(best.deviation, found.deviation) / sqrt(REPEATS);
+        2 * hypot(best.deviation, found.deviation) / sqrt(LC_SAMPLE_SIZE);
     if (found.mean < best.mean + (model->gradient.is_exact ? -doubt : doubt)) {
       best = found;
       x = centre;

@@ -16,7 +16,7 @@ bool lc_tangent_find(lc_tangent *self, const lc_iterate *near, double radius) {
     lc_fill(model->n, 0, self->d);
   }
   lc_stencil_place(self->differencer->stencil, near);
-  lc_axpy(model->n, lc_min(radius / LC_DEPTH, 1),
+  lc_axpy(model->n, lc_min(radius / LC_SHORT_MOVE, 1),
           lc_stencil_inward(self->differencer->stencil), self->d);
   at->f = lc_value_along(model, near->x, 0.5, self->d, at->x);
   lc_model_measure(model, at);

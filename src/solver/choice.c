@@ -6,10 +6,6 @@
  * grown by half. */
 enum { FIRST_REVIEW = 16 };
 
-/* A better metric needs some dozens of gradients itself, so it is sought only
- * if more steps than this seem to remain. */
-static const double FEW_STEPS = 50;
-
 /* A factor of fewer multiplications takes a few hundredths of a second, and is
  * used at once. A dearer one waits until the cheap steps have cost as much as a
  * few. */
@@ -100,13 +96,13 @@ static bool dense_would_pay(const lc_run *run, double remaining) {
   return !run->settings->projection_is_forced && n <= LARGEST_DENSE &&
          (run->pattern == LC_FULL ? steps : steps / HIDDEN_DELAY) >=
              lc_max(price, FIRST_REVIEW) &&
-         remaining >= FEW_STEPS + 2 * price;
+         remaining >= LC_METRIC_PRICE + 2 * price;
 }
 
 static void review_progress(lc_run *run) {
   const double remaining = steps_to_go(run);
   run->review_at = run->walk.iterations + run->walk.iterations / 2;
-  if (remaining <= FEW_STEPS) return;
+  if (remaining <= LC_METRIC_PRICE) return;
   if (!run->has_surveyed) seek_band(run);
   if (run->newton == NULL && dense_would_pay(run, remaining)) {
     run->result->projection = LC_ACTIVE_SET;

@@ -9,13 +9,9 @@
 #include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
-/* Steps allowed that improve neither f nor the residual. A true gradient can
- * still guide them, but a differenced one is as blurred as f. */
-enum { IDLE_STEPS = 30, IDLE_STEPS_DIFFERENCED = 5 };
-
 /* A kink is looked for at this many verdicts, and then at every such
  * multiple. */
-enum { KINK_PATIENCE = 8 };
+enum { KINK_INTERVAL = 8 };
 
 static void find_direction(lc_run *run) {
   lc_walk *walk = &run->walk;
@@ -32,11 +28,13 @@ static void find_direction(lc_run *run) {
   }
 }
 
+/* An exact gradient can guide steps that improve neither f nor the residual.
+ * Any other is as blurred as f. */
 static bool search(lc_run *run) {
   lc_walk *walk = &run->walk;
   const int patience =
-      walk->model.gradient.is_exact ? IDLE_STEPS : IDLE_STEPS_DIFFERENCED;
-  if (run->idle++ >= patience) return false;
+      walk->model.gradient.is_exact ? LC_LONG_PATIENCE : LC_PATIENCE;
+  if (run->idle++ > patience) return false;
   const lc_step step = lc_line_search(
       &walk->model, &walk->at, &walk->direction,
       walk->rule->search(walk->rule, &walk->at, &walk->direction), &walk->next);
@@ -75,8 +73,8 @@ static lc_status judge_step(lc_run *run) {
 static bool is_caught_on_kink(lc_run *run) {
   lc_walk *walk = &run->walk;
   if (++run->verdicts < run->kink_due) return false;
-  run->kink_due = KINK_PATIENCE * run->verdicts;
-  return run->verdicts > 1 && walk->model.n <= LC_LARGEST_BUNDLE &&
+  run->kink_due = KINK_INTERVAL * run->verdicts;
+  return run->verdicts > 1 && walk->model.n <= LC_MODEST_PROBLEM &&
          lc_is_on_kink(&walk->model, &walk->at);
 }
 

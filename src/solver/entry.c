@@ -4,9 +4,6 @@
 #include "model/scaling.h"
 #include "projection/active_set.h"
 
-/* Up to this size the dense solver's n^3 work takes seconds at most. */
-enum { LARGEST_RETRY = 1000 };
-
 /* A conflict that is no more than rounding proves nothing. */
 static lc_status certify(const lc_presolve *presolve, const double *y,
                          lc_result *result) {
@@ -30,7 +27,7 @@ static lc_status enter(const lc_presolve *presolve, const double *unit,
 
   /* The dense solver's proof of a conflict has no row to spare. */
   if (outcome != LC_PROJECTED && result->projection == LC_DUAL_NEWTON &&
-      !settings->projection_is_forced && n <= LARGEST_RETRY &&
+      !settings->projection_is_forced && n <= LC_MEDIUM_PROBLEM &&
       !(*projector)->workspace->watch->expired) {
     result->projection = LC_ACTIVE_SET;
     *projector = lc_active_set_new(region, (*projector)->workspace);

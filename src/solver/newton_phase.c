@@ -5,12 +5,6 @@
 #include "verdict/escape.h"
 #include "verdict/stopping.h"
 
-/* Measurements in a row that may find no progress. Trace amounts take many
- * steps, none of which shows in f. */
-enum { PATIENCE = 4, LOCAL_PATIENCE = 24 };
-
-/* Newton's step must cut the fall to this share, or the curvature is stale. */
-static const double CONTRACTION = 0.1;
 /* A partial measurement is followed by diagonal steps, which converge only
  * linearly. They go on finishing a point that passes while they do this
  * well. */
@@ -74,15 +68,16 @@ static bool consult_curvature(lc_run *run) {
     const bool passes = lc_passes(run->judge, false);
     const bool diagonal = passes && newton->coverage == LC_PARTIAL;
     contracting = newton->fall <=
-                  (diagonal ? DIAGONAL_CONTRACTION : CONTRACTION) * before;
+                  (diagonal ? DIAGONAL_CONTRACTION : LC_CONTRACTION) * before;
     stale = !(contracting && newton->slope < 0) && !passes;
   }
   if (stale) measure(run);
   if (newton->target != NULL)
     lc_copy(run->walk.model.m, run->judge->multiplier,
             run->walk.direction.multiplier);
+  /* Trace amounts take many steps, none of which shows in f. */
   const bool local = newton->coverage == LC_LOCAL;
-  return stale ? run->phase.failures < (local ? LOCAL_PATIENCE : PATIENCE)
+  return stale ? run->phase.failures < (local ? LC_LONG_PATIENCE : LC_PATIENCE)
                : contracting;
 }
 
@@ -156,7 +151,8 @@ static lc_status recover(lc_run *run, bool *moved) {
   if (*moved || noisier) return LC_RUNNING;
   if (run->phase.failures > 0 && lc_passes(run->judge, true))
     return conclude(run, moved);
-  if (run->phase.failures < PATIENCE && run->judge->newton.coverage != LC_LOCAL)
+  if (run->phase.failures < LC_PATIENCE &&
+      run->judge->newton.coverage != LC_LOCAL)
     return LC_RUNNING;
   if (lc_curvature_widen(&run->judge->curvature)) {
     run->phase.failures = 0;
@@ -176,7 +172,7 @@ static bool creeps_at_zero(const lc_run *run, double last_measured_f) {
   return walk->iterations > lc_overdue(walk->model.n) &&
          run->phase.measured_f < last_measured_f &&
          last_measured_f < 2 * run->phase.measured_f &&
-         run->judge->newton.fall <= LC_FLAT * walk->at.f &&
+         run->judge->newton.fall <= LC_SLIGHT_CHANGE * walk->at.f &&
          lc_is_exact_fit(run->judge);
 }
 

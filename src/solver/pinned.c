@@ -49,7 +49,7 @@ bool lc_lift_zeros(lc_run *run) {
   bool any = false;
   for (int j = 0; j < region->n; j++) {
     if (!lc_is_fixed(region, j) || region->lower[j] != 0) continue;
-    const double lift = LC_LEAST_GAP * region->scale[j];
+    const double lift = LC_UNDERFLOWING * region->scale[j];
     const double x = lc_clamp(problem->upper[j] > 0 ? lift : -lift,
                               problem->lower[j], problem->upper[j]);
     run->walk.at.x[j] = region->lower[j] = region->upper[j] = x;
@@ -64,7 +64,7 @@ bool lc_has_limit(lc_run *run) {
   lc_region region = lc_region_clone(nearer.region);
   double *x = lc_copy_of(region.n, at->x);
   for (int j = 0; j < region.n; j++) {
-    if (fabs(x[j]) != LC_LEAST_GAP * region.scale[j]) continue;
+    if (fabs(x[j]) != LC_UNDERFLOWING * region.scale[j]) continue;
     region.lower[j] = region.upper[j] = x[j] *= NEARER;
   }
   nearer.region = &region;

@@ -3,9 +3,6 @@
 #include "algebra/memory.h"
 #include "projection/active_set.h"
 
-/* Up to this size a second try by the dense solver takes little time. */
-enum { LARGEST_DENSE_TRY = 300 };
-
 /* In roundings. */
 static double worst_miss(const lc_region *region, const double *x) {
   const double floor_share = lc_region_floor(region, x);
@@ -52,7 +49,7 @@ void lc_polish(lc_run *run) {
   if (lc_region_rows_hold(model->region, x, LC_ROW_EXACT)) return;
   try_solver(run, model->helper);
   if (!lc_region_rows_hold(model->region, x, LC_ROW_EXACT) &&
-      model->kind != LC_ACTIVE_SET && model->n <= LARGEST_DENSE_TRY) {
+      model->kind != LC_ACTIVE_SET && model->n <= LC_MODEST_PROBLEM) {
     try_solver(run, lc_active_set_new(model->region, model->workspace));
   }
 }

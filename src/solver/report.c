@@ -4,9 +4,6 @@
 #include "model/gradient.h"
 #include "solver/history.h"
 
-/* In extents: so near that the gradient is taken to be the same. */
-static const double NEARBY = 1e-4;
-
 lc_result lc_result_new(const lc_problem *problem,
                         const lc_settings *settings) {
   const int n = problem->rows.n, m = problem->rows.m;
@@ -34,7 +31,7 @@ static void move_to_best(lc_run *run) {
   if (f >= at->f && run->result->status != LC_NOISY) return;
   lc_subtract(model->n, best + 1, at->x, run->walk.s);
   const bool near =
-      lc_relative_norm(model->n, run->walk.s, at->extent) <= NEARBY;
+      lc_relative_norm(model->n, run->walk.s, at->extent) <= LC_NEARBY;
   lc_model_take_best(model, at);
   if (lc_suits_probes(model->gradient)) {
     lc_gradient(model, at);

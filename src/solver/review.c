@@ -13,11 +13,6 @@
 #include "solver/scales.h"
 #include "solver/start.h"
 
-enum { MOST_FRESH_STARTS = 12 };
-
-/* Where gr is tried again, in extents: beyond the segments of its check. */
-static const double BESIDE = 1e-3;
-
 static double real_share(const lc_run *run) {
   return LC_LOOSE * LC_DECREASE * run->settings->tol * run->settings->tol;
 }
@@ -39,7 +34,7 @@ static bool has_fallen(lc_run *run, double from) {
 static lc_status go_on(lc_run *run) {
   if (run->walk.iterations >= run->settings->most_iterations)
     return LC_ITERATION_LIMIT;
-  return run->fresh_starts < MOST_FRESH_STARTS && lc_start_afresh(run)
+  return run->fresh_starts < LC_MOST_RESTARTS && lc_start_afresh(run)
              ? LC_RUNNING
              : LC_STALLED;
 }
@@ -105,7 +100,7 @@ bool lc_gradient_holds_nearby(lc_run *run) {
   lc_copy(model->n, faults.x, faulty->x);
   lc_model_measure(model, faulty);
   lc_tangent tangent = lc_tangent_new(model, faulty);
-  return lc_tangent_find(&tangent, faulty, BESIDE) &&
+  return lc_tangent_find(&tangent, faulty, LC_EXPLORED) &&
          lc_find_gradient_faults(model, &tangent.at).count == 0;
 }
 
@@ -121,7 +116,7 @@ static bool suspects_kink(lc_run *run, lc_status verdict) {
 static lc_status review_kink(lc_run *run, lc_status verdict) {
   lc_model *model = &run->walk.model;
   lc_iterate *best = &run->walk.next;
-  if (model->n > LC_LARGEST_BUNDLE) {
+  if (model->n > LC_MODEST_PROBLEM) {
     return lc_is_on_kink(model, &run->walk.at) ? LC_NEAR_KINK : verdict;
   }
   const bool settled = lc_cross_kinks(model, real_share(run));
@@ -138,7 +133,8 @@ static lc_flat find_flat(lc_run *run, lc_status verdict) {
   const lc_iterate *at = &run->walk.at;
   if (verdict == LC_BAD_GRADIENT || verdict == LC_LOST_IN_ROUNDING)
     return (lc_flat){0};
-  double *flattest = lc_judge_flattest(run->judge, LC_WEAK * fabs(at->f));
+  double *flattest =
+      lc_judge_flattest(run->judge, LC_FINE_CHANGE * fabs(at->f));
   run->objective.exploring++;
   const lc_flat flat = lc_find_flat(model, at, flattest);
   run->objective.exploring--;
@@ -165,7 +161,7 @@ static bool is_best_far(lc_run *run) {
   lc_walk *walk = &run->walk;
   double *way = walk->next.x;
   lc_subtract(walk->model.n, run->objective.best + 1, walk->at.x, way);
-  return lc_relative_norm(walk->model.n, way, walk->at.extent) > LC_DEPTH;
+  return lc_relative_norm(walk->model.n, way, walk->at.extent) > LC_SHORT_MOVE;
 }
 
 static bool rests_on_smoothness(lc_status verdict) {

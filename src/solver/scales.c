@@ -108,7 +108,7 @@ const double *lc_find_finer_scales(lc_run *run) {
   for (int j = 0; j < model->n; j++) {
     if (!is_small[j]) continue;
     scale[j] =
-        lc_max(lc_max(fabs(at->x[j]), LC_LEAST_SCALE), reach(&run->walk, j));
+        lc_max(lc_max(fabs(at->x[j]), LC_UNDERFLOWING), reach(&run->walk, j));
   }
   return scale;
 }

@@ -1,15 +1,13 @@
 #include "solver/solver.h"
 
-/* Below the first size the dense metric always repays its n^2 work. Below the
- * second it does if the rows alone cost as much. */
-enum { ALWAYS_DENSE = 120, DENSE_IF_FULL = 1000 };
-
+/* The dense metric repays its n^2 work if n is small, or the rows cost as
+ * much. */
 lc_projector_kind lc_choose_projection(double n, double m, double entries,
                                        lc_method method) {
   if (method == LC_BASIC) return LC_LEMKE;
-  const bool full = n <= DENSE_IF_FULL && entries >= n * n / 8;
+  const bool full = n <= LC_MEDIUM_PROBLEM && entries >= n * n / 8;
   const bool suits =
-      n <= ALWAYS_DENSE || (full && lc_may_store_densely(m, n, entries));
+      n <= LC_SMALL_PROBLEM || (full && lc_may_store_densely(m, n, entries));
   return method == LC_CONJUGATE || suits ? LC_ACTIVE_SET : LC_DUAL_NEWTON;
 }
 

@@ -8,15 +8,13 @@
 #include "solver/scales.h"
 #include "solver/tiny.h"
 
-enum { INWARD_MOVES = 3 };
-
 static bool move_inside(lc_run *run) {
   lc_model *model = &run->walk.model;
   lc_iterate *at = &run->walk.at, *boundary = &run->walk.next;
   lc_interior *interior = lc_interior_new(model->region, model->helper);
   lc_iterate_copy(model->n, at, boundary);
-  for (int move = 0; move < INWARD_MOVES; move++) {
-    const double depth = LC_DEPTH * pow(10, move);
+  for (int move = 0; LC_SHORT_MOVE * pow(LC_DECADE, move) <= 1; move++) {
+    const double depth = LC_SHORT_MOVE * pow(LC_DECADE, move);
     if (!lc_interior_find(interior, boundary->x, boundary->extent, depth))
       break;
     if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0)
@@ -54,18 +52,18 @@ static bool leaves_penalty(lc_run *run) {
   lc_objective *objective = &run->objective;
   const lc_iterate *at = &run->walk.at;
   if (!lc_looks_like_penalty(objective->best[0]) ||
-      change_within(run, LC_NOISE_SPACING) != 0) {
+      change_within(run, LC_LEAST_MOVE) != 0) {
     return false;
   }
   objective->exploring++;
-  const double change = change_within(run, LC_DEPTH);
-  if (!(change > 0 && change < LC_DEPTH * fabs(at->f))) {
+  const double change = change_within(run, LC_SHORT_MOVE);
+  if (!(change > 0 && change < LC_SLIGHT_GAIN * fabs(at->f))) {
     bool *all = lc_flags(model->n);
     memset(all, true, model->n);
     lc_search_grid(model, at, all);
   }
   objective->exploring--;
-  return lc_objective_least(objective) < at->f - LC_DEPTH * fabs(at->f);
+  return lc_objective_least(objective) < at->f - LC_SLIGHT_GAIN * fabs(at->f);
 }
 
 static void renew_model(lc_run *run) {

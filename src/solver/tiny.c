@@ -6,13 +6,6 @@
 #include "model/scaling.h"
 #include "solver/scales.h"
 
-/* Up to this many variables are tested singly, for a few calls each. */
-enum { MOST_SINGLE = 120 };
-
-/* The test starts at this share of a size, so that the response is steady by
- * the time that it gets there. */
-static const double RUN_UP = 1e-6;
-
 typedef struct {
   lc_run *run;
   double *own;     /* n: the size of each doubted variable, and else 0 */
@@ -27,7 +20,7 @@ static bool aim(trial *self, int first, int end) {
   lc_model *model = &self->run->walk.model;
   const double *x = self->run->walk.at.x, *scale = self->rival.scale;
   /* A long move would be crowded out of some variables by a budget. */
-  const double share = LC_DEPTH / (end - first);
+  const double share = LC_SHORT_MOVE / (end - first);
   for (int sign = 1; sign >= -1; sign -= 2) {
     lc_copy(model->n, x, self->x);
     for (int j = first; j < end; j++) {
@@ -69,9 +62,10 @@ static double response(trial *self, int first, int end) {
     return own;
   }
   const double room =
-      LC_ROOM_USED * lc_region_room(&self->rival, run->walk.at.x, self->d);
+      LC_TO_BOUNDARY * lc_region_room(&self->rival, run->walk.at.x, self->d);
+  /* It starts early, so that the response is steady at their own sizes. */
   return lc_response_length(&run->walk.model, &run->walk.at, self->d,
-                            RUN_UP * own, lc_min(room, 1), self->x);
+                            LC_TINY_MOVE * own, lc_min(room, 1), self->x);
 }
 
 /* Sets `own` and `rival`, and returns the sizes of the other variables, or NULL
@@ -86,7 +80,7 @@ static double *find_doubts(trial *self) {
     const double typed = lc_clamp(start[j], region->lower[j], region->upper[j]);
     const bool is_own =
         typed != 0 && x[j] != 0 && fabs(typed) < LC_SCALE_SHRINK;
-    own[j] = is_own ? lc_max(fabs(x[j]), LC_LEAST_SCALE) : region->scale[j];
+    own[j] = is_own ? lc_max(fabs(x[j]), LC_UNDERFLOWING) : region->scale[j];
     if (own[j] >= LC_SCALE_SHRINK || lc_is_fixed(region, j)) own[j] = 0;
   }
   if (lc_norm(n, own) == 0) return NULL;
@@ -115,8 +109,9 @@ static bool measure_sizes(trial *self, double joint, double *size) {
   for (int j = 0; j < region->n; j++) count += self->own[j] > 0;
   for (int j = 0; j < region->n; j++) {
     if (self->own[j] == 0) continue;
-    const double share =
-        count == 1 || count > MOST_SINGLE ? joint : response(self, j, j + 1);
+    const double share = count == 1 || count > LC_SMALL_PROBLEM
+                             ? joint
+                             : response(self, j, j + 1);
     if (isfinite(share))
       size[j] = lc_max(share * self->rival.scale[j], self->own[j]);
     confirmed = confirmed && isfinite(share) &&
@@ -129,8 +124,8 @@ static bool measure_sizes(trial *self, double joint, double *size) {
  * In one that left f next to underflow, no verdict could be reached. */
 static bool is_unit(double f, double joint) {
   return joint < LC_SIZE_FLOOR &&
-         (f == 0 ? joint > LC_STRETCH * LC_LEAST_SCALE
-                 : fabs(f) * DBL_EPSILON * DBL_EPSILON > 1 / LC_OVERFLOWING);
+         (f == 0 ? joint > LC_STRETCH * LC_UNDERFLOWING
+                 : fabs(f) * DBL_EPSILON * DBL_EPSILON > LC_UNDERFLOWING);
 }
 
 /* A response along d says nothing if rounding x changes f as much. */
@@ -161,7 +156,7 @@ static const double *consult_f(trial *self, double *size) {
   const double fall = at->f - lc_objective_least(model->objective);
   const double *rival = self->rival.scale;
   const bool stands =
-      fall <= LC_SIZE_FLOOR * fabs(at->f) &&
+      fall <= LC_SLIGHT_GAIN * fabs(at->f) &&
       lc_relative_norm(model->n, rival, model->region->scale) <= LC_STRETCH;
   return stands ? NULL : rival;
 }

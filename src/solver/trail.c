@@ -2,10 +2,6 @@
 
 #include "algebra/memory.h"
 
-/* A variable has grown far by this factor. It takes a real part in a move if,
- * for its size, it has this share of the largest part. */
-static const double GROWN = 10, PART = 0.1;
-
 /* A walk has turned back once its growth has shrunk by this factor. */
 static const double TURNED = 1.2;
 
@@ -61,7 +57,8 @@ bool lc_is_sliding(const lc_trail *trail, const lc_walk *walk) {
 }
 
 double lc_drift(const lc_trail *trail, const lc_iterate *at) {
-  const double slight = LC_FLAT * lc_weighted_norm(trail->n, at->g, at->size);
+  const double slight =
+      LC_SLIGHT_TERM * lc_weighted_norm(trail->n, at->g, at->size);
   double felt = 1;
   for (int j = 0; j < trail->n; j++) {
     if (fabs(at->g[j]) * at->size[j] > slight)
@@ -78,12 +75,12 @@ static double least_part(const lc_trail *trail, const double *x,
     largest =
         lc_max(fabs(way[j]) / lc_max(fabs(x[j]), trail->unit[j]), largest);
   }
-  return PART * largest;
+  return LC_REAL_PART * largest;
 }
 
 static bool runs_away(const lc_trail *trail, const double *x, const double *way,
                       double least, int j) {
-  return fabs(x[j]) >= GROWN * trail->unit[j] &&
+  return fabs(x[j]) >= LC_DECADE * trail->unit[j] &&
          fabs(way[j]) > least * fabs(x[j]);
 }
 

@@ -5,17 +5,9 @@
 #include "solver/aside.h"
 #include "verdict/ray.h"
 
-/* A verified point is doubted if the last doubling of its leading variable
- * gained less than this share of the scale of f. */
-static const double SLIGHT_GAIN = 1e-2;
-
 /* Along a valley each variable goes as a power of the leading one, up to
  * this. */
 static const double HIGHEST_POWER = 4;
-
-/* With more variables, only the points ahead are tried, with no
- * minimisation. */
-enum { LARGEST_HELD = 120 };
 
 static bool finds_ray(lc_run *run, const double *from, const lc_iterate *at) {
   run->result->ray = lc_find_ray(&run->walk.model, from, at);
@@ -51,12 +43,13 @@ static const double *find_way(lc_run *run, bool is_verified) {
   if (lc_leading_variable(trail, at->x, at->x) < 0) return NULL;
   const double *flattest = lc_judge_flattest(
       run->judge,
-      LC_WEAK * lc_max(size, LC_NEAR_MINIMUM * fall) +
+      LC_FINE_CHANGE * lc_max(size, LC_NEAR_MINIMUM * fall) +
           LC_CONSTANT * lc_model_variation(&run->walk.model, at, at->extent));
   if (flattest != NULL && lc_leading_variable(trail, at->x, flattest) >= 0)
     return flattest;
+  /* A verified point is doubted only if the last doubling gained little. */
   if (is_verified &&
-      trail->earlier.f - at->f > SLIGHT_GAIN * lc_min(size, fall))
+      trail->earlier.f - at->f > LC_SLIGHT_GAIN * lc_min(size, fall))
     return NULL;
   double *chord = lc_doubles(trail->n);
   lc_subtract(trail->n, at->x, trail->earlier.x, chord);
@@ -80,7 +73,7 @@ static double value_ahead(lc_run *run, const double *way, int lead,
   const double straight = lc_objective_value(&run->objective, ahead);
   const double f = fmin(lc_objective_value(&run->objective, curved), straight);
   if (f != straight) lc_copy(n, curved, ahead);
-  return f > highest && n <= LARGEST_HELD
+  return f > highest && n <= LC_SMALL_PROBLEM
              ? lc_minimise_aside(run, ahead, at->extent, lead).f
              : f;
 }
@@ -104,12 +97,12 @@ static lc_status follow(lc_run *run, const double *way, lc_status status) {
   lc_measure_noise(&run->walk.model, at);
   const double blur =
       LC_ABOVE_NOISE * lc_least_fall(&run->walk.model, at) +
-      (status == LC_OPTIMAL ? LC_CONSTANT : LC_WEAK) * fabs(at->f);
+      (status == LC_OPTIMAL ? LC_CONSTANT : LC_FINE_CHANGE) * fabs(at->f);
   const double f =
       value_ahead(run, way, lead, at->f + blur, lc_doubles(run->trail.n));
   const bool is_lower = f < at->f - blur;
   const double distinct = blur + LC_NEAR_MINIMUM * (run->trail.first.f - at->f);
-  if (!is_lower && !(f <= at->f + blur && run->trail.n <= LARGEST_HELD &&
+  if (!is_lower && !(f <= at->f + blur && run->trail.n <= LC_SMALL_PROBLEM &&
                      is_higher_behind(run, lead, at->f + distinct))) {
     return status;
   }

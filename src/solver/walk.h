@@ -18,9 +18,4 @@ typedef struct {
 
 } lc_walk;
 
-/* The steps after which a walk should have converged. */
-static inline double lc_overdue(int n) {
-  return LC_OVERDUE * (double)n + LC_OVERDUE_LEAST;
-}
-
 #endif

@@ -4,8 +4,6 @@
 
 #include "sparse/pivot.h"
 
-enum { NONE = -1 };
-
 /* About a hundredth of a second's work. */
 static const double PRODUCTS_PER_POLL = 5e7;
 
@@ -39,7 +37,7 @@ static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower,
         diagonal[column] + lower->value[lower->start[column]];
     for (int k = lower->start[column] + 1; k < lower->start[column + 1]; k++) {
       const int i = panels->local[lower->index[k]];
-      if (i != NONE && lower->value[k] != 0)
+      if (i != LC_NONE && lower->value[k] != 0)
         values[self->place[i] + t] = lower->value[k];
     }
   }
@@ -144,7 +142,7 @@ static double subtract_earlier(lc_ldl *self, int s) {
   const lc_panel *panel = &panels->panel[s];
   const int end = panel->first + panel->width;
   double products = 0;
-  for (int d = panels->head[s], next = NONE; d != NONE; d = next) {
+  for (int d = panels->head[s], next = LC_NONE; d != LC_NONE; d = next) {
     const lc_panel *earlier = &panels->panel[d];
     const int skipped = self->reached[d], width = earlier->width;
     block from = {.width = width,
@@ -193,7 +191,7 @@ bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal,
   lc_panels *panels = &self->panels;
   memset(lc_reserve(&self->values, panels->entries, sizeof(double)), 0,
          panels->entries * sizeof(double));
-  for (int s = 0; s < panels->count; s++) panels->head[s] = NONE;
+  for (int s = 0; s < panels->count; s++) panels->head[s] = LC_NONE;
   self->repairs = 0;
   double products = 0;
   for (int s = 0; s < panels->count; s++) {

@@ -8,14 +8,13 @@
 
 #include "algebra/memory.h"
 #include "algebra/vector.h"
+#include "tolerances.h"
 
 typedef enum { LIVE, CLIQUE, ABSORBED, MERGED, DENSE } node_state;
 
 /* A node with more neighbours than this times the root of the node count would
  * be visited at nearly every step. It goes last. */
 static const double DENSE_DEGREE = 10;
-
-enum { NONE = -1, STEPS_PER_POLL = 1024 };
 
 typedef struct {
   int count, remaining; /* nodes in all, and the weight of the live ones */
@@ -47,16 +46,16 @@ static int *filled(int count, int value) {
 static void enlist(graph *self, int i) {
   const int degree = self->degree[i], first = self->head[degree];
   self->next[i] = first;
-  self->previous[i] = NONE;
-  if (first != NONE) self->previous[first] = i;
+  self->previous[i] = LC_NONE;
+  if (first != LC_NONE) self->previous[first] = i;
   self->head[degree] = i;
   if (degree < self->least) self->least = degree;
 }
 
 static void delist(graph *self, int i) {
   const int before = self->previous[i], after = self->next[i];
-  if (after != NONE) self->previous[after] = before;
-  *(before != NONE ? &self->next[before] : &self->head[self->degree[i]]) =
+  if (after != LC_NONE) self->previous[after] = before;
+  *(before != LC_NONE ? &self->next[before] : &self->head[self->degree[i]]) =
       after;
 }
 
@@ -196,7 +195,7 @@ static bool have_same_list(graph *self, int i, int other) {
 /* Merges a member into an earlier one with the same list, if there is one. */
 static void merge_twin(graph *self, int i) {
   int *first = &self->bucket[self->key[i]];
-  for (int other = *first; other != NONE; other = self->next[other]) {
+  for (int other = *first; other != LC_NONE; other = self->next[other]) {
     if (!have_same_list(self, i, other)) continue;
     merge(self, i, other);
     return;
@@ -226,7 +225,7 @@ static void eliminate(graph *self, int pivot) {
   for (int k = 0; k < kept; k++) merge_twin(self, members[k]);
   for (int k = 0; k < kept; k++) {
     const int i = members[k];
-    self->bucket[self->key[i]] = NONE;
+    self->bucket[self->key[i]] = LC_NONE;
     if (self->state[i] != LIVE) continue;
     const double bound = (double)self->degree[i] + self->degree[pivot];
     self->degree[i] = (int)lc_min(bound, self->remaining) - self->weight[i];
@@ -237,14 +236,14 @@ static void eliminate(graph *self, int pivot) {
 /* Makes lists of children in `head` and `next`, with merged nodes last. Returns
  * the list of roots. */
 static int link_tree(graph *self) {
-  int roots = NONE;
-  for (int i = 0; i < self->count; i++) self->head[i] = NONE;
+  int roots = LC_NONE;
+  for (int i = 0; i < self->count; i++) self->head[i] = LC_NONE;
   for (int pass = 0; pass < 2; pass++) {
     for (int i = self->count - 1; i >= 0; i--) {
       const node_state state = self->state[i];
       if (state == DENSE || (state == MERGED) != (pass == 0)) continue;
       const int parent = self->parent[i];
-      int *first = parent == NONE ? &roots : &self->head[parent];
+      int *first = parent == LC_NONE ? &roots : &self->head[parent];
       self->next[i] = *first;
       *first = i;
     }
@@ -256,14 +255,14 @@ static int link_tree(graph *self) {
  * dense nodes, by degree. */
 static void write_order(graph *self, int *order) {
   int placed = 0;
-  for (int i = link_tree(self); i != NONE;) {
+  for (int i = link_tree(self); i != LC_NONE;) {
     const int child = self->head[i];
-    if (child != NONE) {
-      self->head[i] = NONE;
+    if (child != LC_NONE) {
+      self->head[i] = LC_NONE;
       i = child;
     } else {
       order[placed++] = i;
-      i = self->next[i] != NONE ? self->next[i] : self->parent[i];
+      i = self->next[i] != LC_NONE ? self->next[i] : self->parent[i];
     }
   }
   int dense = 0;
@@ -287,20 +286,20 @@ void lc_order_nodes(const lc_rows *lower, int *order) {
                 .cliques = lc_ints(count),
                 .weight = filled(count, 1),
                 .degree = lc_ints(count),
-                .parent = filled(count, NONE),
-                .head = filled(count + 1, NONE),
+                .parent = filled(count, LC_NONE),
+                .head = filled(count + 1, LC_NONE),
                 .next = lc_ints(count),
                 .previous = lc_ints(count),
-                .pivot_of = filled(count, NONE),
+                .pivot_of = filled(count, LC_NONE),
                 .outside = lc_ints(count),
-                .outside_of = filled(count, NONE),
-                .bucket = filled(count, NONE),
+                .outside_of = filled(count, LC_NONE),
+                .bucket = filled(count, LC_NONE),
                 .key = lc_ints(count)};
   sort_nodes(&self, lower);
   make_lists(&self, lower);
   for (int step = 1; self.remaining > 0; step++) {
-    if (step % STEPS_PER_POLL == 0) R_CheckUserInterrupt();
-    while (self.head[self.least] == NONE) self.least++;
+    if (step % LC_STEPS_PER_POLL == 0) R_CheckUserInterrupt();
+    while (self.head[self.least] == LC_NONE) self.least++;
     eliminate(&self, self.head[self.least]);
   }
   write_order(&self, order);

@@ -7,7 +7,8 @@
 /* A panel may store zeros in up to this share of its places. */
 static const double PADDING = 0.2;
 
-enum { NONE = -1, SHORT_LIST = 24 };
+/* Insertion sorts a list of up to this length fastest. */
+enum { SHORT_LIST = 24 };
 
 lc_panels lc_panels_new(int order) {
   return (lc_panels){.whole = lc_ints(order),
@@ -41,11 +42,11 @@ static int collect(lc_panels *self, int j) {
   const int column = self->whole[j];
   for (int k = lower->start[column] + 1; k < lower->start[column + 1]; k++) {
     const int i = self->local[lower->index[k]];
-    if (i == NONE || (self->filled != NULL && !self->filled[k])) continue;
+    if (i == LC_NONE || (self->filled != NULL && !self->filled[k])) continue;
     self->seen[i] = j;
     self->fresh[count++] = i;
   }
-  for (int c = self->head[j]; c != NONE; c = self->panel[c].next) {
+  for (int c = self->head[j]; c != LC_NONE; c = self->panel[c].next) {
     const int *rows = lc_panel_rows(self, &self->panel[c]);
     for (int k = 1; k < self->panel[c].height; k++) {
       if (self->seen[rows[k]] == j) continue;
@@ -139,9 +140,9 @@ void lc_panels_plan(lc_panels *self, const lc_rows *lower, const bool *used,
   self->order = self->count = 0;
   for (int column = 0; column < lower->m; column++) {
     const int j = self->order;
-    self->local[column] = used[column] ? self->order++ : NONE;
+    self->local[column] = used[column] ? self->order++ : LC_NONE;
     self->whole[j] = column;
-    self->head[j] = self->seen[j] = self->listed[j] = NONE;
+    self->head[j] = self->seen[j] = self->listed[j] = LC_NONE;
   }
   double zeros = 0;
   for (int j = 0; j < self->order; j++) place_column(self, j, &zeros);

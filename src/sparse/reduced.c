@@ -7,8 +7,6 @@
  * each entry of A, and a number that is too small to matter. */
 static const double EARLY_PRODUCTS = 16, FREE_PRODUCTS = 5e4;
 
-enum { EARLY = -1 };
-
 lc_reduced lc_reduced_new(const lc_rows *rows) {
   const int count = rows->n + rows->m;
   lc_rows columns = lc_rows_new(rows->n, rows->m, rows->start[rows->m]);
@@ -55,7 +53,7 @@ static void choose_early(lc_reduced *self) {
           lc_entry_count((size_t)self->parts.start[v] + parts);
     entries += early ? parts - length : 1 + length + (couplings + 1) / 2;
     self->node[count] = v;
-    self->place[v] = early ? EARLY : count++;
+    self->place[v] = early ? LC_NONE : count++;
   }
   self->early = n + self->rows->m - count;
   self->lower.m = self->lower.n = count;
@@ -92,7 +90,7 @@ static void take_parts(lc_reduced *self, int c, int i) {
   const lc_rows *rows = self->rows, *columns = &self->columns;
   for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
     const int j = rows->index[k];
-    if (self->place[j] != EARLY) continue;
+    if (self->place[j] != LC_NONE) continue;
     for (int e = columns->start[j]; e < columns->start[j + 1]; e++) {
       const int r = self->place[rows->n + columns->index[e]];
       if (r < c) continue;

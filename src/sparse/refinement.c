@@ -19,10 +19,6 @@ struct lc_refinement {
   step now, last;
 };
 
-enum { MOST_SOLVES = 12 };
-
-/* A p that shrinks to this share was all across the rows. */
-static const double VANISHED = 1e-12;
 /* A pass that leaves this share of the miss has met the rows' own conflict. */
 static const double STAGNANT = 0.999;
 /* After one that leaves less than this, the rest is mostly fresh rounding. */
@@ -128,7 +124,7 @@ bool lc_refine(lc_refinement *self, lc_saddle *saddle, lc_goal goal, double *p,
   self->goal = goal;
   const double first = goal.unit == NULL ? length_of(self, p) : 0;
   double length = first, before = INFINITY;
-  for (int pass = 0; pass < MOST_SOLVES; pass++) {
+  for (int pass = 0; pass < LC_MOST_PASSES; pass++) {
     apply_rows(self, p, q, goal.side, self->miss);
     if (meets_goal(self, length)) return true;
     if (pass == 0) prepare(self);
@@ -147,7 +143,8 @@ bool lc_refine(lc_refinement *self, lc_saddle *saddle, lc_goal goal, double *p,
       lc_axpy(n, -t, self->now.p, p);
       return true;
     }
-    if (length < VANISHED * first) lc_fill(n, length = 0, p);
+    /* A p that vanishes was all across the rows. */
+    if (length < LC_NEGLIGIBLE * first) lc_fill(n, length = 0, p);
   }
   return false;
 }

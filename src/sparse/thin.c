@@ -6,7 +6,7 @@
 
 /* A thin factor has on average no more entries and products than these in a
  * column. */
-enum { MOST_ENTRIES = 8, MOST_PRODUCTS = 48, NONE = -1 };
+enum { MOST_ENTRIES = 8, MOST_PRODUCTS = 48 };
 
 typedef struct {
   lc_rows *L;
@@ -29,12 +29,12 @@ static bool take_rows(pattern *self, int j, const lc_rows *from, int column) {
 /* A column has the rows of the matrix and of its children. */
 static bool find_pattern(lc_thin *self, const lc_rows *lower, pattern *found) {
   lc_rows *L = &self->L;
-  for (int j = 0; j < L->m; j++) found->seen[j] = found->child[j] = NONE;
+  for (int j = 0; j < L->m; j++) found->seen[j] = found->child[j] = LC_NONE;
   self->products = L->start[0] = 0;
   for (int j = 0; j < L->m; j++) {
     L->start[j + 1] = L->start[j];
     if (!take_rows(found, j, lower, j)) return false;
-    for (int c = found->child[j]; c != NONE; c = found->sibling[c]) {
+    for (int c = found->child[j]; c != LC_NONE; c = found->sibling[c]) {
       if (!take_rows(found, j, L, c)) return false;
     }
     const int height = lc_row_length(L, j) - 1;

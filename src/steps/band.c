@@ -22,22 +22,8 @@ struct lc_band {
   double *value;
 };
 
-enum {
-  SURVEYS = 4,
-  WIDEST_WINDOW = 64,
-  MOST_COLOURS = 200,
-  MOST_STORED = 20000000, /* numbers in `responses` */
-  SWEEPS = 12
-};
-
-/* The base is this share of the way to the stencil's interior point. */
-static const double INWARD = 0.01;
-/* The longest move, in extents. */
-static const double LONGEST = 1e-6;
-/* A response below this share of the largest is taken for none. */
-static const double NO_RESPONSE = 1e-8;
-/* The share of a random probe's response that H may miss. */
-static const double MOST_MISSED = 0.02;
+/* The most variables that the survey moves together. */
+enum { WIDEST_WINDOW = 64 };
 
 lc_band *lc_band_new(lc_model *model) {
   lc_band *self = lc_allocate(1, sizeof *self);
@@ -64,14 +50,15 @@ static bool place_base(lc_band *self, const lc_iterate *at) {
   } else {
     lc_stencil_place(self->stencil, at);
   }
-  lc_region_move(model->region, at->x, INWARD, lc_stencil_inward(self->stencil),
-                 self->base.x);
+  lc_region_move(model->region, at->x, 1 - LC_TO_BOUNDARY,
+                 lc_stencil_inward(self->stencil), self->base.x);
   lc_model_measure(model, &self->base);
   lc_stencil_place(self->stencil, &self->base);
   for (int j = 0; j < model->n; j++) {
     const double draw = lc_uniform(&model->random) - 0.5;
     const double gap = lc_bound_gap(hull_of(self), self->base.x, j);
-    self->step[j] = copysign(lc_min(LONGEST * at->extent[j], gap / 4), draw);
+    self->step[j] =
+        copysign(lc_min(LC_TINY_MOVE * at->extent[j], gap / 4), draw);
   }
   return lc_evaluate(model, &self->base, false);
 }
@@ -106,7 +93,7 @@ static bool move_window(lc_band *self, lc_region *window, int first, int last) {
 static void read_offsets(lc_band *self, int first, int last) {
   const int n = self->model->n;
   const double *extent = self->base.extent;
-  const double least = NO_RESPONSE * lc_weighted_norm(n, self->y, extent);
+  const double least = LC_HALF_DIGITS * lc_weighted_norm(n, self->y, extent);
   for (int d = -first; d <= n - last; d++) {
     bool responds = true;
     for (int j = first; j < last && responds; j++) {
@@ -119,7 +106,7 @@ static void read_offsets(lc_band *self, int first, int last) {
 
 /* Whether no two diagonals, above or below, have the same colour. */
 static bool separates(const lc_band *self, int colours) {
-  bool taken[MOST_COLOURS] = {true};
+  bool taken[LC_MOST_PROBES] = {true};
   for (int k = 1; k < self->count; k++) {
     const int colour = self->offset[k] % colours;
     if (taken[colour] || 2 * colour == colours) return false;
@@ -135,7 +122,7 @@ static bool choose_colours(lc_band *self) {
     if (d == 0 || self->is_offset[d]) self->offset[self->count++] = d;
   }
   const double most =
-      lc_min(lc_min(MOST_COLOURS, n / 3.0), 1.0 * MOST_STORED / n);
+      lc_min(lc_min(LC_MOST_PROBES, n / 3.0), LC_MOST_STORED / n);
   for (int colours = 2 * self->count - 1; colours <= most; colours++) {
     self->colours = colours;
     if (separates(self, colours)) return true;
@@ -148,7 +135,7 @@ lc_pattern lc_band_survey(lc_band *self, const lc_iterate *at) {
   if (!place_base(self, at)) return LC_HIDDEN;
   lc_region window = lc_region_clone(self->model->region);
   int width = 1;
-  for (int k = 0; k < SURVEYS; k++) {
+  for (int k = 0; k < LC_FEW_TRIES; k++) {
     /* The golden ratio keeps the places off any period of the variables. */
     const double place = fmod(0.5 + k * (sqrt(5) - 1) / 2, 1);
     int first = 0;
@@ -239,7 +226,7 @@ static bool predicts(lc_band *self, const lc_symmetric *H) {
     missed += fabs((self->y[j] - predicted[j]) * self->step[j]);
     total += fabs(self->y[j] * self->step[j]);
   }
-  return missed <= MOST_MISSED * total;
+  return missed <= LC_HESSIAN_MISFIT * total;
 }
 
 bool lc_band_measure(lc_band *self, const lc_iterate *at, lc_symmetric *H) {
@@ -250,11 +237,11 @@ bool lc_band_measure(lc_band *self, const lc_iterate *at, lc_symmetric *H) {
     if (!probe_colour(self, c)) return false;
   }
   lc_fill(self->start[n], 0, self->value);
-  for (int sweep = 0; sweep < SWEEPS; sweep++) {
+  for (int sweep = 0; sweep < LC_MOST_PASSES; sweep++) {
     const double change = read_entries(self);
     if (sweep > 0) add_corrections(self, H, 1);
     lc_symmetric_from_columns(H, self->start, self->row, self->value);
-    if (self->corrections == NULL || change <= LC_FLAT * LC_EXPLORED) break;
+    if (self->corrections == NULL || change <= LC_HALF_DIGITS) break;
     add_corrections(self, H, -1);
   }
   return predicts(self, H);

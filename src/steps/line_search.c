@@ -4,15 +4,9 @@
 #include "model/gradient.h"
 #include "model/noise.h"
 
-enum { MOST_TRIALS = 80 };
-
-/* Beside the slope at its start, a step has a poor gain and a steep rise at its
- * end. On a parabola a gain this poor comes with a rise of 0.8. */
-static const double POOR_GAIN = 0.1, STEEP_RISE = 0.5;
-
-/* A leap is cut to the first share while that loses no more than the second
- * share of its gain. */
-static const double RETREAT = 0.3, SLIGHT_LOSS = 1e-2;
+/* Beside the slope at its start, a step ends on a steep rise. On a parabola a
+ * poor gain comes with a rise of 0.8. */
+static const double STEEP_RISE = 0.5;
 
 typedef struct {
   lc_model *model;
@@ -57,7 +51,7 @@ static double interpolate(const segment *line, double length, double f) {
  * revised. */
 static double diverging_length(const segment *line) {
   const lc_direction *direction = line->direction;
-  return 4 * LC_DIVERGED /
+  return 4 * LC_OUT_OF_RANGE /
          lc_relative_norm(line->model->n, direction->d,
                           direction->region->scale);
 }
@@ -138,7 +132,7 @@ static bool finish_point(const segment *line) {
 
 static bool gains_little(const segment *line, double length) {
   return line->from->f - line->to->f <
-         -POOR_GAIN * length * line->direction->slope;
+         -LC_POOR_GAIN * length * line->direction->slope;
 }
 
 /* A long step that gains little of what its slope promised, yet does not end on
@@ -147,7 +141,7 @@ static bool has_leapt(const segment *line, double length) {
   const double extents =
       length *
       lc_relative_norm(line->model->n, line->direction->d, line->from->extent);
-  return extents > LC_DEPTH && gains_little(line, length) &&
+  return extents > LC_SHORT_MOVE && gains_little(line, length) &&
          slope_used(line) < 1 + STEEP_RISE;
 }
 
@@ -158,14 +152,14 @@ static bool retreat(const segment *line, double *length) {
   const double first = *length;
   double least = to->f;
   while (gains_little(line, *length)) {
-    const double f = value_at(line, RETREAT * *length);
-    if (!(f - least <= SLIGHT_LOSS * (line->from->f - least))) {
+    const double f = value_at(line, LC_DEEP_CUT * *length);
+    if (!(f - least <= LC_SLIGHT_GAIN * (line->from->f - least))) {
       place(line, *length);
       break;
     }
     least = lc_min(f, least);
     to->f = f;
-    *length *= RETREAT;
+    *length *= LC_DEEP_CUT;
   }
   return *length == first || finish_point(line);
 }
@@ -179,7 +173,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
   lc_step step = {lc_min(search.first, diverging_length(&line)), 0, false};
   bool rose = false;
 
-  for (int trial = 0; trial < MOST_TRIALS && direction->slope < 0; trial++) {
+  for (int trial = 0; trial < LC_MOST_TRIALS && direction->slope < 0; trial++) {
     if (!lc_objective_may_go_on(model->objective)) break;
     const bool placed = place(&line, step.length);
     if (memcmp(to->x, from->x, bytes) == 0) break;

@@ -2,13 +2,8 @@
 
 #include "algebra/memory.h"
 
-/* The first stretch, which is also its growth in one step, and the greatest,
- * which leaves a projection seven digits. */
-static const double FIRST_STRETCH = 1e3, MOST_STRETCH = 1e9;
-
-/* It grows while these variables make up the first share of a step's curvature.
- * Below the second it only hardens the projection, and is cut by the third. */
-static const double FELT = 1e-2, UNFELT = 1e-4, CUT = 0.1;
+/* The greatest stretch, which leaves a projection seven digits. */
+static const double MOST_STRETCH = 1e9;
 
 lc_linear lc_linear_new(int n) {
   return (lc_linear){.n = n, .is_curved = lc_flags(n), .plain = lc_doubles(n)};
@@ -42,17 +37,18 @@ void lc_stretch_linear(lc_linear *self, const lc_move *move, double gamma,
   }
   if (self->stretch == 0) {
     lc_copy(n, weight, self->plain);
-    self->stretch = FIRST_STRETCH;
+    self->stretch = LC_FAR_BEYOND;
   } else {
     const double damped = variation * square / self->stretch;
     const double share =
         damped / (damped + lc_max(lc_dot(n, s, move->y), DBL_MIN));
-    const double change = move->length < 1 ? move->length
-                          : share > FELT   ? FIRST_STRETCH
-                          : share < UNFELT ? CUT
-                                           : 1;
+    /* A stretch that no step feels only hardens the projection. */
+    const double change = move->length < 1         ? move->length
+                          : share > LC_FELT        ? LC_FAR_BEYOND
+                          : share < LC_SLIGHT_TERM ? 1 / LC_DECADE
+                                                   : 1;
     self->stretch =
-        lc_clamp(self->stretch * change, FIRST_STRETCH, MOST_STRETCH);
+        lc_clamp(self->stretch * change, LC_FAR_BEYOND, MOST_STRETCH);
   }
   for (int j = 0; j < n; j++) {
     if (self->is_curved[j]) continue;

@@ -3,18 +3,11 @@
 #include "steps/band.h"
 
 /* Steps with a stale H converge at the rate of its misfit. The misfit allowed
- * is this times the root of the price, up to the second number. */
-static const double MISFIT_PER_PRICE = 0.02, MOST_MISFIT = 0.3;
-/* A new H that misses by this share is in doubt. A true one does so only on
- * long steps, which do not last. */
-static const double DOUBTFUL_MISFIT = 0.6;
+ * grows with the root of the price, up to the first share. A new H that misses
+ * by the second is in doubt. A true one does so only on long steps, which do
+ * not last. */
+static const double MOST_MISFIT = 0.3, DOUBTFUL_MISFIT = 0.6;
 enum { MOST_DOUBTS = 12 };
-
-/* The damping with which a typical slope moves a linear variable by the inverse
- * of this many extents: at first, and once full steps have been passing. */
-static const double FIRST_DAMPING = 1e-8, LEAST_DAMPING = 1e-10;
-/* It is eased while it makes up more than this share of a step's curvature. */
-static const double FELT_DAMPING = 1e-3;
 
 /* Shares of a row's absolute sum that are added to its diagonal, in the order
  * in which they are tried. The first covers rounding, and the last is sure. */
@@ -27,7 +20,7 @@ static lc_matrix *new_matrix(lc_model *model) {
   *self = (lc_matrix){.model = model,
                       .H = lc_symmetric_new(n),
                       .weight = lc_doubles(n),
-                      .damping = FIRST_DAMPING,
+                      .damping = LC_FLATTEST,
                       .shift = lc_doubles(n),
                       .no_rows = lc_rows_new(0, n, 0),
                       .work = lc_doubles(n)};
@@ -63,9 +56,10 @@ static void find_shift(lc_matrix *self, const lc_iterate *at) {
   for (int j = 0; j < n; j++) {
     const double across =
         lc_row_terms(&H->coupling, j, at->extent) / at->extent[j];
-    unit[j] = across > 0
-                  ? 1 / sqrt(lc_max(fabs(H->diagonal[j]), LC_FLAT * across))
-                  : 0;
+    unit[j] =
+        across > 0
+            ? 1 / sqrt(lc_max(fabs(H->diagonal[j]), LC_SLIGHT_TERM * across))
+            : 0;
   }
   for (int j = 0; j < n; j++) {
     self->work[j] =
@@ -111,7 +105,7 @@ lc_matrix *lc_matrix_measured(lc_model *model, lc_band *band,
 
 bool lc_matrix_is_stale(const lc_matrix *self) {
   return self->misfit >
-         lc_min(MISFIT_PER_PRICE * sqrt(self->price), MOST_MISFIT);
+         lc_min(LC_HESSIAN_MISFIT * sqrt(self->price), MOST_MISFIT);
 }
 
 bool lc_matrix_is_discredited(const lc_matrix *self) {
@@ -133,10 +127,10 @@ void lc_matrix_make_metric(lc_matrix *self, const lc_iterate *at) {
   const double *diagonal = self->H.diagonal, *extent = at->extent;
   if (!self->has_shift) find_shift(self, at);
   self->has_shift = self->rung < FIRST_HOLDING_RUNG;
-  double variation = 1 / LC_OVERFLOWING;
+  double variation = LC_UNDERFLOWING;
   for (int j = 0; j < n; j++) {
     const double curvature = fabs(diagonal[j]) * extent[j];
-    variation += (fabs(at->g[j]) + LC_LEAST_SLOPE * curvature) * extent[j] / n;
+    variation += (fabs(at->g[j]) + LC_WEAK * curvature) * extent[j] / n;
   }
   for (int j = 0; j < n; j++) {
     const double least =
@@ -177,8 +171,8 @@ void lc_matrix_observe(lc_matrix *self, const double *s, const double *y,
   }
   const double share =
       damped / (fabs(damped) + fabs(lc_dot(self->model->n, s, y)) + DBL_MIN);
-  const double change = length < 1             ? 1 / (length * length)
-                        : share > FELT_DAMPING ? 1 / LC_STRETCH
-                                               : 1;
-  self->damping = lc_clamp(change * self->damping, LEAST_DAMPING, 1);
+  const double change = length < 1        ? 1 / (length * length)
+                        : share > LC_FELT ? 1 / LC_STRETCH
+                                          : 1;
+  self->damping = lc_clamp(change * self->damping, LC_LEAST_CURVATURE, 1);
 }

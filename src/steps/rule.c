@@ -55,7 +55,7 @@ void lc_rule_first_weights(const lc_rule *rule, const lc_iterate *at,
   }
   const double least =
       LC_NEGLIGIBLE * lc_weighted_norm(region->n, at->g, extent);
-  steepest = lc_max(lc_max(steepest, least), 1 / LC_OVERFLOWING);
+  steepest = lc_max(lc_max(steepest, least), LC_UNDERFLOWING);
   for (int j = 0; j < region->n; j++)
     weight[j] = 2 * extent[j] * extent[j] / steepest;
 }

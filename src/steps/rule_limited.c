@@ -5,12 +5,9 @@
 #include "projection/sparse.h"
 #include "steps/linear_variables.h"
 
-enum { PAIRS = 8 };
-
-/* The sums remember about 1 / (1 - FADE) steps, and start with as many. */
-static const double FADE = 0.9, SEED_STEPS = 10;
-/* The pairs are dropped unless they keep this share of the plain descent. */
-static const double USEFUL_DESCENT = 1e-3;
+/* The steps that are kept whole, and about how many the fading sums
+ * remember. */
+enum { PAIRS = 8, SUMMED_STEPS = 10 };
 
 typedef struct {
   lc_rule base;
@@ -106,7 +103,7 @@ static bool improve_on_face(limited_rule *self, const lc_iterate *at,
   self->candidate.pivots = first->pivots;
   lc_rule_adopt(&self->base, at, self->projector, self->gamma,
                 &self->candidate);
-  return self->candidate.slope < USEFUL_DESCENT * first->slope;
+  return self->candidate.slope < LC_EXPLORED * first->slope;
 }
 
 static void swap(double **a, double **b) {
@@ -173,7 +170,7 @@ static void seed_sums(limited_rule *self, const lc_move *move) {
     ss += move->s[j] * move->s[j] / self->weight[j];
     yy += move->y[j] * move->y[j] * self->weight[j];
   }
-  const double size = sqrt(ss / yy), credit = SEED_STEPS / n;
+  const double size = sqrt(ss / yy), credit = (double)SUMMED_STEPS / n;
   for (int j = 0; j < n; j++) {
     self->ss[j] = credit * size * self->weight[j];
     self->yy[j] = credit / (size * self->weight[j]);
@@ -182,13 +179,13 @@ static void seed_sums(limited_rule *self, const lc_move *move) {
 
 /* Returns the sum of the negative terms of s'y. */
 static double add_to_sums(limited_rule *self, const lc_move *move, double sy) {
-  const double share = 1 / sy;
+  const double share = 1 / sy, fade = 1 - 1.0 / SUMMED_STEPS;
   double contrary = 0;
   for (int j = 0; j < self->base.model->n; j++) {
     const double s = move->s[j], y = move->y[j];
     if (s == 0) continue;
-    self->ss[j] = FADE * self->ss[j] + share * s * s;
-    self->yy[j] = FADE * self->yy[j] + share * y * y;
+    self->ss[j] = fade * self->ss[j] + share * s * s;
+    self->yy[j] = fade * self->yy[j] + share * y * y;
     contrary += lc_min(s * y, 0);
   }
   return contrary;

@@ -5,8 +5,6 @@
 #include "projection/active_set.h"
 #include "steps/rule.h"
 
-/* A separable f may show this share of s'y in terms of the wrong sign. */
-static const double CONTRARY = 0.01;
 /* One step shrinks B to no less than this share. */
 static const double MOST_SHRINK = 0.3;
 /* The least s'y, over s'B s. A slight curvature is believed, as it is what a
@@ -14,7 +12,7 @@ static const double MOST_SHRINK = 0.3;
 static const double DAMP_POSITIVE = 1e-3, DAMP_NEGATIVE = 0.2;
 
 /* The steps between two renewals of a Hessian, over its price. */
-static const double PATIENCE = 0.25;
+static const double RENEWAL_GAP = 0.25;
 
 typedef struct {
   lc_rule base;
@@ -47,7 +45,8 @@ static void trust_metric(metric_rule *self) {
 /* Updates make up for a stale Hessian, so a dear one is renewed seldom. */
 static void consult_matrix(metric_rule *self, const lc_iterate *at) {
   lc_matrix *matrix = self->matrix;
-  if (lc_matrix_is_stale(matrix) && matrix->age >= PATIENCE * matrix->price) {
+  if (lc_matrix_is_stale(matrix) &&
+      matrix->age >= RENEWAL_GAP * matrix->price) {
     lc_matrix_renew(matrix, at);
   }
   if (lc_matrix_is_discredited(matrix)) {
@@ -96,7 +95,7 @@ static bool looks_separable(metric_rule *self, const lc_move *move) {
     missed += (self->q[k] - self->w[k]) * (self->q[k] - self->w[k]);
     total += self->q[k] * self->q[k];
   }
-  return self->base.memory > 0 && contrary <= CONTRARY && misfit < 1 &&
+  return self->base.memory > 0 && contrary <= LC_AGREES_CLOSELY && misfit < 1 &&
          misfit * misfit * total < missed / 2;
 }
 
@@ -137,7 +136,7 @@ static void update(lc_rule *base, const lc_move *move) {
   const double theta = damped == sy ? 1 : (sBs - damped) / (sBs - sy);
   for (int k = 0; k < n; k++) q[k] = theta * q[k] + (1 - theta) * w[k];
   base->memory++;
-  if (!(lc_dot(n, q, q) / damped * (sBs / damped) < LC_METRIC_CONDITION)) {
+  if (!(lc_dot(n, q, q) / damped * (sBs / damped) < LC_OUT_OF_RANGE)) {
     restart(base, NULL);
     return;
   }

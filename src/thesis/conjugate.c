@@ -4,8 +4,6 @@
 #include "algebra/memory.h"
 #include "thesis/thesis.h"
 
-/* The rows must keep this share of the plain projected gradient's descent. */
-static const double USEFUL_DESCENT = 0.1;
 /* Conjugacy needs steps within this share of the minimum along the line. */
 static const double STEP_ACCURACY = 0.02;
 
@@ -63,7 +61,7 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   candidate->region = out->region;
   candidate->pivots = 0;
   if (project(self, self->conjugate, at, candidate) &&
-      candidate->slope < USEFUL_DESCENT * out->slope) {
+      candidate->slope < LC_POOR_GAIN * out->slope) {
     lc_copy(n, candidate->target, out->target);
     lc_copy(n, candidate->d, out->d);
     out->slope = candidate->slope;

@@ -4,8 +4,6 @@
 #include "algebra/vector.h"
 #include "tolerances.h"
 
-enum { PIVOTS_PER_ROW = 50 };
-
 lc_lcp lc_lcp_new(int capacity) {
   const size_t size = capacity;
   const lc_lcp lcp = {.M = lc_doubles(size * size),
@@ -44,7 +42,7 @@ static bool leaves_before(const lc_lcp *lcp, int i, int k, double tie) {
   if (lcp->basic[k] == 2 * size) return false;
   for (int j = 0; j < size; j++) {
     const double gap = a[j] / lcp->column[i] - b[j] / lcp->column[k];
-    if (fabs(gap) > LC_PIVOT) return gap < 0;
+    if (fabs(gap) > LC_NEGLIGIBLE) return gap < 0;
   }
   return false;
 }
@@ -56,7 +54,7 @@ static int leaving_row(const lc_lcp *lcp, double tie) {
   }
   int leaving = -1;
   for (int i = 0; i < lcp->size; i++) {
-    if (lcp->column[i] <= LC_PIVOT * largest) continue;
+    if (lcp->column[i] <= LC_NEGLIGIBLE * largest) continue;
     if (leaving < 0 || leaves_before(lcp, i, leaving, tie)) leaving = i;
   }
   return leaving;
@@ -100,14 +98,14 @@ bool lc_lcp_solve(lc_lcp *lcp, lc_watch *watch) {
     row[size] = lcp->q[i];
     lcp->basic[i] = i;
   }
-  const double tie = -LC_PIVOT * lcp->q[first];
+  const double tie = -LC_NEGLIGIBLE * lcp->q[first];
   lc_fill(size, -1, lcp->column);
   int left = pivot(lcp, first, artificial);
   while (left != artificial && row_of(lcp, first)[size] > tie) {
     const int complement = left < size ? left + size : left - size;
     load_column(lcp, complement);
     const int row = leaving_row(lcp, tie);
-    if (row < 0 || lcp->pivots > PIVOTS_PER_ROW * size) return false;
+    if (row < 0 || lcp->pivots > LC_PIVOTS_PER_ROW * size) return false;
     left = pivot(lcp, row, complement);
     if (!lc_may_go_on(watch)) return false;
   }

@@ -7,6 +7,9 @@
 #include "algebra/memory.h"
 #include "thesis/lcp.h"
 
+/* The thesis rebuilds its projector when y'P y falls to this share of y'y. */
+static const double REBUILD = 1e-10;
+
 /* All vectors are in the variables x_j / root_j, where the metric is I. */
 typedef struct {
   lc_projector base;
@@ -116,7 +119,7 @@ static bool add_conjugacy(lc_projector *base, const double *y) {
   normalise(self, normal);
   apply_projector(self, normal, self->work);
   const double divisor = lc_dot(self->n, normal, self->work);
-  if (divisor <= LC_PROJECTOR_REBUILD) {
+  if (divisor <= REBUILD) {
     return rebuild_projector(self, NULL) == self->rank + self->conjugacy_count;
   }
   deflate(self, 1 / divisor, self->work);
@@ -237,7 +240,7 @@ static lc_outcome project(lc_projector *base, const lc_region *region,
     lc_axpy(self->n, -self->lcp.u[k], column(self, self->PC, k), self->d);
   }
   export_multipliers(self, g);
-  const double slop = LC_PIVOT * lc_norm(self->n, self->d);
+  const double slop = LC_NEGLIGIBLE * lc_norm(self->n, self->d);
   for (int j = 0; j < self->n; j++) {
     double z = x[j] + self->root[j] * self->d[j];
     if (z - slop * self->root[j] <= region->lower[j]) z = region->lower[j];

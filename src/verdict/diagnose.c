@@ -4,11 +4,6 @@
 #include "model/noise.h"
 #include "verdict/stopping.h"
 
-/* On a step shorter than this many sizes f should be nearly quadratic... */
-static const double SHORT_STEP = 1e-2;
-/* ...so that the trapezoid rule gives its change to within this share. */
-static const double TRAPEZOID_ERROR = 0.1;
-
 bool lc_gradient_fails_in_full(lc_judge *self, const lc_iterate *at) {
   if (!self->model->gradient.is_exact) return false;
   self->evidence.faults = lc_find_gradient_faults(self->model, at);
@@ -32,17 +27,18 @@ bool lc_step_exposes_gradient(lc_judge *self, const lc_iterate *from,
   const lc_iterate *to = self->at;
   const int n = self->model->n;
   if (!self->model->gradient.is_exact) return false;
+  /* The trapezoid rule. */
   const double curvature = lc_dot(n, y, s);
   const double predicted = lc_dot(n, to->g, s) - curvature / 2;
   const double change = to->f - from->f;
-  if (fabs(predicted - change) <= TRAPEZOID_ERROR * fabs(change)) {
+  if (fabs(predicted - change) <= LC_AGREES * fabs(change)) {
     self->gradient_agreed = true;
     return false;
   }
   /* On a long step, only a change outside what both slopes predict counts. */
-  const bool is_short = lc_relative_norm(n, s, to->size) <= SHORT_STEP;
+  const bool is_short = lc_relative_norm(n, s, to->size) <= LC_SHORT_MOVE;
   if (fabs(predicted - change) <=
-      (is_short ? TRAPEZOID_ERROR : 1) * fabs(curvature)) {
+      (is_short ? LC_AGREES : 1) * fabs(curvature)) {
     return false;
   }
   /* Checks thin out, as a singular f gives cause again and again. */

@@ -4,9 +4,6 @@
 #include "model/noise.h"
 #include "verdict/stopping.h"
 
-/* Lengths differ by this factor. */
-static const double STRIDE = 30;
-
 static double clear_fall(const lc_judge *self) {
   return LC_ABOVE_NOISE * lc_tolerated_fall(self, false);
 }
@@ -23,9 +20,9 @@ static double illusion(lc_judge *self, const double *x) {
       lc_probe_noise(model, self->at, resolution, self->work, 0);
   const double leaning =
       lc_leaning(model->region, self->kkt->row, x, self->at->x);
-  return lc_min(
-      clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
-      lc_max(LC_FLAT * fabs(self->at->f), lc_tolerated_fall(self, false)));
+  return lc_min(clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
+                lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f),
+                       lc_tolerated_fall(self, false)));
 }
 
 bool lc_return_to_best(lc_judge *self) {
@@ -53,7 +50,8 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
   const double clear = clear_fall(self);
   double *x = self->lower->x, least = at->f;
   for (int sign = 1; sign >= -1 && least >= at->f - clear; sign -= 2) {
-    double t = lc_clamp(reach, STRIDE * LC_PROBE_LEAST, 1) / reach, moved = 0;
+    double t = lc_clamp(reach, LC_STRIDE * LC_PROBE_LEAST, 1) / reach,
+           moved = 0;
     while (t > 0 && t * reach <= lc_max(reach, 1)) {
       for (int j = 0; j < model->n; j++) x[j] = at->x[j] + sign * t * p[j];
       if (lc_project_afresh(model->helper, face, x) != LC_PROJECTED) break;
@@ -65,7 +63,7 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
       if (!(f <= least + clear)) break;
       least = lc_min(f, least);
       moved = distance;
-      t *= STRIDE;
+      t *= LC_STRIDE;
     }
   }
 }
@@ -75,7 +73,7 @@ bool lc_escape(lc_judge *self, bool has_moved) {
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
   if (!has_moved &&
       lc_model_random_step(self->model, self->at->x, self->at->extent,
-                           1 / STRIDE, self->work)) {
+                           1 / LC_STRIDE, self->work)) {
     scan(self, newton->face, self->work);
   }
   return lc_return_to_best(self);

@@ -4,15 +4,9 @@
 #include "model/gradient.h"
 #include "model/noise.h"
 
-/* In extents: the longest segment, which noise may call for. */
-static const double LONGEST_SEGMENT = 1e-2;
-
 /* Up to ONE_BY_ONE entries are all tested singly. More are tested in groups,
  * until MOST_NAMED have failed. */
-enum { ONE_BY_ONE = 500, SMALL_GROUP = 8, MOST_NAMED = 50 };
-
-/* With more variables, their summed curvature could hide an error. */
-enum { FEW = 10 };
+enum { ONE_BY_ONE = 500, MOST_NAMED = 50 };
 
 typedef struct {
   double error;             /* the predicted change in f, less the real one */
@@ -47,12 +41,12 @@ static double segment_length(const lc_model *model, const lc_iterate *at,
   const double variation = lc_model_variation(model, at, at->extent);
   const double noise = lc_model_noise(model, at);
   if (noise == 0) return shortest;
-  return lc_clamp(sqrt(noise / variation), shortest, LONGEST_SEGMENT);
+  return lc_clamp(sqrt(noise / variation), shortest, LC_SHORT_MOVE);
 }
 
 /* One wrong entry among many must still show. */
 static double agreement_among(int count) {
-  return lc_min(LC_ABOVE_NOISE / count, 1) * LC_CHECK_AGREE;
+  return lc_min(LC_ABOVE_NOISE / count, 1) * LC_SLIGHT_TERM;
 }
 
 bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
@@ -61,7 +55,7 @@ bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
   lc_iterate end = lc_iterate_new(n);
   double *p = end.size;
   if (!lc_model_random_step(model, at->x, at->size,
-                            segment_length(model, at, LC_CHECK_STEP_JOINT),
+                            segment_length(model, at, LC_FIRST_ORDER_MOVE),
                             p)) {
     return false;
   }
@@ -70,7 +64,8 @@ bool lc_gradient_is_suspect(lc_model *model, const lc_iterate *at,
   const double agreement = agreement_among(n);
   double doubt = agreement * lc_dot_terms(n, at->g, p) +
                  LC_ABOVE_NOISE * lc_model_noise(model, at);
-  for (int j = 0; curvature != NULL && n <= FEW && j < n; j++) {
+  /* The summed curvature of many variables could hide an error. */
+  for (int j = 0; curvature != NULL && n <= LC_FEW_VARIABLES && j < n; j++) {
     doubt += curvature[j] * p[j] * p[j];
   }
   if (fabs(end.f - at->f - lc_dot(n, at->g, p)) <= doubt) return false;
@@ -96,10 +91,10 @@ static comparison compare_along(lc_stencil *stencil, const double *z, double h,
 /* Unlike noise and truncation, a real error holds on a longer segment. */
 static comparison confirmed_error(lc_stencil *stencil, const double *z,
                                   double h, lc_iterate *end) {
-  comparison result = compare_along(stencil, z, h, LC_CHECK_AGREE, end);
+  comparison result = compare_along(stencil, z, h, LC_SLIGHT_TERM, end);
   if (fabs(result.error) <= result.doubt) return result;
   const comparison longer =
-      compare_along(stencil, z, 3 * h, LC_CHECK_AGREE, end);
+      compare_along(stencil, z, 3 * h, LC_SLIGHT_TERM, end);
   if (fabs(longer.error - result.error) > fabs(result.error) / 4) {
     result.doubt = INFINITY;
   }
@@ -170,7 +165,7 @@ static double examine_jointly(audit *self, int first, int last) {
   }
   if (!lc_stencil_project(self->stencil, self->z)) return 0;
   const comparison result = compare_along(
-      self->stencil, self->z, segment_length(model, at, LC_CHECK_STEP_JOINT),
+      self->stencil, self->z, segment_length(model, at, LC_FIRST_ORDER_MOVE),
       agreement_among(last - first), &self->end);
   return fabs(result.error) / smooth_doubt(result);
 }
@@ -186,7 +181,7 @@ static void examine(audit *self, int first, int last, int few) {
   const double error[] = {examine_jointly(self, edge[0], edge[1]),
                           examine_jointly(self, edge[1], edge[2])};
   for (int turn = 0, k = error[1] > error[0]; turn < 2; turn++, k = 1 - k) {
-    if (error[k] > 1) examine(self, edge[k], edge[k + 1], SMALL_GROUP);
+    if (error[k] > 1) examine(self, edge[k], edge[k + 1], LC_FEW_VARIABLES);
   }
 }
 

@@ -7,10 +7,6 @@
  * did. A logarithm gains the same at each. */
 static const double UNDIMINISHED = 0.9;
 
-/* The error in a ray's entries. Along a valley it decides how far the ray can
- * be followed. */
-static const double RAY_ERROR = 1e-8;
-
 typedef struct {
   lc_model *model;
   const double *start;
@@ -25,7 +21,8 @@ static bool is_overflowing(const lc_model *model, double f) {
 
 bool lc_is_diverging(const lc_model *model, const lc_iterate *at) {
   return is_overflowing(model, at->f) ||
-         lc_relative_norm(model->n, at->x, model->region->scale) >= LC_DIVERGED;
+         lc_relative_norm(model->n, at->x, model->region->scale) >=
+             LC_OUT_OF_RANGE;
 }
 
 static lc_region recession_cone(const lc_region *region) {
@@ -94,7 +91,7 @@ static bool try_ray(search *self, double share) {
   if (!put_in_cone(self, self->ray)) return false;
   int moving = 0;
   for (int j = 0; j < n; j++) {
-    const double error = moving % 2 == 0 ? RAY_ERROR : -RAY_ERROR;
+    const double error = moving % 2 == 0 ? LC_HALF_DIGITS : -LC_HALF_DIGITS;
     self->beside[j] =
         self->ray[j] * (1 + error * (1 + lc_uniform(&model->random)));
     moving += self->ray[j] != 0;
@@ -111,7 +108,8 @@ double *lc_find_ray(lc_model *model, const double *start,
       model,         start,         at,           recession_cone(model->region),
       lc_doubles(n), lc_doubles(n), lc_doubles(n)};
   model->objective->exploring++;
-  const bool found = try_ray(&self, 1 / sqrt(LC_DIVERGED)) || try_ray(&self, 0);
+  const bool found =
+      try_ray(&self, 1 / sqrt(LC_OUT_OF_RANGE)) || try_ray(&self, 0);
   model->objective->exploring--;
   return found ? self.ray : NULL;
 }

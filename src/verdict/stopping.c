@@ -17,7 +17,7 @@ static double origin_threshold(const lc_judge *self) {
   const lc_region *region = self->model->region;
   const lc_iterate *at = self->at;
   double threshold = 0;
-  if (lc_max(fabs(at->f), fabs(self->model->start_f)) < 1 / LC_OVERFLOWING) {
+  if (lc_max(fabs(at->f), fabs(self->model->start_f)) < LC_UNDERFLOWING) {
     threshold = pow(LC_VALUE_ROUNDING *
                         lc_weighted_length(region->n, at->size,
                                            self->model->hessian_diagonal),
