@@ -3,9 +3,6 @@
 
 #include <R_ext/Visibility.h>
 
-#include "bridge/api.h"
-#include "bridge/plain.h"
-
 /* Casting through this type is C's sanctioned way to change a signature. */
 typedef void (*any_function)(void);
 

@@ -97,7 +97,8 @@
 /* Shares of a step. */
 
 /* The fraction to the boundary, since fn may be undefined on it. */
-#define LC_TO_BOUNDARY 0.99
+#define LC_TO_BOUNDARY (1 - LC_BOUNDARY_GAP)
+#define LC_BOUNDARY_GAP 1e-2
 /* What is left after a cut that makes a real difference. */
 #define LC_DEEP_CUT 0.3
 /* A probe may be cut to this share before it is worth turning it. */

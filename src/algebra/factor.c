@@ -5,13 +5,12 @@
 #include "algebra/vector.h"
 
 static double *column(const lc_factor *factor, double *matrix, int k) {
-  return matrix + (size_t)factor->n * k;
+  return lc_column(matrix, factor->n, k);
 }
 
 lc_factor lc_factor_new(int n) {
-  const size_t square = (size_t)n * n;
-  const lc_factor factor = {n, 0, lc_doubles(square), lc_doubles(square),
-                            lc_doubles(n)};
+  lc_factor factor = {.n = n, .work = lc_doubles(n)};
+  LC_VECTORS((size_t)n * n, &factor.J, &factor.R);
   return factor;
 }
 

@@ -57,6 +57,22 @@ static inline void *lc_clone(const void *from, size_t count, size_t size) {
   return count > 0 ? memcpy(to, from, lc_bytes(count, size)) : to;
 }
 
+/* Points each of a list of addresses at `count` numbers of its own, with one
+ * allocation for them all. */
+#define LC_VECTORS(count, ...)                                                 \
+  lc_vectors(count, (double **const[]){__VA_ARGS__, NULL})
+
+static inline void lc_vectors(size_t count, double **const *vector) {
+#ifdef LC_GUARD_MEMORY
+  for (; *vector != NULL; vector++) **vector = lc_doubles(count);
+#else
+  size_t total = 0;
+  while (vector[total] != NULL) total++;
+  double *block = lc_doubles(total * count);
+  for (size_t k = 0; k < total; k++) *vector[k] = block + k * count;
+#endif
+}
+
 static inline double *lc_copy_of(size_t count, const double *from) {
   return lc_clone(from, count, sizeof(double));
 }

@@ -1,10 +1,8 @@
-#include "bridge/api.h"
+#include "bridge/ffi.h"
 
 #include <limits.h>
 #include <stddef.h>
 
-#include "algebra/memory.h"
-#include "bridge/clock.h"
 #include "solver/solve.h"
 
 /* As in lc_control(). */

@@ -1,6 +1,5 @@
 #include "bridge/closures.h"
 
-#include "bridge/clock.h"
 #include "bridge/unpack.h"
 
 /* A fresh vector each time, since the user's function may keep it. */

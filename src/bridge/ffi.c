@@ -1,7 +1,7 @@
 #include "bridge/ffi.h"
 
 #include "bridge/blocks.h"
-#include "bridge/clock.h"
+
 #include "bridge/closures.h"
 #include "bridge/pack.h"
 #include "bridge/unpack.h"

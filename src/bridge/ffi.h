@@ -1,8 +1,10 @@
-/* The routines that R reaches through .Call. */
+/* The routines that init.c registers. */
 #ifndef LC_FFI_H
 #define LC_FFI_H
 
 #include "bridge/sexp.h"
+
+#include <lcoptim.h>
 
 /* `hooks` is a list of the frame that holds fn, gr and ..., whether there is a
  * gr, and the optional batch evaluator and observer. `best` is written in
@@ -10,5 +12,14 @@
 SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best);
 
 SEXP ffi_project(SEXP problem, SEXP control);
+
+/* The list that as_problem() in R would return, if the arguments need no
+ * conversion, no matching of names and no complaint. Otherwise NULL. */
+SEXP ffi_plain_problem(SEXP par, SEXP A, SEXP b, SEXP dir, SEXP Aeq, SEXP beq,
+                       SEXP lower, SEXP upper);
+
+/* The routine behind inst/include/lcoptim.h. */
+lcoptim_status lc_api_solve(int version, const lcoptim_problem *problem,
+                            double *x, lcoptim_result *result);
 
 #endif

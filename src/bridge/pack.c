@@ -46,13 +46,7 @@ static SEXP numbers(R_xlen_t n, const double *x) {
   return out;
 }
 
-static SEXP flags(int n, const int *x) {
-  SEXP out = Rf_allocVector(LGLSXP, n);
-  if (n > 0) memcpy(LOGICAL(out), x, n * sizeof(int));
-  return out;
-}
-
-static SEXP marks(int n, const bool *x) {
+static SEXP flags(int n, const bool *x) {
   if (x == NULL) return R_NilValue;
   SEXP out = Rf_allocVector(LGLSXP, n);
   for (int j = 0; j < n; j++) LOGICAL(out)[j] = x[j];
@@ -107,7 +101,7 @@ static SEXP by_kind(const layout *shape, const lc_by_constraint *x) {
   return out.list;
 }
 
-static SEXP flags_by_kind(const layout *shape, const int *x) {
+static SEXP flags_by_kind(const layout *shape, const bool *x) {
   builder out = builder_new(4);
   PROTECT(out.list);
   for (int k = 0; k < 4; x += shape->length[k++]) {
@@ -281,9 +275,9 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
   put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));
   put(&out, "noise", numbers(1, &result->noise));
-  put(&out, "flat", marks(n, result->is_flat));
+  put(&out, "flat", flags(n, result->is_flat));
   put(&out, "flat_is_joint", Rf_ScalarLogical(result->flat_is_joint));
-  put(&out, "runaway", marks(n, result->is_runaway));
+  put(&out, "runaway", flags(n, result->is_runaway));
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, result->ray)),
         result->ray ? names : R_NilValue);

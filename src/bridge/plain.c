@@ -1,4 +1,6 @@
-#include "bridge/plain.h"
+/* Most problems arrive as plain doubles of the right sizes. Recognising that in
+ * C saves R's checks, which would cost as much as solving a small problem. */
+#include "bridge/ffi.h"
 
 #include <limits.h>
 

@@ -9,9 +9,18 @@
 #define STRICT_R_HEADERS
 #endif
 #include <Rinternals.h>
+#include <sys/time.h>
 
 #include "algebra/memory.h"
 #include "algebra/vector.h"
+
+/* Wall-clock time. C99's own clock() counts processor time, which stands still
+ * while fn waits for a cluster or another program. */
+static inline double lc_seconds(void) {
+  struct timeval now;
+  gettimeofday(&now, NULL);
+  return (double)now.tv_sec + 1e-6 * (double)now.tv_usec;
+}
 
 /* The element of a named list, or NULL. */
 static inline SEXP lc_element(SEXP list, const char *name) {

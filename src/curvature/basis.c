@@ -1,6 +1,5 @@
 #include "curvature/basis.h"
 
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 #include "projection/interior.h"
 
@@ -26,9 +25,8 @@ lc_basis *lc_basis_new(lc_model *model, const lc_iterate *at) {
   basis->conjugation = lc_conjugation_new(basis->frame);
   basis->held = lc_flags(m + 2 * n);
   basis->keep = basis->held + m + n;
-  basis->target = lc_doubles(2 * n + m);
-  basis->work = basis->target + n;
-  basis->multiplier = basis->work + n;
+  basis->multiplier = lc_doubles(m);
+  LC_VECTORS(n, &basis->target, &basis->work);
   reset(basis, at);
   return basis;
 }

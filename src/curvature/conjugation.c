@@ -1,7 +1,6 @@
 #include "curvature/conjugation.h"
 
 #include "algebra/dense.h"
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 
 /* In a narrow cone no probes are conjugate. Another round helps only if this
@@ -10,14 +9,10 @@ static const double GROWTH = 4;
 
 lc_conjugation lc_conjugation_new(lc_frame *frame) {
   const size_t n = frame->model->n;
-  double *block = lc_doubles(n * (2 * n + 3)), *rest = block + 2 * n * n;
-  return (lc_conjugation){.frame = frame,
-                          .M = block,
-                          .W = block + n * n,
-                          .value = rest,
-                          .idle = lc_flags(n),
-                          .work = rest + n,
-                          .doubtful = rest + 2 * n};
+  lc_conjugation self = {.frame = frame, .idle = lc_flags(n)};
+  LC_VECTORS(n * n, &self.M, &self.W);
+  LC_VECTORS(n, &self.value, &self.work, &self.doubtful);
+  return self;
 }
 
 /* Sets W and `value`, over the inner probes, each in units of its own

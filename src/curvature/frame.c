@@ -1,6 +1,5 @@
 #include "curvature/frame.h"
 
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 
 /* A probe is kept if its curvature is within this factor of the one wanted. */
@@ -14,11 +13,8 @@ lc_frame *lc_frame_new(lc_model *model) {
   frame->metric = lc_active_set_new(model->region, model->workspace);
   frame->face = lc_region_clone(model->region);
   frame->probes = lc_allocate(n, sizeof *frame->probes);
-  frame->step = lc_doubles(n * (2 * n + 3));
-  frame->response = frame->step + n * n;
-  frame->q = frame->response + n * n;
-  frame->work = frame->q + n;
-  frame->x = frame->work + n;
+  LC_VECTORS(n * n, &frame->step, &frame->response);
+  LC_VECTORS(n, &frame->q, &frame->work, &frame->x);
   return frame;
 }
 

@@ -1,6 +1,5 @@
 #include "curvature/hessian.h"
 
-#include "algebra/memory.h"
 #include "model/stencil.h"
 
 /* The probes are laid this many times longer than for a verdict, and then cut
@@ -66,8 +65,7 @@ static bool measure(lc_basis *basis, lc_iterate *at) {
 static void export_probes(const lc_conjugation *conjugation, lc_hessian *out) {
   const lc_frame *frame = conjugation->frame;
   const int n = frame->model->n;
-  out->directions = lc_doubles((size_t)n * n);
-  out->coupling = lc_doubles((size_t)n * n);
+  LC_VECTORS((size_t)n * n, &out->directions, &out->coupling);
   double *entry = out->coupling;
   for (int k = 0; k < frame->count; k++) {
     if (!frame->probes[k].has_room) continue;
@@ -82,14 +80,6 @@ static void export_probes(const lc_conjugation *conjugation, lc_hessian *out) {
   }
 }
 
-static void transpose(int rows, int columns, const double *A, double *out) {
-  for (size_t j = 0; j < (size_t)columns; j++) {
-    for (size_t i = 0; i < (size_t)rows; i++) {
-      out[j + columns * i] = A[i + rows * j];
-    }
-  }
-}
-
 /* H = V M V', with V made orthogonal to the equalities' normals. */
 static void expand(lc_conjugation *conjugation, const lc_iterate *at,
                    double *H) {
@@ -100,10 +90,12 @@ static void expand(lc_conjugation *conjugation, const lc_iterate *at,
     lc_stencil_reduce(stencil, lc_column(frame->dual, n, k));
   }
   lc_multiply(n, count, count, frame->dual, conjugation->M, conjugation->W);
-  transpose(n, count, frame->dual, conjugation->M);
-  lc_multiply(n, count, n, conjugation->W, conjugation->M, H);
-  transpose(n, n, H, conjugation->M);
-  for (int e = 0; e < n * n; e++) H[e] = (H[e] + conjugation->M[e]) / 2;
+  for (int j = 0; j < n; j++) {
+    for (int k = 0; k < count; k++)
+      lc_axpy(j + 1, lc_column(frame->dual, n, k)[j],
+              lc_column(conjugation->W, n, k), lc_column(H, n, j));
+    for (int i = 0; i < j; i++) lc_column(H, n, i)[j] = lc_column(H, n, j)[i];
+  }
 }
 
 lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at) {

@@ -1,7 +1,5 @@
 #include "curvature/krylov.h"
 
-#include "algebra/memory.h"
-
 /* A run that took many steps repays a better diagonal, and more probes. */
 enum { STEPS_PER_DRAW = 8, PROBES_PER_STEP = 3 };
 
@@ -12,11 +10,8 @@ static const lc_newton BREAKDOWN = {.fall = INFINITY, .broke_down = true};
 
 lc_krylov *lc_krylov_new(lc_model *model) {
   lc_krylov *self = lc_allocate(1, sizeof *self);
-  double **vectors[] = {&self->weight, &self->x, &self->g,       &self->r,
-                        &self->z,      &self->p, &self->doubtful};
-  for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
-    *vectors[k] = lc_doubles(model->n);
-  }
+  LC_VECTORS(model->n, &self->weight, &self->x, &self->g, &self->r, &self->z,
+             &self->p, &self->doubtful);
   self->products = lc_products_new(model);
   self->projector = lc_model_new_projector(model, model->region);
   self->narrow = lc_region_clone(model->region);

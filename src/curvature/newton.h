@@ -42,15 +42,4 @@ typedef struct {
   const lc_region *face;
 } lc_newton;
 
-/* What x would gain by closing the slack of the constraints that bind at the
- * projector's point: the sum of multiplier times slack, beyond rounding. Sets
- * `residual` to g + A'u. */
-double lc_slack_gain(const lc_region *region, const lc_projector *projector,
-                     const double *x, const double *g, double *residual);
-
-/* u'A (x - z), if positive: what f gains at x, over a point z on the same rows,
- * by leaning on their rounding. */
-double lc_leaning(const lc_region *region, const double *multiplier,
-                  const double *x, const double *z);
-
 #endif

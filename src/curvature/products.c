@@ -1,6 +1,5 @@
 #include "curvature/products.h"
 
-#include "algebra/memory.h"
 #include "model/gradient.h"
 
 /* The gradients that a projected probe's projections are worth. */

@@ -1,7 +1,6 @@
 #include "curvature/projected_probes.h"
 
 #include "algebra/dense.h"
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 
 lc_cover *lc_cover_new(const lc_region *region, const lc_projector *metric) {
@@ -9,12 +8,10 @@ lc_cover *lc_cover_new(const lc_region *region, const lc_projector *metric) {
   const size_t n = region->n;
   *self = (lc_cover){.n = region->n,
                      .metric = metric,
-                     .open = lc_doubles(n * n),
-                     .dual = lc_doubles(n * n),
                      .projector = lc_active_set_new(region, metric->workspace),
-                     .anchored = lc_region_clone(region),
-                     .w = lc_doubles(n),
-                     .work = lc_doubles(n)};
+                     .anchored = lc_region_clone(region)};
+  LC_VECTORS(n * n, &self->open, &self->dual);
+  LC_VECTORS(n, &self->w, &self->work);
   return self;
 }
 

@@ -35,10 +35,8 @@ static void start_differences(lc_model *model, lc_iterate *at) {
   const int n = model->n;
   *self = (lc_differences){.model = model,
                            .differencer = lc_objective_differencer(model, at),
-                           .step = lc_doubles(n),
-                           .tilt = lc_doubles(n),
-                           .along = lc_doubles(n),
                            .age = FIRST_ORDER_RUN};
+  LC_VECTORS(n, &self->step, &self->tilt, &self->along);
   lc_fill(n, 0, at->g);
   lc_measure_noise(model, at);
   const double noise = at->f == 0 ? 0 : model->noise / fabs(at->f);

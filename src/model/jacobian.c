@@ -37,12 +37,9 @@ static lc_jacobian *jacobian_new(lc_constraints *constraints) {
   *self = (lc_jacobian){
       .constraints = constraints,
       .differencer = lc_differencer_new(constraints->model, &constraints->at,
-                                        sample_blocks, constraints, m),
-      .step = lc_doubles(n),
-      .tilt = lc_doubles(n),
-      .terms = lc_doubles(m),
-      .first = lc_doubles(m),
-      .second = lc_doubles(m)};
+                                        sample_blocks, constraints, m)};
+  LC_VECTORS(n, &self->step, &self->tilt);
+  LC_VECTORS(m, &self->terms, &self->first, &self->second);
   constraints->quality.hull = &self->differencer->stencil->interior->hull;
   return self;
 }

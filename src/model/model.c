@@ -1,6 +1,5 @@
 #include "model/model.h"
 
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 #include "projection/sparse.h"
 
@@ -46,10 +45,8 @@ lc_model *lc_model_of(const lc_model *model, lc_evaluator evaluator,
 }
 
 lc_iterate lc_iterate_new(int n) {
-  const size_t stride = n;
-  double *block = lc_doubles(4 * stride);
-  const lc_iterate iterate = {block, NAN, block + stride, block + 2 * stride,
-                              block + 3 * stride};
+  lc_iterate iterate = {.f = NAN};
+  LC_VECTORS(n, &iterate.x, &iterate.g, &iterate.size, &iterate.extent);
   return iterate;
 }
 
@@ -109,7 +106,7 @@ double lc_rounding_of(const lc_model *model, const lc_iterate *at) {
 
 static double short_of_bound(double bound, double x, double scale) {
   if (isinf(bound)) return bound;
-  const double moved = bound + (1 - LC_TO_BOUNDARY) * (x - bound);
+  const double moved = bound + LC_BOUNDARY_GAP * (x - bound);
   return fabs(moved - bound) > LC_UNDERFLOWING * scale ? moved : x;
 }
 

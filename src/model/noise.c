@@ -2,8 +2,6 @@
  * (Hamming's difference table, as used by More and Wild). */
 #include "model/noise.h"
 
-#include "algebra/memory.h"
-
 /* The table's values, its highest difference, and the most lines tried. */
 enum { SAMPLES = 10, ORDER = 6, LINES = 5 };
 

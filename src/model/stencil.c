@@ -1,27 +1,8 @@
 #include "model/stencil.h"
 
-#include "algebra/memory.h"
-
 /* A variable on its bound keeps this weight in the directions, so that the
  * equalities stay solvable. */
 static const double WEIGHT_FLOOR = 1e-5;
-
-/* The directions that keep the hull's equalities. False if all do. */
-static bool find_subspace(lc_stencil *stencil) {
-  const lc_region *hull = &stencil->interior->hull;
-  lc_region *subspace = &stencil->subspace;
-  bool any = false;
-  *subspace = lc_region_clone(hull);
-  for (int i = 0; i < hull->m; i++) {
-    subspace->rhs[i] = hull->is_equality[i] ? 0 : INFINITY;
-    any = any || hull->is_equality[i];
-  }
-  for (int j = 0; j < hull->n; j++) {
-    subspace->upper[j] = lc_is_fixed(hull, j) ? 0 : INFINITY;
-    subspace->lower[j] = -subspace->upper[j];
-  }
-  return any;
-}
 
 const double *lc_stencil_inward(lc_stencil *stencil) {
   const lc_iterate *at = stencil->at;
@@ -38,11 +19,12 @@ lc_stencil *lc_stencil_new(lc_model *model, const lc_iterate *at) {
   stencil->model = model;
   stencil->at = at;
   stencil->interior = lc_interior_new(model->region, model->helper);
-  stencil->inward = lc_doubles(model->n);
-  stencil->weight = lc_doubles(model->n);
-  stencil->work = lc_doubles(model->n);
+  LC_VECTORS(model->n, &stencil->inward, &stencil->weight, &stencil->work);
   lc_stencil_inward(stencil);
-  if (find_subspace(stencil))
+  const lc_region *hull = &stencil->interior->hull;
+  stencil->subspace = lc_region_clone(hull);
+  lc_region_tangent_space(hull, NULL, NULL, &stencil->subspace);
+  if (memchr(hull->is_equality, true, hull->m) != NULL)
     stencil->orthogonal = lc_model_new_projector(model, model->region);
   return stencil;
 }
@@ -73,21 +55,9 @@ void lc_stencil_place(lc_stencil *stencil, const lc_iterate *at) {
 
 void lc_stencil_keep_to_face(lc_stencil *stencil, const double *reach) {
   const lc_region *hull = &stencil->interior->hull;
-  const double *x = stencil->at->x;
   lc_region *face = &stencil->face;
   if (face->rows == NULL) *face = lc_region_clone(hull);
-  lc_region_copy_limits(&stencil->subspace, face);
-  for (int i = 0; i < hull->m; i++) {
-    if (-lc_row_at(hull, i, x, 0).excess > lc_row_terms(hull->rows, i, reach))
-      continue;
-    face->is_equality[i] = true;
-    face->rhs[i] = 0;
-  }
-  for (int j = 0; j < hull->n; j++) {
-    if (lc_min(x[j] - hull->lower[j], hull->upper[j] - x[j]) > reach[j])
-      continue;
-    face->lower[j] = face->upper[j] = 0;
-  }
+  lc_region_tangent_space(hull, stencil->at->x, reach, face);
   keep_to(stencil, face);
 }
 

@@ -43,10 +43,9 @@ static void report_constraints(const lc_sequence *self, lc_rows rows,
   const lc_constraints *constraints = &self->constraints;
   const int m = report->m = constraints->m;
   lc_result *result = self->run.result;
-  report->multiplier = lc_doubles(m);
-  report->slack = lc_doubles(m);
-  report->binding = lc_ints(m);
-  report->is_broken = lc_ints(m);
+  LC_VECTORS(m, &report->multiplier, &report->slack);
+  report->binding = lc_flags(m);
+  report->is_broken = lc_flags(m);
   report->rows = rows;
   for (int i = 0; i < m; i++) {
     const double sign = lc_constraint_sign(constraints, i);

@@ -27,12 +27,9 @@ lc_linearised *lc_linearised_new(const lc_constraints *constraints,
   *self = (lc_linearised){.constraints = constraints,
                           .first = constraints->model->m,
                           .is_dense = is_dense,
-                          .x = lc_doubles(n),
-                          .excess = lc_doubles(m),
-                          .unit = lc_doubles(m),
-                          .terms = lc_doubles(m),
-                          .range = lc_doubles(m),
-                          .sound_unit = lc_doubles(m)};
+                          .x = lc_doubles(n)};
+  LC_VECTORS(m, &self->excess, &self->unit, &self->terms, &self->range,
+             &self->sound_unit);
   const lc_rows pattern = lc_rows_new(m, n, lc_entry_count((size_t)m * width));
   for (int i = 0; i < m; i++) pattern.start[i + 1] = (i + 1) * width;
   for (int k = 0; k < m * width; k++) pattern.index[k] = k % n;

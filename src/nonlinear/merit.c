@@ -20,12 +20,9 @@ static const double MARGIN = 3;
 
 lc_merit *lc_merit_new(int m) {
   lc_merit *self = lc_allocate(1, sizeof *self);
-  *self = (lc_merit){.penalty = lc_doubles(m),
-                     .slack = lc_doubles(m),
-                     .slack_change = lc_doubles(m),
-                     .ceiling = lc_doubles(m),
-                     .easing = FIRST_EASING,
-                     .reach = FIRST_REACH};
+  *self = (lc_merit){.easing = FIRST_EASING, .reach = FIRST_REACH};
+  LC_VECTORS(m, &self->penalty, &self->slack, &self->slack_change,
+             &self->ceiling);
   return self;
 }
 

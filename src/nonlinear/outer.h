@@ -8,7 +8,7 @@
 typedef struct {
   int m; /* 0 if the run never reached them */
   double *multiplier, *slack;
-  int *binding, *is_broken;
+  bool *binding, *is_broken;
   lc_rows rows; /* their Jacobian, on whose tangents the result was verified */
   int faulty;   /* the one that the result's faults belong to, or -1 for gr */
 } lc_constraint_report;

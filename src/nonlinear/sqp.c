@@ -81,7 +81,7 @@ static void seek_band(lc_sequence *self) {
                                 lc_lagrangian_evaluator(self->lagrangian), 0);
   lc_band *band = lc_band_new(model);
   if (lc_band_survey(band, &run->walk.at) != LC_BANDED) return;
-  run->matrix = lc_matrix_measured(model, band, &run->walk.at);
+  run->matrix = lc_matrix_new(model, band, &run->walk.at);
   if (run->matrix != NULL) build_rule(self);
 }
 

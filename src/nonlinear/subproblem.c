@@ -67,7 +67,8 @@ lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start) {
   inherit_noise(&run->walk, &inner.problem);
   inner.problem.earlier.fall = sequence->highest - sequence->lowest;
   if (run->walk.rule->metric != NULL && run->walk.rule->memory > 0)
-    inner.problem.earlier.metric = lc_active_set_root(run->walk.rule->metric);
+    inner.problem.earlier.metric =
+        lc_active_set_factor(run->walk.rule->metric)->J;
 
   inner.settings.projection = run->result->projection;
   inner.settings.most_calls -=

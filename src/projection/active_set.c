@@ -1,7 +1,5 @@
 #include "projection/active_set.h"
 
-#include "algebra/memory.h"
-
 /* Constraints are numbered: m rows, then n bounds, then the conjugacy rows. The
  * normal is `sign` times the row, so a lower bound has sign -1. */
 typedef struct {
@@ -156,16 +154,14 @@ static void add_equalities(active_set *set) {
   set->needs_equalities = false;
 }
 
-/* The rows have new values. The metric stays, and so does the working set, as
- * far as it is still independent. */
-static void follow_rows(active_set *set) {
-  const int count = set->factor.count;
+/* After the rows or the metric have changed: enters the first `count` members
+ * of the working set again, as far as they are still independent. */
+static void reenter(active_set *set, int count) {
   for (int k = 0; k < count; k++) {
     set->previous[k] = set->working[k];
     set->status[set->working[k].id] = IDLE;
   }
   set->factor.count = 0;
-  set->edition = set->region->rows->edition;
   add_equalities(set);
   for (int k = 0; k < count && in_time(set); k++) {
     const constraint c = set->previous[k];
@@ -416,7 +412,8 @@ static lc_outcome project(lc_projector *self, const lc_region *region,
   set->region = region;
   set->x = x;
   set->g = g;
-  if (set->edition != region->rows->edition) follow_rows(set);
+  if (set->edition != region->rows->edition) reenter(set, set->factor.count);
+  set->edition = region->rows->edition;
   if (set->needs_equalities) add_equalities(set);
   self->pivots = set->transfers = 0;
   forget_waivers(set);
@@ -508,11 +505,7 @@ lc_projector *lc_active_set_new(const lc_region *region,
   set->previous = lc_allocate(n, sizeof *set->previous);
   set->edition = region->rows->edition;
   set->status = lc_allocate(region->m + 2 * (size_t)n, sizeof *set->status);
-  set->u = lc_doubles(n);
-  set->step = lc_doubles(n);
-  set->w = lc_doubles(n);
-  set->shift = lc_doubles(n);
-  set->work = lc_doubles(n);
+  LC_VECTORS(n, &set->u, &set->step, &set->w, &set->shift, &set->work);
   return lc_projector_init(&set->base, region, workspace);
 }
 
@@ -521,20 +514,12 @@ bool lc_active_set_couple(lc_projector *projector, const double *weight,
   active_set *set = (active_set *)projector;
   const int count = set->factor.count;
   if (!lc_factor_couple(&set->factor, weight, coupling)) return false;
-  for (int k = 0; k < count; k++) {
-    const constraint c = set->working[k];
-    set->status[c.id] = IDLE;
-    if (in_time(set) && transform_normal(set, c) > 0) add(set, c, 0);
-  }
+  if (count > 0) reenter(set, count);
   return true;
 }
 
 lc_factor *lc_active_set_factor(lc_projector *projector) {
   return &((active_set *)projector)->factor;
-}
-
-const double *lc_active_set_root(const lc_projector *projector) {
-  return ((const active_set *)projector)->factor.J;
 }
 
 const double *lc_active_set_step(const lc_projector *projector) {

@@ -18,9 +18,6 @@ bool lc_active_set_couple(lc_projector *projector, const double *weight,
 /* The factor of the metric, for a caller that updates it. */
 lc_factor *lc_active_set_factor(lc_projector *projector);
 
-/* The J of that factor. */
-const double *lc_active_set_root(const lc_projector *projector);
-
 /* The w with z - x = J w for the last projection. */
 const double *lc_active_set_step(const lc_projector *projector);
 
@@ -32,11 +29,11 @@ typedef struct {
 
 lc_member lc_active_set_member(const lc_projector *projector, int position);
 
-/* Takes a constraint out of the working set. Later ones move up. */
 /* Adds the equalities of `hull`, a part of the last region, to the working
  * set. */
 void lc_active_set_hold(lc_projector *projector, const lc_region *hull);
 
+/* Takes a constraint out of the working set. Later ones move up. */
 void lc_active_set_drop(lc_projector *projector, int position);
 
 /* Copies the metric and the working set, which must have no conjugacy rows. */

@@ -42,10 +42,8 @@ lc_barrier *lc_barrier_new(const lc_region *region) {
   *self = (lc_barrier){.at = lc_pairs_new(region),
                        .refinement = lc_refinement_new(region->rows),
                        .residual = lc_doubles(n),
-                       .change = lc_doubles(n + m),
-                       .dy = lc_doubles(m),
-                       .side = lc_doubles(m),
-                       .regularisation = lc_doubles(m)};
+                       .change = lc_doubles(n + m)};
+  LC_VECTORS(m, &self->dy, &self->side, &self->regularisation);
   return self;
 }
 

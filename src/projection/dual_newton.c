@@ -1,6 +1,5 @@
 #include "projection/dual_newton.h"
 
-#include "algebra/memory.h"
 #include "projection/dual_search.h"
 
 struct lc_dual_newton {
@@ -274,13 +273,9 @@ lc_dual_newton *lc_dual_newton_new(const lc_region *region,
                            .free_weight = lc_doubles(n)};
   if (m == 0) return dual;
 
-  dual->work = lc_doubles(n);
-  dual->more_work = lc_doubles(n);
-  dual->factored_weight = lc_doubles(n);
-  dual->gradient = lc_doubles(m);
-  dual->delta = lc_doubles(m);
-  dual->ranking = lc_doubles(m);
-  dual->regularisation = lc_doubles(m);
+  LC_VECTORS(n, &dual->work, &dual->more_work, &dual->factored_weight);
+  LC_VECTORS(m, &dual->gradient, &dual->delta, &dual->ranking,
+             &dual->regularisation);
   dual->working = lc_flags(m);
   dual->factored_rows = lc_flags(m);
   if (workspace->search == NULL) workspace->search = lc_dual_search_new(region);

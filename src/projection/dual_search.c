@@ -26,10 +26,8 @@ struct lc_dual_search {
 
 lc_dual_search *lc_dual_search_new(const lc_region *region) {
   lc_dual_search *search = lc_allocate(1, sizeof *search);
-  search->pull = lc_doubles(region->n);
-  search->since = lc_doubles(region->n);
-  search->due = lc_doubles(region->n);
-  search->moved = lc_doubles(region->n);
+  LC_VECTORS(region->n, &search->pull, &search->since, &search->due,
+             &search->moved);
   search->is_free = lc_flags(region->n);
   return search;
 }

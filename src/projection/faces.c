@@ -1,7 +1,5 @@
 #include "projection/faces.h"
 
-#include "algebra/memory.h"
-
 struct lc_faces {
   int n, m;
   const lc_task *task;
@@ -21,16 +19,10 @@ lc_faces *lc_faces_new(const lc_region *region, lc_saddle *saddle) {
                      .m = m,
                      .saddle = saddle,
                      .side = lc_ints(n),
-                     .working = lc_flags(m),
-                     .z = lc_doubles(n),
-                     .gradient = lc_doubles(n),
-                     .force = lc_doubles(n),
-                     .terms = lc_doubles(n),
-                     .weight = lc_doubles(n),
-                     .dz = lc_doubles(n),
-                     .u = lc_doubles(m),
-                     .regularisation = lc_doubles(m),
-                     .du = lc_doubles(m)};
+                     .working = lc_flags(m)};
+  LC_VECTORS(n, &self->z, &self->gradient, &self->force, &self->terms,
+             &self->weight, &self->dz);
+  LC_VECTORS(m, &self->u, &self->regularisation, &self->du);
   return self;
 }
 

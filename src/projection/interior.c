@@ -1,18 +1,13 @@
 #include "projection/interior.h"
 
-#include "algebra/memory.h"
-
 lc_interior *lc_interior_new(const lc_region *region, lc_projector *projector) {
   lc_interior *interior = lc_allocate(1, sizeof *interior);
   const int count = region->m + region->n;
   interior->hull = lc_region_clone(region);
   interior->shrunk = lc_region_clone(region);
-  interior->centre = lc_doubles(region->n);
-  interior->room = lc_doubles(count);
-  interior->wanted = lc_doubles(count);
-  interior->weight = lc_doubles(count);
+  LC_VECTORS(region->n, &interior->centre, &interior->work);
+  LC_VECTORS(count, &interior->room, &interior->wanted, &interior->weight);
   lc_fill(count, INFINITY, interior->room);
-  interior->work = lc_doubles(region->n);
   interior->projector = projector;
   return interior;
 }

@@ -2,18 +2,13 @@
 
 lc_pairs lc_pairs_new(const lc_region *region) {
   const size_t n = region->n, m = region->m;
-  return (lc_pairs){.n = region->n,
-                    .m = region->m,
-                    .pair = lc_allocate(m + 2 * n, sizeof(lc_pair)),
-                    .origin = lc_doubles(n),
-                    .c = lc_doubles(n),
-                    .y = lc_doubles(m),
-                    .h = lc_doubles(m),
-                    .value = lc_doubles(n + m),
-                    .unit = lc_doubles(n + m),
-                    .weight = lc_doubles(n),
-                    .regularisation = lc_doubles(m),
-                    .work = lc_doubles(n)};
+  lc_pairs self = {.n = region->n,
+                   .m = region->m,
+                   .pair = lc_allocate(m + 2 * n, sizeof(lc_pair))};
+  LC_VECTORS(n, &self.origin, &self.c, &self.weight, &self.work);
+  LC_VECTORS(m, &self.y, &self.h, &self.regularisation);
+  LC_VECTORS(n + m, &self.value, &self.unit);
+  return self;
 }
 
 void lc_pairs_extend(const lc_pairs *self, double *value) {

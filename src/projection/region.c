@@ -4,9 +4,8 @@
 
 void lc_region_set_scale(lc_region *region, const double *scale) {
   region->scale = scale;
-  region->row_span = lc_doubles(region->m);
-  region->row_floor = lc_doubles(region->m);
-  region->row_unit = lc_doubles(region->m);
+  LC_VECTORS(region->m, &region->row_span, &region->row_floor,
+             &region->row_unit);
   lc_region_measure_rows(region);
 }
 
@@ -62,6 +61,24 @@ void lc_region_hold(lc_region *region, int id, const double *x) {
   } else if (!region->is_equality[id]) {
     region->is_equality[id] = true;
     region->rhs[id] = lc_row_dot(region->rows, id, x);
+  }
+}
+
+void lc_region_tangent_space(const lc_region *region, const double *x,
+                             const double *reach, lc_region *out) {
+  for (int i = 0; i < region->m; i++) {
+    out->is_equality[i] =
+        region->is_equality[i] ||
+        (reach != NULL && lc_region_slack(region, i, 1, x) <=
+                              lc_row_terms(region->rows, i, reach));
+    out->rhs[i] = out->is_equality[i] ? 0 : INFINITY;
+  }
+  for (int j = 0; j < region->n; j++) {
+    const bool is_held =
+        lc_is_fixed(region, j) ||
+        (reach != NULL && lc_bound_gap(region, x, j) <= reach[j]);
+    out->upper[j] = is_held ? 0 : INFINITY;
+    out->lower[j] = -out->upper[j];
   }
 }
 

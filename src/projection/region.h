@@ -88,6 +88,11 @@ double lc_region_slack(const lc_region *region, int id, int sign,
 /* Makes a constraint an equality that passes through x. */
 void lc_region_hold(lc_region *region, int id, const double *x);
 
+/* Sets `out`, a clone, to the directions that keep the equalities. Unless
+ * `reach` is NULL they also keep each constraint that is within it of x. */
+void lc_region_tangent_space(const lc_region *region, const double *x,
+                             const double *reach, lc_region *out);
+
 void lc_region_clip(const lc_region *region, double *x);
 
 /* Whether x meets every row to within `roundings` of its rounding error. */

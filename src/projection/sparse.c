@@ -2,7 +2,6 @@
  * barrier finds a nearer start. All of them solve one kind of system. */
 #include "projection/sparse.h"
 
-#include "algebra/memory.h"
 #include "projection/barrier.h"
 #include "projection/dual_newton.h"
 #include "projection/faces.h"
@@ -254,8 +253,7 @@ lc_projector *lc_sparse_new(const lc_region *region, lc_workspace *workspace) {
   self->base.keep_to_face = keep_to_face;
   self->n = region->n;
   self->m = region->m;
-  self->weight = lc_doubles(region->n);
-  self->estimate.v = lc_doubles(region->n);
+  LC_VECTORS(region->n, &self->weight, &self->estimate.v);
   self->guess = lc_doubles(region->m);
   self->dual = lc_dual_newton_new(region, workspace, &self->base);
   return lc_projector_init(&self->base, region, workspace);

@@ -1,6 +1,5 @@
 #include "rough/bundle.h"
 
-#include "algebra/memory.h"
 #include "rough/cutting_planes.h"
 #include "rough/tangent.h"
 

@@ -1,6 +1,5 @@
 #include "rough/combination.h"
 
-#include "algebra/memory.h"
 #include "curvature/resolution.h"
 #include "model/response.h"
 

@@ -3,7 +3,6 @@
 #include <R_ext/Utils.h>
 
 #include "algebra/dense.h"
-#include "algebra/memory.h"
 
 enum {
   LEAST_POINTS = 24,

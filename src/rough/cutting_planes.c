@@ -1,7 +1,6 @@
 #include "rough/cutting_planes.h"
 
 #include "algebra/dense.h"
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 
 /* The unit of t, in slopes. It is large enough for t^2 to have little

@@ -1,6 +1,5 @@
 #include "rough/flat.h"
 
-#include "algebra/memory.h"
 #include "model/response.h"
 #include "rough/combination.h"
 
@@ -194,8 +193,7 @@ static void try_singly(search *self) {
   while (first < n && !may_be_flat(self, first)) first++;
   if (first == n) return;
 
-  self->d = lc_doubles(n);
-  self->x = lc_doubles(n);
+  LC_VECTORS(n, &self->d, &self->x);
   bool *is_tied = lc_flags(n);
   try_tied(self, is_tied);
   bool is_flat = false;

@@ -1,7 +1,5 @@
 #include "rough/grid.h"
 
-#include "algebra/memory.h"
-
 /* Rungs are half a decade apart, out to this many on each side. Between two
  * bounds as many are evenly spaced. Then come the random draws. */
 enum { RUNGS = 20, DRAWS = 300 };

@@ -1,7 +1,5 @@
 #include "rough/kink.h"
 
-#include "algebra/memory.h"
-
 /* A tenfold shorter step shrinks the second difference by 10 on a kink, by 100
  * on a curve, and by any amount when it stops reaching a kink. The first two
  * hold to within this factor. */
@@ -11,20 +9,10 @@ static const double RATIO_LATITUDE = 1.5;
 static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
   const lc_region *region = model->region;
   lc_region face = lc_region_clone(region);
-  for (int i = 0; i < region->m; i++) {
-    const double slack = lc_region_slack(region, i, 1, at->x);
-    face.is_equality[i] =
-        region->is_equality[i] ||
-        slack <= LC_TINY_MOVE * lc_row_terms(region->rows, i, at->extent);
-    face.rhs[i] = face.is_equality[i] ? 0 : INFINITY;
-  }
-  for (int j = 0; j < region->n; j++) {
-    const bool held =
-        lc_bound_gap(region, at->x, j) <= LC_TINY_MOVE * at->extent[j];
-    face.upper[j] = held ? 0 : INFINITY;
-    face.lower[j] = -face.upper[j];
+  for (int j = 0; j < region->n; j++) d[j] = LC_TINY_MOVE * at->extent[j];
+  lc_region_tangent_space(region, at->x, d, &face);
+  for (int j = 0; j < region->n; j++)
     d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
-  }
   return lc_project_in_place(model->helper, &face, d) &&
          lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
 }

@@ -1,6 +1,5 @@
 #include "rough/stochastic.h"
 
-#include "algebra/memory.h"
 #include "rough/cross_entropy.h"
 
 /* An inner iteration that starts from its last answer changes f by up to this

@@ -1,6 +1,5 @@
 #include "solver/aside.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 #include "solver/choice.h"
 #include "solver/descent.h"

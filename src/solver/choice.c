@@ -45,7 +45,7 @@ void lc_choose_rule(lc_run *run) {
                                           run->presolve->problem->scale));
     return;
   }
-  run->matrix = lc_matrix_stated(model, &run->walk.at);
+  run->matrix = lc_matrix_new(model, NULL, &run->walk.at);
   run->newton = NULL;
   run->has_surveyed = false;
   run->review_at = run->walk.iterations + FIRST_REVIEW;
@@ -86,7 +86,7 @@ static void seek_band(lc_run *run) {
   lc_band *band = lc_band_new(model);
   run->pattern = lc_band_survey(band, &run->walk.at);
   if (run->pattern != LC_BANDED) return;
-  run->matrix = lc_matrix_measured(model, band, &run->walk.at);
+  run->matrix = lc_matrix_new(model, band, &run->walk.at);
   if (run->matrix != NULL) run->newton = lc_newton_rule(model, run->matrix);
 }
 

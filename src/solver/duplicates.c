@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 
-#include "algebra/memory.h"
-
 /* A row, to be compared with others after division by its first entry. */
 typedef struct lc_row_key {
   const lc_problem *problem;

@@ -1,6 +1,5 @@
 #include "solver/entry.h"
 
-#include "algebra/memory.h"
 #include "model/scaling.h"
 #include "projection/active_set.h"
 

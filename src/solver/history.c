@@ -1,7 +1,5 @@
 #include "solver/history.h"
 
-#include "algebra/memory.h"
-
 /* The iterates themselves are kept for at most this many variables. */
 enum { WIDEST_PATH = 20 };
 

@@ -1,6 +1,5 @@
 #include "solver/pinned.h"
 
-#include "algebra/memory.h"
 #include "model/stencil.h"
 
 /* The share of the lift at which the limit is checked. */

@@ -1,6 +1,5 @@
 #include "solver/polish.h"
 
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 
 /* In roundings. */

@@ -1,6 +1,5 @@
 #include "solver/presolve.h"
 
-#include "algebra/memory.h"
 #include "model/scaling.h"
 
 lc_by_constraint lc_by_constraint_new(const lc_problem *problem) {

@@ -69,7 +69,7 @@ typedef struct {
   /* For an infeasible problem these are the certificate. */
   lc_by_constraint multiplier;
   lc_by_constraint slack;
-  int *binding; /* m + 2 n: rows, lower bounds, upper bounds */
+  bool *binding; /* m + 2 n: rows, lower bounds, upper bounds */
   double stationarity, infeasibility, complementarity;
 
   int iterations, restarts, value_calls, gradient_calls, binding_count;

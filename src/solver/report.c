@@ -1,6 +1,5 @@
 #include "solver/report.h"
 
-#include "algebra/memory.h"
 #include "model/gradient.h"
 #include "solver/history.h"
 
@@ -14,7 +13,7 @@ lc_result lc_result_new(const lc_problem *problem,
                             .gradient = lc_doubles(n),
                             .multiplier = lc_by_constraint_new(problem),
                             .slack = lc_by_constraint_new(problem),
-                            .binding = lc_ints(m + 2 * (size_t)n),
+                            .binding = lc_flags(m + 2 * (size_t)n),
                             .stationarity = NAN};
   lc_fill(n, NAN, result.gradient);
   return result;
@@ -183,7 +182,7 @@ void lc_report_constraints(const lc_problem *problem, const double *size,
         account(result, sense == 0 ? -fabs(under) : slack->row[i],
                 lc_row_terms(rows, i, size), u->row[i]);
   }
-  int *at_lower = result->binding + rows->m, *at_upper = at_lower + rows->n;
+  bool *at_lower = result->binding + rows->m, *at_upper = at_lower + rows->n;
   for (int j = 0; j < rows->n; j++) {
     slack->lower[j] = x[j] - problem->lower[j];
     slack->upper[j] = problem->upper[j] - x[j];

@@ -1,6 +1,5 @@
 #include "solver/review.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 #include "rough/bundle.h"
 #include "rough/cross_entropy.h"

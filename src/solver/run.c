@@ -26,8 +26,7 @@ static void allocate(lc_run *run) {
   run->walk.direction = lc_direction_new(&run->walk.model);
   run->walk.kkt = lc_kkt_new(&run->walk.model);
   run->binding = lc_flags((size_t)region->m + n);
-  run->walk.s = lc_doubles(n);
-  run->walk.y = lc_doubles(n);
+  LC_VECTORS(n, &run->walk.s, &run->walk.y);
 }
 
 bool lc_open_run(lc_run *run, lc_solver *solver, const lc_host *host,

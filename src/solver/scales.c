@@ -1,6 +1,5 @@
 #include "solver/scales.h"
 
-#include "algebra/memory.h"
 #include "curvature/resolution.h"
 #include "model/scaling.h"
 

@@ -1,6 +1,5 @@
 #include "solver/start.h"
 
-#include "algebra/memory.h"
 #include "model/gradient.h"
 #include "rough/grid.h"
 #include "solver/entry.h"

@@ -1,6 +1,5 @@
 #include "solver/tiny.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 #include "model/response.h"
 #include "model/scaling.h"
@@ -171,8 +170,7 @@ bool lc_test_tiny_start(lc_run *run) {
     return lc_set_scales(run, self.rival.scale, run->walk.at.x);
 
   self.projector = lc_model_new_projector(model, &self.rival);
-  self.d = lc_doubles(model->n);
-  self.x = lc_doubles(model->n);
+  LC_VECTORS(model->n, &self.d, &self.x);
   run->objective.exploring++;
   const double *scale = consult_f(&self, size);
   run->objective.exploring--;

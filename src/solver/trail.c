@@ -1,7 +1,5 @@
 #include "solver/trail.h"
 
-#include "algebra/memory.h"
-
 /* A walk has turned back once its growth has shrunk by this factor. */
 static const double TURNED = 1.2;
 
@@ -22,12 +20,8 @@ static double growth_of(const lc_trail *trail, const double *x) {
 
 lc_trail lc_trail_new(const lc_walk *walk) {
   const size_t n = walk->model.n;
-  double *block = lc_doubles(4 * n);
-  lc_trail trail = {.n = walk->model.n,
-                    .unit = block,
-                    .first.x = block + n,
-                    .earlier.x = block + 2 * n,
-                    .later.x = block + 3 * n};
+  lc_trail trail = {.n = walk->model.n};
+  LC_VECTORS(n, &trail.unit, &trail.first.x, &trail.earlier.x, &trail.later.x);
   for (size_t j = 0; j < n; j++)
     trail.unit[j] = lc_max(fabs(walk->at.x[j]), walk->model.region->scale[j]);
   mark(&trail.first, walk, 1);

@@ -1,6 +1,5 @@
 #include "solver/valley.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 #include "solver/aside.h"
 #include "verdict/ray.h"

@@ -57,9 +57,7 @@ lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
   arrange(self);
   const int most = most_nodes(self);
   self->used = lc_flags(most);
-  self->diagonal = lc_doubles(most);
-  self->least = lc_doubles(most);
-  self->v = lc_doubles(most);
+  LC_VECTORS(most, &self->diagonal, &self->least, &self->v);
   return self;
 }
 

@@ -31,11 +31,9 @@ lc_band *lc_band_new(lc_model *model) {
   *self = (lc_band){.model = model,
                     .base = lc_iterate_new(n),
                     .end = lc_iterate_new(n),
-                    .step = lc_doubles(n),
-                    .q = lc_doubles(n),
-                    .y = lc_doubles(n),
                     .is_offset = lc_flags(n),
                     .offset = lc_ints(n)};
+  LC_VECTORS(n, &self->step, &self->q, &self->y);
   return self;
 }
 
@@ -50,7 +48,7 @@ static bool place_base(lc_band *self, const lc_iterate *at) {
   } else {
     lc_stencil_place(self->stencil, at);
   }
-  lc_region_move(model->region, at->x, 1 - LC_TO_BOUNDARY,
+  lc_region_move(model->region, at->x, LC_BOUNDARY_GAP,
                  lc_stencil_inward(self->stencil), self->base.x);
   lc_model_measure(model, &self->base);
   lc_stencil_place(self->stencil, &self->base);

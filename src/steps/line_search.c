@@ -1,6 +1,5 @@
 #include "steps/line_search.h"
 
-#include "algebra/memory.h"
 #include "model/gradient.h"
 #include "model/noise.h"
 

@@ -1,7 +1,5 @@
 #include "steps/linear_variables.h"
 
-#include "algebra/memory.h"
-
 /* The greatest stretch, which leaves a projection seven digits. */
 static const double MOST_STRETCH = 1e9;
 

@@ -14,19 +14,6 @@ enum { MOST_DOUBTS = 12 };
 static const double SHIFTS[] = {1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1};
 enum { FIRST_HOLDING_RUNG = 1, LAST_RUNG = sizeof SHIFTS / sizeof *SHIFTS - 1 };
 
-static lc_matrix *new_matrix(lc_model *model) {
-  lc_matrix *self = lc_allocate(1, sizeof *self);
-  const int n = model->n;
-  *self = (lc_matrix){.model = model,
-                      .H = lc_symmetric_new(n),
-                      .weight = lc_doubles(n),
-                      .damping = LC_FLATTEST,
-                      .shift = lc_doubles(n),
-                      .no_rows = lc_rows_new(0, n, 0),
-                      .work = lc_doubles(n)};
-  return self;
-}
-
 /* A variable on its bound is likely to stay there, and so takes the sure shift
  * at no cost to the step. */
 static bool is_definite(lc_matrix *self, const lc_iterate *at, int rung) {
@@ -88,17 +75,16 @@ void lc_matrix_renew(lc_matrix *self, const lc_iterate *at) {
   if (self->saddle != NULL) lc_saddle_renew(self->saddle);
 }
 
-lc_matrix *lc_matrix_stated(lc_model *model, const lc_iterate *at) {
-  if (!lc_objective_has_hessian(model->objective)) return NULL;
-  lc_matrix *self = new_matrix(model);
-  lc_matrix_renew(self, at);
-  return lc_matrix_is_discredited(self) ? NULL : self;
-}
-
-lc_matrix *lc_matrix_measured(lc_model *model, lc_band *band,
-                              const lc_iterate *at) {
-  lc_matrix *self = new_matrix(model);
-  self->band = band;
+lc_matrix *lc_matrix_new(lc_model *model, lc_band *band, const lc_iterate *at) {
+  if (band == NULL && !lc_objective_has_hessian(model->objective)) return NULL;
+  lc_matrix *self = lc_allocate(1, sizeof *self);
+  const int n = model->n;
+  *self = (lc_matrix){.model = model,
+                      .band = band,
+                      .H = lc_symmetric_new(n),
+                      .damping = LC_FLATTEST,
+                      .no_rows = lc_rows_new(0, n, 0)};
+  LC_VECTORS(n, &self->weight, &self->shift, &self->work);
   lc_matrix_renew(self, at);
   return lc_matrix_is_discredited(self) ? NULL : self;
 }

@@ -26,12 +26,10 @@ typedef struct {
   double *work;
 } lc_matrix;
 
-/* The user's Hessian at a point, or NULL if there is none. */
-lc_matrix *lc_matrix_stated(lc_model *model, const lc_iterate *at);
-
-/* A band that has been surveyed, or NULL if it fails to describe f. */
-lc_matrix *lc_matrix_measured(lc_model *model, struct lc_band *band,
-                              const lc_iterate *at);
+/* The Hessian at a point: from a band that has been surveyed or, if that is
+ * NULL, the evaluator's. NULL if there is none, or it fails to describe f. */
+lc_matrix *lc_matrix_new(lc_model *model, struct lc_band *band,
+                         const lc_iterate *at);
 
 /* Whether H has strayed so far that a renewal would repay its price. */
 bool lc_matrix_is_stale(const lc_matrix *self);

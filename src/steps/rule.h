@@ -38,7 +38,7 @@ struct lc_rule {
   /* Its steps are still gaining digits, more cheaply than probes would. */
   bool is_converging;
   double last_slope;
-  const lc_projector *metric; /* a dense guess at the curvature, or NULL */
+  lc_projector *metric; /* a dense guess at the curvature, or NULL */
 };
 
 /* `matrix`, which may be NULL, seeds the metric from time to time. */

@@ -1,7 +1,6 @@
 /* The accelerated method in O(n) memory. A projection in a diagonal metric
  * finds the face, the last few steps improve the direction along that face, and
  * a second projection makes the result feasible. */
-#include "algebra/memory.h"
 #include "projection/sparse.h"
 #include "steps/linear_variables.h"
 
@@ -238,13 +237,9 @@ lc_rule *lc_limited_memory_rule(lc_model *model) {
                          .accelerated = true};
   self->projector = lc_sparse_new(model->region, model->workspace);
   self->candidate = lc_direction_new(model);
-  self->weight = lc_doubles(n);
-  self->ss = lc_doubles(n);
-  self->yy = lc_doubles(n);
+  LC_VECTORS(n, &self->weight, &self->ss, &self->yy, &self->pull, &self->q,
+             &self->r);
   self->was_free = lc_flags(n);
   self->linear = lc_linear_new(n);
-  self->pull = lc_doubles(n);
-  self->q = lc_doubles(n);
-  self->r = lc_doubles(n);
   return &self->base;
 }

@@ -1,7 +1,6 @@
 /* The accelerated method. Conjugacy becomes the penalty (y'd)^2 / s'y inside a
  * variable metric B, which is kept as the factor J of its inverse and updated
  * by damped BFGS. The direction minimises g'd + d'B d / 2 over the region. */
-#include "algebra/memory.h"
 #include "projection/active_set.h"
 #include "steps/rule.h"
 
@@ -158,9 +157,7 @@ lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
   self->projector = lc_active_set_new(model->region, model->workspace);
   self->matrix = matrix;
   self->base.metric = self->projector;
-  self->diagonal = lc_doubles(model->n);
-  self->w = lc_doubles(model->n);
-  self->q = lc_doubles(model->n);
+  LC_VECTORS(model->n, &self->diagonal, &self->w, &self->q);
   return &self->base;
 }
 

@@ -1,6 +1,5 @@
 /* Newton's method under the constraints: the direction minimises g'd + d'B d /
  * 2 over the region, for the metric B of a sparse Hessian. */
-#include "algebra/memory.h"
 #include "projection/sparse.h"
 #include "steps/rule.h"
 

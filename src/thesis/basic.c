@@ -1,7 +1,6 @@
 /* The algorithm as the thesis prints it: project x - alpha g onto the feasible
  * points z with Y (z - x) = 0, where Y has a row for each step since the last
  * restart. */
-#include "algebra/memory.h"
 #include "thesis/thesis.h"
 
 typedef struct {
@@ -101,8 +100,7 @@ lc_rule *lc_basic_rule(lc_model *model, lc_projector_kind kind,
                          .has_own_test = true};
   self->settings = settings;
   self->delta = 1;
-  self->work = lc_doubles(model->n);
-  self->unit = lc_doubles(model->n);
+  LC_VECTORS(model->n, &self->work, &self->unit);
   for (int j = 0; j < model->n; j++) self->unit[j] = unit == NULL ? 1 : unit[j];
   self->projector = lc_thesis_projector(model, kind);
   lc_projector_use_sizes(self->projector, model->n, self->unit, self->work);

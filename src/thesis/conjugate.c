@@ -1,7 +1,6 @@
 /* The thesis's conjugacy rows, with steps that can reach the minimum along each
  * direction: alpha follows the curvature, the search interpolates, and the rows
  * are dropped as soon as they stop helping. */
-#include "algebra/memory.h"
 #include "thesis/thesis.h"
 
 /* Conjugacy needs steps within this share of the minimum along the line. */
@@ -104,7 +103,6 @@ lc_rule *lc_conjugate_rule(lc_model *model, lc_projector_kind kind) {
   self->plain = lc_thesis_projector(model, kind);
   self->conjugate = lc_thesis_projector(model, kind);
   self->candidate = lc_direction_new(model);
-  self->weight = lc_doubles(model->n);
-  self->work = lc_doubles(model->n);
+  LC_VECTORS(model->n, &self->weight, &self->work);
   return &self->base;
 }

@@ -4,7 +4,6 @@
 
 #include <R_ext/Utils.h>
 
-#include "algebra/memory.h"
 #include "thesis/lcp.h"
 
 /* The thesis rebuilds its projector when y'P y falls to this share of y'y. */
@@ -267,26 +266,19 @@ lc_projector *lc_lemke_new(const lc_region *region, lc_workspace *workspace) {
   }
   const int most_normals = self->equality_count + region->n;
   const int capacity = region->m - self->equality_count + 2 * region->n;
-  self->normals = lc_doubles(n * most_normals);
-  self->qr = lc_doubles(n * most_normals);
+  LC_VECTORS(n * most_normals, &self->normals, &self->qr);
   self->order = lc_ints(most_normals);
   self->qr_work_size = 3 * most_normals + 1;
   self->qr_work = lc_doubles(self->qr_work_size);
   self->length = lc_doubles(self->equality_count);
-  self->basis = lc_doubles(n * self->equality_count);
-  self->triangle = lc_doubles(n * self->equality_count);
+  LC_VECTORS(n * self->equality_count, &self->basis, &self->triangle);
   self->independent = lc_ints(n);
-  self->P = lc_doubles(n * n);
-  self->equality_P = lc_doubles(n * n);
+  LC_VECTORS(n * n, &self->P, &self->equality_P);
   self->lcp = lc_lcp_new(capacity);
-  self->C = lc_doubles(n * capacity);
-  self->PC = lc_doubles(n * capacity);
+  LC_VECTORS(n * capacity, &self->C, &self->PC);
   self->source = lc_ints(capacity);
   self->source_length = lc_doubles(capacity);
-  self->root = lc_doubles(n);
-  self->tau = lc_doubles(n);
-  self->d = lc_doubles(n);
-  self->work = lc_doubles(n);
-  self->coordinates = lc_doubles(n);
+  LC_VECTORS(n, &self->root, &self->tau, &self->d, &self->work,
+             &self->coordinates);
   return lc_projector_init(&self->base, region, workspace);
 }

@@ -1,6 +1,5 @@
 #include "verdict/diagnose.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 #include "verdict/stopping.h"
 

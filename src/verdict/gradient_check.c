@@ -1,6 +1,5 @@
 #include "verdict/gradient_check.h"
 
-#include "algebra/memory.h"
 #include "model/gradient.h"
 #include "model/noise.h"
 
@@ -196,13 +195,8 @@ lc_gradient_faults lc_find_gradient_faults(lc_model *model,
   lc_measure_noise(model, &centre);
   lc_stencil_place(stencil, &centre);
 
-  audit self = {stencil,
-                lc_iterate_new(n),
-                lc_doubles(n),
-                lc_doubles(n),
-                lc_doubles(n),
-                lc_doubles(n),
-                0};
+  audit self = {.stencil = stencil, .end = lc_iterate_new(n)};
+  LC_VECTORS(n, &self.z, &self.seen, &self.doubt, &self.own_share);
   examine(&self, 0, n, ONE_BY_ONE);
   if (stencil->kept == NULL) {
     lc_copy(n, self.seen, faults.error);

@@ -1,6 +1,5 @@
 #include "verdict/ray.h"
 
-#include "algebra/memory.h"
 #include "model/noise.h"
 
 /* f levels off if a stride gains less than this share of what an earlier one
@@ -103,10 +102,11 @@ static bool try_ray(search *self, double share) {
 
 double *lc_find_ray(lc_model *model, const double *start,
                     const lc_iterate *at) {
-  const int n = model->n;
-  search self = {
-      model,         start,         at,           recession_cone(model->region),
-      lc_doubles(n), lc_doubles(n), lc_doubles(n)};
+  search self = {.model = model,
+                 .start = start,
+                 .at = at,
+                 .cone = recession_cone(model->region)};
+  LC_VECTORS(model->n, &self.ray, &self.beside, &self.x);
   model->objective->exploring++;
   const bool found =
       try_ray(&self, 1 / sqrt(LC_OUT_OF_RANGE)) || try_ray(&self, 0);
