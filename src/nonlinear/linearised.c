@@ -29,7 +29,7 @@ lc_linearised *lc_linearised_new(const lc_constraints *constraints,
                           .is_dense = is_dense,
                           .x = lc_doubles(n)};
   LC_VECTORS(m, &self->excess, &self->unit, &self->terms, &self->range,
-             &self->sound_unit);
+             &self->sound_unit, &self->first_unit);
   const lc_rows pattern = lc_rows_new(m, n, lc_entry_count((size_t)m * width));
   for (int i = 0; i < m; i++) pattern.start[i + 1] = (i + 1) * width;
   for (int k = 0; k < m * width; k++) pattern.index[k] = k % n;
@@ -91,6 +91,20 @@ static void grow(lc_linearised *self) {
   take_pattern(self, &pattern);
 }
 
+static void note_sound_units(lc_linearised *self) {
+  const lc_growth growth = self->growth;
+  const bool is_back = LC_DECADE * growth.felt < self->sound_growth;
+  for (int i = 0; i < self->constraints->m; i++) {
+    const double unit = self->unit[i] + lc_limit_size(self->constraints, i);
+    if (self->sound_growth == 0) self->first_unit[i] = unit;
+    if (is_back) self->sound_unit[i] = self->first_unit[i];
+    if (growth.all <= LC_DECADE * growth.felt)
+      self->sound_unit[i] = lc_max(unit, self->sound_unit[i]);
+  }
+  self->sound_growth =
+      is_back ? growth.felt : lc_max(growth.felt, self->sound_growth);
+}
+
 bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
   const lc_constraints *constraints = self->constraints;
   const bool fits = scatter(self);
@@ -108,13 +122,13 @@ bool lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->range[i] = lc_max(fabs(excess), self->range[i]);
     self->unit[i] = span > 0 ? span + fabs(excess) : self->range[i] + limit;
     if (self->unit[i] == 0) self->unit[i] = 1;
-    if (self->drift <= LC_DECADE)
-      self->sound_unit[i] = lc_max(self->unit[i] + limit, self->sound_unit[i]);
+
     self->region.is_equality[row] = lc_constraint_is_equality(constraints, i);
     lc_place_row(self, i);
     if (span == 0) lc_leave_out(self, i);
   }
 
+  note_sound_units(self);
   lc_region_measure_rows(&self->region);
   self->rows.edition++;
   return !fits;
@@ -128,7 +142,7 @@ void lc_linearised_add(const lc_linearised *self, double a, const double *u,
 }
 
 bool lc_has_run_away(const lc_linearised *self) {
-  return self->drift > LC_FAR_BEYOND;
+  return self->growth.all > LC_FAR_BEYOND * self->growth.felt;
 }
 
 /* After a runaway the terms count only as they were before it. A point cannot

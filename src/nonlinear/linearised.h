@@ -5,6 +5,7 @@
 #define LC_LINEARISED_H
 
 #include "model/jacobian.h"
+#include "solver/trail.h"
 
 typedef struct {
   const lc_constraints *constraints;
@@ -13,14 +14,17 @@ typedef struct {
   lc_rows rows;
   lc_region region;
 
-  double *x;      /* n: the base */
-  double *excess; /* m: there, as are the next three */
-  double *unit;   /* how much each can change within the variables' extents */
-  double *terms;  /* the size of what it sums */
-  double *range;  /* the largest |excess| at any base so far */
-  double drift;   /* of the base, as in lc_drift() */
-  double *sound_unit; /* m: the largest unit at a base with next to no drift */
-  double *basis;      /* work space */
+  double *x;        /* n: the base */
+  double *excess;   /* m: there, as are the next three */
+  double *unit;     /* how much each can change within the variables' extents */
+  double *terms;    /* the size of what it sums */
+  double *range;    /* the largest |excess| at any base so far */
+  lc_growth growth; /* of the base */
+  /* m: the largest unit at a base with no runaway, and no more growth in what f
+   * feels. Each is from the start, or from a base where that was
+   * `sound_growth`. */
+  double *sound_unit, *first_unit, sound_growth;
+  double *basis; /* work space */
 } lc_linearised;
 
 /* For the dense solver the rows have room for every entry, unless they are many

@@ -29,7 +29,7 @@ static void build_rule(lc_sequence *self) {
 static void arrive(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_iterate *at = &run->walk.at;
-  self->linearised->drift = lc_drift(&run->trail, at);
+  self->linearised->growth = lc_growth_at(&run->trail, at);
   const bool grew = lc_linearised_renew(self->linearised, at);
   lc_settle_dependent_rows(self->linearised, at->extent);
   if (grew || run->walk.rule == NULL) build_rule(self);

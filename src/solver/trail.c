@@ -50,7 +50,7 @@ bool lc_is_sliding(const lc_trail *trail, const lc_walk *walk) {
          growth_of(trail, walk->at.x) >= 2 * trail->earlier.growth;
 }
 
-double lc_drift(const lc_trail *trail, const lc_iterate *at) {
+lc_growth lc_growth_at(const lc_trail *trail, const lc_iterate *at) {
   const double slight =
       LC_SLIGHT_TERM * lc_weighted_norm(trail->n, at->g, at->size);
   double felt = 1;
@@ -58,7 +58,7 @@ double lc_drift(const lc_trail *trail, const lc_iterate *at) {
     if (fabs(at->g[j]) * at->size[j] > slight)
       felt = lc_max(fabs(at->x[j]) / trail->unit[j], felt);
   }
-  return growth_of(trail, at->x) / felt;
+  return (lc_growth){growth_of(trail, at->x), felt};
 }
 
 /* The least |way_j / x_j| that is a real part. */

@@ -25,8 +25,12 @@ void lc_trail_extend(lc_trail *trail, const lc_walk *walk);
 /* Whether a long run is still doubling its growth. */
 bool lc_is_sliding(const lc_trail *trail, const lc_walk *walk);
 
-/* The growth, over that of the variables that f feels. */
-double lc_drift(const lc_trail *trail, const lc_iterate *at);
+/* The growth of all the variables, and of those that f feels. */
+typedef struct {
+  double all, felt;
+} lc_growth;
+
+lc_growth lc_growth_at(const lc_trail *trail, const lc_iterate *at);
 
 /* Of the variables that have grown far, and take a real part in `way`, the one
  * that has grown most. -1 if there is none. */

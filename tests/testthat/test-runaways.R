@@ -138,20 +138,22 @@ test_that("under nonlinear constraints a ray must meet them too", {
 
 test_that("a constraint is not met because its terms have run away", {
   # Four points are moved onto a quartic, which could pass through them all.
-  seen <- c(1:4, 2, 1, 5, 3)
   miss <- function(p) drop(outer(p[6:9], 0:4, "^") %*% p[1:5]) - p[10:13]
   on_curve <- function(p) {
     powers <- outer(p[6:9], 0:4, "^")
     slope <- drop(powers[, -5] %*% (p[2:5] * 1:4))
     structure(miss(p), gradient = cbind(powers, diag(slope), -diag(4)))
   }
-  fit <- suppressWarnings(lcoptim(
-    c(numeric(5), seen), function(p) sum((p[-(1:5)] - seen)^2),
-    function(p) c(numeric(5), 2 * (p[-(1:5)] - seen)),
-    constraints = lc_constraints(on_curve(par) == 0)
-  ))
-  is_met <- max(abs(miss(fit$par))) <= 1e-4
-  expect_identical(is.null(fit$violation), is_met)
-  is_solved <- is_met && fit$value < 1e-6
-  expect_identical(fit$status, if (is_solved) "optimal" else "stalled")
+  for (k in 0:8) {
+    seen <- c(1:4, 2, 1, 5, 3) + k * 1e-3 * sin(1:8 * k)
+    fit <- suppressWarnings(lcoptim(
+      c(numeric(5), seen), function(p) sum((p[-(1:5)] - seen)^2),
+      function(p) c(numeric(5), 2 * (p[-(1:5)] - seen)),
+      constraints = lc_constraints(on_curve(par) == 0)
+    ))
+    is_met <- max(abs(miss(fit$par))) <= 1e-4
+    expect_identical(is.null(fit$violation), is_met)
+    is_solved <- is_met && fit$value < 1e-6
+    expect_identical(fit$status, if (is_solved) "optimal" else "stalled")
+  }
 })
