@@ -83,7 +83,9 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   }
   frame <- bind(fn, gr, problem$shape)
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
-  runs <- run_starts(jobs, problem, settings, frame, cl, line)
+  runs <- share_jobs(
+    jobs, 4L, cl, line, "starts", run_starts, problem, settings, frame
+  )
   joined <- function(one, other, size) {
     one$problem <- without_tangents(one$problem, problem$nonlinear)
     with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
@@ -117,27 +119,19 @@ plan_starts <- function(problem, settings, starts) {
   Map(function(par, seed) list(par = par, seed = seed), points, seeds)
 }
 
-run_start <- function(job, problem, settings, frame) {
-  problem$par <- job$par
-  tryCatch(
-    with_seed(job$seed, solve_problem(problem, settings, frame)),
-    error = identity
-  )
-}
-
-# A cluster takes the starts in rounds, so that progress can be shown.
-run_starts <- function(jobs, problem, settings, frame, cl, line) {
-  size <- if (is.null(cl)) 1L else 4L * length(cl)
-  runs <- list()
-  for (round in split(jobs, (seq_along(jobs) - 1L) %/% size)) {
-    line$show(paste(length(runs), "of", length(jobs), "starts done"))
-    runs[length(runs) + seq_along(round)] <- if (is.null(cl)) {
-      lapply(round, run_start, problem, settings, frame)
-    } else {
-      parallel::clusterApplyLB(cl, round, run_start, problem, settings, frame)
-    }
-  }
-  runs
+# Each start is solved from cold, so that no result depends on their order.
+run_starts <- function(jobs, done, problem, settings, frame) {
+  problem$start_hints <- NULL
+  with_solver(problem, settings, FALSE, function(settings) {
+    lapply(jobs, function(job) {
+      on.exit(done())
+      problem$par <- job$par
+      tryCatch(
+        with_seed(job$seed, solve_problem(problem, settings, frame)),
+        error = identity
+      )
+    })
+  })
 }
 
 best_run <- function(runs, jobs, settings, joined) {

@@ -16,13 +16,15 @@ profile_limits <- function(fit, at, level, solver) {
   limits <- vapply(at, function(j) {
     steps <- c(cutoff * error[j], abs(fit$par[[j]]) / 10, 0.1)
     vapply(c(-1, 1), function(side) {
-      profile <- new_profile(fit, j, solver)
-      on.exit(doubts <<- c(doubts, profile$doubts()))
       bound <- (if (side < 0) fit$problem$lower else fit$problem$upper)[j]
-      profile_limit(
-        profile$root, fit$par[[j]], side * steps[which(steps > 0)[1L]], bound,
-        cutoff
-      )
+      with_solver(solver$problem, solver$settings, TRUE, function(settings) {
+        profile <- new_profile(fit, j, solver$problem, settings, solver$frame)
+        on.exit(doubts <<- c(doubts, profile$doubts()))
+        profile_limit(
+          profile$root, fit$par[[j]], side * steps[which(steps > 0)[1L]], bound,
+          cutoff
+        )
+      })
     }, 0)
   }, numeric(2L))
   if (length(doubts) > 0L) {
@@ -33,16 +35,15 @@ profile_limits <- function(fit, at, level, solver) {
 
 # `root(value)` is the square root of the deviance with parameter j held at that
 # value, or Inf if no point is left.
-new_profile <- function(fit, j, solver) {
+new_profile <- function(fit, j, problem, settings, frame) {
   doubts <- NULL
   inside <- fit$par
   label <- parameter_labels(fit$par, j)
   root <- function(value) {
-    problem <- solver$problem
     problem$par <- inside
-    problem$par[j] <- problem$lower[j] <- problem$upper[j] <- value
+    problem$lower[j] <- problem$upper[j] <- value
     held <- tryCatch(
-      suppressWarnings(solve_problem(problem, solver$settings, solver$frame)),
+      suppressWarnings(solve_problem(problem, settings, frame)),
       lcoptim_undefined_start = function(e) list(value = NA)
     )
     if (is.na(held$value) || !is.null(held[["violation"]])) {

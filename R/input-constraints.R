@@ -2,7 +2,9 @@
 # ones join its rows and bounds, and `written` records where each of their
 # entries went. The others are kept in `nonlinear`.
 
-add_constraints <- function(problem, constraints) {
+# The comparison numbered `varied` never becomes a bound, so that its limit can
+# be changed afterwards.
+add_constraints <- function(problem, constraints, varied = 0L) {
   if (is.null(constraints)) {
     return(problem)
   }
@@ -14,7 +16,7 @@ add_constraints <- function(problem, constraints) {
   if (length(read$linear) == 0L) {
     return(problem)
   }
-  add_written_rows(problem, join_parts(read$linear))
+  add_written_rows(problem, join_parts(read$linear), varied)
 }
 
 no_limits <- list(
@@ -45,10 +47,10 @@ entry_numbers <- function(templates, rows) {
   (cumsum(sizes) - sizes)[rows$block] + rows$offset
 }
 
-add_written_rows <- function(problem, rows) {
+add_written_rows <- function(problem, rows, varied) {
   m <- length(rows$rhs)
   rows$entry <- entry_numbers(problem$written$templates, rows)
-  alone <- tabulate(rows$i, m)[rows$i] == 1L
+  alone <- tabulate(rows$i, m)[rows$i] == 1L & rows$block[rows$i] != varied
   at <- rows$i[alone]
   limits <- list(
     row = at, entry = rows$entry[at], j = as.integer(rows$j[alone]),

@@ -5,6 +5,10 @@ as_problem <- function(par, A, b, dir, Aeq, beq, lower, upper) {
   if (!is.null(plain)) {
     return(plain)
   }
+  if (inherits(par, "lcoptim")) {
+    problem <- as_problem(start_of(par), A, b, dir, Aeq, beq, lower, upper)
+    return(c(problem, list(start_hints = hints_of(par))))
+  }
   shape <- as_shape(par)
   par <- if (is.null(shape)) par else flat_start(shape)
   par <- check_finite(as_numbers(par, "par"), "par")

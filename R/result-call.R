@@ -35,33 +35,43 @@ is_light <- function(value) {
   !is.environment(value)
 }
 
-# The `problem`, `settings` and `frame` with which to solve a fit again. `given`
-# replaces arguments of its call.
-recall <- function(fit, caller, given = list()) {
+# The names in a fit's call that did not go to `fn`.
+solver_arguments <- function(fit) {
+  names <- names(formals(if (is.null(fit$starts)) lcoptim else lc_multistart))
+  if (is.null(fit$problem$written)) setdiff(names, "constraints") else names
+}
+
+# The arguments of a fit's call, but for those that are `unwanted`. `given`
+# replaces some of them.
+call_values <- function(fit, caller, given, unwanted) {
   if (is.null(fit$call) && is.null(given$fn)) {
     stop_recall("The result has no record of its call.")
   }
   typed <- as.list(fit$call)[-1L]
-  solver <- if (is.null(fit$starts)) lcoptim else lc_multistart
-  ours <- setdiff(names(formals(solver)), c("fn", "gr", "control"))
-  if (is.null(fit$problem$written)) {
-    ours <- setdiff(ours, "constraints")
-  }
-  written <- typed[["constraints"]]
-  typed <- typed[!names(typed) %in% c(ours, names(given))]
+  typed <- typed[!names(typed) %in% c(unwanted, names(given))]
   values <- tryCatch(lapply(typed, eval, caller), error = function(e) {
     stop_recall(
       paste0("Evaluating its call failed: ", conditionMessage(e), ".")
     )
   })
-  values <- c(values, given)
-  extra <- values[!names(values) %in% c("fn", "gr", "control")]
+  c(values, given)
+}
+
+# The frame in which `fn` and `gr` get the values that are not `ours`.
+frame_of <- function(values, ours, shape) {
+  extra <- values[!names(values) %in% ours]
   if (is.null(extra[["constraints"]])) {
     extra[["constraints"]] <- NULL
   }
-  frame <- do.call(objective, extra, quote = TRUE)(
-    values[["fn"]], values[["gr"]], fit$problem$shape
-  )
+  do.call(objective, extra, quote = TRUE)(values[["fn"]], values[["gr"]], shape)
+}
+
+# The `problem`, `settings` and `frame` with which to solve a fit again. `given`
+# replaces arguments of its call.
+recall <- function(fit, caller, given = list()) {
+  ours <- setdiff(solver_arguments(fit), c("fn", "gr", "control"))
+  values <- call_values(fit, caller, given, ours)
+  frame <- frame_of(values, c("fn", "gr", "control"), fit$problem$shape)
   again <- attempt(as.vector(bound_fn(frame)(fit$par)))
   if (!isTRUE(all.equal(again, fit$value, tolerance = 1e-7))) {
     stop_recall(
@@ -73,7 +83,7 @@ recall <- function(fit, caller, given = list()) {
   )
   settings[c("fnscale", "trace", "callback", "relax")] <-
     list(fit$problem$fnscale, 0, NULL, 0)
-  problem <- recall_problem(fit$problem, written, caller)
+  problem <- recall_problem(fit$problem, fit$call[["constraints"]], caller)
   list(problem = problem, settings = settings, frame = frame)
 }
 

@@ -3,17 +3,19 @@
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
 # `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
-# `flat_is_joint`, `ties` and `nonlinear`, any of which may be absent.
-result_format <- 2L
+# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints`. Any of them
+# may be absent.
+result_format <- 3L
 
 new_result <- function(raw, problem, settings, frame) {
   if (raw$outcome == "undefined_start") {
     stop_undefined_start(raw)
   }
   status <- outcome_status[[raw$outcome]]
-  problem[c("format", "fnscale", "fn", "curvature")] <- list(
+  problem$start_hints <- NULL
+  problem[c("format", "fnscale", "fn", "curvature", "hints")] <- list(
     result_format, settings$fnscale,
-    if (length(problem$par) == 2L) bound_fn(frame), raw$curvature
+    if (length(problem$par) == 2L) bound_fn(frame), raw$curvature, raw$hints
   )
   result <- list(
     par = raw$par,

@@ -11,6 +11,20 @@ objective <- function(...) {
   }
 }
 
+# Returns body(settings), where those settings hold a solver that is prepared
+# for the problem's rows. Until then they serve for any limits and start. With
+# `goes_on`, each solve takes its hints from the last one that was verified.
+with_solver <- function(problem, settings, goes_on, body) {
+  if (!is.null(problem$nonlinear$pieces)) {
+    problem <- add_hidden(problem)
+    check_limits(problem, settings)
+  }
+  .Call(ffi_with_solver, problem, settings, function(handle) {
+    settings$prepared <- list(handle = handle, goes_on = goes_on)
+    body(settings)
+  })
+}
+
 solve_problem <- function(problem, settings, frame) {
   solved <- if (is.null(problem$nonlinear)) {
     solve_rows(problem, settings, frame)
@@ -24,6 +38,9 @@ solve_problem <- function(problem, settings, frame) {
 # relaxed.
 solve_rows <- function(problem, settings, frame, curves = NULL) {
   log <- if (settings$on_error == "step_back") new_error_log()
+  if (!is.null(problem$start_hints)) {
+    problem$start_hints <- fitting_hints(problem)
+  }
   raw <- call_solver(problem, settings, frame, log, curves)
   relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
   if (!is.null(relaxed)) {
@@ -50,6 +67,7 @@ call_solver <- function(problem, settings, frame, log, curves) {
     frame = frame,
     names = if (!is.null(names(problem$par))) names(visible_par(problem)),
     curves = curves,
+    prepared = settings[["prepared"]],
     has_gr = !is.null(frame$gr),
     has_hessian = !is.null(frame$hessian),
     batch = if (!is.null(settings$cl)) {

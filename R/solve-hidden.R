@@ -15,6 +15,7 @@ add_hidden <- function(problem) {
   problem$lower[sole$j] <- sole$limit
   problem$upper <- c(problem$upper, rep(Inf, count))
   problem$hidden <- n + seq_len(count)
+  problem$start_hints <- NULL
   defining <- join_parts(lapply(pieces$batches, defining_part))
   add_tangent_rows(add_rows(problem, defining), pieces$rows)
 }
@@ -107,6 +108,7 @@ visible_raw <- function(raw, kept, at) {
     if (!is.null(raw$faults)) lapply(raw$faults, first),
     if (!is.null(raw$curvature)) visible_curvature(raw$curvature, at)
   )
+  raw$hints <- NULL
   raw$statistics$binding <- sum(unlist(raw$binding))
   if (!is.null(raw$relaxed)) {
     raw$relaxed$A <- raw$relaxed$A[kept[seq_along(raw$relaxed$A)]]

@@ -4,10 +4,7 @@
 # from `delay` seconds on, and stops if it returns TRUE. Within long work it
 # calls `tick`, which returns the seconds after which to call it again.
 new_monitor <- function(settings) {
-  delay <- getOption("lcoptim.progress")
-  if (!is.numeric(delay)) {
-    delay <- if (interactive()) 3 else Inf
-  }
+  delay <- progress_delay()
   if (settings$trace > 0) {
     monitor(settings, delay = 0, line_delay = Inf)
   } else if (!is.null(settings$callback)) {
@@ -15,6 +12,12 @@ new_monitor <- function(settings) {
   } else if (delay < Inf) {
     monitor(settings, delay, line_delay = 0)
   }
+}
+
+# The seconds before a progress line appears.
+progress_delay <- function() {
+  delay <- getOption("lcoptim.progress")
+  if (is.numeric(delay)) delay else if (interactive()) 3 else Inf
 }
 
 monitor <- function(settings, delay, line_delay) {

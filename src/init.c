@@ -11,6 +11,7 @@ void attribute_visible R_init_lcoptim(DllInfo *dll);
 void attribute_visible R_init_lcoptim(DllInfo *dll) {
   static const R_CallMethodDef routines[] = {
       {"ffi_solve", (DL_FUNC)(any_function)ffi_solve, 4},
+      {"ffi_with_solver", (DL_FUNC)(any_function)ffi_with_solver, 3},
       {"ffi_project", (DL_FUNC)(any_function)ffi_project, 2},
       {"ffi_plain_problem", (DL_FUNC)(any_function)ffi_plain_problem, 8},
       {NULL, NULL, 0}};

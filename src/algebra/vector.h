@@ -102,6 +102,18 @@ static inline double lc_weighted_length(int n, const double *x,
   return sqrt(square);
 }
 
+/* The geometric mean of the finite positive entries, or `otherwise`. */
+static inline double lc_typical(int n, const double *x, double otherwise) {
+  double sum = 0;
+  int count = 0;
+  for (int j = 0; j < n; j++) {
+    if (x[j] <= 0 || isinf(x[j])) continue;
+    sum += log(x[j]);
+    count++;
+  }
+  return count > 0 ? exp(sum / count) : otherwise;
+}
+
 static inline bool lc_all_finite(int n, const double *x) {
   for (int j = 0; j < n; j++) {
     if (!isfinite(x[j])) return false;

@@ -12,13 +12,55 @@ static lc_source source(SEXP hooks, const char *flag) {
   return Rf_asLogical(lc_element(hooks, flag)) ? LC_FROM_FUNCTION : LC_UNKNOWN;
 }
 
-SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
+static lc_solver *prepare(SEXP problem, SEXP control) {
   const lc_problem unpacked =
       lc_unpack_problem(problem, lc_element(control, "parscale"));
   const lc_settings settings = lc_unpack_settings(control, &unpacked);
+  return lc_solver_prepare(&unpacked, &settings);
+}
+
+static lc_solver *update(SEXP handle, SEXP problem, SEXP control,
+                         bool goes_on) {
+  lc_solver *solver = R_ExternalPtrAddr(handle);
+  const lc_problem limits =
+      lc_unpack_limits(problem, lc_element(control, "parscale"));
+  if (solver == NULL || limits.rows.n != solver->problem.rows.n ||
+      limits.rows.m != solver->problem.rows.m)
+    Rf_error("the solver was not prepared for this problem");
+  const lc_settings settings = lc_unpack_settings(control, &solver->problem);
+  lc_solver_update(solver, &limits, &settings, goes_on);
+  return solver;
+}
+
+static SEXP evaluate(void *call) {
+  return Rf_eval(call, R_BaseEnv);
+}
+
+static void invalidate(void *handle) {
+  R_ClearExternalPtr(handle);
+}
+
+SEXP ffi_with_solver(SEXP problem, SEXP control, SEXP body) {
+  lc_solver *solver = prepare(problem, control);
+  lc_solver_reserve(solver);
+  SEXP handle = PROTECT(R_MakeExternalPtr(solver, R_NilValue, R_NilValue));
+  SEXP call = PROTECT(Rf_lang2(body, handle));
+  SEXP out = R_ExecWithCleanup(evaluate, call, invalidate, handle);
+  UNPROTECT(2);
+  return out;
+}
+
+SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
+  SEXP prepared = lc_element(hooks, "prepared");
+  lc_solver *solver =
+      Rf_isNull(prepared)
+          ? prepare(problem, control)
+          : update(lc_element(prepared, "handle"), problem, control,
+                   Rf_asLogical(lc_element(prepared, "goes_on")));
+  const lc_problem *unpacked = &solver->problem;
   lc_closures closures = {
-      .n = unpacked.rows.n - unpacked.hidden,
-      .hidden = unpacked.hidden,
+      .n = unpacked->rows.n - unpacked->hidden,
+      .hidden = unpacked->hidden,
       .frame = lc_element(hooks, "frame"),
       .names = lc_element(hooks, "names"),
       .batch = lc_element(hooks, "batch"),
@@ -34,24 +76,21 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   lc_closures_attach(&closures, &host);
 
   if (!Rf_isNull(closures.prepare)) lc_blocks_attach(&host.evaluator);
-  lc_solver *solver = lc_solver_prepare(&unpacked, &settings);
   lc_constraint_report report = {0};
   lc_result result = host.evaluator.lay_out == NULL
                          ? lc_solve(solver, &host)
                          : lc_solve_nonlinear(solver, &host, &report);
   result.value_calls += closures.repeated_calls;
-  SEXP packed = lc_pack_result(&result, &report, &unpacked, problem,
+  SEXP packed = lc_pack_result(&result, &report, unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
   UNPROTECT(1);
   return packed;
 }
 
 SEXP ffi_project(SEXP problem, SEXP control) {
-  const lc_problem unpacked = lc_unpack_problem(problem, R_NilValue);
-  const lc_settings settings = lc_unpack_settings(control, &unpacked);
+  lc_solver *solver = prepare(problem, control);
   lc_watch watch = {.clock = lc_seconds,
-                    .deadline = lc_seconds() + settings.most_seconds};
-  const lc_result result =
-      lc_nearest_point(lc_solver_prepare(&unpacked, &settings), &watch);
-  return lc_pack_result(&result, NULL, &unpacked, problem, R_NilValue);
+                    .deadline = lc_seconds() + solver->settings.most_seconds};
+  const lc_result result = lc_nearest_point(solver, &watch);
+  return lc_pack_result(&result, NULL, &solver->problem, problem, R_NilValue);
 }

@@ -11,6 +11,11 @@
  * place, so that R can read it while an error passes through. */
 SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best);
 
+/* Calls the R function `body` with a handle on a prepared solver, for the hooks
+ * of ffi_solve(). The solver's memory is this call's, so the handle dies with
+ * it. */
+SEXP ffi_with_solver(SEXP problem, SEXP control, SEXP body);
+
 SEXP ffi_project(SEXP problem, SEXP control);
 
 /* The list that as_problem() in R would return, if the arguments need no

@@ -195,6 +195,31 @@ static SEXP curvature(const lc_hessian *hessian, int n) {
   return out.list;
 }
 
+/* The basis keeps only the rows that are not zero, which `free` numbers. */
+static SEXP hints(const lc_hints *found, int n) {
+  if (found->extent == NULL) return R_NilValue;
+  builder out = builder_new(found->basis != NULL ? 4 : 2);
+  PROTECT(out.list);
+  put(&out, "extent", numbers(n, found->extent));
+  put(&out, "weight", numbers(n, found->weight));
+  if (found->basis != NULL) {
+    int moving[LC_SMALL_PROBLEM], count = 0;
+    for (int j = 0; j < n; j++) {
+      bool moves = false;
+      for (int k = 0; k < found->face && !moves; k++)
+        moves = found->basis[j + n * k] != 0;
+      if (moves) moving[count++] = j + 1;
+    }
+    put(&out, "free", lc_integer(count, moving));
+    double *to =
+        REAL(put(&out, "basis", Rf_allocMatrix(REALSXP, count, found->face)));
+    for (int e = 0; e < count * found->face; e++)
+      to[e] = found->basis[moving[e % count] - 1 + n * (e / count)];
+  }
+  UNPROTECT(1);
+  return out.list;
+}
+
 /* The Jacobian is given row by row, with columns counted from 0. `product` is J
  * x. */
 static SEXP constraints(const lc_constraint_report *report, const double *x) {
@@ -253,7 +278,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(26);
+  builder out = builder_new(27);
   PROTECT(out.list);
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -271,6 +296,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   put(&out, "projection", Rf_mkString(lc_projector_name(result->projection)));
   put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
   put(&out, "curvature", curvature(&result->hessian, n));
+  put(&out, "hints", hints(&result->hints, n));
   put(&out, "stated", result->states_hessian ? stated : R_NilValue);
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
   put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));

@@ -56,28 +56,46 @@ static const double *copy(SEXP numbers) {
                             : lc_copy_of(XLENGTH(numbers), REAL(numbers));
 }
 
-lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
+/* R has checked their sizes. */
+static lc_hints unpack_hints(SEXP hints) {
+  if (Rf_isNull(hints)) return (lc_hints){0};
+  SEXP basis = lc_element(hints, "basis");
+  return (lc_hints){.extent = copy(lc_element(hints, "extent")),
+                    .weight = copy(lc_element(hints, "weight")),
+                    .gradient = copy(lc_element(hints, "gradient")),
+                    .multiplier = copy(lc_element(hints, "multipliers")),
+                    .basis = copy(basis),
+                    .face = Rf_isNull(basis) ? 0 : Rf_ncols(basis)};
+}
+
+lc_problem lc_unpack_limits(SEXP problem, SEXP scale) {
+  SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
+  const int top = Rf_length(b), bottom = Rf_length(beq);
+  double *rhs = lc_doubles((size_t)top + bottom);
+  if (top > 0) lc_copy(top, REAL(b), rhs);
+  if (bottom > 0) lc_copy(bottom, REAL(beq), rhs + top);
   SEXP par = lc_element(problem, "par");
-  const int n = Rf_length(par);
-  const lc_rows top = unpack_rows(lc_element(problem, "A"), n);
-  const lc_rows bottom = unpack_rows(lc_element(problem, "Aeq"), n);
-  double *rhs = lc_doubles((size_t)top.m + bottom.m);
-  int *sense = lc_ints((size_t)top.m + bottom.m);
-  if (top.m > 0) {
-    lc_copy(top.m, REAL(lc_element(problem, "b")), rhs);
-    memcpy(sense, INTEGER(lc_element(problem, "sense")), top.m * sizeof(int));
-  }
-  if (bottom.m > 0) {
-    lc_copy(bottom.m, REAL(lc_element(problem, "beq")), rhs + top.m);
-  }
-  return (lc_problem){.rows = lc_rows_stack(&top, &bottom),
+  return (lc_problem){.rows = {.m = top + bottom, .n = Rf_length(par)},
                       .rhs = rhs,
-                      .sense = sense,
                       .lower = copy(lc_element(problem, "lower")),
                       .upper = copy(lc_element(problem, "upper")),
                       .start = copy(par),
                       .scale = copy(scale),
-                      .hidden = Rf_length(lc_element(problem, "hidden"))};
+                      .hidden = Rf_length(lc_element(problem, "hidden")),
+                      .hints =
+                          unpack_hints(lc_element(problem, "start_hints"))};
+}
+
+lc_problem lc_unpack_problem(SEXP problem, SEXP scale) {
+  lc_problem out = lc_unpack_limits(problem, scale);
+  const lc_rows top = unpack_rows(lc_element(problem, "A"), out.rows.n);
+  const lc_rows bottom = unpack_rows(lc_element(problem, "Aeq"), out.rows.n);
+  int *sense = lc_ints(out.rows.m);
+  if (top.m > 0)
+    memcpy(sense, INTEGER(lc_element(problem, "sense")), top.m * sizeof(int));
+  out.rows = lc_rows_stack(&top, &bottom);
+  out.sense = sense;
+  return out;
 }
 
 static double number(SEXP control, const char *name) {

@@ -8,6 +8,9 @@
 /* The rows of A come first, then those of Aeq. */
 lc_problem lc_unpack_problem(SEXP problem, SEXP scale);
 
+/* All of that but the rows and their senses, for a prepared solver. */
+lc_problem lc_unpack_limits(SEXP problem, SEXP scale);
+
 lc_settings lc_unpack_settings(SEXP control, const lc_problem *problem);
 
 /* The entries stay in R's memory. */

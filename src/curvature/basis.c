@@ -146,6 +146,19 @@ static void find_hull(lc_basis *basis, const lc_iterate *at) {
   basis->hull = &interior->hull;
 }
 
+/* A stated Hessian is compared with the probes, which must then span the
+ * face. */
+static bool confirm(lc_basis *basis, const lc_iterate *at) {
+  lc_frame *frame = basis->frame;
+  lc_conjugation *found = &basis->conjugation;
+  if (frame->by_values || lc_objective_has_hessian(frame->model->objective) ||
+      !lc_frame_confirms(frame, at))
+    return false;
+  found->has_doubt = found->may_be_erased = false;
+  found->unseen = 0;
+  return true;
+}
+
 /* Probes and conjugates until the probes turn out to have been nearly
  * conjugate. A round resolves at least four more digits of the condition of
  * H. */
@@ -154,7 +167,10 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
   for (int round = 1;; round++) {
     if (round > 1 && frame->is_projected && !frame->by_values)
       find_hull(basis, at);
-    if (basis->hull != NULL) lc_active_set_hold(frame->metric, basis->hull);
+    if (basis->hull != NULL)
+      lc_active_set_hold(frame->metric, frame->model->region, basis->hull);
+    basis->is_confirmed = (round > 1 || basis->is_known) && confirm(basis, at);
+    if (basis->is_confirmed) return true;
     if (!lc_frame_lay(frame, at,
                       frame->by_values ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
         !lc_frame_couple(frame, at, false, basis->conjugation.M)) {
@@ -292,6 +308,7 @@ lc_newton lc_basis_newton(lc_basis *basis, const lc_iterate *at) {
       .leaning = lc_leaning(model->region, basis->multiplier, at->x, z),
       .range = frame->resolution.curvature,
       .coverage = coverage(basis, at),
+      .is_confirmed = basis->is_confirmed,
       .may_be_erased = conjugation->may_be_erased,
       .doubtful = conjugation->has_doubt ? conjugation->doubtful : NULL,
       .face = &frame->face};

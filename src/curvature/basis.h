@@ -16,6 +16,8 @@ typedef struct {
   bool *held; /* m + n: the inequalities and bounds whose face was measured */
   const lc_region *hull; /* with implied equalities, or NULL until needed */
   bool *keep;            /* n: the same, by place in the working set */
+  bool is_known;         /* the factor holds a T that was measured nearby */
+  bool is_confirmed;     /* and it held at the last measurement */
   double negligible; /* a gain from slack that the usual probes would cover */
   bool local;        /* the probes were cut short by a gap to a bound */
   bool widened;      /* they no longer may be */

@@ -34,9 +34,12 @@ static lc_newton measure_part(lc_curvature *self, lc_iterate *at,
 
 static lc_newton measure_whole(lc_curvature *self, lc_iterate *at,
                                const lc_request *request) {
-  if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
+  const bool was_measured = self->basis != NULL;
+  if (!was_measured) self->basis = lc_basis_new(self->model, at);
   lc_basis *basis = self->basis;
   basis->frame->refined = request->stuck && basis->frame->by_values;
+  basis->is_known =
+      request->metric == NULL ? was_measured : request->is_measured;
   if (request->metric != NULL) {
     lc_active_set_copy(request->metric, basis->frame->metric);
   }
@@ -79,7 +82,7 @@ bool lc_curvature_widen(lc_curvature *self) {
   return true;
 }
 
-const lc_projector *lc_curvature_metric(const lc_curvature *self) {
+lc_projector *lc_curvature_metric(const lc_curvature *self) {
   return self->whole && self->basis != NULL ? self->basis->frame->metric : NULL;
 }
 

@@ -29,7 +29,7 @@ bool lc_curvature_widen(lc_curvature *self);
 
 /* The measured metric, or NULL if only the model's Hessian diagonal is
  * known. */
-const lc_projector *lc_curvature_metric(const lc_curvature *self);
+lc_projector *lc_curvature_metric(const lc_curvature *self);
 
 /* Sets d to the direction in which the last measurement has f rise least over
  * an extent, and returns that rise, or Inf if the direction is not known. */

@@ -47,6 +47,7 @@ static bool measure(lc_basis *basis, lc_iterate *at) {
   const double curvature =
       LONGER * LONGER * lc_max(resolution.curvature, least);
   basis->widened = true;
+  basis->is_known = false;
   basis->frame->refined = false;
   if (!lc_basis_measure(basis, at, LC_WITHIN_PROBES * curvature / 2))
     return false;

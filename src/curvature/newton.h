@@ -7,6 +7,7 @@
 typedef struct {
   const lc_kkt *kkt;          /* the multipliers as the run has them */
   const lc_projector *metric; /* the run's dense metric, or NULL */
+  bool is_measured;           /* it comes from an earlier measurement */
   double expected;            /* the fall that the probes should cover */
   double tolerated, accepted; /* the falls that pass, at once and at a pinch */
   int steps;                  /* taken by the run so far */
@@ -32,6 +33,7 @@ typedef struct {
   double leaning; /* what f owes to the rounding of rows, and would give back */
   double range;   /* the curvature of the probes */
   lc_coverage coverage;
+  bool is_confirmed; /* random probes bore out an earlier measurement */
   /* The variables cancel so closely that a flat direction may be only one that
    * rounding has wiped out. */
   bool may_be_erased;

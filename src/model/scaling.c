@@ -5,18 +5,6 @@
 
 #include "algebra/memory.h"
 
-/* The geometric mean of the finite positive entries, or `otherwise`. */
-static double typical(int n, const double *x, double otherwise) {
-  double sum = 0;
-  int count = 0;
-  for (int j = 0; j < n; j++) {
-    if (x[j] <= 0 || isinf(x[j])) continue;
-    sum += log(x[j]);
-    count++;
-  }
-  return count > 0 ? exp(sum / count) : otherwise;
-}
-
 /* Whether no term of the row can offset another, so that each is limited by the
  * right-hand side. */
 static bool is_budget(const lc_region *region, int i) {
@@ -158,7 +146,7 @@ static double *read_start(const lc_region *region, const double *start,
 static double *complete(const lc_region *region, const double *own,
                         const double *span, const double *fallback) {
   const int n = region->n;
-  double *hint = lc_doubles(n), common = typical(n, own, 1);
+  double *hint = lc_doubles(n), common = lc_typical(n, own, 1);
   int unknown = 0;
   for (int j = 0; j < n; j++) {
     const double other = fabs(fallback[j]);
@@ -169,7 +157,7 @@ static double *complete(const lc_region *region, const double *own,
     unknown += own[j] == 0;
   }
   if (unknown > 0 && region->m > 0) balance_rows(region, own, hint);
-  if (unknown == n) common = lc_min(typical(n, hint, 1), 1);
+  if (unknown == n) common = lc_min(lc_typical(n, hint, 1), 1);
 
   double *scale = hint;
   for (int j = 0; j < n; j++) {

@@ -212,5 +212,6 @@ lc_result lc_solve_nonlinear(lc_solver *solver, const lc_host *host,
     }
   }
   lc_close_run(run);
+  lc_solver_remember(solver, &result);
   return result;
 }

@@ -532,8 +532,11 @@ lc_member lc_active_set_member(const lc_projector *projector, int position) {
                      set->u[position]};
 }
 
-void lc_active_set_hold(lc_projector *projector, const lc_region *hull) {
+void lc_active_set_hold(lc_projector *projector, const lc_region *region,
+                        const lc_region *hull) {
   active_set *set = (active_set *)projector;
+  set->region = region;
+  if (set->needs_equalities) add_equalities(set);
   for (int id = 0; id < set->m + set->n; id++) {
     if (set->status[id] == WORKING || !lc_is_equality(hull, id)) continue;
     const int j = id - set->m;
@@ -552,6 +555,7 @@ void lc_active_set_copy(const lc_projector *from, lc_projector *to) {
   const active_set *source = (const active_set *)from;
   active_set *set = (active_set *)to;
   const int n = set->n, count = source->factor.count;
+  set->m = source->m;
   set->factor.count = count;
   set->region = source->region;
   set->needs_equalities = source->needs_equalities;

@@ -29,14 +29,15 @@ typedef struct {
 
 lc_member lc_active_set_member(const lc_projector *projector, int position);
 
-/* Adds the equalities of `hull`, a part of the last region, to the working
- * set. */
-void lc_active_set_hold(lc_projector *projector, const lc_region *hull);
+/* Adds the equalities of `hull`, a part of the region, to the working set. */
+void lc_active_set_hold(lc_projector *projector, const lc_region *region,
+                        const lc_region *hull);
 
 /* Takes a constraint out of the working set. Later ones move up. */
 void lc_active_set_drop(lc_projector *projector, int position);
 
-/* Copies the metric and the working set, which must have no conjugacy rows. */
+/* Copies the metric and the working set, which must have no conjugacy rows, to
+ * a solver with room for as many rows. */
 void lc_active_set_copy(const lc_projector *from, lc_projector *to);
 
 #endif

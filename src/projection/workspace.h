@@ -8,6 +8,7 @@
 typedef struct {
   lc_watch *watch;
   const lc_rows *rows;
+  lc_ordering *ordering; /* NULL, or where the solver keeps that of `saddle` */
   /* Each is NULL until it is needed. */
   lc_saddle *saddle; /* for a diagonal metric */
   struct lc_barrier *barrier;
@@ -20,7 +21,7 @@ typedef struct {
 static inline lc_saddle *lc_workspace_claim(lc_workspace *self,
                                             const void *owner) {
   if (self->saddle == NULL) {
-    self->saddle = lc_saddle_new(self->rows, NULL, self->watch);
+    self->saddle = lc_saddle_new(self->rows, NULL, self->ordering, self->watch);
     self->refinement = lc_refinement_new(self->rows);
   }
   self->owner = owner;

@@ -1,5 +1,6 @@
 #include "solver/choice.h"
 
+#include "solver/warm.h"
 #include "steps/band.h"
 
 /* Progress is first reviewed after this many steps, and then whenever they have
@@ -54,12 +55,13 @@ void lc_choose_rule(lc_run *run) {
     replace_rule(run, lc_metric_rule(model, run->matrix));
     if (earlier != NULL && run->fresh_starts == 0)
       lc_metric_rule_seed(run->walk.rule, earlier);
-    return;
+  } else {
+    if (run->matrix != NULL) run->newton = lc_newton_rule(model, run->matrix);
+    replace_rule(run, run->newton != NULL && is_affordable(run)
+                          ? run->newton
+                          : lc_limited_memory_rule(model));
   }
-  run->newton = run->matrix != NULL ? lc_newton_rule(model, run->matrix) : NULL;
-  replace_rule(run, run->newton != NULL && is_affordable(run)
-                        ? run->newton
-                        : lc_limited_memory_rule(model));
+  lc_seed_rule(run);
 }
 
 /* The steps that the last rate of fall would need to come near the minimum. */

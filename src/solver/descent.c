@@ -6,6 +6,7 @@
 #include "solver/choice.h"
 #include "solver/history.h"
 #include "solver/newton_phase.h"
+#include "solver/warm.h"
 #include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
@@ -46,12 +47,13 @@ static void advance(lc_run *run, bool by_rule) {
   lc_walk *walk = &run->walk;
   lc_advance(run);
   lc_subtract(walk->model.n, walk->at.g, walk->next.g, walk->y);
+  lc_note_head_start(run);
   const bool new_face = lc_update_binding(&walk->model, walk->at.x,
                                           run->binding, &run->binding_count);
   if (by_rule) {
     const lc_move move = {&walk->at,         walk->s,   walk->y,
                           walk->step.length, !new_face, walk->step.resolved};
-    walk->rule->update(walk->rule, &move);
+    if (!lc_evens_metric(run)) walk->rule->update(walk->rule, &move);
   } else {
     const double blur =
         LC_ABOVE_NOISE * lc_model_noise(&walk->model, &walk->next);
@@ -78,6 +80,13 @@ static bool is_caught_on_kink(lc_run *run) {
          lc_is_on_kink(&walk->model, &walk->at);
 }
 
+/* With no step allowed, the question is whether the start is the answer. */
+static lc_status at_limit(lc_run *run) {
+  const lc_status verdict =
+      run->walk.iterations == 0 ? lc_verify(run->judge) : LC_RUNNING;
+  return verdict == LC_RUNNING ? LC_ITERATION_LIMIT : verdict;
+}
+
 /* The algorithm. The methods differ only in their rule. */
 lc_status lc_descend(lc_run *run) {
   lc_status status = LC_RUNNING;
@@ -93,7 +102,7 @@ lc_status lc_descend(lc_run *run) {
     /* 2. Step, while the rule has somewhere to go. */
     const bool going = run->walk.has_direction && !lc_is_settled(run);
     const bool last = run->walk.iterations >= run->settings->most_iterations;
-    if (going && last) return LC_ITERATION_LIMIT;
+    if (going && last) return at_limit(run);
     const bool by_rule = going && search(run);
 
     /* 3. Otherwise measure the curvature: stop, take its step, or restart. */

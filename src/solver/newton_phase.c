@@ -43,6 +43,7 @@ static void measure(lc_run *run) {
   const bool bold = walk->model.gradient.is_exact && run->phase.failures == 0;
   const lc_request request = {
       .metric = ruled ? walk->rule->metric : NULL,
+      .is_measured = walk->rule->is_measured,
       .expected =
           lc_min(expected, bold ? near_end : lc_relative_fall(run->judge)),
       .steps = walk->iterations,

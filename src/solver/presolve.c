@@ -128,10 +128,12 @@ bool lc_presolve_limits(lc_presolve *presolve, lc_by_constraint *certificate) {
       !uncross_bounds(presolve, certificate))
     return false;
   region->m = presolve->rows.m;
-  lc_region_set_scale(
-      region, problem->scale != NULL
-                  ? problem->scale
-                  : lc_guess_scale(region, problem->start, problem->start));
+  lc_region_set_scale(region, problem->scale != NULL
+                                  ? problem->scale
+                                  : lc_guess_scale(region, problem->start,
+                                                   problem->hints.extent != NULL
+                                                       ? problem->hints.extent
+                                                       : problem->start));
   return true;
 }
 

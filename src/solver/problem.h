@@ -5,6 +5,21 @@
 #include "thesis/thesis.h"
 #include "verdict/verdict.h"
 
+/* What the answer to a similar problem showed, for f / fnscale. It shapes the
+ * first steps, and no verdict believes it. Any member may be NULL. */
+typedef struct {
+  const double *extent;   /* n */
+  const double *weight;   /* n: an inverse diagonal Hessian */
+  const double *gradient; /* n */
+  const double
+      *multiplier; /* m: those of the rows, which show the binding set */
+  /* n by `face`: the T with T'H T = I, which is zero where a bound held. */
+  const double *basis;
+  int face;
+  /* The factor of which T is a part, if it is for the same rows. */
+  lc_projector *metric;
+} lc_hints;
+
 /* minimise f(x) subject to the rows and lower <= x <= upper. */
 typedef struct {
   lc_rows rows;
@@ -14,6 +29,7 @@ typedef struct {
   const double *scale; /* typical sizes of the variables, or NULL to guess */
   int hidden; /* f does not depend on this many of the last variables */
 
+  lc_hints hints;
   /* From an earlier problem that this one goes on from, or else zero. */
   struct {
     double fall; /* of f */
@@ -79,6 +95,7 @@ typedef struct {
   double *path; /* n by history_length, for small n, else NULL */
   int history_length;
 
+  lc_hints hints; /* for the next solve, if this one was verified */
   lc_evidence evidence;
   double *ray;   /* n, or NULL: along which f has no lower limit */
   bool *is_flat; /* n, or NULL: the variables to which f does not respond */

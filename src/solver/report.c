@@ -2,6 +2,7 @@
 
 #include "model/gradient.h"
 #include "solver/history.h"
+#include "solver/warm.h"
 
 lc_result lc_result_new(const lc_problem *problem,
                         const lc_settings *settings) {
@@ -134,6 +135,7 @@ void lc_report_run(lc_run *run) {
     lc_copy(n, run->walk.at.x, result->x);
     result->value = run->walk.at.f * run->settings->fnscale;
     report_multipliers(run);
+    if (result->status == LC_OPTIMAL) lc_leave_hints(run);
   }
   lc_close_history(run);
   result->value_calls = run->objective.value_calls;

@@ -37,8 +37,9 @@ bool lc_open_run(lc_run *run, lc_solver *solver, const lc_host *host,
                   .presolve = &solver->presolve,
                   .started = host->watch.clock()};
   host->best[0] = NAN;
-  if (!lc_presolve_limits(run->presolve, &result->multiplier)) return false;
+  if (!lc_solver_open(solver, &result->multiplier)) return false;
   allocate(run);
+  run->workspace.ordering = solver->ordering;
   return true;
 }
 
@@ -72,6 +73,7 @@ lc_inner lc_inner_run(const lc_run *run, const double *start,
                      .watch = run->watch,
                      .best = lc_doubles((size_t)region->n + 1)}};
   inner.problem.start = start;
+  inner.problem.hints = (lc_hints){0};
   inner.problem.scale = region->scale;
   inner.problem.lower = region->lower;
   inner.problem.upper = region->upper;

@@ -8,6 +8,7 @@
 
 /* Where Newton's steps stand: see newton_phase.h. */
 typedef struct {
+
   double measure_below; /* the rule stops at this share of the scale of f */
   /* Where the curvature was last measured, and the fall promised since. */
   double measured_f, promised;
@@ -28,6 +29,9 @@ typedef struct {
   lc_walk walk;
   lc_judge *judge; /* NULL until the walk has a start */
   lc_phase phase;
+
+  lc_projector *hinted; /* NULL, or the dense metric that the hints give */
+  bool hinted_is_measured;
 
   /* For the choice of rule. Each pointer may be NULL. */
   lc_matrix *matrix; /* the stated or measured Hessian */

@@ -36,5 +36,6 @@ lc_result lc_solve(lc_solver *solver, const lc_host *host) {
     lc_report_run(&run);
   }
   lc_close_run(&run);
+  lc_solver_remember(solver, &result);
   return result;
 }

@@ -6,6 +6,7 @@
 #include "solver/pinned.h"
 #include "solver/scales.h"
 #include "solver/tiny.h"
+#include "solver/warm.h"
 
 static bool move_inside(lc_run *run) {
   lc_model *model = &run->walk.model;
@@ -121,10 +122,13 @@ bool lc_start_afresh(lc_run *run) {
   return true;
 }
 
-static void evaluate_f(lc_run *run) {
+/* Puts the walk at the result's x. False if f is undefined there. */
+static bool evaluate_f(lc_run *run) {
   lc_iterate *at = &run->walk.at;
+  lc_copy(run->walk.model.n, run->result->x, at->x);
   lc_model_measure(&run->walk.model, at);
   at->f = lc_objective_value(&run->objective, at->x);
+  return !isnan(at->f);
 }
 
 /* Sets the rest of the walk's point, from its x and f. */
@@ -156,8 +160,6 @@ static bool complete_start(lc_run *run) {
 static bool evaluate_start(lc_run *run) {
   lc_region *region = &run->presolve->region;
   const lc_region guessed = *region;
-  lc_copy(region->n, run->result->x, run->walk.at.x);
-  evaluate_f(run);
   if (!lc_test_tiny_start(run)) return complete_start(run);
   renew_model(run);
   if (!isnan(run->walk.at.f)) move_to_best(run, &run->walk.at);
@@ -165,12 +167,11 @@ static bool evaluate_start(lc_run *run) {
   if (complete_start(run)) return true;
   *region = guessed;
   renew_model(run);
-  lc_copy(region->n, run->result->x, run->walk.at.x);
   evaluate_f(run);
   return complete_start(run);
 }
 
-lc_status lc_start(lc_run *run) {
+static lc_status project_start(lc_run *run) {
   lc_model *model = &run->walk.model;
   const double *unit = NULL;
   if (run->settings->method == LC_BASIC &&
@@ -189,8 +190,17 @@ lc_status lc_start(lc_run *run) {
                            run->walk.s);
   }
   lc_rescale_after_projection(run, run->result->x);
+  evaluate_f(run);
+  return LC_RUNNING;
+}
+
+lc_status lc_start(lc_run *run) {
+  const lc_status status = lc_enter_by_hints(run) && evaluate_f(run)
+                               ? LC_RUNNING
+                               : project_start(run);
+  if (status != LC_RUNNING) return status;
   if (!evaluate_start(run)) return LC_UNDEFINED_START;
-  lc_fill(model->n, 0, run->walk.s);
+  lc_fill(run->walk.model.n, 0, run->walk.s);
   begin(run);
 
   return LC_RUNNING;

@@ -1,7 +1,5 @@
 #include "sparse/reduced.h"
 
-#include "sparse/ordering.h"
-
 /* A row that follows its variables needs the least regularisation. So the
  * shortest columns go early, until their squared lengths sum to this many for
  * each entry of A, and a number that is too small to matter. */
@@ -119,12 +117,15 @@ void lc_reduced_fill(lc_reduced *self) {
   }
 }
 
-void lc_reduced_arrange(lc_reduced *self) {
+void lc_reduced_arrange(lc_reduced *self, lc_ordering *kept) {
   choose_early(self);
-  lc_reduced_fill(self);
-  int *order = self->slot;
-  lc_order_nodes(&self->lower, order);
-  for (int c = 0; c < self->lower.m; c++) order[c] = self->node[order[c]];
+  int *order = kept != NULL ? kept->node : self->slot;
+  if (kept == NULL || !kept->is_known) {
+    lc_reduced_fill(self);
+    lc_order_nodes(&self->lower, order);
+    for (int c = 0; c < self->lower.m; c++) order[c] = self->node[order[c]];
+    if (kept != NULL) kept->is_known = true;
+  }
   for (int c = 0; c < self->lower.m; c++) {
     self->node[c] = order[c];
     self->place[order[c]] = c;

@@ -7,7 +7,7 @@
 #define LC_REDUCED_H
 
 #include "algebra/memory.h"
-#include "algebra/rows.h"
+#include "sparse/ordering.h"
 
 typedef struct {
   const lc_rows *rows;
@@ -29,8 +29,9 @@ typedef struct {
 
 lc_reduced lc_reduced_new(const lc_rows *rows);
 
-/* Chooses the early variables and the order, for the present couplings. */
-void lc_reduced_arrange(lc_reduced *self);
+/* Chooses the early variables and the order, for the present couplings. Unless
+ * `kept` is NULL, the order is taken from it or left in it. */
+void lc_reduced_arrange(lc_reduced *self, lc_ordering *kept);
 
 /* Sets `lower` and `parts`, for couplings of the same pattern. */
 void lc_reduced_fill(lc_reduced *self);

@@ -33,11 +33,11 @@ static int most_nodes(const lc_saddle *self) {
   return self->H != NULL ? rows->n + rows->m : self->reduced.lower.m;
 }
 
-static void arrange(lc_saddle *self) {
+static void arrange(lc_saddle *self, lc_ordering *kept) {
   self->edition = self->H != NULL ? self->H->edition : 0;
   self->whole_cost = 0;
   self->is_planned = false;
-  lc_reduced_arrange(&self->reduced);
+  lc_reduced_arrange(&self->reduced, kept);
   lc_reduced_fill(&self->reduced);
   self->is_thin = lc_thin_plan(&self->thin, &self->reduced.lower);
   if (!self->is_thin && self->ldl.pivot == NULL) {
@@ -46,7 +46,7 @@ static void arrange(lc_saddle *self) {
 }
 
 lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
-                         lc_watch *watch) {
+                         lc_ordering *kept, lc_watch *watch) {
   lc_saddle *self = lc_allocate(1, sizeof *self);
   *self = (lc_saddle){.H = H,
                       .watch = watch,
@@ -54,7 +54,7 @@ lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
                       .weight = lc_doubles(rows->n),
                       .regularisation = lc_doubles(rows->m)};
   self->reduced.coupling = H != NULL ? &H->coupling : NULL;
-  arrange(self);
+  arrange(self, kept);
   const int most = most_nodes(self);
   self->used = lc_flags(most);
   LC_VECTORS(most, &self->diagonal, &self->least, &self->v);
@@ -63,7 +63,7 @@ lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
 
 void lc_saddle_renew(lc_saddle *self) {
   if (self->edition != self->H->edition) {
-    arrange(self);
+    arrange(self, NULL);
   } else {
     lc_reduced_fill(&self->reduced);
   }

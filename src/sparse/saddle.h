@@ -11,6 +11,7 @@
 
 #include "algebra/symmetric.h"
 #include "algebra/watch.h"
+#include "sparse/ordering.h"
 
 /* The cost of visiting a node or an entry, in a dense block's
  * multiplications. */
@@ -19,9 +20,9 @@
 
 typedef struct lc_saddle lc_saddle;
 
-/* B has the couplings of H, or none if that is NULL. */
+/* B has the couplings of H, or none if that is NULL. So may `kept` be. */
 lc_saddle *lc_saddle_new(const lc_rows *rows, const lc_symmetric *H,
-                         lc_watch *watch);
+                         lc_ordering *kept, lc_watch *watch);
 
 /* Takes in H again, after it has changed. */
 void lc_saddle_renew(lc_saddle *self);

@@ -38,7 +38,7 @@ static void find_shift(lc_matrix *self, const lc_iterate *at) {
   if (lc_couplings(H) == 0) return;
   if (self->saddle == NULL)
     self->saddle =
-        lc_saddle_new(&self->no_rows, H, self->model->workspace->watch);
+        lc_saddle_new(&self->no_rows, H, NULL, self->model->workspace->watch);
   double *unit = self->weight;
   for (int j = 0; j < n; j++) {
     const double across =

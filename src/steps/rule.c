@@ -3,6 +3,7 @@
 void lc_rule_forget(lc_rule *rule) {
   rule->restarts += rule->memory > 0;
   rule->memory = 0;
+  rule->is_measured = false;
 }
 
 void lc_rule_note_slope(lc_rule *rule, double slope, double share) {

@@ -39,6 +39,7 @@ struct lc_rule {
   bool is_converging;
   double last_slope;
   lc_projector *metric; /* a dense guess at the curvature, or NULL */
+  bool is_measured;     /* it has only been updated since it was measured */
 };
 
 /* `matrix`, which may be NULL, seeds the metric from time to time. */

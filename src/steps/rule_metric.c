@@ -169,6 +169,7 @@ lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
   trust_metric(self);
   self->matrix = NULL; /* what was measured outranks what was stated */
   self->base.restarts = rule->restarts;
+  self->base.is_measured = true;
   return &self->base;
 }
 

@@ -17,7 +17,7 @@ static void take_couplings(newton_rule *self) {
   if (self->saddle != NULL) {
     lc_saddle_renew(self->saddle);
   } else if (coupled) {
-    self->saddle = lc_saddle_new(workspace->rows, H, workspace->watch);
+    self->saddle = lc_saddle_new(workspace->rows, H, NULL, workspace->watch);
   }
   lc_sparse_couple(self->projector, coupled ? self->saddle : NULL);
 }

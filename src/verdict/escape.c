@@ -71,7 +71,7 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
 bool lc_escape(lc_judge *self, bool has_moved) {
   const lc_newton *newton = &self->newton;
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
-  if (!has_moved &&
+  if (!has_moved && !newton->is_confirmed &&
       lc_model_random_step(self->model, self->at->x, self->at->extent,
                            1 / LC_STRIDE, self->work)) {
     scan(self, newton->face, self->work);

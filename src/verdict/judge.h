@@ -29,6 +29,10 @@ typedef struct {
   lc_newton newton;
   int measurements;
 
+  /* While the point is close to its start: the fall that a start one extent
+   * away would have had, by the flattest step so far. Otherwise 0. */
+  double head_start;
+
   lc_evidence evidence;
   double revisited_f; /* the best trial value that has been handed back */
   int suspicions, next_check; /* of the gradient */

@@ -2,9 +2,11 @@
 
 #include "model/noise.h"
 
-/* Adding a constant inflates |f|, and a bad start inflates the fall so far. */
+/* Adding a constant inflates |f|, and a bad start inflates the fall so far. A
+ * good start would deflate it, and so be held to a harder test. */
 double lc_value_scale(const lc_judge *self) {
-  return lc_clamp(self->model->start_f - self->at->f, 0, fabs(self->at->f));
+  const double fall = self->model->start_f - self->at->f;
+  return lc_clamp(lc_max(fall, self->head_start), 0, fabs(self->at->f));
 }
 
 double lc_relative_fall(const lc_judge *self) {
