@@ -202,7 +202,10 @@ bind_arguments <- function(f, extra) {
 
 # `constraints` was not an argument of the first release, which passed it to fn.
 is_for_fn <- function(constraints, fn) {
-  accepted <- if (is.function(fn)) names(formals(args(fn)))[-1L]
-  !inherits(constraints, "lc_constraints") &&
+  if (is.primitive(fn)) {
+    fn <- args(fn)
+  }
+  accepted <- if (is.function(fn)) names(formals(fn))[-1L]
+  length(accepted) > 0L && !inherits(constraints, "lc_constraints") &&
     ("..." %in% accepted || !is.na(pmatch("constraints", accepted)))
 }

@@ -58,6 +58,7 @@ pose_sweep <- function(fit, name, given, caller) {
   }
   sweep$problem <- add_constraints(problem, constraints, sweep$block)
   sweep$kind <- swept_kind(sweep$problem, name)
+  sweep$rows <- if (sweep$block > 0L) swept_rows(sweep, sweep$problem$written)
   check_swept_function(sweep, fit)
   method <- match_choice(
     c(args[["method"]], method_names)[1L], method_names, "method"
@@ -160,9 +161,8 @@ solve_swept <- function(sweep, problem, settings, value) {
 # The problem was posed with a limit of zero.
 with_limit <- function(problem, sweep, value) {
   shifted <- function(rhs, at) replace(rhs, at, rhs[at] + sweep$side * value)
-  at <- swept_rows(sweep, problem$written)
-  if (length(at) > 0L) {
-    problem$b <- shifted(problem$b, at)
+  if (length(sweep$rows) > 0L) {
+    problem$b <- shifted(problem$b, sweep$rows)
     return(problem)
   }
   nonlinear <- problem$nonlinear
@@ -184,9 +184,12 @@ with_limit <- function(problem, sweep, value) {
 # NULL for an argument. The entries of a constraint all move, so theirs add up.
 swept_price <- function(sweep, fit) {
   u <- fit$multipliers
-  switch(sweep$kind,
-    row = 0 - sum(c(u$A, u$Aeq)[names(c(u$A, u$Aeq)) == sweep$name]),
-    constraint = 0 - sweep$side *
-      sum(u$A[swept_rows(sweep, fit$problem$written)])
-  )
+  if (sweep$kind == "row") {
+    u <- c(u$A, u$Aeq)
+    0 - sum(u[names(u) == sweep$name])
+  } else if (sweep$kind == "constraint") {
+    is_linear <- length(sweep$rows) > 0L
+    at <- if (is_linear) sweep$rows else swept_rows(sweep, fit$problem$written)
+    0 - sweep$side * sum(u$A[at])
+  }
 }

@@ -8,8 +8,8 @@ kept_call <- function(call, name) {
   if (is.function(call[[1L]])) {
     call[[1L]] <- name
   }
-  for (k in seq_along(call)) {
-    if (!is.language(call[[k]]) && !is_light(call[[k]])) {
+  for (k in .Call(ffi_values_in, call)) {
+    if (!is_light(call[[k]])) {
       call[[k]] <- quote(.not_kept)
     }
   }

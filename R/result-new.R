@@ -7,35 +7,41 @@
 # may be absent.
 result_format <- 3L
 
+# What a solve adds to its problem.
+solve_fields <- c("format", "fnscale", "fn", "curvature", "hints")
+
+verified <- list(
+  convergence = 0L, message = "Converged to a verified Kuhn-Tucker point.",
+  status = "optimal"
+)
+
+# Reading fields by name takes as long as a small solve. So the usual ones are
+# taken by their places, and the rest only if C found something to say.
 new_result <- function(raw, problem, settings, frame) {
+  if (!is.null(problem$format) || !is.null(problem$start_hints)) {
+    problem[c(solve_fields, "start_hints")] <- NULL
+  }
+  notes <- list(
+    format = result_format, fnscale = settings$fnscale,
+    fn = if (length(problem$par) == 2L) bound_fn(frame)
+  )
+  result <- c(raw[1:3], verified, raw[4:11], list(
+    method = settings$method, projection = raw[[12L]],
+    problem = c(problem, notes, raw[13:14])
+  ))
+  if (!raw$is_ordinary) {
+    result <- add_outcome(result, raw, settings)
+  }
+  class(result) <- "lcoptim"
+  result
+}
+
+add_outcome <- function(result, raw, settings) {
   if (raw$outcome == "undefined_start") {
     stop_undefined_start(raw)
   }
-  status <- outcome_status[[raw$outcome]]
-  problem$start_hints <- NULL
-  problem[c("format", "fnscale", "fn", "curvature", "hints")] <- list(
-    result_format, settings$fnscale,
-    if (length(problem$par) == 2L) bound_fn(frame), raw$curvature, raw$hints
-  )
-  result <- list(
-    par = raw$par,
-    value = raw$value,
-    counts = raw$counts,
-    convergence = status_codes[[status]],
-    message = "Converged to a verified Kuhn-Tucker point.",
-    status = status,
-    multipliers = raw$multipliers,
-    gradient = raw$gradient,
-    slack = raw$slack,
-    binding = raw$binding,
-    kkt = raw$kkt,
-    history = raw$history,
-    path = raw$path,
-    statistics = raw$statistics,
-    method = settings$method,
-    projection = raw$projection,
-    problem = problem
-  )
+  result$status <- outcome_status[[raw$outcome]]
+  result$convergence <- status_codes[[result$status]]
   result$hessian <- raw$hessian
   if (!is.null(raw$stated)) {
     result$hessian <- as_held_hessian(raw$stated, raw$par)
@@ -47,13 +53,12 @@ new_result <- function(raw, problem, settings, frame) {
   if (any(raw$runaway)) {
     result$runaway <- parameter_labels(raw$par, which(raw$runaway))
   }
-  if (status != "optimal") {
+  if (result$status != "optimal") {
     result <- explain(result, raw, settings)
   }
   if (!is.null(raw$flat) || !is.null(raw$relaxed) || !is.null(raw$errors)) {
     result <- add_remarks(result, raw)
   }
-  class(result) <- "lcoptim"
   result
 }
 

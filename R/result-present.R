@@ -14,8 +14,9 @@ flat_fit <- function(fit) {
 
 present <- function(fit, call = NULL) {
   class(fit) <- NULL
+  problem <- fit$problem
   fit$call <- call
-  if (!is.null(fit$problem$shape) || !is.null(fit$problem$written)) {
+  if (!is.null(problem$shape) || !is.null(problem$written)) {
     fit <- as_written(fit)
   }
   class(fit) <- "lcoptim"

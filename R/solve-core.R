@@ -42,42 +42,41 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
     problem$start_hints <- fitting_hints(problem)
   }
   raw <- call_solver(problem, settings, frame, log, curves)
-  relaxed <- if (found_no_point(raw)) relax_rows(problem, raw, settings)
+  relaxed <- if (!raw$is_ordinary && found_no_point(raw)) {
+    relax_rows(problem, raw, settings)
+  }
   if (!is.null(relaxed)) {
     settings$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
     again <- call_solver(relaxed$problem, settings, frame, log, curves)
     if (!found_no_point(again)) {
-      raw <- c(again, list(relaxed = relaxed$shift))
+      raw <- with_remark(again, "relaxed", relaxed$shift)
       problem <- relaxed$problem
     }
   }
   if (!is.null(log)) {
-    raw$errors <- log$read()
+    raw <- with_remark(raw, "errors", log$read())
   }
   list(raw = raw, problem = problem)
 }
 
+with_remark <- function(raw, name, value) {
+  replace(raw, c(name, "is_ordinary"), list(value, FALSE))
+}
+
 call_solver <- function(problem, settings, frame, log, curves) {
+  hooks <- list(frame = frame, curves = curves, guard = log$guard)
   monitor <- new_monitor(settings)
   if (!is.null(monitor)) {
     on.exit(monitor$finish())
+    hooks <- c(hooks, monitor)
+  }
+  if (!is.null(names(problem$par))) {
+    hooks$names <- names(visible_par(problem))
+  }
+  if (!is.null(settings$cl)) {
+    hooks$batch <- cluster_evaluator(settings$cl, frame, log)
   }
   frame$hessian <- settings[["stated"]]
-  hooks <- list(
-    frame = frame,
-    names = if (!is.null(names(problem$par))) names(visible_par(problem)),
-    curves = curves,
-    prepared = settings[["prepared"]],
-    has_gr = !is.null(frame$gr),
-    has_hessian = !is.null(frame$hessian),
-    batch = if (!is.null(settings$cl)) {
-      cluster_evaluator(settings$cl, frame, log)
-    },
-    guard = log$guard,
-    observer = monitor$observe,
-    ticker = monitor$tick,
-    delay = monitor$delay
-  )
   best <- rep.int(NaN, length(problem$par) + 1L)
   withCallingHandlers(
     .Call(ffi_solve, problem, settings, hooks, best),

@@ -108,7 +108,7 @@ visible_raw <- function(raw, kept, at) {
     if (!is.null(raw$faults)) lapply(raw$faults, first),
     if (!is.null(raw$curvature)) visible_curvature(raw$curvature, at)
   )
-  raw$hints <- NULL
+  raw["hints"] <- list(NULL)
   raw$statistics$binding <- sum(unlist(raw$binding))
   if (!is.null(raw$relaxed)) {
     raw$relaxed$A <- raw$relaxed$A[kept[seq_along(raw$relaxed$A)]]

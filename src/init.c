@@ -14,6 +14,7 @@ void attribute_visible R_init_lcoptim(DllInfo *dll) {
       {"ffi_with_solver", (DL_FUNC)(any_function)ffi_with_solver, 3},
       {"ffi_project", (DL_FUNC)(any_function)ffi_project, 2},
       {"ffi_plain_problem", (DL_FUNC)(any_function)ffi_plain_problem, 8},
+      {"ffi_values_in", (DL_FUNC)(any_function)ffi_values_in, 1},
       {NULL, NULL, 0}};
   R_registerRoutines(dll, NULL, routines, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);

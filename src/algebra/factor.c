@@ -80,6 +80,7 @@ double lc_factor_edge(const lc_factor *factor, int k, double *out) {
     w[i] = ((i == k) - lc_dot(i - k, Ri + k, w + k)) / Ri[i];
   }
   const double length = lc_norm(factor->count, w);
+  if (out == NULL) return length;
   lc_fill(factor->n, 0, out);
   lc_factor_combine(factor, k, factor->count, -1 / length, w, out);
   return length;
@@ -176,7 +177,8 @@ void lc_factor_scale(lc_factor *factor, double a) {
   }
 }
 
-void lc_factor_update(lc_factor *factor, const double *w, double *v) {
+/* J += (J w) v'. Destroys v. */
+static void update(lc_factor *factor, const double *w, double *v) {
   const int n = factor->n, q = factor->count;
   lc_fill(n, 0, factor->work);
   lc_factor_combine(factor, 0, n, 1, w, factor->work);
@@ -196,4 +198,11 @@ void lc_factor_update(lc_factor *factor, const double *w, double *v) {
   for (int k = n - 2; k >= 0; k--) v[k] = rotate(factor, k, v[k], v[k + 1]);
   for (int k = 0; k < q; k++) column(factor, factor->R, k)[0] += v[0] * t[k];
   triangulate(factor, 0);
+}
+
+/* In product form: J += s (w / sqrt(s'B s s'y) - J'y / s'y)'. */
+void lc_factor_bfgs(lc_factor *factor, const double *w, double *q, double sy) {
+  const double along = 1 / (lc_norm(factor->n, w) * sqrt(sy));
+  for (int k = 0; k < factor->n; k++) q[k] = along * w[k] - q[k] / sy;
+  update(factor, w, q);
 }

@@ -41,8 +41,8 @@ void lc_factor_solve(const lc_factor *factor, double *v);
 void lc_factor_solve_transposed(const lc_factor *factor, double *v);
 
 /* The shortest direction, in B, that leaves working constraint k and keeps the
- * others: -J1 R^-T e_k. Sets `out` to it at unit length, and returns the length
- * that it had. */
+ * others: -J1 R^-T e_k. Sets `out`, unless that is NULL, to it at unit length,
+ * and returns the length that it had. */
 double lc_factor_edge(const lc_factor *factor, int k, double *out);
 
 /* Appends the normal a, given w = J'a with J2'a not zero. Destroys w. */
@@ -54,7 +54,8 @@ void lc_factor_drop(lc_factor *factor, int position);
 /* J *= a */
 void lc_factor_scale(lc_factor *factor, double a);
 
-/* J += (J w) v'. Destroys v. */
-void lc_factor_update(lc_factor *factor, const double *w, double *v);
+/* The BFGS update for the step s = J w, given q = J'y and s'y > 0. Destroys
+ * q. */
+void lc_factor_bfgs(lc_factor *factor, const double *w, double *q, double sy);
 
 #endif

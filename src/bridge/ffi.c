@@ -8,8 +8,9 @@
 #include "solver/nearest.h"
 #include "solver/solve.h"
 
-static lc_source source(SEXP hooks, const char *flag) {
-  return Rf_asLogical(lc_element(hooks, flag)) ? LC_FROM_FUNCTION : LC_UNKNOWN;
+static lc_source source(SEXP frame, const char *name) {
+  return Rf_isNull(Rf_eval(Rf_install(name), frame)) ? LC_UNKNOWN
+                                                     : LC_FROM_FUNCTION;
 }
 
 static lc_solver *prepare(SEXP problem, SEXP control) {
@@ -51,25 +52,26 @@ SEXP ffi_with_solver(SEXP problem, SEXP control, SEXP body) {
 }
 
 SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
-  SEXP prepared = lc_element(hooks, "prepared");
+  SEXP prepared = lc_element(control, "prepared"),
+       frame = lc_element(hooks, "frame");
+  const bool goes_on = Rf_asLogical(lc_element(prepared, "goes_on")) == 1;
   lc_solver *solver =
       Rf_isNull(prepared)
           ? prepare(problem, control)
-          : update(lc_element(prepared, "handle"), problem, control,
-                   Rf_asLogical(lc_element(prepared, "goes_on")));
+          : update(lc_element(prepared, "handle"), problem, control, goes_on);
   const lc_problem *unpacked = &solver->problem;
   lc_closures closures = {
       .n = unpacked->rows.n - unpacked->hidden,
       .hidden = unpacked->hidden,
-      .frame = lc_element(hooks, "frame"),
+      .frame = frame,
       .names = lc_element(hooks, "names"),
       .batch = lc_element(hooks, "batch"),
-      .observer = lc_element(hooks, "observer"),
-      .ticker = lc_element(hooks, "ticker"),
+      .observer = lc_element(hooks, "observe"),
+      .ticker = lc_element(hooks, "tick"),
       .guard = lc_element(hooks, "guard"),
       .observe_from = lc_seconds() + Rf_asReal(lc_element(hooks, "delay")),
-      .gradient = source(hooks, "has_gr"),
-      .hessian = source(hooks, "has_hessian"),
+      .gradient = source(frame, "gr"),
+      .hessian = source(frame, "hessian"),
       .prepare = lc_element(hooks, "curves"),
       .kept = PROTECT(Rf_allocVector(VECSXP, LC_KEPT_LENGTH))};
   lc_host host = {.best = REAL(best)};
@@ -80,6 +82,7 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
   lc_result result = host.evaluator.lay_out == NULL
                          ? lc_solve(solver, &host)
                          : lc_solve_nonlinear(solver, &host, &report);
+  if (goes_on) result.hints = (lc_hints){0}; /* the solver has kept them */
   result.value_calls += closures.repeated_calls;
   SEXP packed = lc_pack_result(&result, &report, unpacked, problem,
                                VECTOR_ELT(closures.kept, LC_USED_HESSIAN));

@@ -266,6 +266,13 @@ static const char *status_name(lc_status status) {
   return names[status];
 }
 
+/* Whether it is a verified answer, with no Hessian and nothing to remark. */
+static bool is_ordinary(const lc_result *result) {
+  return result->status == LC_OPTIMAL && result->hessian.H == NULL &&
+         !result->states_hessian && result->is_flat == NULL &&
+         result->is_runaway == NULL;
+}
+
 SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
                     const lc_problem *solved, SEXP problem, SEXP stated) {
   const int n = solved->rows.n;
@@ -278,9 +285,9 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(27);
+  builder out = builder_new(28);
   PROTECT(out.list);
-  put(&out, "outcome", Rf_mkString(status_name(result->status)));
+  /* R takes the first fourteen by their places. */
   named(put(&out, "par", numbers(n, result->x)), names);
   put(&out, "value", numbers(1, &result->value));
   put(&out, "counts", labelled(lc_integer(2, counts), 2, COUNTS));
@@ -294,9 +301,13 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
       by_rows(result->history_length, n, result->path, R_NilValue, names));
   put(&out, "statistics", statistics(result));
   put(&out, "projection", Rf_mkString(lc_projector_name(result->projection)));
-  put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
+
   put(&out, "curvature", curvature(&result->hessian, n));
   put(&out, "hints", hints(&result->hints, n));
+  put(&out, "is_ordinary", Rf_ScalarLogical(is_ordinary(result)));
+  put(&out, "outcome", Rf_mkString(status_name(result->status)));
+  put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));
+
   put(&out, "stated", result->states_hessian ? stated : R_NilValue);
   put(&out, "hessian_error", numbers(1, &result->hessian_error));
   put(&out, "hessian_is_late", Rf_ScalarLogical(result->hessian_is_late));

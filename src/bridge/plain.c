@@ -77,3 +77,12 @@ SEXP ffi_plain_problem(SEXP par, SEXP A, SEXP b, SEXP dir, SEXP Aeq, SEXP beq,
   UNPROTECT(1);
   return leave_room(low, high, n) ? problem : R_NilValue;
 }
+
+SEXP ffi_values_in(SEXP call) {
+  int *place = lc_ints(Rf_length(call)), count = 0;
+  for (int k = 1; !Rf_isNull(call); call = CDR(call), k++) {
+    if (!Rf_isLanguage(CAR(call)) && !Rf_isSymbol(CAR(call)))
+      place[count++] = k;
+  }
+  return lc_integer(count, place);
+}

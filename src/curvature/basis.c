@@ -1,5 +1,6 @@
 #include "curvature/basis.h"
 
+#include "curvature/confirmation.h"
 #include "projection/active_set.h"
 #include "projection/interior.h"
 
@@ -104,8 +105,8 @@ static bool is_firm(lc_basis *basis, const lc_iterate *at, int k) {
   if (lc_is_equality(region, member.id)) return true;
   const double slack = lc_region_slack(region, member.id, member.sign, at->x);
   if (member.multiplier * slack > basis->negligible) return false;
-  const double length =
-      lc_factor_edge(lc_active_set_factor(frame->metric), k, basis->work);
+  const double length = lc_factor_edge(lc_active_set_factor(frame->metric), k,
+                                       frame->by_values ? basis->work : NULL);
   const double rise = member.multiplier / length;
   const double move = lc_norm(lc_active_set_factor(frame->metric)->count,
                               lc_active_set_step(frame->metric));
@@ -148,11 +149,11 @@ static void find_hull(lc_basis *basis, const lc_iterate *at) {
 
 /* A stated Hessian is compared with the probes, which must then span the
  * face. */
-static bool confirm(lc_basis *basis, const lc_iterate *at) {
+static bool confirm(lc_basis *basis, const lc_iterate *at, bool mending) {
   lc_frame *frame = basis->frame;
   lc_conjugation *found = &basis->conjugation;
   if (frame->by_values || lc_objective_has_hessian(frame->model->objective) ||
-      !lc_frame_confirms(frame, at))
+      !lc_confirm_basis(frame, at, mending))
     return false;
   found->has_doubt = found->may_be_erased = false;
   found->unseen = 0;
@@ -169,11 +170,13 @@ static bool measure_face(lc_basis *basis, lc_iterate *at, double expected) {
       find_hull(basis, at);
     if (basis->hull != NULL)
       lc_active_set_hold(frame->metric, frame->model->region, basis->hull);
-    basis->is_confirmed = (round > 1 || basis->is_known) && confirm(basis, at);
+    basis->is_confirmed =
+        (round > 1 || basis->is_known) && confirm(basis, at, round == 1);
     if (basis->is_confirmed) return true;
     if (!lc_frame_lay(frame, at,
                       frame->by_values ? LC_FOR_GRADIENT : LC_FOR_FACE) ||
-        !lc_frame_couple(frame, at, false, basis->conjugation.M)) {
+        !lc_frame_couple(frame, at, false,
+                         lc_conjugation_input(&basis->conjugation))) {
       return false;
     }
     if (frame->by_values) lc_frame_adopt(frame, at);

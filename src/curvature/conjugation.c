@@ -10,9 +10,15 @@ static const double GROWTH = 4;
 lc_conjugation lc_conjugation_new(lc_frame *frame) {
   const size_t n = frame->model->n;
   lc_conjugation self = {.frame = frame, .idle = lc_flags(n)};
-  LC_VECTORS(n * n, &self.M, &self.W);
+
   LC_VECTORS(n, &self.value, &self.work, &self.doubtful);
   return self;
+}
+
+double *lc_conjugation_input(lc_conjugation *self) {
+  const size_t n = self->frame->model->n;
+  if (self->M == NULL) LC_VECTORS(n * n, &self->M, &self->W);
+  return self->M;
 }
 
 /* Sets W and `value`, over the inner probes, each in units of its own

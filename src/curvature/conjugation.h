@@ -7,7 +7,7 @@
 
 typedef struct {
   lc_frame *frame;
-  double *M, *W; /* n by n each. M is the input. */
+  double *M, *W; /* n by n each, or NULL until needed. M is the input. */
   double *value; /* n: the diagonal of W'M W */
   bool *idle;    /* n: the columns of T with neither curvature nor slope */
   double *work;
@@ -18,6 +18,9 @@ typedef struct {
 } lc_conjugation;
 
 lc_conjugation lc_conjugation_new(lc_frame *frame);
+
+/* Makes room for the input. */
+double *lc_conjugation_input(lc_conjugation *self);
 
 /* Replaces the free part of the frame's factor by T, makes the rest conjugate
  * to it, and sets the model's Hessian diagonal. A curvature below `zero` is

@@ -13,7 +13,7 @@ lc_frame *lc_frame_new(lc_model *model) {
   frame->metric = lc_active_set_new(model->region, model->workspace);
   frame->face = lc_region_clone(model->region);
   frame->probes = lc_allocate(n, sizeof *frame->probes);
-  LC_VECTORS(n * n, &frame->step, &frame->response);
+
   LC_VECTORS(n, &frame->q, &frame->work, &frame->x);
   return frame;
 }
@@ -191,6 +191,15 @@ static void refine_slope(lc_frame *frame, const lc_iterate *at, int k) {
   *probe = whole;
 }
 
+void lc_frame_hold(lc_frame *frame, const lc_iterate *at) {
+  frame->count = frame->inner = 0;
+  frame->is_projected = frame->is_cut = false;
+  lc_region_copy_limits(frame->model->region, &frame->face);
+  for (int k = 0; k < lc_active_set_factor(frame->metric)->count; k++)
+    lc_region_hold(&frame->face, lc_active_set_member(frame->metric, k).id,
+                   at->x);
+}
+
 /* Sets `face`, and the columns that the probes start from: the free part of the
  * factor, and the edge that leaves each inequality. Equalities come first in a
  * working set. */
@@ -198,14 +207,11 @@ static void gather(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
   const lc_region *region = frame->model->region;
   const lc_factor *factor = lc_active_set_factor(frame->metric);
   const int n = region->n, held = factor->count;
+  if (frame->step == NULL)
+    LC_VECTORS((size_t)n * n, &frame->step, &frame->response);
+  lc_frame_hold(frame, at);
   frame->count = frame->inner = n - held;
-  frame->is_projected = frame->is_cut = false;
   lc_copy(n * frame->inner, lc_column(factor->J, n, held), frame->step);
-  lc_region_copy_limits(region, &frame->face);
-  for (int k = 0; k < held; k++) {
-    lc_region_hold(&frame->face, lc_active_set_member(frame->metric, k).id,
-                   at->x);
-  }
   for (int k = 0; k < held && purpose != LC_FOR_FACE; k++) {
     const int id = lc_active_set_member(frame->metric, k).id;
     if (frame->count == frame->inner && lc_is_equality(region, id)) continue;
@@ -278,51 +284,6 @@ bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose) {
   }
   if (purpose == LC_FOR_FACE) frame->count = frame->inner;
   if (purpose != LC_FOR_FACE) invert(frame, at);
-  return true;
-}
-
-/* The probe q = h T v should have T'H q = h v. If one direction is flat or
- * curves down, a probe misses that with a chance of 1 in 20. */
-static bool responds_as_expected(lc_frame *frame, const lc_iterate *at,
-                                 double *diagonal) {
-  lc_model *model = frame->model;
-  const lc_factor *factor = lc_active_set_factor(frame->metric);
-  const int n = model->n, held = factor->count;
-  double *v = lc_column(frame->step, n, 1), *t = lc_column(frame->step, n, 0);
-  double *y = lc_column(frame->response, n, 0), miss = 0;
-  for (int k = held; k < n; k++)
-    v[k] = sqrt(3) * (2 * lc_uniform(&model->random) - 1);
-  lc_fill(n, 0, t);
-  lc_factor_combine(factor, held, n, 1, v, t);
-  frame->metric->keep_to_face(frame->metric, t);
-  aim(frame, 0);
-  double h = place_straight(frame, at, &frame->face, 0,
-                            sqrt(frame->resolution.curvature / (n - held)));
-  if (h == 0 || lc_shortest_probe(n, at->x, t) > h ||
-      !fire(frame, at, 0, frame->q))
-    return false;
-  if (lc_dot(n, t, frame->q) < 0) h = -h;
-  for (int k = held; k < n; k++)
-    miss += pow(lc_dot(n, lc_column(factor->J, n, k), y) / h - v[k], 2);
-  for (int j = 0; j < n; j++) {
-    if (!lc_is_fixed(&frame->face, j))
-      diagonal[j] += pow(y[j] / h, 2) / LC_FEW_TRIES;
-  }
-  return sqrt(miss) <= LC_COUPLING_ERROR;
-}
-
-bool lc_frame_confirms(lc_frame *frame, const lc_iterate *at) {
-  const int n = frame->model->n;
-  frame->purpose = LC_FOR_GRADIENT; /* so that no probe is cut short */
-  gather(frame, at, LC_FOR_FACE);
-  if (frame->inner <= LC_FEW_TRIES) return false;
-  double *diagonal = lc_column(frame->step, n, 2);
-  lc_fill(n, 0, diagonal);
-  for (int k = 0; k < LC_FEW_TRIES; k++) {
-    if (!responds_as_expected(frame, at, diagonal)) return false;
-  }
-  lc_copy(n, diagonal, frame->model->hessian_diagonal);
-  frame->count = frame->inner = 0;
   return true;
 }
 

@@ -49,10 +49,8 @@ lc_frame *lc_frame_new(lc_model *model);
 /* Lays the probes at frame->resolution. False if f is undefined along one. */
 bool lc_frame_lay(lc_frame *frame, const lc_iterate *at, lc_purpose purpose);
 
-/* Whether T'H T = I already, for the free part T of the factor, as far as a few
- * random probes can tell. If so, it has set `face` and the model's Hessian
- * diagonal, and laid no probes. It needs an exact gradient. */
-bool lc_frame_confirms(lc_frame *frame, const lc_iterate *at);
+/* Sets `face` alone, and leaves no probes. */
+void lc_frame_hold(lc_frame *frame, const lc_iterate *at);
 
 /* The length of an inner direction in the metric that projected the probes, or
  * Inf if none was projected. */

@@ -23,7 +23,7 @@ static bool extrapolate(lc_conjugation *conjugation, const lc_iterate *at,
     promised[k] = lc_max(SHARE * SHARE / 16 * fabs(probe->curvature),
                          lc_probe_unit(probe->noise));
   }
-  lc_fill(count * count, 0, conjugation->M);
+  lc_fill(count * count, 0, lc_conjugation_input(conjugation));
   for (int k = 0; k < 3; k++) {
     if (!lc_frame_shorten(frame, at, k == 0 ? SHARE : 0.5) ||
         !lc_frame_couple(frame, at, true, conjugation->W)) {

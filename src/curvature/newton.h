@@ -6,7 +6,7 @@
 
 typedef struct {
   const lc_kkt *kkt;          /* the multipliers as the run has them */
-  const lc_projector *metric; /* the run's dense metric, or NULL */
+  lc_projector *metric;       /* the run's dense metric, or NULL */
   bool is_measured;           /* it comes from an earlier measurement */
   double expected;            /* the fall that the probes should cover */
   double tolerated, accepted; /* the falls that pass, at once and at a pinch */

@@ -3,7 +3,7 @@
 #include "algebra/dense.h"
 #include "projection/active_set.h"
 
-lc_cover *lc_cover_new(const lc_region *region, const lc_projector *metric) {
+lc_cover *lc_cover_new(const lc_region *region, lc_projector *metric) {
   lc_cover *self = lc_allocate(1, sizeof *self);
   const size_t n = region->n;
   *self = (lc_cover){.n = region->n,

@@ -10,14 +10,14 @@
 
 typedef struct {
   int n;
-  const lc_projector *metric;
+  lc_projector *metric;
   double *open, *dual; /* n by n: the directions U, and the V with V'U = I */
   lc_projector *projector;
   lc_region anchored;
   double *w, *work;
 } lc_cover;
 
-lc_cover *lc_cover_new(const lc_region *region, const lc_projector *metric);
+lc_cover *lc_cover_new(const lc_region *region, lc_projector *metric);
 
 /* Opens the free columns of the metric's factor, and then its last held ones,
  * `count` in all. */

@@ -168,6 +168,17 @@ static void push_off_rows(const lc_model *model, const double *x,
   }
 }
 
+/* A random step can end on many bounds, each of which costs the dense solver
+ * n^2. With few rows the sparse one places them all at once. */
+static lc_projector *light_projector(lc_model *model) {
+  if (model->kind != LC_ACTIVE_SET ||
+      model->n <= LC_FEW_VARIABLES * (model->m + 1))
+    return model->helper;
+  if (model->light == NULL)
+    model->light = lc_sparse_new(model->region, model->workspace);
+  return model->light;
+}
+
 bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
                           double length, double *step) {
   return lc_model_step_within(model, lc_model_step_region(model, x), x, unit,
@@ -187,9 +198,8 @@ bool lc_model_step_within(lc_model *model, const lc_region *region,
     if (x[j] + move > region->upper[j]) move = -fabs(move);
     step[j] = x[j] + move;
   }
-  if (lc_project_roughly(model->helper, region, step) != LC_PROJECTED) {
-    return false;
-  }
-  lc_subtract(model->n, model->helper->point, x, step);
+  lc_projector *projector = light_projector(model);
+  if (lc_project_roughly(projector, region, step) != LC_PROJECTED) return false;
+  lc_subtract(model->n, projector->point, x, step);
   return lc_relative_norm(model->n, step, unit) > LC_EXPLORED * length;
 }

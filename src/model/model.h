@@ -25,6 +25,7 @@ typedef struct {
   lc_projector_kind kind;
   lc_workspace *workspace;
   lc_projector *helper;
+  lc_projector *light; /* NULL, or a sparse one for random steps */
 
   /* Bounds at which fn or gr was not finite. They are approached by steps that
    * keep a share of the gap. NULL until one is met. */

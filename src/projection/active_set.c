@@ -12,6 +12,10 @@ typedef struct {
   lc_projector base;
   int n, m;
   lc_factor factor;
+  /* A diagonal metric, and its n^2 memory, wait here until the factor is used.
+   */
+  double *weight;
+  bool is_pending;
   constraint *working; /* factor.count of them */
   double *u;           /* their multipliers */
   constraint_status *status;
@@ -31,6 +35,13 @@ typedef struct {
 
 /* Nearly dependent rows can hand their rounding back and forth for ever. */
 enum { MOST_TRANSFERS = 500 };
+
+static lc_factor *ready(active_set *set) {
+  if (set->factor.J == NULL) set->factor = lc_factor_new(set->n);
+  if (set->is_pending) lc_factor_reset(&set->factor, set->weight);
+  set->is_pending = false;
+  return &set->factor;
+}
 
 static const double *conjugacy_row(const active_set *set, int id) {
   return set->conjugacy + (size_t)set->n * (id - set->m - set->n);
@@ -409,6 +420,7 @@ static void forget_waivers(active_set *set) {
 static lc_outcome project(lc_projector *self, const lc_region *region,
                           const double *x, const double *g) {
   active_set *set = (active_set *)self;
+  ready(set);
   set->region = region;
   set->x = x;
   set->g = g;
@@ -466,8 +478,9 @@ static void set_metric(lc_projector *self, const double *weight) {
   for (int k = 0; k < set->factor.count; k++) {
     set->status[set->working[k].id] = IDLE;
   }
-  lc_factor_reset(&set->factor, weight);
-  set->needs_equalities = true;
+  lc_copy(set->n, weight, set->weight);
+  set->factor.count = 0;
+  set->is_pending = set->needs_equalities = true;
 }
 
 /* The row enters the working set when a projection first violates it. */
@@ -500,12 +513,13 @@ lc_projector *lc_active_set_new(const lc_region *region,
   set->base.clear_conjugacy = clear_conjugacy;
   set->n = n;
   set->m = region->m;
-  set->factor = lc_factor_new(n);
+
   set->working = lc_allocate(n, sizeof *set->working);
   set->previous = lc_allocate(n, sizeof *set->previous);
   set->edition = region->rows->edition;
   set->status = lc_allocate(region->m + 2 * (size_t)n, sizeof *set->status);
-  LC_VECTORS(n, &set->u, &set->step, &set->w, &set->shift, &set->work);
+  LC_VECTORS(n, &set->weight, &set->u, &set->step, &set->w, &set->shift,
+             &set->work);
   return lc_projector_init(&set->base, region, workspace);
 }
 
@@ -513,13 +527,13 @@ bool lc_active_set_couple(lc_projector *projector, const double *weight,
                           const lc_rows *coupling) {
   active_set *set = (active_set *)projector;
   const int count = set->factor.count;
-  if (!lc_factor_couple(&set->factor, weight, coupling)) return false;
+  if (!lc_factor_couple(ready(set), weight, coupling)) return false;
   if (count > 0) reenter(set, count);
   return true;
 }
 
 lc_factor *lc_active_set_factor(lc_projector *projector) {
-  return &((active_set *)projector)->factor;
+  return ready((active_set *)projector);
 }
 
 const double *lc_active_set_step(const lc_projector *projector) {
@@ -535,6 +549,7 @@ lc_member lc_active_set_member(const lc_projector *projector, int position) {
 void lc_active_set_hold(lc_projector *projector, const lc_region *region,
                         const lc_region *hull) {
   active_set *set = (active_set *)projector;
+  ready(set);
   set->region = region;
   if (set->needs_equalities) add_equalities(set);
   for (int id = 0; id < set->m + set->n; id++) {
@@ -551,10 +566,11 @@ void lc_active_set_drop(lc_projector *projector, int position) {
   drop((active_set *)projector, position);
 }
 
-void lc_active_set_copy(const lc_projector *from, lc_projector *to) {
-  const active_set *source = (const active_set *)from;
-  active_set *set = (active_set *)to;
-  const int n = set->n, count = source->factor.count;
+void lc_active_set_copy(lc_projector *from, lc_projector *to) {
+  active_set *source = (active_set *)from, *set = (active_set *)to;
+  const int n = set->n, count = ready(source)->count;
+  set->is_pending = false;
+  ready(set);
   set->m = source->m;
   set->factor.count = count;
   set->region = source->region;

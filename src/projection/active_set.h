@@ -38,6 +38,6 @@ void lc_active_set_drop(lc_projector *projector, int position);
 
 /* Copies the metric and the working set, which must have no conjugacy rows, to
  * a solver with room for as many rows. */
-void lc_active_set_copy(const lc_projector *from, lc_projector *to);
+void lc_active_set_copy(lc_projector *from, lc_projector *to);
 
 #endif

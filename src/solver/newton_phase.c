@@ -85,7 +85,7 @@ static bool consult_curvature(lc_run *run) {
 /* Lets the rule go on from what has been measured. */
 static void hand_back(lc_run *run) {
   lc_walk *walk = &run->walk;
-  const lc_projector *metric = lc_curvature_metric(&run->judge->curvature);
+  lc_projector *metric = lc_curvature_metric(&run->judge->curvature);
   run->phase.following = false;
   /* A diagonal will not mend the rule's hopes, so it must go further. */
   if (metric == NULL) run->phase.measure_below /= LC_CLEAR_OF_NOISE;

@@ -45,6 +45,7 @@ void lc_solver_reserve(lc_solver *self) {
                             .rows = &self->problem.rows,
                             .scale = memory->extent};
   memory->metric = lc_active_set_new(&widest, NULL);
+  lc_active_set_factor(memory->metric); /* which takes its memory now */
 }
 
 void lc_solver_update(lc_solver *self, const lc_problem *problem,

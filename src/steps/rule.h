@@ -39,7 +39,8 @@ struct lc_rule {
   bool is_converging;
   double last_slope;
   lc_projector *metric; /* a dense guess at the curvature, or NULL */
-  bool is_measured;     /* it has only been updated since it was measured */
+
+  bool is_measured; /* it has only been updated since it was measured */
 };
 
 /* `matrix`, which may be NULL, seeds the metric from time to time. */
@@ -51,7 +52,7 @@ lc_rule *lc_limited_memory_rule(lc_model *model);
 double lc_newton_rule_cost(lc_rule *rule);
 
 /* The metric rule, going on from a measured metric in the place of `rule`. */
-lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric);
+lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric);
 
 /* Starts a new metric rule from the metric whose inverse is J J'. */
 void lc_metric_rule_seed(lc_rule *rule, const double *J);

@@ -118,13 +118,15 @@ static void update(lc_rule *base, const lc_move *move) {
 
   /* BFGS is slow to correct a metric that is too large. So the first step,
    * which favours the steep directions, sets B to half its curvature, and later
-   * ones shrink B. They may grow it only while part of the face is
-   * unexplored. */
+   * ones shrink B. They may grow it only while part of the face is unexplored.
+   * A measured metric is wrong only in some directions, and is left to the
+   * update. */
   const double sy = lc_dot(n, w, q), ratio = sy / lc_dot(n, w, w);
   if (!isfinite(ratio)) return;
   if (base->memory == 0 && ratio > 0) {
     rescale(self, ratio / 2);
-  } else if (ratio < 1 || base->memory < n - factor->count) {
+  } else if (!base->is_measured &&
+             (ratio < 1 || base->memory < n - factor->count)) {
     rescale(self, lc_max(ratio, MOST_SHRINK));
   }
 
@@ -140,10 +142,7 @@ static void update(lc_rule *base, const lc_move *move) {
     return;
   }
 
-  /* BFGS in product form: J += s (w / sqrt(s'B s s'y) - J'y / s'y)'. */
-  const double along = 1 / (sqrt(sBs) * sqrt(damped));
-  for (int k = 0; k < n; k++) q[k] = along * w[k] - q[k] / damped;
-  lc_factor_update(factor, w, q);
+  lc_factor_bfgs(factor, w, q, damped);
 }
 
 lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
@@ -161,7 +160,7 @@ lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
   return &self->base;
 }
 
-lc_rule *lc_metric_rule_from(lc_rule *rule, const lc_projector *metric) {
+lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric) {
   metric_rule *self =
       (metric_rule *)(rule->metric != NULL ? rule
                                            : lc_metric_rule(rule->model, NULL));
