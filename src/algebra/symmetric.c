@@ -15,16 +15,30 @@ lc_symmetric lc_symmetric_new(int n) {
                         .next = lc_ints(n)};
 }
 
-static inline void put(lc_symmetric *self, int i, int j, double value) {
-  const int slot = self->next[i]++;
-  if (self->coupling.index[slot] != j) self->same_pattern = false;
-  self->coupling.index[slot] = j;
-  self->coupling.value[slot] = value;
+typedef enum { COUNTING, WRITING, REFILLING } pass;
+
+/* False if it is refilling, and the pattern has no such place. */
+static inline bool put(lc_symmetric *self, int i, int j, double value,
+                       pass kind) {
+  lc_rows *coupling = &self->coupling;
+  int *slot = &self->next[i];
+  while (kind == REFILLING && *slot < coupling->start[i + 1] &&
+         coupling->index[*slot] < j)
+    ++*slot;
+  if (kind == REFILLING &&
+      (*slot == coupling->start[i + 1] || coupling->index[*slot] != j))
+    return false;
+  if (kind != COUNTING) {
+    coupling->index[*slot] = j;
+    coupling->value[*slot] = value;
+  }
+  ++*slot;
+  return true;
 }
 
-/* Counts each row's couplings in next[], or with `writing` puts them at next[].
- * Either triangle, read by columns, fills every row in increasing order. */
-static void read_entries(lc_symmetric *self, source from, bool writing) {
+/* Counts each row's couplings in next[], or puts them from next[] on. Either
+ * triangle, read by columns, fills every row in increasing order. */
+static bool read_entries(lc_symmetric *self, source from, pass kind) {
   const int n = self->coupling.m;
   for (int j = 0; j < n; j++) {
     const size_t first = from.start ? (size_t)from.start[j] : (size_t)n * j;
@@ -35,53 +49,47 @@ static void read_entries(lc_symmetric *self, source from, bool writing) {
       if (from.side * (i - j) < 0 || value == 0 || !isfinite(value)) continue;
       if (i == j) {
         self->diagonal[j] = value;
-      } else if (writing) {
-        put(self, i, j, value);
-        put(self, j, i, value);
-      } else {
-        self->next[i]++;
-        self->next[j]++;
+      } else if (!put(self, i, j, value, kind) ||
+                 !put(self, j, i, value, kind)) {
+        return false;
       }
     }
   }
+  return true;
 }
 
 static bool has_couplings(lc_symmetric *self, source from) {
   const int n = self->coupling.m;
   memset(self->next, 0, n * sizeof(int));
-  read_entries(self, from, false);
+  read_entries(self, from, COUNTING);
   for (int j = 0; j < n; j++) {
     if (self->next[j] > 0) return true;
   }
   return false;
 }
 
-/* Counts the couplings, and makes room for them. */
-static void lay_out(lc_symmetric *self, source *from) {
-  lc_rows *coupling = &self->coupling;
-  lc_fill(coupling->m, 0, self->diagonal);
-  if (!has_couplings(self, *from)) {
-    from->side = -1;
-    has_couplings(self, *from);
-  }
-  self->same_pattern = true;
-  for (int j = 0; j < coupling->m; j++) {
-    const int end = coupling->start[j] + self->next[j];
-    if (coupling->start[j + 1] != end) self->same_pattern = false;
-    self->next[j] = coupling->start[j];
-    coupling->start[j + 1] = end;
-  }
-  coupling->index = lc_reserve(&self->index, lc_couplings(self), sizeof(int));
-  coupling->value =
-      lc_reserve(&self->value, lc_couplings(self), sizeof(double));
+static bool fill(lc_symmetric *self, source from, pass kind) {
+  memcpy(self->next, self->coupling.start, self->coupling.m * sizeof(int));
+  lc_fill(lc_couplings(self), 0, self->coupling.value);
+  return read_entries(self, from, kind);
 }
 
 void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
                                const int *row, const double *value) {
+  lc_rows *coupling = &self->coupling;
   source from = {start, row, value, 1};
-  lay_out(self, &from);
-  read_entries(self, from, true);
-  self->edition += !self->same_pattern;
+  lc_fill(coupling->m, 0, self->diagonal);
+  if (!has_couplings(self, from)) from.side = -1;
+  if (fill(self, from, REFILLING)) return;
+
+  has_couplings(self, from);
+  for (int j = 0; j < coupling->m; j++)
+    coupling->start[j + 1] = coupling->start[j] + self->next[j];
+  coupling->index = lc_reserve(&self->index, lc_couplings(self), sizeof(int));
+  coupling->value =
+      lc_reserve(&self->value, lc_couplings(self), sizeof(double));
+  fill(self, from, WRITING);
+  self->edition++;
 }
 
 void lc_symmetric_from_dense(lc_symmetric *self, const double *dense) {
@@ -94,8 +102,8 @@ void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets) {
                               triplets.row, triplets.value};
   /* Reserved first, so that the sorted copy can be handed back. */
   const int entries = lc_entry_count(2 * (size_t)triplets.count);
-  lc_reserve(&self->index, entries, sizeof(int));
-  lc_reserve(&self->value, entries, sizeof(double));
+  self->coupling.index = lc_reserve(&self->index, entries, sizeof(int));
+  self->coupling.value = lc_reserve(&self->value, entries, sizeof(double));
   const void *watermark = vmaxget();
   const lc_rows columns = lc_rows_from_triplets(n, n, turned);
   lc_symmetric_from_columns(self, columns.start, columns.index, columns.value);

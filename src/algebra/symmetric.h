@@ -1,4 +1,6 @@
-/* A sparse symmetric matrix whose entries are renewed in place. */
+/* A sparse symmetric matrix whose entries are renewed in place. Its pattern is
+ * kept while the nonzeros fit in it, so that an entry which passes through zero
+ * forces no new ordering. */
 #ifndef LC_SYMMETRIC_H
 #define LC_SYMMETRIC_H
 
@@ -7,9 +9,8 @@
 
 typedef struct {
   double *diagonal;
-  lc_rows coupling;  /* the nonzeros off the diagonal, in both triangles */
-  int edition;       /* changes whenever their pattern does */
-  bool same_pattern; /* so far, during a renewal */
+  lc_rows coupling; /* the entries off the diagonal, in both triangles */
+  int edition;      /* changes whenever their pattern does */
 
   int *next;
   lc_buffer index, value;

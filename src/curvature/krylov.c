@@ -143,6 +143,19 @@ static bool narrow_face(lc_krylov *self) {
   return !any || project(self, &self->narrow);
 }
 
+/* The scatter of a diagonal from a few draws would slow the iteration. So each
+ * weight moves toward the common one, by as much as it may be out. */
+static void even_out(lc_krylov *self) {
+  const lc_model *model = self->products.model;
+  for (int j = 0; j < model->n; j++)
+    self->z[j] = lc_is_fixed(&self->products.face, j) ? 0 : self->weight[j];
+  const double common = lc_typical(model->n, self->z, 1),
+               scatter = self->products.scatter;
+  for (int j = 0; j < model->n; j++)
+    self->weight[j] =
+        lc_clamp(common, self->weight[j] / scatter, self->weight[j] * scatter);
+}
+
 static void start(lc_krylov *self, const lc_iterate *at,
                   const lc_request *request) {
   lc_model *model = self->products.model;
@@ -151,6 +164,7 @@ static void start(lc_krylov *self, const lc_iterate *at,
   lc_products_place(&self->products, at, kkt, request->expected,
                     (int)lc_clamp(draws, 2, LC_SAMPLE_SIZE));
   lc_kkt_weights(kkt, model, at, self->weight);
+  even_out(self);
   self->projector->set_metric(self->projector, self->weight);
   lc_copy(model->m, kkt->row, self->projector->multiplier);
   lc_copy(model->n, at->x, self->x);

@@ -5,6 +5,10 @@
 /* The gradients that a projected probe's projections are worth. */
 enum { PROJECTION_COST = 10 };
 
+/* The error in the log of the diagonal is up to this many times the mean change
+ * that the last draw made in it. */
+static const double SCATTER = 3;
+
 lc_products lc_products_new(lc_model *model) {
   const int n = model->n;
   return (lc_products){.model = model,
@@ -98,17 +102,24 @@ static void measure_diagonal(lc_products *self, const lc_kkt *kkt, int draws) {
   double *diagonal = self->model->hessian_diagonal;
   double *length = self->work, *yy = length + n, *qq = yy + n;
   for (int j = 0; j < n; j++) length[j] = LC_NEARBY * at->size[j];
+  self->scatter = 1;
   for (int k = 0; k <= draws; k++) {
+    double shift = 0, count = 0;
     if (!draw(self, length, k == 0 ? kkt->residual : NULL)) return;
     for (int j = 0; j < n; j++) {
       const double y = self->y[j] / length[j], q = self->q[j] / length[j];
       yy[j] = (k > 1 ? yy[j] : 0) + y * y;
       qq[j] = (k > 1 ? qq[j] : 0) + lc_max(q * q, LC_EXPLORED);
+      const double before = diagonal[j];
       diagonal[j] = sqrt(yy[j] / qq[j]);
+      const bool counts = k > 1 && q != 0 && before > 0 && y != 0;
+      shift += counts ? fabs(log(diagonal[j] / before)) : 0;
+      count += counts;
       length[j] = lc_clamp(sqrt(self->resolution.curvature / n / diagonal[j]),
                            LC_PROBE_LEAST * fabs(at->x[j]) + DBL_MIN,
                            LC_NEARBY * at->extent[j]);
     }
+    if (count > 0) self->scatter = exp(SCATTER * shift / count);
   }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   double *q, *y;  /* n: the last probe, and H q */
   int spent;      /* in gradients, counting those that a projection is worth */
 
+  double scatter; /* the factor by which the diagonal may be out */
   lc_iterate end;
   double *rest, *work;
 } lc_products;

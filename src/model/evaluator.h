@@ -23,7 +23,7 @@ typedef struct {
 
 /* An attempt is a call at a point that may be absurd. It gives NaN for an
  * error, and no warnings. A sparse derivative declares its pattern by the
- * entries that it sets. */
+ * entries that it sets, and may later leave some out. */
 typedef struct {
   void *data;
   double (*value)(void *data, const double *x, bool is_attempt);

@@ -12,8 +12,8 @@ typedef struct {
   lc_projector base;
   int n, m;
   lc_factor factor;
-  /* A diagonal metric, and its n^2 memory, wait here until the factor is used.
-   */
+  /* A diagonal metric, and its n^2 memory, wait here until the factor is
+   * used. */
   double *weight;
   bool is_pending;
   constraint *working; /* factor.count of them */

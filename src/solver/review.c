@@ -11,6 +11,7 @@
 #include "solver/aside.h"
 #include "solver/scales.h"
 #include "solver/start.h"
+#include "solver/warm.h"
 
 static double real_share(const lc_run *run) {
   return LC_LOOSE * LC_DECREASE * run->settings->tol * run->settings->tol;
@@ -177,6 +178,8 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   if (verdict == LC_DIVERGING)
     return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;
+  if (verdict != LC_OPTIMAL && verdict != LC_BAD_GRADIENT && lc_is_hinted(run))
+    return go_on(run);
   if (is_noisy(run, verdict)) {
     run->objective.exploring++;
     run->result->noise = lc_minimise_mean(model, &run->walk.at);

@@ -1,5 +1,6 @@
-/* A verdict assumes that f is smooth. The review asks whether it is noisy, flat
- * or kinked instead, and then searches in the way that suits it. */
+/* A verdict assumes that f is smooth. The review drops any hints from a run
+ * that failed. It asks whether it is noisy, flat or kinked instead, and then
+ * searches in the way that suits it. */
 #ifndef LC_REVIEW_H
 #define LC_REVIEW_H
 

@@ -32,12 +32,11 @@ static double misfit(const lc_walk *walk, const double *unit, double *sBs) {
 }
 
 bool lc_evens_metric(lc_run *run) {
-  const lc_problem *problem = run->presolve->problem;
   const lc_walk *walk = &run->walk;
   const int n = walk->model.n;
   if (walk->iterations > 1 || run->judge->head_start == 0 ||
       !walk->rule->accelerated || run->matrix != NULL ||
-      problem->scale != NULL || problem->hints.weight != NULL)
+      run->presolve->problem->scale != NULL || lc_is_hinted(run))
     return false;
   double *unit = lc_complete_scale(walk->model.region, lc_doubles(n)), sBs = 0;
   const double present = misfit(walk, walk->at.extent, &sBs);
@@ -122,8 +121,7 @@ bool lc_enter_by_hints(lc_run *run) {
 void lc_seed_rule(lc_run *run) {
   const lc_hints *hints = &run->presolve->problem->hints;
   lc_walk *walk = &run->walk;
-  if (hints->weight == NULL || run->fresh_starts > 0 || run->is_pinned != NULL)
-    return;
+  if (!lc_is_hinted(run)) return;
   for (int i = 0; i < walk->model.m && hints->multiplier != NULL; i++)
     walk->direction.multiplier[i] =
         lc_presolve_multiplier(run->presolve, i, hints->multiplier);
@@ -145,7 +143,11 @@ void lc_leave_hints(lc_run *run) {
   hints->extent = walk->at.extent;
   if (judge->newton.target == NULL || judge->newton.doubtful != NULL) return;
   double *weight = lc_doubles(n);
-  lc_kkt_weights(&walk->kkt, &walk->model, &walk->at, weight);
+  if (judge->curvature.whole) {
+    lc_kkt_weights(&walk->kkt, &walk->model, &walk->at, weight);
+  } else {
+    lc_copy(n, judge->curvature.krylov->weight, weight);
+  }
   hints->weight = weight;
   hints->gradient = walk->at.g;
   if (run->is_pinned == NULL)

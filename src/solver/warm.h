@@ -17,6 +17,12 @@ bool lc_evens_metric(lc_run *run);
  * answer, puts the prediction in the result's x, and returns true. */
 bool lc_enter_by_hints(lc_run *run);
 
+/* Whether hints shaped the steps. A failure is believed only without them. */
+static inline bool lc_is_hinted(const lc_run *run) {
+  return run->presolve->problem->hints.weight != NULL &&
+         run->fresh_starts == 0 && run->is_pinned == NULL;
+}
+
 /* Gives the run's first rule the hinted metric and multipliers. */
 void lc_seed_rule(lc_run *run);
 

@@ -151,7 +151,7 @@ test_that("a constraint is not met because its terms have run away", {
       function(p) c(numeric(5), 2 * (p[-(1:5)] - seen)),
       constraints = lc_constraints(on_curve(par) == 0)
     ))
-    is_met <- max(abs(miss(fit$par))) <= 1e-4
+    is_met <- max(abs(miss(fit$par))) <= 1e-6 * max(abs(fit$par[-(1:5)]))
     expect_identical(is.null(fit$violation), is_met)
     is_solved <- is_met && fit$value < 1e-6
     expect_identical(fit$status, if (is_solved) "optimal" else "stalled")
