@@ -11,7 +11,7 @@ start_of <- function(fit) {
 # NULL, or a list like lc_hints in C. The multipliers are those of all the rows.
 hints_of <- function(fit) {
   hints <- fit$problem[["hints"]]
-  if (is.null(hints)) {
+  if (!is.list(hints)) {
     return(NULL)
   }
   fit <- flat_fit(fit)
@@ -22,10 +22,10 @@ hints_of <- function(fit) {
   own <- seq_len(length(u$A) - sum(fit$problem$tangents))
   hints$multipliers <- scaled(c(u$A[own], u$Aeq))
   hints$gradient <- scaled(fit$gradient)
-  if (!is.null(hints$basis)) {
-    whole <- matrix(0, length(hints$extent), ncol(hints$basis))
-    whole[hints$free, ] <- hints$basis
-    hints$basis <- whole
+  rows <- match(seq_along(fit$par), hints$free)
+  hints$basis <- if (is.matrix(hints$basis) && is.double(hints$basis) &&
+    nrow(hints$basis) == sum(!is.na(rows))) {
+    replace(hints$basis[rows, , drop = FALSE], is.na(rows), 0)
   }
   hints
 }

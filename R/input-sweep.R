@@ -59,6 +59,10 @@ pose_sweep <- function(fit, name, given, caller) {
   sweep$problem <- add_constraints(problem, constraints, sweep$block)
   sweep$kind <- swept_kind(sweep$problem, name)
   sweep$rows <- if (sweep$block > 0L) swept_rows(sweep, sweep$problem$written)
+  sweep$is_equality <- name %in% names(problem$beq) || any(c(
+    problem$sense[names(problem$b) == name],
+    constraints$comparisons[[name]]$senses
+  ) == 0L)
   check_swept_function(sweep, fit)
   method <- match_choice(
     c(args[["method"]], method_names)[1L], method_names, "method"
@@ -130,7 +134,11 @@ as_swept_values <- function(values, sweep) {
   if (sweep$kind == "argument") {
     return(values)
   }
-  check_finite(as_numbers(values, sweep$name), sweep$name)
+  values <- as_numbers(values, sweep$name)
+  if (anyNA(values) || sweep$is_equality) {
+    check_finite(values, sweep$name)
+  }
+  values
 }
 
 # The rows of A that a written constraint has in a problem.
