@@ -3,7 +3,8 @@
 #' The defaults are meant for every problem, in any units. Pass the result, or a
 #' plain list of the same names, as `control` to [lcoptim()].
 #'
-#' @param maxit Number: the most iterations.
+#' @param maxit Number: the most iterations. With 0 the start is only tested,
+#'   and is `"optimal"` if it passes.
 #' @param tol Number between 0 and 1: the relative accuracy of the parameters.
 #'   The relative accuracy of `fn` is its square. See [lcoptim-status] for the
 #'   test.

@@ -65,6 +65,15 @@
 #' their curvature, so an attribute is ignored. A function is then taken to mean
 #' `hessian = TRUE`, or is ignored too beyond the dense limit.
 #'
+#' @section Solving again:
+#' After a small change in the data or the limits, give the earlier result as
+#' `par`. The run starts from its answer, scales, binding constraints and
+#' multipliers, and for up to 120 parameters from the curvature that it
+#' measured. That curvature adds at most 115 kB to a result. All of these are
+#' only hints, and the new answer is verified on the new function. Under
+#' nonlinear constraints, only the answer and the scales are used. To solve for
+#' many values of one limit or argument, use [lc_sweep()].
+#'
 #' @section Limits:
 #' Large problems need `gr`. The default method has no limit on size. It needs
 #' memory in proportion to the parameters, to the nonzero entries of the
@@ -81,6 +90,7 @@
 #' takes over a second only beyond about 1,000 parameters.
 #'
 #' @param par Numeric vector, matrix, array or named list of these: the start.
+#'   Or an earlier result, to start from.
 #' @param fn Function of the parameters that returns one number. If `gr` is
 #'   `NULL` and that number has a `"gradient"` attribute, the attribute is used.
 #' @param gr Function that returns the gradient, or `NULL`.
@@ -148,7 +158,7 @@
 #'     two parameters it includes `fn`, for [plot.lcoptim()].}
 #' }
 #' @seealso [lc_constraints()], [summary.lcoptim()], [confint.lcoptim()],
-#'   [plot.lcoptim()]
+#'   [plot.lcoptim()], [lc_sweep()]
 #' @examples
 #' # The die with a mean of 4.5 that has the greatest entropy.
 #' fit <- lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),

@@ -8,6 +8,7 @@
 #' * [lc_constraints()] lets you write constraints as expressions.
 #' * [constr_optim()] replaces [stats::constrOptim()].
 #' * [lc_optimizer()] brings constraints to `mle()`, bbmle, lme4 and glmmTMB.
+#' * [lc_sweep()] solves a fit again for many values, as for a frontier.
 #' * [lc_multistart()] searches a nonconvex problem from many starts.
 #' * [lcoptim-roi] and [lcoptim-c-api] serve ROI and compiled code.
 #'

@@ -62,8 +62,8 @@
 #'
 #' @section "limit" (1):
 #' `maxit`, `max_calls` or `max_time` ran out. Raise it, or start again from
-#' `par`. If some parameters were still running away, more steps will not help.
-#' The message then says so, and `runaway` names them.
+#' the result. If some parameters were still running away, more steps will not
+#' help. The message then says so, and `runaway` names them.
 #'
 #' @section "stalled" (2):
 #' No step lowers `fn`, yet the point cannot be verified. The `message` gives
@@ -142,7 +142,7 @@
 #'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this
 #'   class says that `max_time` ran out while one was being measured.
-#' * `lcoptim_no_function`: a profile or a test cannot find the fit's `fn`.
+#' * `lcoptim_no_function`: a profile, test or sweep cannot find the fit's `fn`.
 #' * `lcoptim_not_nested`: [anova.lcoptim()] cannot compare these fits.
 #' * `lcoptim_host`: another package asked [lc_optimizer()] for something that
 #'   cannot be done correctly.

@@ -120,6 +120,9 @@ with_zero_limit <- function(constraints, name, side) {
     comparison$left <- 0
   }
   constraints$comparisons[[name]] <- comparison
+  # The old limit's variable need no longer exist.
+  sides <- lapply(constraints$comparisons, function(x) c(x$left, x$limits))
+  constraints$used <- free_names(as.call(c(quote(c), unlist(sides))))
   constraints
 }
 

@@ -16,6 +16,7 @@ scattered <- Matrix::sparseMatrix(
   x = 1, dims = c(m, m + 1L)
 )
 
+capped <- lcoptim(start, fn, gr, A = rows, b = 3)
 runs <- alist(
   lcoptim(c(0, 0, 0), fn, gr, A = unname(rows), b = 3, lower = 0),
   lcoptim(start, fn, gr, A = rows, b = 3, hessian = TRUE, control = list(
@@ -33,6 +34,8 @@ runs <- alist(
   lcoptim(1, function(x) x, function(x) 1,
     constraints = lc_constraints(2 * ball(par) + abs(par) <= 3, exp(par) <= 9)
   ),
+  lcoptim(capped, fn, gr, A = rows, b = 2),
+  lc_sweep(capped, cap = 1:2),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))
 )
 for (run in runs) {

@@ -1,20 +1,5 @@
 #include "curvature/resolution.h"
 
-double lc_grain(const lc_model *model, const lc_iterate *at) {
-  return DBL_EPSILON *
-         lc_weighted_length(model->n, at->x, model->hessian_diagonal);
-}
-
-/* Without gr the noise is always measured, and includes the grain. */
-static double unmeasured_grain(const lc_model *model, const lc_iterate *at) {
-  return model->gradient.is_exact ? lc_grain(model, at) : 0;
-}
-
-double lc_least_fall(const lc_model *model, const lc_iterate *at) {
-  const double grain = unmeasured_grain(model, at);
-  return lc_model_noise(model, at) + LC_ABOVE_NOISE * grain * grain;
-}
-
 /* The size of the terms of g'd. Those of g_j are about |g_j| + sqrt(H_jj |f|),
  * as in a sum of squares. */
 static double slope_terms(const lc_model *model, const lc_iterate *at,
@@ -40,7 +25,7 @@ lc_resolution lc_resolution_at(const lc_model *model, const lc_iterate *at,
       model->gradient.is_exact ? lc_min(fall, fabs(at->f)) : fall;
   const double signal =
       lc_clamp(cbrt(span / noise), LC_CLEAR_OF_NOISE, LC_SIGNAL_MOST);
-  const double grain = unmeasured_grain(model, at);
+  const double grain = lc_unmeasured_grain(model, at);
   const double curvature =
       lc_max(signal * lc_max(noise, signal * grain * grain),
              2 * expected / LC_WITHIN_PROBES);

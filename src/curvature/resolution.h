@@ -3,7 +3,7 @@
 #ifndef LC_RESOLUTION_H
 #define LC_RESOLUTION_H
 
-#include "model/model.h"
+#include "model/noise.h"
 
 typedef struct {
   double curvature;    /* at which probes aim */
@@ -21,19 +21,8 @@ typedef struct {
   bool flat;     /* no length made the curvature stand clear of the noise */
 } lc_probe;
 
-/* The rounding of x, as a length in the curvature: eps sqrt(sum H_jj x_j^2). */
-double lc_grain(const lc_model *model, const lc_iterate *at);
-
-/* Whether f is zero but for that rounding, as in an exact fit. */
-static inline bool lc_is_all_grain(const lc_model *model,
-                                   const lc_iterate *at) {
-  return sqrt(fabs(at->f)) <= LC_ABOVE_NOISE * lc_grain(model, at);
-}
-
-/* The least fall that can be told from the noise of f and the rounding of x. */
-double lc_least_fall(const lc_model *model, const lc_iterate *at);
-
-/* The resolution that resolves both, and covers a fall of `expected`. */
+/* The resolution that is clear of the noise and the grain, and covers a fall of
+ * `expected`. */
 lc_resolution lc_resolution_at(const lc_model *model, const lc_iterate *at,
                                double expected);
 

@@ -151,3 +151,17 @@ bool lc_dismiss_false_fall(lc_model *model, const lc_iterate *at,
   if (is_false) lc_objective_settle(objective, at->x, at->f);
   return is_false;
 }
+
+double lc_grain(const lc_model *model, const lc_iterate *at) {
+  return DBL_EPSILON *
+         lc_weighted_length(model->n, at->x, model->hessian_diagonal);
+}
+
+double lc_unmeasured_grain(const lc_model *model, const lc_iterate *at) {
+  return model->gradient.is_exact ? lc_grain(model, at) : 0;
+}
+
+double lc_least_fall(const lc_model *model, const lc_iterate *at) {
+  const double grain = lc_unmeasured_grain(model, at);
+  return lc_model_noise(model, at) + LC_ABOVE_NOISE * grain * grain;
+}

@@ -25,4 +25,19 @@ bool lc_noise_is_stale(const lc_model *model, const lc_iterate *at);
 /* Whether a noise leaves next to nothing of f, or of its fall so far. */
 bool lc_is_swamped(const lc_model *model, const lc_iterate *at, double noise);
 
+/* The rounding of x, as a length in the curvature: eps sqrt(sum H_jj x_j^2). */
+double lc_grain(const lc_model *model, const lc_iterate *at);
+
+/* The same, or 0 without gr: the noise is then measured, and includes it. */
+double lc_unmeasured_grain(const lc_model *model, const lc_iterate *at);
+
+/* Whether f is zero but for that rounding, as in an exact fit. */
+static inline bool lc_is_all_grain(const lc_model *model,
+                                   const lc_iterate *at) {
+  return sqrt(fabs(at->f)) <= LC_ABOVE_NOISE * lc_grain(model, at);
+}
+
+/* The least fall that can be told from the noise of f and the rounding of x. */
+double lc_least_fall(const lc_model *model, const lc_iterate *at);
+
 #endif

@@ -1,6 +1,5 @@
 #include "nonlinear/outer.h"
 
-#include "nonlinear/findings.h"
 #include "nonlinear/jacobian_check.h"
 #include "nonlinear/major.h"
 #include "nonlinear/restoration.h"

@@ -1,6 +1,6 @@
 #include "rough/combination.h"
 
-#include "curvature/resolution.h"
+#include "model/noise.h"
 #include "model/response.h"
 
 /* Rungs are half a decade apart. Beyond this many, rounding alone can change

@@ -1,6 +1,6 @@
 #include "solver/scales.h"
 
-#include "curvature/resolution.h"
+#include "model/noise.h"
 #include "model/scaling.h"
 
 bool lc_set_scales(lc_run *run, const double *scale, double *x) {

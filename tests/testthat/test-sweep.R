@@ -94,6 +94,13 @@ test_that("a written bound gives way to the bounds of the call", {
   expect_equal(lc_sweep(fit, cap = c(-1, 0, 1.5, 5))$a, c(NA, 0, 1.5, 2))
 })
 
+test_that("a fit that a function made needs no value for the swept limit", {
+  under <- function(limit) {
+    lcoptim(c(a = 0), to_three, constraints = lc_constraints(cap = a <= limit))
+  }
+  expect_equal(lc_sweep(under(1), cap = 1:2)$a, 1:2)
+})
+
 test_that("an argument of fn takes a vector or a list", {
   fit <- lcoptim(c(a = 0, b = 0), to_three, upper = 2)
   swept <- lc_sweep(fit, to = 1:3)
@@ -108,7 +115,8 @@ test_that("further arguments replace those of the call", {
   fit <- lcoptim(c(a = 0), to_three,
     to = 5, constraints = lc_constraints(cap = a <= 1)
   )
-  expect_equal(lc_sweep(fit, cap = 3:4, to = 3.5)$a, c(3, 3.5), tolerance = 1e-6)
+  swept <- lc_sweep(fit, cap = 3:4, to = 3.5)
+  expect_equal(swept$a, c(3, 3.5), tolerance = 1e-6)
   expect_equal(lc_sweep(fit, upper = 3.2, cap = 3:4)$a, c(3, 3.2))
   gone <- local({
     hill <- function(x) -(x - 3)^2
@@ -181,7 +189,8 @@ test_that("a cluster shares the values", {
     tolerance = 1e-5
   )
   here <- Sys.getpid()
-  away <- lcoptim(0, function(x, to) (x - to * (Sys.getpid() != here))^2, to = 1)
+  elsewhere <- function(x, to) (x - to * (Sys.getpid() != here))^2
+  away <- lcoptim(0, elsewhere, to = 1)
   swept <- lc_sweep(away, to = 1:4, control = list(cl = cl))
   expect_equal(swept[[4]], 1:4, tolerance = 1e-6)
 })

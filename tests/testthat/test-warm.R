@@ -122,7 +122,9 @@ test_that("an earlier result passes on its shape and names", {
     to = 1, constraints = limits
   )
   again <- update(fit, par = fit, to = 0)
-  expect_equal(again$par, list(mean = c(a = 0, b = 0), sd = 1), tolerance = 1e-6)
+  expect_equal(again$par, list(mean = c(a = 0, b = 0), sd = 1),
+    tolerance = 1e-6
+  )
   many <- lc_multistart(fit, fn, to = 1, constraints = limits, starts = 3)
   expect_solves(many, fit$value)
 })
@@ -159,7 +161,7 @@ test_that("with no step allowed, the verdict is on the start", {
   p <- changing_problems(10)$positive(0)
   none <- list(maxit = 0)
   answer <- solve_list(p)$par
-  expect_identical(solve_list(from(answer, p), control = none)$status, "optimal")
+  expect_solves(solve_list(from(answer, p), control = none), p$fn(answer))
   expect_warning(
     solve_list(from(answer * 1.001, p), control = none),
     class = "lcoptim_limit"
