@@ -9,7 +9,7 @@
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
-for (file in setdiff(list.files(folder, "\\.R$"), "run.R")) {
+for (file in setdiff(list.files(folder, "\\.R$"), c("run.R", "again.R"))) {
   source(file.path(folder, file))
 }
 

@@ -9,8 +9,12 @@ void lc_note_head_start(lc_run *run) {
   double *head_start = &run->judge->head_start, *way = run->judge->work;
   if (walk->iterations > 1 && *head_start == 0) return;
   lc_subtract(n, walk->at.x, walk->start.x, way);
-  const double length = lc_relative_norm(n, walk->s, walk->at.extent);
-  const double rise = lc_dot(n, walk->s, walk->y) / (2 * length * length);
+  double square = 0, moved = 0;
+  for (int j = 0; j < n; j++) {
+    square += pow(walk->s[j] / walk->at.extent[j], 2);
+    moved += walk->s[j] != 0;
+  }
+  const double rise = lc_dot(n, walk->s, walk->y) * moved / (2 * square);
   const bool is_close =
       rise > 0 && lc_relative_norm(n, way, walk->at.extent) <= LC_REAL_PART;
   *head_start = !is_close               ? 0
@@ -118,6 +122,17 @@ bool lc_enter_by_hints(lc_run *run) {
   return true;
 }
 
+/* Whether inequalities have come to imply equalities that the gradient cannot
+ * see across. An uneven metric would then let probes into their rounding. */
+static bool has_collapsed(const lc_model *model) {
+  const lc_region *hull = model->gradient.hull;
+  for (int id = 0; hull != NULL && id < model->m + model->n; id++) {
+    if (lc_is_equality(hull, id) != lc_is_equality(model->region, id))
+      return true;
+  }
+  return false;
+}
+
 void lc_seed_rule(lc_run *run) {
   const lc_hints *hints = &run->presolve->problem->hints;
   lc_walk *walk = &run->walk;
@@ -125,7 +140,7 @@ void lc_seed_rule(lc_run *run) {
   for (int i = 0; i < walk->model.m && hints->multiplier != NULL; i++)
     walk->direction.multiplier[i] =
         lc_presolve_multiplier(run->presolve, i, hints->multiplier);
-  if (run->matrix != NULL) return;
+  if (run->matrix != NULL || has_collapsed(&walk->model)) return;
   if (run->hinted_is_measured) {
     walk->rule = lc_metric_rule_from(walk->rule, run->hinted);
 
@@ -141,7 +156,11 @@ void lc_leave_hints(lc_run *run) {
   lc_hints *hints = &run->result->hints;
   const int n = walk->model.n;
   hints->extent = walk->at.extent;
-  if (judge->newton.target == NULL || judge->newton.doubtful != NULL) return;
+  /* A metric that no curvature bears out is a guess, and the run's own is
+   * safer. */
+  if (judge->newton.target == NULL || judge->newton.doubtful != NULL ||
+      lc_norm(n, walk->model.hessian_diagonal) == 0)
+    return;
   double *weight = lc_doubles(n);
   if (judge->curvature.whole) {
     lc_kkt_weights(&walk->kkt, &walk->model, &walk->at, weight);

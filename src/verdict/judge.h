@@ -30,7 +30,8 @@ typedef struct {
   int measurements;
 
   /* While the point is close to its start: the fall that a start one extent
-   * away would have had, by the flattest step so far. Otherwise 0. */
+   * away in each variable would have had, by the flattest step so far.
+   * Otherwise 0. */
   double head_start;
 
   lc_evidence evidence;

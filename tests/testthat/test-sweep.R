@@ -87,6 +87,19 @@ test_both_paths("a named row is swept, and an infeasible value is a row", {
   expect_equal(lc_sweep(fit, gap = 0:2)$price, 0:2, tolerance = 1e-6)
 })
 
+test_that("a limit that leaves a single point is solved as it is from cold", {
+  for (square in 0:1) {
+    fn <- function(x) square * x[1]^2 - 3 * x[1] - 2 * x[2]
+    fit <- lcoptim(c(0, 0), fn,
+      A = rbind(wood = c(1, 1), labour = c(1, 3)), b = c(4, 6), lower = 0
+    )
+    none <- update(fit, par = fit, b = c(0, 6))
+    expect_identical(none$par, c(0, 0))
+    expect_lte(none$counts[[1]], 100)
+    expect_identical(lc_sweep(fit, wood = 2:0)$value[3], 0)
+  }
+})
+
 test_that("a written bound gives way to the bounds of the call", {
   fit <- lcoptim(c(a = 0), to_three,
     lower = 0, upper = 2, constraints = lc_constraints(cap = a <= 1)
