@@ -23,6 +23,20 @@ static void renew_noise(lc_model *model, const lc_iterate *at) {
     lc_measure_noise(model, at);
 }
 
+/* The noise of f covers that of the rows, unless f is lost beside them. */
+static void weigh_rows(lc_model *model, const lc_iterate *at,
+                       const double *multiplier) {
+  const lc_rows *rows = model->region->rows;
+  lc_fill(model->n, 0, model->row_slopes);
+  for (int i = 0; i < model->m; i++) {
+    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
+      model->row_slopes[rows->index[k]] += fabs(multiplier[i] * rows->value[k]);
+  }
+  if (fabs(at->f) >
+      LC_NEGLIGIBLE * lc_dot(model->n, model->row_slopes, at->size))
+    lc_fill(model->n, 0, model->row_slopes);
+}
+
 static lc_newton measure_part(lc_curvature *self, lc_iterate *at,
                               const lc_request *request) {
   lc_model *model = self->model;
@@ -52,6 +66,7 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
                                const lc_request *request) {
   lc_model *model = self->model;
   renew_noise(model, at);
+  weigh_rows(model, at, request->kkt->row);
   /* The whole face is bought once its parts have cost twice as much. */
   if (!self->whole && self->krylov != NULL &&
       self->krylov->probes / 2 > model->n) {

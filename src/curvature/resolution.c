@@ -1,13 +1,15 @@
 #include "curvature/resolution.h"
 
 /* The size of the terms of g'd. Those of g_j are about |g_j| + sqrt(H_jj |f|),
- * as in a sum of squares. */
+ * as in a sum of squares. A move keeps to the binding rows only to their
+ * rounding, so their terms count even where they cancel. */
 static double slope_terms(const lc_model *model, const lc_iterate *at,
                           const double *d) {
   const double value = fabs(at->f) + lc_least_fall(model, at);
   double sum = 0;
   for (int j = 0; j < model->n; j++) {
-    sum += (fabs(at->g[j]) + sqrt(value * model->hessian_diagonal[j])) *
+    sum += (lc_max(fabs(at->g[j]), model->row_slopes[j]) +
+            sqrt(value * model->hessian_diagonal[j])) *
            fabs(d[j]);
   }
   return sum;

@@ -15,6 +15,7 @@ lc_model lc_model_new(const lc_region *region, lc_objective *objective,
                     .kind = region->m == 0 ? LC_DUAL_NEWTON : kind,
                     .workspace = workspace,
                     .hessian_diagonal = lc_doubles(region->n),
+                    .row_slopes = lc_doubles(region->n),
                     .random = 1};
   model.helper = lc_model_new_projector(&model, region);
   return model;
@@ -40,7 +41,7 @@ lc_model *lc_model_of(const lc_model *model, lc_evaluator evaluator,
   other->objective = lc_clone(&gate, 1, sizeof gate);
   other->gradient = (lc_quality){.is_exact = true, .cost = 1};
   other->differences = other->probes = NULL;
-  other->hessian_diagonal = lc_doubles(model->n);
+  LC_VECTORS(model->n, &other->hessian_diagonal, &other->row_slopes);
   return other;
 }
 

@@ -32,10 +32,10 @@ typedef struct {
   bool *singular;
   lc_region step_region;
 
-  double noise, noise_f; /* the measured error of f, and f at that place */
-  double *
-      hessian_diagonal; /* n: the diagonal of the Hessian, or 0 where unknown */
-  double start_f;       /* f where the run began */
+  double noise, noise_f;    /* the measured error of f, and f at that place */
+  double *hessian_diagonal; /* n: 0 where it is unknown */
+  double *row_slopes; /* n: |A|'|u| at the last probes, or 0 if f dwarfs it */
+  double start_f;     /* f where the run began */
   uint32_t random;
 } lc_model;
 

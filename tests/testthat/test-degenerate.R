@@ -71,3 +71,18 @@ test_both_paths("an answer meets ill-conditioned rows to their rounding", {
     expect_lte(max(miss), 100 * .Machine$double.eps)
   }
 })
+
+test_both_paths("a minimax of zero along a whole line is verified", {
+  # Only the rounding of the rows keeps the largest deviation from zero.
+  for (n in c(3, 5, 10, 20, 50)) {
+    for (seed in 1:5) {
+      set.seed(seed)
+      fit <- solve_list(control = control, list(
+        par = c(round(stats::rnorm(n, 0, 10)), 0), fn = function(x) x[n + 1],
+        gr = function(x) c(numeric(n), 1),
+        A = cbind(n * diag(n) - 1, -1), b = numeric(n)
+      ))
+      expect_solves(fit, 0, 1e-9)
+    }
+  }
+})
