@@ -26,12 +26,8 @@ static void renew_noise(lc_model *model, const lc_iterate *at) {
 /* The noise of f covers that of the rows, unless f is lost beside them. */
 static void weigh_rows(lc_model *model, const lc_iterate *at,
                        const double *multiplier) {
-  const lc_rows *rows = model->region->rows;
   lc_fill(model->n, 0, model->row_slopes);
-  for (int i = 0; i < model->m; i++) {
-    for (int k = rows->start[i]; k < rows->start[i + 1]; k++)
-      model->row_slopes[rows->index[k]] += fabs(multiplier[i] * rows->value[k]);
-  }
+  lc_rows_add_terms(model->region->rows, multiplier, model->row_slopes);
   if (fabs(at->f) >
       LC_NEGLIGIBLE * lc_dot(model->n, model->row_slopes, at->size))
     lc_fill(model->n, 0, model->row_slopes);

@@ -143,7 +143,6 @@ void lc_seed_rule(lc_run *run) {
   if (run->matrix != NULL || has_collapsed(&walk->model)) return;
   if (run->hinted_is_measured) {
     walk->rule = lc_metric_rule_from(walk->rule, run->hinted);
-
     return;
   }
   walk->rule->restart(walk->rule, hints->weight);
