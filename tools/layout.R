@@ -2,7 +2,7 @@
 
 layers <- c(
   "bridge", "nonlinear", "solver", "verdict", "curvature", "rough", "thesis",
-  "steps", "model", "projection", "sparse", "algebra"
+  "steps", "model", "tape", "projection", "sparse", "algebra"
 )
 families <- c("api", "input", "record", "solve", "result", "infer", "host")
 

@@ -19,6 +19,22 @@ void lc_multiply(int m, int k, int n, const double *A, const double *B,
   }
 }
 
+void lc_general_product(const char *turns, int m, int k, int n, double factor,
+                        const double *A, const double *B, double keep,
+                        double *C) {
+  const int rows_a = turns[0] == 'N' ? m : k, columns_a = m + k - rows_a;
+  const int rows_b = turns[1] == 'N' ? k : n, one = 1;
+  if (n == 1) {
+    F77_CALL(dgemv)
+    (turns, &rows_a, &columns_a, &factor, A, &rows_a, B, &one, &keep, C,
+     &one FCONE);
+    return;
+  }
+  F77_CALL(dgemm)
+  (turns, turns + 1, &m, &n, &k, &factor, A, &rows_a, B, &rows_b, &keep, C,
+   &m FCONE FCONE);
+}
+
 void lc_dual_basis(int n, int k, const double *Q, const double *unit,
                    double *V) {
   if (k == 0) return;

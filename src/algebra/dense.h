@@ -13,6 +13,12 @@ static inline double *lc_column(double *matrix, int n, int k) {
 void lc_multiply(int m, int k, int n, const double *A, const double *B,
                  double *C);
 
+/* C = factor op(A) op(B) + keep C, on the BLAS. `turns` has "N" or "T" for each
+ * op, after which A is m by k and B is k by n. */
+void lc_general_product(const char *turns, int m, int k, int n, double factor,
+                        const double *A, const double *B, double keep,
+                        double *C);
+
 /* For n by k independent columns Q, the V with V'Q = I that is least when row j
  * is multiplied by unit_j. NaN if there is none. */
 void lc_dual_basis(int n, int k, const double *Q, const double *unit,

@@ -1,0 +1,98 @@
+# Runs a function once on recorded numbers, which leaves its arithmetic on a
+# tape. Any error ends the attempt, since the stand-ins of tryCatch() and its
+# kin catch nothing.
+
+# The `tape` in use, and the variables that the function has `read`.
+recorder <- new.env(parent = emptyenv())
+
+# `run` takes the recorded x, and gives the numbers to keep as outputs. Returns
+# a list of that `value`, what was `read` and the number of `branches`, or else
+# of the `reason` why there is no record.
+record <- function(tape, run, x) {
+  outer <- mget(c("tape", "read"), recorder, ifnotfound = list(NULL))
+  # Compiled code would not look up the operators.
+  level <- compiler::enableJIT(0L)
+  on.exit({
+    compiler::enableJIT(level)
+    list2env(outer, recorder)
+  })
+  recorder$tape <- tape
+  recorder$read <- list()
+  tryCatch(
+    withCallingHandlers(
+      {
+        value <- run(.Call(ffi_start_tape, tape, x))
+        branches <- .Call(ffi_finish_tape, tape, value)
+        list(value = value, read = recorder$read, branches = branches)
+      },
+      warning = function(w) tryInvokeRestart("muffleWarning"),
+      message = function(m) tryInvokeRestart("muffleMessage")
+    ),
+    error = function(e) list(reason = reason_for(e))
+  )
+}
+
+refuse <- function(...) {
+  stop(errorCondition(paste0(...), class = "lcoptim_refusal"))
+}
+
+# R's own messages may be translated, so the call shows what went wrong.
+reason_for <- function(error) {
+  call <- conditionCall(error)
+  if (!is.call(call) || !is.name(call[[1L]]) ||
+    !as.character(call[[1L]]) %in% c("<<-", "<-", "=")) {
+    return(conditionMessage(error))
+  }
+  paste0("it runs ", code(expression_text(call)), ", which cannot be recorded")
+}
+
+# Whether the variables that a recording read still have those values.
+is_current <- function(read) {
+  for (item in read) {
+    if (!identical(get0(item$name, item$scope, item$mode), item$value)) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
+is_recorded <- function(x) {
+  .Call(ffi_is_recorded, x)
+}
+
+# The instructions, which the rules combine. See src/bridge/recording.h.
+
+operate <- function(name, a, b = NULL, c = NULL) {
+  out <- .Call(ffi_elementwise, recorder$tape, name, NULL, a, b, c)
+  for (lender in list(a, b, c)) {
+    if (length(lender) == length(out) && !is.null(attributes(lender))) {
+      return(`attributes<-`(out, attributes(lender)))
+    }
+  }
+  out
+}
+
+group_sums <- function(terms, sizes, weights = 1) {
+  .Call(ffi_groups, recorder$tape, terms, as.integer(sizes), weights)
+}
+
+group_maxima <- function(terms, sizes) {
+  .Call(ffi_groups, recorder$tape, terms, as.integer(sizes), NULL)
+}
+
+dense_step <- function(name, sizes, A, B = NULL) {
+  .Call(ffi_dense, recorder$tape, name, as.integer(sizes), A, B)
+}
+
+# For each of the next instruction's results, the one `lag` before it. `before`
+# holds those ahead of the first.
+earlier_results <- function(count, before, lag = 1L) {
+  results <- c(before, .Call(ffi_next_results, recorder$tape, count))
+  results[seq_len(count) + length(before) - lag]
+}
+
+# The tape does not follow a choice that is made on these values, so a rule must
+# also compare the numbers themselves.
+value_of <- function(x) {
+  .Call(ffi_value_of, recorder$tape, x)
+}

@@ -1,0 +1,242 @@
+# Formulas for R's functions of vectors. Each is used only if an argument is
+# recorded, and is then recorded itself.
+
+scalar_rules <- list(
+  log = function(x, base = NULL) {
+    if (is.null(base)) operate("log", x) else log(x) / log(base)
+  },
+  logb = function(x, base = NULL) log(x, base),
+  abs = function(x) like(x, group_maxima(rbind(c(x), -c(x)), rep(2L, length(x)))),
+  sign = function(x) operate("less", 0, x) - operate("less", x, 0),
+  sinpi = function(x) sin(pi * x),
+  cospi = function(x) cos(pi * x),
+  atan2 = function(y, x) operate("atan2", y, x),
+  digamma = function(x) operate("polygamma", x, 0),
+  trigamma = function(x) operate("polygamma", x, 1),
+  psigamma = function(x, deriv = 0L) operate("polygamma", x, whole(deriv)),
+  lbeta = function(a, b) operate("log_beta", a, b),
+  beta = function(a, b) exp(lbeta(a, b)),
+  factorial = function(x) gamma(x + 1),
+  lfactorial = function(x) lgamma(x + 1),
+  lchoose = function(n, k) -log(n + 1) - lbeta(n - whole(k) + 1, k + 1),
+  choose = function(n, k) exp(lchoose(n, k)),
+  is.nan = function(x) is.na(x) & is.nan(value_of(x)),
+  is.infinite = function(x) !is.finite(x) & !is.na(x),
+  anyNA = function(x, recursive = FALSE) any(is.na(unlist(x))),
+  pmax = function(..., na.rm = FALSE) parallel_maxima(list(...), na.rm),
+  pmin = function(..., na.rm = FALSE) {
+    -parallel_maxima(lapply(list(...), `-`), na.rm)
+  }
+)
+scalar_rules[c("pmax.int", "pmin.int")] <- scalar_rules[c("pmax", "pmin")]
+
+# A count or an order, which cannot vary smoothly.
+whole <- function(k) {
+  if (is_recorded(k)) refuse("it uses a parameter as a whole number") else k
+}
+
+parallel_maxima <- function(parts, na.rm) {
+  count <- max(lengths(parts)) * all(lengths(parts) > 0L)
+  terms <- do.call(rbind, lapply(parts, rep_len, count))
+  if (na.rm) {
+    is_missing <- is.na(terms)
+    terms[is_missing & rep(colSums(!is_missing) > 0L, each = nrow(terms))] <- -Inf
+  }
+  out <- group_maxima(terms, rep(length(parts), count))
+  if (length(parts[[1L]]) == count) like(parts[[1L]], out) else out
+}
+
+# The numbers in all the arguments.
+pooled <- function(..., na.rm = FALSE) {
+  x <- unlist(lapply(list(...), function(x) if (isS4(x)) as.vector(x) else x),
+    use.names = FALSE
+  )
+  if (na.rm) x[!is.na(x)] else x
+}
+
+total <- function(x) {
+  group_sums(x, length(x))
+}
+
+# The sums of x within the groups 1 to `count`.
+sums_by <- function(x, group, count) {
+  group_sums(x[order(group)], tabulate(group, count))
+}
+
+margin_sums <- function(x, na.rm, dims, by_row, is_mean) {
+  x <- if (is.data.frame(x)) as.matrix(x) else x
+  shape <- if (by_row) rowSums else colSums
+  shape <- shape(array(0, dim(x), dimnames(x)), dims = dims)
+  x <- matrix(x, prod(dim(x)[seq_len(dims)]))
+  x <- if (by_row) t(x) else x
+  sizes <- if (na.rm) colSums(!is.na(x)) else rep(nrow(x), ncol(x))
+  out <- group_sums(if (na.rm) x[!is.na(x)] else x, sizes)
+  like(shape, if (is_mean) out / c(sizes) else out)
+}
+
+running <- function(x, step, start) {
+  terms <- c(rbind(earlier_results(length(x), start), as.vector(x)))
+  `names<-`(step(terms, rep(2L, length(x))), names(x))
+}
+
+# The order, with guards that keep it so.
+guarded_order <- function(x, decreasing = FALSE) {
+  at <- order(value_of(x), decreasing = decreasing)
+  x[at[-1L]] < x[at[-length(at)]]
+  at
+}
+
+covariance <- function(x, y = NULL, use = "everything", method = "pearson") {
+  if (method != "pearson" || anyNA(x) || anyNA(y)) {
+    refuse("it takes a covariance of ranks, or with missing values")
+  }
+  centred <- function(x) {
+    x <- as.matrix(x)
+    x - rep(colMeans(x), each = nrow(x))
+  }
+  a <- centred(x)
+  out <- crossprod(a, if (is.null(y)) a else centred(y)) / (nrow(a) - 1)
+  if (is.null(dim(x)) && is.null(dim(y))) out[[1L]] else out
+}
+
+sorted <- function(x, decreasing = FALSE, ...) {
+  if (!is.null(names(x))) {
+    return(x[guarded_order(x, decreasing)])
+  }
+  x <- x[!is.na(x)]
+  x <- dense_step("sort", length(x), x)
+  if (decreasing) rev(x) else x
+}
+
+summary_rules <- list(
+  sum = function(..., na.rm = FALSE) total(pooled(..., na.rm = na.rm)),
+  prod = function(..., na.rm = FALSE) {
+    x <- cumprod(pooled(..., na.rm = na.rm))
+    x[[length(x)]]
+  },
+  max = function(..., na.rm = FALSE) {
+    x <- pooled(..., na.rm = na.rm)
+    group_maxima(x, length(x))
+  },
+  min = function(..., na.rm = FALSE) -max(-pooled(..., na.rm = na.rm)),
+  range = function(..., na.rm = FALSE) {
+    c(min(..., na.rm = na.rm), max(..., na.rm = na.rm))
+  },
+  mean = function(x, trim = 0, na.rm = FALSE, ...) {
+    stopifnot(is.numeric(x), trim < 0.5)
+    x <- pooled(x, na.rm = na.rm)
+    cut <- floor(length(x) * trim)
+    x <- if (cut > 0) sort(x)[(cut + 1):(length(x) - cut)] else x
+    total(x) / length(x)
+  },
+  weighted.mean = function(x, w = rep(1, length(x)), ..., na.rm = FALSE) {
+    stopifnot(length(w) == length(x))
+    kept <- if (na.rm) !is.na(x) else TRUE
+    sum(x[kept] * w[kept]) / sum(w[kept])
+  },
+  var = function(x, y = NULL, na.rm = FALSE, use = "everything") {
+    covariance(if (na.rm && is.null(dim(x))) x[!is.na(x)] else x, y)
+  },
+  sd = function(x, na.rm = FALSE) sqrt(var(as.vector(x), na.rm = na.rm)),
+  cov = covariance,
+  cor = function(x, y = NULL, ...) {
+    spread <- function(x) apply(as.matrix(x), 2L, sd)
+    cov(x, y, ...) / c(outer(spread(x), spread(if (is.null(y)) x else y)))
+  },
+  rowSums = function(x, na.rm = FALSE, dims = 1L, ...) {
+    margin_sums(x, na.rm, dims, TRUE, FALSE)
+  },
+  colSums = function(x, na.rm = FALSE, dims = 1L, ...) {
+    margin_sums(x, na.rm, dims, FALSE, FALSE)
+  },
+  rowMeans = function(x, na.rm = FALSE, dims = 1L, ...) {
+    margin_sums(x, na.rm, dims, TRUE, TRUE)
+  },
+  colMeans = function(x, na.rm = FALSE, dims = 1L, ...) {
+    margin_sums(x, na.rm, dims, FALSE, TRUE)
+  },
+  rowsum = function(x, group, reorder = TRUE, na.rm = FALSE, ...) {
+    x <- as.matrix(x)
+    shape <- rowsum(array(0, dim(x), dimnames(x)), whole(group), reorder)
+    if (na.rm) x[is.na(x)] <- 0
+    at <- match(as.character(group), rownames(shape))
+    like(shape, sums_by(x, at + nrow(shape) * (col(x) - 1L), length(shape)))
+  },
+  cumsum = function(x) running(x, group_sums, 0),
+  cummax = function(x) running(x, group_maxima, -Inf),
+  cummin = function(x) -cummax(-x),
+  cumprod = function(x) {
+    x <- c(x)
+    operate("multiply", earlier_results(length(x), 1), x)
+  },
+  diff = function(x, lag = 1L, differences = 1L, ...) {
+    shape <- diff(value_of(x), lag, differences)
+    x <- unclass(x)
+    for (k in seq_len(differences)) {
+      at <- seq_len(max((if (is.matrix(x)) nrow(x) else length(x)) - lag, 0L))
+      x <- if (is.matrix(x)) {
+        x[at + lag, , drop = FALSE] - x[at, , drop = FALSE]
+      } else {
+        x[at + lag] - x[at]
+      }
+    }
+    like(shape, x)
+  },
+  seq = function(from, to, by, length.out) {
+    steps <- seq_len(whole(length.out)) - 1
+    from + steps * if (missing(by)) (to - from) / max(steps, 1) else by
+  },
+  sort = sorted,
+  order = function(..., decreasing = FALSE) {
+    stopifnot(...length() == 1L)
+    guarded_order(..1, decreasing)
+  },
+  which.max = function(x) {
+    at <- which.max(value_of(x))
+    x[-at] < x[[at]]
+    at
+  },
+  which.min = function(x) which.max(-x),
+  median = function(x, na.rm = FALSE, ...) quantile(x, 0.5, na.rm, FALSE),
+  quantile = function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE,
+                      type = 7, ...) {
+    stopifnot(type == 7, na.rm || !anyNA(x))
+    x <- sort(as.vector(x))
+    at <- quantile(seq_along(x), whole(probs), names = names)
+    (1 - at %% 1) * x[floor(at)] + at %% 1 * x[ceiling(at)]
+  },
+  filter = function(x, filter, method = c("convolution", "recursive"),
+                    sides = 2L, circular = FALSE, init = NULL) {
+    stopifnot(is.null(dim(x)))
+    out <- if (match.arg(method) == "recursive") {
+      recursive_filter(c(x), filter, if (is.null(init)) 0 * seq_along(filter) else init)
+    } else {
+      moving_filter(c(x), filter, sides, circular)
+    }
+    like(as.ts(x), out)
+  }
+)
+
+moving_filter <- function(x, weights, sides, circular) {
+  n <- length(x)
+  shift <- if (sides == 2L) length(weights) %/% 2L else 0L
+  at <- outer(1L - seq_along(weights) + shift, seq_len(n), `+`)
+  at <- if (circular) (at - 1L) %% n + 1L else replace(at, at < 1L | at > n, NA)
+  kept <- !is.na(colSums(at))
+  sums <- group_sums(x[at[, kept]] * weights, rep(length(weights), sum(kept)))
+  replace(rep(NA_real_, n), kept, sums)
+}
+
+recursive_filter <- function(x, weights, init) {
+  lags <- seq_along(weights)
+  if (!is_recorded(weights)) {
+    past <- lapply(lags, function(k) earlier_results(length(x), rev(init), k))
+    terms <- rbind(x, do.call(rbind, past))
+    return(group_sums(terms, rep(nrow(terms), length(x)), c(1, weights)))
+  }
+  y <- c(rev(init), x)
+  for (t in length(lags) + seq_along(x)) {
+    y[t] <- total(c(y[t], weights * y[t - lags]))
+  }
+  y[-lags]
+}

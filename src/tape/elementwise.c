@@ -1,0 +1,182 @@
+/* Instructions that apply an operation to each entry of their operands. */
+#include "tape/kinds.h"
+
+#include "algebra/vector.h"
+
+/* Entries are taken this many at a time, which keeps them in the cache. */
+enum { STRIP = 256 };
+
+typedef double strip_space[LC_MOST_OPERANDS][STRIP];
+
+/* `rows` holds the length of a strip. */
+static lc_strip strip_at(const lc_tape *tape, const lc_instruction *step,
+                         int from, int most, strip_space space) {
+  const int left = step->count - from;
+  lc_strip strip = {.count = left < most ? left : most,
+                    .y = tape->value + step->first + from};
+  for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+    strip.operand[i] = i < step->operation->arity
+                           ? lc_operand_values(tape, step->operand[i], from,
+                                               strip.count, space[i])
+                           : strip.operand[0];
+  }
+  return strip;
+}
+
+static int last_strip(const lc_instruction *step) {
+  return (step->count - 1) / step->rows * step->rows;
+}
+
+static bool varies(const lc_instruction *step, int i) {
+  return i < step->operation->arity && !lc_is_constant(step->operand[i]);
+}
+
+static void evaluate_quietly(lc_tape *tape, const lc_instruction *step) {
+  strip_space space;
+  for (int from = 0; from < step->count; from += step->rows) {
+    const lc_strip strip = strip_at(tape, step, from, step->rows, space);
+    step->operation->apply(&strip, LC_F, tape->value + step->first + from);
+  }
+}
+
+static void evaluate(lc_tape *tape, const lc_instruction *step) {
+  evaluate_quietly(tape, step);
+  const double *y = tape->value + step->first;
+  bool has_nan = false;
+  for (int k = 0; k < step->count; k++) has_nan |= isnan(y[k]) != 0;
+  tape->has_nan |= has_nan;
+}
+
+static void push(lc_tape *tape, const lc_instruction *step) {
+  strip_space space;
+  double slope[STRIP], moves[STRIP];
+  for (int from = 0; from < step->count; from += step->rows) {
+    const lc_strip strip = strip_at(tape, step, from, step->rows, space);
+    double *out = tape->tangent + step->first + from;
+    lc_fill(strip.count, 0, out);
+    for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+      if (!varies(step, i)) continue;
+      const double *tangent =
+          lc_operand_tangents(tape, step->operand[i], from, strip.count, moves);
+      step->operation->apply(&strip, lc_first_in(i), slope);
+      for (int k = 0; k < strip.count; k++)
+        out[k] += lc_chain(slope[k], tangent[k]);
+    }
+  }
+}
+
+static void pull_strip(lc_tape *tape, const lc_instruction *step, int from,
+                       const lc_strip *strip, double *bar) {
+  double slope[STRIP];
+  const double *weight = bar + step->first + from;
+  for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+    if (!varies(step, i)) continue;
+    step->operation->apply(strip, lc_first_in(i), slope);
+    for (int k = 0; k < strip->count; k++) {
+      if (isinf(slope[k]) && lc_place(tape, step->operand[i], from + k) >= 0)
+        tape->is_on_edge = true;
+      slope[k] = lc_chain(weight[k], slope[k]);
+    }
+    lc_operand_add(tape, step->operand[i], from, strip->count, 1, slope, bar);
+  }
+}
+
+static void pull(lc_tape *tape, const lc_instruction *step, double *bar) {
+  strip_space space;
+  for (int from = last_strip(step); from >= 0; from -= step->rows) {
+    const lc_strip strip = strip_at(tape, step, from, step->rows, space);
+    pull_strip(tape, step, from, &strip, bar);
+  }
+}
+
+static void bend(lc_tape *tape, const lc_instruction *step) {
+  strip_space space;
+  double second[STRIP], moves[STRIP];
+  if (step->operation->form == LC_ADDITIVE) return;
+  for (int from = 0; from < step->count; from += step->rows) {
+    const lc_strip strip = strip_at(tape, step, from, step->rows, space);
+    const double *weight = tape->adjoint + step->first + from;
+    for (int j = 0; j < LC_MOST_OPERANDS; j++) {
+      if (!varies(step, j)) continue;
+      const double *tangent =
+          lc_operand_tangents(tape, step->operand[j], from, strip.count, moves);
+      for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+        if (!varies(step, i)) continue;
+        step->operation->apply(&strip, lc_second_in(i, j), second);
+        for (int k = 0; k < strip.count; k++)
+          second[k] = lc_chain(lc_chain(weight[k], tangent[k]), second[k]);
+        lc_operand_add(tape, step->operand[i], from, strip.count, 1, second,
+                       tape->adjoint_tangent);
+      }
+    }
+  }
+}
+
+static void spread(lc_tape *tape, const lc_instruction *step, int k,
+                   lc_visitor visitor) {
+  strip_space space;
+  const lc_strip strip = strip_at(tape, step, k, 1, space);
+  for (int i = 0; i < step->operation->arity; i++) {
+    const int place = lc_place(tape, step->operand[i], k);
+    if (place < 0) continue;
+    double slope = 0;
+    step->operation->apply(&strip, lc_first_in(i), &slope);
+    visitor.visit(visitor.data, place, slope);
+  }
+}
+
+static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
+  const lc_form form = step->operation->form;
+  if (form != LC_BILINEAR && form != LC_QUOTIENT) return form == LC_ADDITIVE;
+  return lc_place(tape, step->operand[1], k) < 0 ||
+         (form == LC_BILINEAR && lc_place(tape, step->operand[0], k) < 0);
+}
+
+/* A comparison passes nothing back, but may be about to jump. */
+static void find_ties(lc_tape *tape, const lc_instruction *step, double *bar) {
+  (void)bar;
+  for (int k = 0; k < step->count; k++) {
+    const int a = lc_place(tape, step->operand[0], k);
+    const int b = lc_place(tape, step->operand[1], k);
+    if (a != b && tape->value[a] == tape->value[b] && isfinite(tape->value[a]))
+      tape->is_on_edge = true;
+  }
+}
+
+static const lc_kind smooth = {evaluate, push, pull, bend, spread, is_affine};
+static const lc_kind comparison = {.evaluate = evaluate, .pull = find_ties};
+static const lc_kind inert = {.evaluate = evaluate_quietly};
+
+static int record(lc_tape *tape, const lc_kind *kind, const lc_operation *f,
+                  int count, const lc_operand *operand, int strip) {
+  lc_instruction step = {
+      .kind = kind, .operation = f, .count = count, .rows = strip};
+  for (int i = 0; i < f->arity; i++) step.operand[i] = operand[i];
+  return lc_tape_add(tape, step, 0);
+}
+
+int lc_record_elementwise(lc_tape *tape, const lc_operation *f, int count,
+                          const lc_operand *operand, bool is_recursive) {
+  const lc_kind *kind = f->form == LC_COMPARISON ? &comparison
+                        : f->form == LC_PROPERTY ? &inert
+                                                 : &smooth;
+  return record(tape, kind, f, count, operand, is_recursive ? 1 : STRIP);
+}
+
+int lc_record_absorbed(lc_tape *tape, const lc_operation *f, int count,
+                       const lc_operand *operand) {
+  const int first = record(tape, &inert, f, count, operand, STRIP);
+  for (int k = 0; k < count; k++) {
+    lc_tape_add_guard(tape, first + k);
+    tape->branches += f->form != LC_ADDITIVE && isinf(tape->value[first + k]);
+  }
+  return first;
+}
+
+bool lc_absorbs(const lc_operation *f, double constant, double y) {
+  if (f->form == LC_CHOICE || f->form == LC_PROPERTY) return false;
+  if (isnan(constant)) return isnan(y);
+  if (f->form == LC_COMPARISON) return false;
+  return (isinf(constant) || (constant == 0 && f->form != LC_ADDITIVE)) &&
+         (y == 0 || isinf(y));
+}

@@ -1,0 +1,57 @@
+/* The functions of one to three numbers that a tape knows, with their first and
+ * second derivatives. */
+#ifndef LC_OPERATIONS_H
+#define LC_OPERATIONS_H
+
+#include "tape/tape.h"
+
+/* The value of f(a, b, c), or one of its derivatives. */
+typedef enum {
+  LC_F,
+  LC_FA,
+  LC_FB,
+  LC_FC,
+  LC_FAA,
+  LC_FAB,
+  LC_FBB,
+  LC_FAC,
+  LC_FBC,
+  LC_FCC
+} lc_derivative;
+
+static inline lc_derivative lc_first_in(int i) {
+  return (lc_derivative)(LC_FA + i);
+}
+
+static inline lc_derivative lc_second_in(int i, int j) {
+  const int low = i < j ? i : j, high = i + j - low;
+  return (lc_derivative)(LC_FAA + high * (high + 1) / 2 + low);
+}
+
+/* `count` arguments of each operand, and the values y, once they are known. */
+typedef struct {
+  int count;
+  const double *operand[LC_MOST_OPERANDS], *y;
+} lc_strip;
+
+typedef enum {
+  LC_ADDITIVE,   /* affine in all its operands at once */
+  LC_BILINEAR,   /* in either, if the other is constant */
+  LC_QUOTIENT,   /* in the first, if the second is constant */
+  LC_CURVED,     /* in none */
+  LC_CHOICE,     /* one of its later operands, as the first says */
+  LC_COMPARISON, /* constant, but for a jump where its operands are equal */
+  LC_PROPERTY    /* constant wherever its operand is finite */
+} lc_form;
+
+typedef struct lc_operation {
+  const char *name;
+  int arity;
+  lc_form form;
+  void (*apply)(const lc_strip *strip, lc_derivative which, double *out);
+} lc_operation;
+
+/* NULL if there is none. */
+const lc_operation *lc_operation_named(const char *name);
+
+#endif
