@@ -93,19 +93,23 @@
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
   labels <- names_of_dots(...)
-  comparisons <- list()
-  for (k in seq_along(given)) {
-    comparisons <- c(comparisons, as_comparisons(given[[k]], labels[k]))
+  callers <- argument_callers(sys.nframe())
+  sets <- list()
+  for (caller in unique(callers)) {
+    at <- which(vapply(callers, identical, NA, caller))
+    data <- data_now(as.call(c(quote(c), given[at])), caller)
+    for (k in at) {
+      comparisons <- as_comparisons(given[[k]], labels[k], caller)
+      sets[[k]] <- list(comparisons = comparisons, data = data)
+    }
   }
-  names(comparisons) <- make.unique(as.character(names(comparisons)))
-  whole <- as.call(c(quote(c), given))
-  used <- free_names(whole)
-  called <- all.names(whole, unique = TRUE)
-  called <- called[!called %in% c(all.vars(whole), "c", names(senses))]
-  data <- data_now(c(used, called), parent.frame())
-  `class<-`(
-    list(comparisons = comparisons, used = used, data = data), "lc_constraints"
-  )
+  joined(sets)
+}
+
+#' @rdname lc_constraints
+#' @export
+c.lc_constraints <- function(...) {
+  as_constraints(list(...))
 }
 
 #' @export
@@ -115,69 +119,4 @@ print.lc_constraints <- function(x, ...) {
   texts[named] <- paste0(names(texts), ": ", texts)[named]
   writeLines(c("<lc_constraints>", sprintf("  %s", texts)))
   invisible(x)
-}
-
-# The data and functions as they are now, so that a loop can make several sets
-# of constraints.
-data_now <- function(names, caller) {
-  data <- new.env(parent = caller)
-  for (name in names) {
-    scope <- caller
-    while (!exists(name, scope, inherits = FALSE) && !is_outermost(scope)) {
-      scope <- parent.env(scope)
-    }
-    if (exists(name, scope, inherits = FALSE)) {
-      tryCatch(data[[name]] <- get(name, scope), error = identity)
-    }
-  }
-  data
-}
-
-is_outermost <- function(scope) {
-  identical(scope, emptyenv()) || identical(scope, topenv(scope))
-}
-
-senses <- c("<=" = 1L, "<" = 1L, ">=" = -1L, ">" = -1L, "==" = 0L)
-
-# A named list of comparisons. Each has its `text`, a `left` side, and one or
-# two `limits` with their `senses`.
-as_comparisons <- function(expr, label) {
-  expr <- without_brackets(expr)
-  name <- operator(expr)
-  if (is_empty(expr)) {
-    return(list())
-  }
-  if (name %in% c("&", "&&")) {
-    return(unlist(lapply(as.list(expr)[-1L], as_comparisons, label), FALSE))
-  }
-  sides <- if (name == "between" && length(expr) == 4L) {
-    list(left = expr[[2L]], limits = as.list(expr)[3:4], senses = c(-1L, 1L))
-  } else if (name %in% names(senses)) {
-    list(left = expr[[2L]], limits = list(expr[[3L]]), senses = senses[[name]])
-  } else {
-    stop_not_comparison(expr, label)
-  }
-  inner <- without_brackets(sides$left)
-  if (operator(inner) %in% names(senses)) {
-    stop_not_comparison(expr, label)
-  }
-  sides$text <- expression_text(expr)
-  `names<-`(list(sides), if (nzchar(label)) label else sides$text)
-}
-
-without_brackets <- function(expr) {
-  if (operator(expr) == "(") without_brackets(expr[[2L]]) else expr
-}
-
-stop_not_comparison <- function(expr, label) {
-  stop_input(
-    code(expression_text(expr)), " is not a constraint. ",
-    if (is.character(expr)) {
-      "Text is never run as code: remove the quotes."
-    } else if (nzchar(label) && !operator(expr) %in% names(senses)) {
-      paste0("For an equality, write `", label, " == ...` with two signs.")
-    } else {
-      "Use one `<=`, `>=` or `==`, or else `between(x, low, high)`."
-    }
-  )
 }

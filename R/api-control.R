@@ -58,6 +58,10 @@
 #'   parameters. Such a conflict is closed by the least shift of the right-hand
 #'   sides, which the result reports as `relaxed`. Bounds never move. Use 0 to
 #'   keep every row as it is.
+#' @param derivatives String: where the derivatives come from that you do not
+#'   give. `"auto"` records your function for exact ones, and takes differences
+#'   if it cannot. `"exact"` makes that an error, and `"differences"` never
+#'   records. See [lcoptim-derivatives].
 #' @param ... Must be empty. An unknown name is an error that suggests the
 #'   nearest one.
 #' @return A list of class `lc_control`.
@@ -76,7 +80,8 @@ lc_control <- function(maxit = 10000, tol = 1e-6, fnscale = 1, parscale = NULL,
                        ),
                        cl = NULL, alpha = 0.25, beta = 0.5, sigma = 1 / 3,
                        epsilon = 1e-3, restart_tol = 1e-4, stop_tol = 1e-5,
-                       on_error = c("stop", "step_back"), relax = 1e-9, ...) {
+                       on_error = c("stop", "step_back"), relax = 1e-9, ...,
+                       derivatives = c("auto", "exact", "differences")) {
   check_control_names(names_of_dots(...))
   given <- mget(names(control_checks))
   structure(
@@ -150,11 +155,15 @@ control_checks <- list(
   on_error = function(x, arg) match_choice(x, c("stop", "step_back"), arg),
   relax = function(x, arg) {
     as_number(x, arg, "a number from 0 to below 1", function(x) x >= 0 && x < 1)
+  },
+  derivatives = function(x, arg) {
+    match_choice(x, c("auto", "exact", "differences"), arg)
   }
 )
 
 default_control <- lapply(formals(lc_control)[names(control_checks)], eval)
-default_control[c("projection", "on_error")] <- list("auto", "stop")
+default_control[c("projection", "on_error", "derivatives")] <-
+  list("auto", "stop", "auto")
 default_settings <- c(default_control, method = "accelerated", hessian = FALSE)
 
 check_control_names <- function(names) {

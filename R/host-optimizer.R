@@ -57,7 +57,7 @@ lc_optimizer <- function(A = NULL, b = NULL, dir = "<=", Aeq = NULL, beq = NULL,
   carried <- list(
     A = A, b = b, dir = dir, Aeq = Aeq, beq = beq, lower = lower, upper = upper
   )
-  carried$constraints <- constraints
+  carried$constraints <- as_constraints(constraints)
   new_optimizer(
     carried, match_choice(method, method_names, "method"), as_control(control)
   )

@@ -5,12 +5,14 @@
 # The comparison numbered `varied` never becomes a bound, so that its limit can
 # be changed afterwards.
 add_constraints <- function(problem, constraints, varied = 0L) {
+  constraints <- as_constraints(constraints)
   if (is.null(constraints)) {
     return(problem)
   }
   read <- read_constraints(problem, constraints)
   problem$written <- list(
-    templates = read$templates, own_rows = length(problem$b), limits = no_limits
+    templates = read$templates, kinds = read$kinds,
+    own_rows = length(problem$b), limits = no_limits
   )
   problem$nonlinear <- read$nonlinear
   if (length(read$linear) == 0L) {

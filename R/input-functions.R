@@ -206,6 +206,6 @@ is_for_fn <- function(constraints, fn) {
     fn <- args(fn)
   }
   accepted <- if (is.function(fn)) names(formals(fn))[-1L]
-  length(accepted) > 0L && !inherits(constraints, "lc_constraints") &&
+  length(accepted) > 0L && !is_written(constraints) &&
     ("..." %in% accepted || !is.na(pmatch("constraints", accepted)))
 }

@@ -43,14 +43,14 @@ pose_sweep <- function(fit, name, given, caller) {
     if (is_argument) name
   )
   values <- call_values(fit, caller, given, unwanted)
-  if (inherits(values[["constraints"]], "lc_constraints")) {
+  if (is_written(values[["constraints"]])) {
     ours <- c(ours, "constraints")
   }
   defaults <- c(lapply(formals(lcoptim)[posed], eval), list(par = fit))
   args <- c(values[names(values) %in% ours], defaults)
   problem <- do.call(as_problem, args[names(formals(as_problem))], quote = TRUE)
   sweep <- list(name = name, ours = ours, values = values)
-  constraints <- args[["constraints"]]
+  constraints <- as_constraints(args[["constraints"]])
   sweep$block <- match(name, names(constraints$comparisons), 0L)
   if (sweep$block > 0L) {
     sweep$side <- limit_side(constraints, name, problem)
@@ -101,7 +101,7 @@ limit_side <- function(constraints, name, problem) {
   comparison <- constraints$comparisons[[name]]
   scope <- new_scope(problem$par, problem$shape, constraints$data)
   sides <- c(comparison$limits, list(comparison$left))
-  is_data <- vapply(sides, function(x) !any(free_names(x) %in% scope$names), NA)
+  is_data <- !vapply(sides, has_parameters, NA, scope)
   if (length(sides) > 2L || !any(is_data)) {
     stop_input(
       "The constraint ", code(name), " has no single limit to vary. Write it ",
@@ -120,9 +120,6 @@ with_zero_limit <- function(constraints, name, side) {
     comparison$left <- 0
   }
   constraints$comparisons[[name]] <- comparison
-  # The old limit's variable need no longer exist.
-  sides <- lapply(constraints$comparisons, function(x) c(x$left, x$limits))
-  constraints$used <- free_names(as.call(c(quote(c), unlist(sides))))
   constraints
 }
 

@@ -54,6 +54,9 @@ comparison_rule <- function(real, name) {
     if ((is.object(e1) || is.object(e2)) && needs_plain(list(e1, e2))) {
       return(on_objects(sys.function(), real, list(e1, e2)))
     }
+    if (!recorder$may_branch && is_recorded(list(e1, e2))) {
+      refuse("it compares the parameters")
+    }
     compare(name, e1, e2, function(operation, a, b) {
       .Call(ffi_elementwise, recorder$tape, operation, real(e1, e2), a, b, NULL)
     })

@@ -17,6 +17,9 @@ resolve <- function(name, scope, is_called) {
   if (!is.null(known) && identical(known$real, value)) {
     return(known$stand_in)
   }
+  if (is.function(value) && !is.null(attr(value, "stands_in"))) {
+    return(value)
+  }
   if (is_active(name, scope)) {
     refuse("it reads ", code(name), ", which is an active binding")
   }
@@ -35,11 +38,16 @@ is_active <- function(name, scope) {
 }
 
 stand_in <- function(value, name = "") {
+  if (missing(value)) {
+    return(quote(expr = ))
+  }
   if (!.Call(ffi_holds_code, value)) {
     return(value)
   }
   switch(typeof(value),
     list = `attributes<-`(lapply(unclass(value), stand_in), attributes(value)),
+    language = like(value, as.call(lapply(unclass(value), stand_in))),
+    pairlist = as.pairlist(lapply(value, stand_in)),
     environment = frozen(value),
     S4 = if (is_matrix_object(value)) value else refuse("it uses an S4 object"),
     function_stand_in(value, name)
@@ -103,12 +111,11 @@ new_stand_in <- function(name, real) {
   if (is.primitive(made)) made else `attr<-`(made, "stands_in", TRUE)
 }
 
+# Code that a program has built may hold functions in place of their names.
 traced <- function(f) {
-  code <- body(f)
-  scope <- enclosed(call("function", formals(f), code), environment(f))
-  copy <- as.function(c(formals(f), list(code)), scope)
-  attributes(copy) <- attributes(f)
-  `attr<-`(copy, "stands_in", TRUE)
+  code <- stand_in(call("function", formals(f), body(f)))
+  copy <- eval(code, enclosed(code, environment(f)))
+  `attributes<-`(copy, c(attributes(f), list(stands_in = TRUE)))
 }
 
 # The stand-in of a function that was given by name, or as itself.

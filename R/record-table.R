@@ -28,14 +28,11 @@ unknown_rule <- function(real, name) {
 
 # Any other function of R's is followed, and takes the blame for what it calls.
 traced_rule <- function(real, name) {
-  scope <- enclosed(call("function", formals(real), body(real)), environment(real))
-  blame <- unknown_rule(real, name)
-  for (exit in compiled_exits) {
-    if (exists(exit, parent.env(scope), inherits = FALSE)) {
-      assign(exit, blame, scope)
-    }
+  copy <- traced(real)
+  for (exit in intersect(compiled_exits, all.names(body(real)))) {
+    assign(exit, unknown_rule(real, name), environment(copy))
   }
-  as.function(c(formals(real), list(body(real))), scope)
+  copy
 }
 
 compiled_exits <- c(

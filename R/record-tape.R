@@ -6,30 +6,29 @@
 recorder <- new.env(parent = emptyenv())
 
 # `run` takes the recorded x, and gives the numbers to keep as outputs. Returns
-# a list of that `value`, what was `read` and the number of `branches`, or else
-# of the `reason` why there is no record.
-record <- function(tape, run, x) {
-  outer <- mget(c("tape", "read"), recorder, ifnotfound = list(NULL))
+# a list of what was `read`, with that `value` and the number of `branches`, or
+# else with the `error` that ended it.
+record <- function(tape, run, x, may_branch = TRUE) {
+  outer <- mget(c("tape", "read", "may_branch"), recorder, ifnotfound = NA)
   # Compiled code would not look up the operators.
   level <- compiler::enableJIT(0L)
   on.exit({
     compiler::enableJIT(level)
     list2env(outer, recorder)
   })
-  recorder$tape <- tape
-  recorder$read <- list()
-  tryCatch(
+  list2env(list(tape = tape, read = list(), may_branch = may_branch), recorder)
+  made <- tryCatch(
     withCallingHandlers(
       {
         value <- run(.Call(ffi_start_tape, tape, x))
-        branches <- .Call(ffi_finish_tape, tape, value)
-        list(value = value, read = recorder$read, branches = branches)
+        list(value = value, branches = .Call(ffi_finish_tape, tape, value))
       },
       warning = function(w) tryInvokeRestart("muffleWarning"),
       message = function(m) tryInvokeRestart("muffleMessage")
     ),
-    error = function(e) list(reason = reason_for(e))
+    error = function(e) list(error = e)
   )
+  c(made, list(read = recorder$read))
 }
 
 refuse <- function(...) {

@@ -91,7 +91,7 @@ recall <- function(fit, caller, given = list()) {
 recall_problem <- function(problem, written, caller) {
   nonlinear <- problem$nonlinear
   if (!is.null(problem$tangents) && is.null(nonlinear)) {
-    constraints <- attempt(eval(written, caller))
+    constraints <- attempt(as_constraints(eval(written, caller)))
     if (!inherits(constraints, "lc_constraints") || !identical(
       names(constraints$comparisons), names(problem$written$templates)
     )) {

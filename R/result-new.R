@@ -27,7 +27,7 @@ new_result <- function(raw, problem, settings, frame) {
   )
   result <- c(raw[1:3], verified, raw[4:11], list(
     method = settings$method, projection = raw[[12L]],
-    problem = c(problem, notes, raw[13:14])
+    problem = c(problem, notes, raw[13:14]), derivatives = raw[[15L]]
   ))
   if (!raw$is_ordinary) {
     result <- add_outcome(result, raw, settings)
@@ -43,6 +43,7 @@ add_outcome <- function(result, raw, settings) {
   result$status <- outcome_status[[raw$outcome]]
   result$convergence <- status_codes[[result$status]]
   result$hessian <- raw$hessian
+  result$not_recorded <- raw$not_recorded
   if (!is.null(raw$stated)) {
     result$hessian <- as_held_hessian(raw$stated, raw$par)
     result$problem$hessian_error <- raw$hessian_error

@@ -33,7 +33,7 @@ print_field <- function(label, text) {
   writeLines(strwrap(
     paste(text, collapse = " "),
     width = getOption("width") - 10L,
-    initial = formatC(paste0(label, ":"), width = -10L),
+    initial = formatC(paste0(label, ": "), width = -10L),
     prefix = strrep(" ", 10L)
   ))
 }
@@ -48,6 +48,30 @@ print_verdict <- function(fit, digits) {
   print_field("work", paste0(
     counted(fit$statistics$iterations, "iteration"), ", ",
     counted(fit$counts[["function"]], "call"), " of fn, ",
-    big_number(fit$counts[["gradient"]]), " of gr"
+    big_number(fit$counts[["gradient"]]),
+    if (identical(fit[["derivatives"]], "exact")) " of its gradient" else " of gr"
   ))
+  print_derivatives(fit)
+  print_kinds(fit$problem$written)
+}
+
+print_derivatives <- function(fit) {
+  used <- fit[["derivatives"]]
+  reasons <- fit[["not_recorded"]]
+  if (length(reasons) > 0L) {
+    print_field("slopes", paste0(
+      "by differences for ", code(names(reasons)[1L]), ", because ",
+      reasons[[1L]],
+      if (length(reasons) > 1L) ", and for others: see `not_recorded`"
+    ))
+  } else if (!is.null(used) && used != "supplied") {
+    print_field("slopes", if (used == "exact") "exact" else "by differences")
+  }
+}
+
+print_kinds <- function(written) {
+  for (kind in intersect(names(kind_order), written$kinds)) {
+    labels <- valid_text(names(written$templates))[written$kinds == kind]
+    print_field(kind, listing(labels))
+  }
 }

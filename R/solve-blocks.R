@@ -4,8 +4,9 @@
 
 # C calls `prepare(x)` until it gives a layout. Afterwards `blocks()` has the
 # blocks, or `undefined()` the text of a constraint that was not finite.
-new_curves <- function(nonlinear) {
+new_curves <- function(nonlinear, settings) {
   blocks <- undefined <- NULL
+  recordings <- list()
   prepare <- function(x) {
     found <- lay_out_curves(nonlinear$curves, nonlinear$scope, x)
     layout <- list(first = 0L)
@@ -23,13 +24,24 @@ new_curves <- function(nonlinear) {
       )
     }
     blocks <<- found
+    if (length(recordings) == 0L) {
+      recordings <<- lapply(found, block_recording, settings)
+    }
+    layout$recordings <- lapply(recordings, if_alive)
     layout$hidden <- if (!is.null(nonlinear$pieces)) hidden_terms(found)
     layout
   }
   list(
     prepare = prepare, blocks = function() blocks,
-    undefined = function() undefined
+    undefined = function() undefined, recordings = function() recordings
   )
+}
+
+block_recording <- function(block, settings) {
+  if (!block$has_jacobian) {
+    run <- function(x) as_side(stand_in(block$evaluate)(x))
+    new_recording(run, block$text, settings)
+  }
 }
 
 # The terms that the blocks have in hidden variables, as triplets.
@@ -43,9 +55,10 @@ hidden_terms <- function(blocks) {
 
 # A block for each chosen limit: `evaluate(x)` (sense) `rhs`. Its `sign` is -1
 # if that has the two sides in the other order.
-lay_out_curves <- function(curves, scope, x) {
+lay_out_curves <- function(curves, common, x) {
   blocks <- list()
   for (curve in curves) {
+    scope <- scope_of(curve, common)
     if (!is.null(curve$split)) {
       curve$terms <- curve$split$smooth
     }
@@ -116,41 +129,4 @@ new_block <- function(sides, sense, curve, scope, x) {
       recycled(curve$split$hidden, numeric(m), sign)
     }
   )
-}
-
-# An expression as a function of the flat parameters.
-as_function <- function(expr, scope) {
-  shape <- scope$shape
-  if (!is.null(shape$places)) {
-    expr <- with_list_par(expr, shape)
-  }
-  used <- all.vars(expr)
-  used <- used[used %in% scope$names]
-  if (is.null(shape) && !any(used %in% names(scope$par))) {
-    return(as.function(c(formals(function(par) NULL), expr), scope$data))
-  }
-  bindings <- lapply(used, function(name) {
-    x <- named_parameters(name, scope)
-    value <- as.call(list(like, x$constant, call("[", quote(.x), x$j)))
-    call("<-", as.name(name), value)
-  })
-  body <- as.call(c(quote(`{`), bindings, expr))
-  as.function(c(formals(function(.x) NULL), body), scope$data)
-}
-
-# To arithmetic `par` is one vector, and to other functions the list that `fn`
-# gets.
-with_list_par <- function(expr, shape) {
-  name <- operator(expr)
-  head <- if (nzchar(name)) get0(name, baseenv(), mode = "function")
-  is_arithmetic <- !name %in% c("$", "[[") && nzchar(name) &&
-    (is.primitive(head) || !is.null(linear_rules[[name]]))
-  for (k in seq_along(expr)[-1L]) {
-    if (is.call(expr[[k]])) {
-      expr[[k]] <- with_list_par(expr[[k]], shape)
-    } else if (!is_arithmetic && identical(expr[[k]], quote(par))) {
-      expr[[k]] <- as.call(list(to_shape, quote(par), shape))
-    }
-  }
-  expr
 }

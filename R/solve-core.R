@@ -41,17 +41,26 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   if (!is.null(problem$start_hints)) {
     problem$start_hints <- fitting_hints(problem)
   }
-  raw <- call_solver(problem, settings, frame, log, curves)
+  recording <- if (is.null(frame$gr)) fn_recording(frame, settings)
+  recordings <- function() c(recording, if (!is.null(curves)) curves$recordings())
+  on.exit(release(recordings()))
+  solve <- function(problem, settings) {
+    call_solver(problem, settings, frame, log, curves$prepare, recording)
+  }
+  raw <- solve_until_confirmed(problem, settings, recordings, solve)
   relaxed <- if (!raw$is_ordinary && found_no_point(raw)) {
     relax_rows(problem, raw, settings)
   }
   if (!is.null(relaxed)) {
     settings$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
-    again <- call_solver(relaxed$problem, settings, frame, log, curves)
+    again <- solve_until_confirmed(relaxed$problem, settings, recordings, solve)
     if (!found_no_point(again)) {
       raw <- with_remark(again, "relaxed", relaxed$shift)
       problem <- relaxed$problem
     }
+  }
+  if (raw$derivatives == "differences") {
+    raw <- with_remark(raw, "not_recorded", recording_reasons(recordings()))
   }
   if (!is.null(log)) {
     raw <- with_remark(raw, "errors", log$read())
@@ -63,8 +72,11 @@ with_remark <- function(raw, name, value) {
   replace(raw, c(name, "is_ordinary"), list(value, FALSE))
 }
 
-call_solver <- function(problem, settings, frame, log, curves) {
-  hooks <- list(frame = frame, curves = curves, guard = log$guard)
+call_solver <- function(problem, settings, frame, log, curves, recording) {
+  hooks <- list(
+    frame = frame, curves = curves, guard = log$guard,
+    recording = if (!is.null(recording)) if_alive(recording)
+  )
   monitor <- new_monitor(settings)
   if (!is.null(monitor)) {
     on.exit(monitor$finish())

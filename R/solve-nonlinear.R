@@ -3,7 +3,7 @@
 # As solve_rows(), with tangents in place of the nonlinear constraints.
 solve_nonlinear <- function(problem, settings, frame) {
   nonlinear <- problem$nonlinear
-  curves <- if (length(nonlinear$curves) > 0L) new_curves(nonlinear)
+  curves <- if (length(nonlinear$curves) > 0L) new_curves(nonlinear, settings)
   if (!is.null(curves)) {
     settings <- settings_for_curves(settings, length(problem$par))
   }
@@ -12,7 +12,7 @@ solve_nonlinear <- function(problem, settings, frame) {
     lifted <- add_hidden(problem)
     settings <- settings_for_hidden(settings, lifted)
   }
-  solved <- solve_rows(lifted, settings, frame, curves$prepare)
+  solved <- solve_rows(lifted, settings, frame, curves)
   if (!is.null(curves)) {
     solved$raw$undefined <- curves$undefined()
     solved <- add_curve_tangents(solved, curves$blocks())

@@ -27,6 +27,8 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
   SEXP functions = lc_element(found, "functions");
   const int blocks = Rf_length(functions);
   SET_VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS, functions);
+  SET_VECTOR_ELT(self->kept, LC_BLOCK_RECORDINGS,
+                 lc_element(found, "recordings"));
   SET_VECTOR_ELT(self->kept, LC_BLOCK_VALUES, Rf_allocVector(VECSXP, blocks));
   bool *has_jacobian = lc_flags(blocks);
   for (int k = 0; k < blocks; k++)
@@ -45,7 +47,7 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
 
 static void values(void *data, int block, const double *x, bool is_attempt,
                    double *c) {
-  const lc_closures *self = data;
+  lc_closures *self = data;
   SEXP function = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS), block);
   SEXP call = Rf_lang2(function, lc_closures_point(self, x));
   SEXP returned = lc_closures_evaluate(self, call, is_attempt);

@@ -10,7 +10,8 @@ SEXP lc_closures_point(const lc_closures *self, const double *x) {
   return out;
 }
 
-SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt) {
+SEXP lc_closures_evaluate(lc_closures *self, SEXP call, bool is_attempt) {
+  self->calls++;
   PROTECT(call);
   SEXP guard =
       is_attempt ? lc_call_package(Rf_install("attempt")) : self->guard;
@@ -20,8 +21,8 @@ SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt) {
   return out;
 }
 
-static SEXP call_user(const lc_closures *self, const char *name,
-                      const double *x, bool is_attempt) {
+static SEXP call_user(lc_closures *self, const char *name, const double *x,
+                      bool is_attempt) {
   SEXP function = Rf_install(name);
   SEXP call = Rf_lang3(function, lc_closures_point(self, x), R_DotsSymbol);
   return lc_closures_evaluate(self, call, is_attempt);
@@ -148,8 +149,9 @@ static void values(void *data, int count, const double *points, double *out) {
 }
 
 static bool observe(void *data, const lc_record *record, const lc_iterate *at) {
-  const lc_closures *self = data;
+  lc_closures *self = data;
   if (lc_seconds() < self->observe_from) return false;
+  self->calls++;
   const char *fields[] = {"iteration",    "par",     "value",   "gradient",
                           "stationarity", "binding", "restart", ""};
   SEXP state = PROTECT(Rf_mkNamed(VECSXP, fields));

@@ -19,6 +19,7 @@ typedef enum {
   LC_CACHED_HESSIAN, /* an attribute of the last value of fn */
   LC_USED_HESSIAN,
   LC_BLOCK_FUNCTIONS,
+  LC_BLOCK_RECORDINGS,
   LC_BLOCK_VALUES, /* the last of each */
   LC_KEPT_LENGTH
 } lc_kept;
@@ -38,6 +39,7 @@ typedef struct {
   double *cached_x, *cached_g;
   SEXP kept; /* by lc_kept */
 
+  int calls;          /* of any R function that could change the data */
   int repeated_calls; /* of fn, for its attributes alone */
 } lc_closures;
 
@@ -45,7 +47,7 @@ typedef struct {
 SEXP lc_closures_point(const lc_closures *self, const double *x);
 
 /* Evaluates a call of the user's, which need not be protected. */
-SEXP lc_closures_evaluate(const lc_closures *self, SEXP call, bool is_attempt);
+SEXP lc_closures_evaluate(lc_closures *self, SEXP call, bool is_attempt);
 
 /* Reads what `source` returned, or raises an error that names it. */
 void lc_read_numbers(SEXP returned, const char *source, int length,

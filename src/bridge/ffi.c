@@ -4,6 +4,7 @@
 
 #include "bridge/closures.h"
 #include "bridge/pack.h"
+#include "bridge/taped.h"
 #include "bridge/unpack.h"
 #include "solver/nearest.h"
 #include "solver/solve.h"
@@ -60,7 +61,9 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
           ? prepare(problem, control)
           : update(lc_element(prepared, "handle"), problem, control, goes_on);
   const lc_problem *unpacked = &solver->problem;
-  lc_closures closures = {
+  lc_taped taped = {0};
+  lc_closures *closures = &taped.closures;
+  *closures = (lc_closures){
       .n = unpacked->rows.n - unpacked->hidden,
       .hidden = unpacked->hidden,
       .frame = frame,
@@ -75,17 +78,19 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
       .prepare = lc_element(hooks, "curves"),
       .kept = PROTECT(Rf_allocVector(VECSXP, LC_KEPT_LENGTH))};
   lc_host host = {.best = REAL(best)};
-  lc_closures_attach(&closures, &host);
+  lc_closures_attach(closures, &host);
 
-  if (!Rf_isNull(closures.prepare)) lc_blocks_attach(&host.evaluator);
+  if (!Rf_isNull(closures->prepare)) lc_blocks_attach(&host.evaluator);
+  lc_taped_attach(&taped, lc_element(hooks, "recording"), unpacked, &host);
   lc_constraint_report report = {0};
   lc_result result = host.evaluator.lay_out == NULL
                          ? lc_solve(solver, &host)
                          : lc_solve_nonlinear(solver, &host, &report);
+  const lc_provenance provenance = lc_taped_confirm(&taped, &result);
   if (goes_on) result.hints = (lc_hints){0}; /* the solver has kept them */
-  result.value_calls += closures.repeated_calls;
-  SEXP packed = lc_pack_result(&result, &report, unpacked, problem,
-                               VECTOR_ELT(closures.kept, LC_USED_HESSIAN));
+  result.value_calls += closures->repeated_calls;
+  SEXP packed = lc_pack_result(&result, &report, provenance, unpacked, problem,
+                               VECTOR_ELT(closures->kept, LC_USED_HESSIAN));
   UNPROTECT(1);
   return packed;
 }
@@ -95,5 +100,6 @@ SEXP ffi_project(SEXP problem, SEXP control) {
   lc_watch watch = {.clock = lc_seconds,
                     .deadline = lc_seconds() + solver->settings.most_seconds};
   const lc_result result = lc_nearest_point(solver, &watch);
-  return lc_pack_result(&result, NULL, &solver->problem, problem, R_NilValue);
+  return lc_pack_result(&result, NULL, (lc_provenance){0}, &solver->problem,
+                        problem, R_NilValue);
 }

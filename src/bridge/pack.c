@@ -274,7 +274,8 @@ static bool is_ordinary(const lc_result *result) {
 }
 
 SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
-                    const lc_problem *solved, SEXP problem, SEXP stated) {
+                    lc_provenance provenance, const lc_problem *solved,
+                    SEXP problem, SEXP stated) {
   const int n = solved->rows.n;
   SEXP b = lc_element(problem, "b"), beq = lc_element(problem, "beq");
   SEXP names = Rf_getAttrib(lc_element(problem, "par"), R_NamesSymbol);
@@ -285,9 +286,9 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(28);
+  builder out = builder_new(30);
   PROTECT(out.list);
-  /* R takes the first fourteen by their places. */
+  /* R takes the first sixteen by their places. */
   named(put(&out, "par", numbers(n, result->x)), names);
   put(&out, "value", numbers(1, &result->value));
   put(&out, "counts", labelled(lc_integer(2, counts), 2, COUNTS));
@@ -304,6 +305,11 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
 
   put(&out, "curvature", curvature(&result->hessian, n));
   put(&out, "hints", hints(&result->hints, n));
+  put(&out, "derivatives",
+      Rf_mkString(provenance.is_differenced ? "differences"
+                  : provenance.is_recorded  ? "exact"
+                                            : "supplied"));
+  put(&out, "is_abandoned", Rf_ScalarLogical(provenance.is_abandoned));
   put(&out, "is_ordinary", Rf_ScalarLogical(is_ordinary(result)));
   put(&out, "outcome", Rf_mkString(status_name(result->status)));
   put(&out, "hessian", by_rows(n, n, result->hessian.H, names, names));

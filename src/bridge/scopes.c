@@ -56,13 +56,9 @@ static bool is_assignment(SEXP head) {
          strcmp(name, "<<-") == 0;
 }
 
-/* Code that a program has built may hold functions in place of names, and those
- * would run unseen. */
 static void bind_all(const scope *self, SEXP code) {
   R_CheckStack();
   if (TYPEOF(code) == SYMSXP) bind(self, code, false);
-  if (Rf_isFunction(code) || TYPEOF(code) == ENVSXP)
-    Rf_error("its code has a function or an environment built into it");
   if (TYPEOF(code) == LANGSXP && TYPEOF(CAR(code)) == SYMSXP) {
     bind(self, CAR(code), true);
     if (is_assignment(CAR(code))) bind_replacements(self, CADR(code));
@@ -83,9 +79,12 @@ SEXP ffi_enclose(SEXP code, SEXP parent, SEXP resolve) {
 }
 
 static bool holds_code(SEXP x) {
+  R_CheckStack();
+  for (; TYPEOF(x) == LANGSXP || TYPEOF(x) == LISTSXP; x = CDR(x)) {
+    if (holds_code(CAR(x))) return true;
+  }
   if (TYPEOF(x) != VECSXP)
     return Rf_isFunction(x) || TYPEOF(x) == ENVSXP || TYPEOF(x) == S4SXP;
-  R_CheckStack();
   for (R_xlen_t k = 0, count = XLENGTH(x); k < count; k++) {
     if (holds_code(VECTOR_ELT(x, k))) return true;
   }

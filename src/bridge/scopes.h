@@ -8,8 +8,8 @@
  * name in `code`. Each is a promise of resolve(name, parent, is_called). */
 SEXP ffi_enclose(SEXP code, SEXP parent, SEXP resolve);
 
-/* Whether x, or anything in the list x, is a function, an environment or an S4
- * object. */
+/* Whether x, or anything in the list or call x, is a function, an environment
+ * or an S4 object. */
 SEXP ffi_holds_code(SEXP x);
 
 #endif

@@ -1,7 +1,8 @@
 # A list of the `tape` of f at x, and the `reason` if there is none.
 tape_of <- function(f, x) {
   tape <- .Call(ffi_new_tape)
-  list(tape = tape, reason = record(tape, function(x) stand_in(f)(x), x)$reason)
+  error <- record(tape, function(x) stand_in(f)(x), x)$error
+  list(tape = tape, reason = if (!is.null(error)) reason_for(error))
 }
 
 central_differences <- function(f, x, direction, h = 1e-3) {

@@ -1,32 +1,29 @@
 # Sorts the limits of each comparison into three kinds: linear, made of linear
 # pieces, and curved.
 
-# A list of the comparisons' shapes as `templates`, the `linear` parts, and
-# `nonlinear`: NULL, or the `scope` with the `pieces` and `curves`.
+# By their names in a printout.
+kind_order <- c(linear = "linear", piecewise = "pieces", nonlinear = "curved")
+
+# A list of the comparisons' shapes as `templates`, their `kinds`, the `linear`
+# parts, and `nonlinear`: NULL, or the `scope` with the `pieces` and `curves`.
 read_constraints <- function(problem, constraints) {
-  if (!inherits(constraints, "lc_constraints")) {
-    stop_input(
-      "`constraints` must come from `lc_constraints()`, not be ",
-      describe(constraints), "."
-    )
-  }
   comparisons <- constraints$comparisons
   scope <- new_scope(problem$par, problem$shape, constraints$data)
-  check_scope(constraints$used, scope)
+  check_scope(comparisons, scope)
   hidden <- new_hidden_variables(length(problem$par))
-  scope$extend <- function(expr, values) read_pieces(expr, values, hidden)
   templates <- comparisons
   parts <- sides <- list()
+  kinds <- character(length(comparisons))
   for (block in seq_along(comparisons)) {
     read <- read_comparison(comparisons[[block]], block, scope, hidden)
     templates[[block]] <- read$template
+    kinds[block] <- names(kind_order)[max(match(read$kinds, kind_order))]
     for (kind in unique.default(read$kinds)) {
       read$sides$chosen <- which(read$kinds == kind)
       parts[[kind]] <- c(parts[[kind]], read$parts[read$sides$chosen])
       sides[[kind]] <- c(sides[[kind]], list(read$sides))
     }
   }
-  scope$extend <- NULL
   pieces <- if (length(hidden$batches) > 0L) {
     list(
       rows = join_parts(parts[["pieces"]]), batches = hidden$batches,
@@ -34,21 +31,25 @@ read_constraints <- function(problem, constraints) {
     )
   }
   list(
-    templates = templates, linear = parts$linear,
+    templates = templates, kinds = kinds, linear = parts$linear,
     nonlinear = if (!is.null(sides$curved) || !is.null(pieces)) {
       list(scope = scope, pieces = pieces, curves = sides$curved)
     }
   )
 }
 
-check_scope <- function(used, scope) {
+check_scope <- function(comparisons, scope) {
   both <- NULL
-  for (name in used) {
-    if (!name %in% scope$names) {
-      if (!exists(name, scope$data)) stop_unknown_name(name, scope)
-    } else if (name %in% scope$names[-1L]) {
-      value <- scope$data[[name]]
-      both <- c(both, if (!is.null(value) && !is.function(value)) name)
+  for (comparison in comparisons) {
+    data <- scope_of(comparison, scope)$data
+    sides <- as.call(c(quote(c), comparison$left, comparison$limits))
+    used <- free_names(sides, is_sure = TRUE)
+    for (name in used[!used %in% scope$names]) {
+      if (!exists(name, data)) stop_unknown_name(name, scope)
+    }
+    for (name in used[used %in% scope$names[-1L]]) {
+      value <- data[[name]]
+      both <- union(both, if (!is.null(value) && !is.function(value)) name)
     }
   }
   if (length(both) > 0L) {
@@ -77,11 +78,12 @@ stop_unknown_name <- function(name, scope) {
 # less the limit. In `sides`, whatever has no parameter is replaced by its
 # value.
 read_comparison <- function(comparison, block, scope, hidden) {
+  scope <- scope_of(comparison, scope)
   known <- hidden$batches
   senses <- comparison$senses
   terms <- c(list(comparison$left), comparison$limits)
   with_comparison(comparison$text, {
-    values <- lapply(terms, read_term, scope)
+    values <- lapply(terms, read_term, scope, hidden)
     for (k in seq_along(values)) {
       if (!inherits(values[[k]], c("affine", "curved"))) {
         terms[[k]] <- values[[k]] <- as_constant(values[[k]])
@@ -103,7 +105,8 @@ read_comparison <- function(comparison, block, scope, hidden) {
     hidden$batches <- known
   }
   sides <- list(
-    terms = terms, senses = senses, text = comparison$text, block = block
+    terms = terms, senses = senses, text = comparison$text, block = block,
+    data = comparison$data
   )
   if (identical(kinds, "curved") && senses != 0L) {
     sides$split <- split_pieces(terms, senses, scope, hidden)
@@ -114,22 +117,25 @@ read_comparison <- function(comparison, block, scope, hidden) {
 # NULL, or the `smooth` sides of a curved inequality without any convex pieces
 # that they add, and those as an affine array of `hidden` variables.
 split_pieces <- function(terms, sense, scope, hidden) {
-  if (!any(all.names(as.expression(terms)) %in% piece_functions)) {
+  if (!any(vapply(terms, is_sum, NA)) && !all(vapply(terms, is.language, NA))) {
     return(NULL)
   }
   found <- list()
   n <- length(scope$par)
   take <- function(expr, sign) {
     name <- operator(expr)
-    if (name %in% c("+", "-", "(")) {
+    if (is_sum(expr)) {
       last <- length(expr)
       signs <- replace(rep(sign, last), last, if (name == "-") -sign else sign)
       expr[-1L] <- Map(take, as.list(expr)[-1L], signs[-1L])
       return(expr)
     }
     known <- hidden$batches
-    x <- read_term(expr, scope)
-    if (is_affine(x) && all(x$j > n & sense * sign * x$v > 0)) {
+    x <- if (is.call(expr) && has_parameters(expr, scope)) {
+      read_term(expr, scope, hidden)
+    }
+    if (is_affine(x) && length(x$j) > 0L &&
+      all(x$j > n & sense * sign * x$v > 0)) {
       found[[length(found) + 1L]] <<- affine_times(x, sign)
       return(x$constant)
     }
@@ -140,6 +146,10 @@ split_pieces <- function(terms, sense, scope, hidden) {
   if (length(found) > 0L) {
     list(smooth = smooth, hidden = Reduce(affine_sum, found))
   }
+}
+
+is_sum <- function(expr) {
+  operator(expr) %in% c("+", "-", "(")
 }
 
 with_comparison <- function(text, code) {

@@ -15,30 +15,19 @@ filled <- function(x, values) {
   x
 }
 
-# The parameters at these places, in the shape of `template`.
-affine_parameters <- function(template, at) {
-  affine(filled(template, 0), seq_along(at), at, rep(1, length(at)))
-}
-
-# Past this many terms the rows would take gigabytes.
-most_terms <- 5e7
-
-check_terms <- function(count) {
-  if (count > most_terms) {
-    abort(
-      "lcoptim_too_large", "A constraint may have up to ",
-      big_number(most_terms), " terms, and one here needs ", big_number(count),
-      ". For a long cumsum(), make the running totals the parameters, and use ",
-      "diff()."
-    )
-  }
+# Called from C.
+stop_too_many_terms <- function(most) {
+  abort(
+    "lcoptim_too_large", "A constraint may have up to ", big_number(most),
+    " terms, and one here needs more. For a long cumsum(), make the running ",
+    "totals the parameters, and use diff()."
+  )
 }
 
 # The array whose entry to[k] is the sum of weight[k] times entry from[k] of x.
 combine <- function(x, constant, to, from, weight = 1) {
   count <- tabulate(x$i, length(x$constant))
   taken <- count[from]
-  check_terms(sum(as.double(taken)))
   at <- order(x$i)[sequence(taken, (cumsum(count) - count + 1L)[from])]
   weight <- rep.int(rep_len(weight, length(from)), taken)
   merged(affine(constant, rep.int(to, taken), x$j[at], weight * x$v[at]))
@@ -60,18 +49,25 @@ merged <- function(x) {
 elementwise <- function(op, a, b) {
   a <- if (length(a) == 1L && length(b) != 1L) as.vector(a) else a
   b <- if (length(b) == 1L && length(a) != 1L) as.vector(b) else b
-  sizes <- c(length(a), length(b))
-  if (max(sizes) > 0L && !isTRUE(max(sizes) %% min(sizes) == 0L)) {
-    stop("its parts have ", sizes[1L], " and ", sizes[2L], " entries")
+  complaint <- pairing_complaint(a, b)
+  if (!is.null(complaint)) {
+    stop(complaint)
   }
-  check_order(names(drop(a)), names(drop(b)))
   op(a, b)
 }
 
+pairing_complaint <- function(a, b) {
+  sizes <- c(length(a), length(b))
+  if (max(sizes) > 0L && !isTRUE(max(sizes) %% min(sizes) == 0L)) {
+    return(paste("its parts have", sizes[1L], "and", sizes[2L], "entries"))
+  }
+  order_complaint(names(drop(a)), names(drop(b)))
+}
+
 # R pairs entries by position, whatever their names.
-check_order <- function(one, other) {
+order_complaint <- function(one, other) {
   if (length(one) > 1L && !identical(one, other) && setequal(one, other)) {
-    stop(
+    paste0(
       "its parts have the same names in different orders, and R would pair ",
       "them by position. Index one by the names of the other"
     )
@@ -119,51 +115,6 @@ rearranged <- function(f, arrays, others = list()) {
   )
   constant <- filled(from, c(0, all$constant)[from + 1])
   combine(all, constant, which(from > 0), from[from > 0])
-}
-
-# Sums, or with `mean` averages, the entries that `group` gives the same number.
-grouped <- function(x, constant, group, mean = FALSE) {
-  weight <- if (mean) length(constant) / length(x$constant) else 1
-  combine(x, constant, as.vector(group), seq_along(x$constant), weight)
-}
-
-affine_cumsum <- function(x) {
-  at <- seq_along(x$constant)
-  check_terms(length(at) * (length(at) + 1) / 2)
-  combine(x, cumsum(x$constant), rep.int(at, at), sequence(at))
-}
-
-affine_diff <- function(x, lag = 1L, differences = 1L) {
-  diff(numeric(), lag, differences) # R checks the arguments.
-  for (k in seq_len(differences)) {
-    count <- max(NROW(x$constant) - lag, 0L)
-    rows <- function(x, at) if (is.matrix(x)) x[at, , drop = FALSE] else x[at]
-    later <- rearranged(rows, list(x), list(lag + seq_len(count)))
-    earlier <- rearranged(rows, list(x), list(seq_len(count)))
-    earlier$constant <- unname(earlier$constant)
-    x <- affine_sum(later, earlier, -1)
-  }
-  x
-}
-
-# M %*% x, for M as triplets and an affine matrix x.
-affine_product <- function(M, x) {
-  size <- dim(x$constant)
-  if (M$ncol != size[1L]) {
-    stop("the dimensions of the product do not conform")
-  }
-  check_order(M$dimnames[[2L]], rownames(x$constant))
-  constant <- vapply(seq_len(size[2L]), function(k) {
-    matrix_times(M, x$constant[, k])
-  }, numeric(M$nrow))
-  constant <- matrix(constant, M$nrow, size[2L],
-    dimnames = list(M$dimnames[[1L]], colnames(x$constant))
-  )
-  if (is.null(unlist(dimnames(constant)))) {
-    dimnames(constant) <- NULL
-  }
-  column <- rep(seq_len(size[2L]) - 1L, each = length(M$i))
-  combine(x, constant, M$i + M$nrow * column, M$j + size[1L] * column, M$v)
 }
 
 affine_matrix <- function(x, n) {

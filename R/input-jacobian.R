@@ -17,17 +17,33 @@ with_jacobian <- function(side, text, scope, x) {
       return(side$evaluate)
     }
   }
-  # Otherwise it must be linear in the parameters and in such functions of them.
+  # Otherwise it must be linear in the parameters and in such functions of them,
+  # whose values are read as further parameters.
   calls <- list()
-  scope$extend <- function(expr, values) {
-    found <- read_user_call(expr, values, text, scope, x)
-    if (!is.null(found)) {
-      before <- length(x) + sum(lengths(lapply(calls, `[[`, "shape")))
-      calls[[length(calls) + 1L]] <<- found
-      affine_parameters(found$shape, before + seq_along(found$shape))
+  wider <- scope
+  replaced <- function(expr) {
+    if (!is.call(expr) || !has_parameters(expr, scope) ||
+      operator(expr) %in% c("function", "{", masking)) {
+      return(expr)
     }
+    if (!is_users_function(expr, scope)) {
+      for (k in which(vapply(as.list(expr), is.call, NA))) {
+        expr[[k]] <- replaced(expr[[k]])
+      }
+      return(expr)
+    }
+    found <- read_user_call(expr, text, scope, x)
+    if (is.null(found)) {
+      return(expr)
+    }
+    calls[[length(calls) + 1L]] <<- found
+    name <- paste0(".call", length(calls))
+    wider$results[[name]] <<- found$shape
+    as.name(name)
   }
-  outer <- read_term(expr, scope)
+  expr <- replaced(expr)
+  wider$names <- c(wider$names, names(wider$results))
+  outer <- if (length(calls) > 0L) read_term(expr, wider)
   if (is_affine(outer)) by_chain_rule(outer, calls)
 }
 
@@ -49,24 +65,32 @@ is_plain_call <- function(expr, scope) {
   identical(varying, list(quote(par))) && !"par" %in% names(scope$par)
 }
 
+called_function <- function(expr, scope) {
+  head <- expr[[1L]]
+  if (is.name(head)) {
+    return(get(as.character(head), scope$data, mode = "function"))
+  }
+  eval(head, scope$data)
+}
+
 is_users_function <- function(expr, scope) {
-  name <- operator(expr)
-  !is.primitive(called_function(expr, scope)) &&
-    (!nzchar(name) || is.null(linear_rules[[name]]))
+  operator(expr[[1L]]) != "function" &&
+    is.null(own_name(called_function(expr, scope), operator(expr)))
 }
 
 # NULL, or a list of the function to `evaluate`, the `shape` of its value, and
 # the affine `inputs` to which the columns of its Jacobian belong.
-read_user_call <- function(expr, values, text, scope, x) {
-  varies <- vapply(values, is_affine, NA)
-  if (!is_users_function(expr, scope) ||
-    any(field_of(values[varies], "j") > length(x))) {
-    return(NULL)
-  }
+read_user_call <- function(expr, text, scope, x) {
   evaluate <- as_function(expr, scope)
   value <- evaluate(x)
   slopes <- attr(value, "gradient")
   if (is.null(slopes)) {
+    return(NULL)
+  }
+  values <- lapply(as.list(expr)[-1L], function(part) {
+    if (has_parameters(part, scope)) read_term(part, scope) else 0
+  })
+  if (any(vapply(values, is_curved, NA))) {
     return(NULL)
   }
   shape <- as_constraint_value(value, text)
@@ -92,13 +116,17 @@ jacobian_inputs <- function(slopes, m, expr, values, scope) {
       return(rearranged(c, lapply(unname(named), as_affine)))
     }
     if (length(labels) == width && all(labels %in% names(par))) {
-      return(affine_parameters(numeric(width), match(labels, names(par))))
+      return(affine_parameters(match(labels, names(par))))
     }
     if (width != length(par) || width == length(inputs$constant)) {
       return(inputs)
     }
   }
-  affine_parameters(par, seq_along(par))
+  affine_parameters(seq_along(par))
+}
+
+affine_parameters <- function(at) {
+  affine(numeric(length(at)), seq_along(at), at, rep(1, length(at)))
 }
 
 # The attribute is a function here, since most values need no Jacobian.

@@ -1,0 +1,175 @@
+#include "bridge/replay.h"
+
+#include "bridge/marks.h"
+#include "tape/sweeps.h"
+#include "tolerances.h"
+
+/* A recording costs about this many calls, and differences about two for each
+ * variable. A run may lose the price of a few recordings before it gives up. */
+static const double RECORDING_PRICE = 12;
+
+static SEXP ask(const lc_replay *self, const char *request, SEXP argument) {
+  PROTECT(argument);
+  SEXP answer =
+      lc_call_package(Rf_lang3(Rf_install(request), self->recording, argument));
+  UNPROTECT(1);
+  return answer;
+}
+
+/* `cause` is NULL if R has the reason already. Under "exact", R may refuse. */
+static void give_up(lc_replay *self, const char *cause) {
+  if (cause != NULL &&
+      Rf_asLogical(ask(self, "give_up", Rf_mkString(cause))) != 1)
+    return;
+  self->is_abandoned = self->derivatives > 0;
+  self->is_refused = true;
+}
+
+static bool is_at(const lc_replay *self, const double *x) {
+  return memcmp(x, self->x, self->closures->n * sizeof(double)) == 0;
+}
+
+/* Any R code that has run may have changed the data. */
+static void check_data(lc_replay *self) {
+  if (self->tape == NULL || self->calls_seen == self->closures->calls) return;
+  self->calls_seen = self->closures->calls;
+  if (Rf_asLogical(ask(self, "reads_same_data", R_NilValue)) == 1) return;
+  self->is_stale = true;
+  self->holds = self->is_called = false;
+}
+
+static void move_to(lc_replay *self, const double *x) {
+  const int n = self->closures->n;
+  if (self->x == NULL) {
+    LC_VECTORS(n, &self->x, &self->inside);
+    LC_VECTORS(self->m, &self->y, &self->weights);
+    lc_fill(self->m, 1, self->weights);
+    self->x[0] = NAN;
+  }
+  check_data(self);
+  if (is_at(self, x)) return;
+  lc_copy(n, x, self->x);
+  self->is_called = false;
+  self->holds =
+      self->tape != NULL && !self->is_stale && lc_tape_replay(self->tape, x);
+}
+
+static void call_here(lc_replay *self, bool is_attempt) {
+  self->call(self->closures, self->block, self->x, is_attempt, self->y);
+  self->is_called = true;
+}
+
+/* Only the function can say what a NaN or Inf leads to: a warning, an error or
+ * a penalty. */
+static bool is_ordinary(const lc_replay *self) {
+  if (!self->holds || self->tape->has_nan) return false;
+  for (int i = 0; i < self->m; i++) {
+    if (!isfinite(lc_tape_output(self->tape, i))) return false;
+  }
+  return true;
+}
+
+void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,
+                      double *y) {
+  move_to(self, x);
+  if (!self->is_refused && is_ordinary(self)) {
+    for (int i = 0; i < self->m; i++) y[i] = lc_tape_output(self->tape, i);
+    return;
+  }
+  call_here(self, is_attempt);
+  lc_copy(self->m, self->y, y);
+}
+
+/* Whether the outputs are the function's values, to their rounding. */
+static bool agrees(lc_replay *self) {
+  if (!self->is_called) call_here(self, true);
+  lc_tape_reverse(self->tape, self->weights);
+  const double rounding =
+      LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(self->tape);
+  for (int i = 0; i < self->m; i++) {
+    const double y = self->y[i], replayed = lc_tape_output(self->tape, i);
+    if (y != replayed && !(isnan(y) && isnan(replayed)) &&
+        !(fabs(y - replayed) <= rounding + LC_NEGLIGIBLE * fabs(replayed)))
+      return false;
+  }
+  return true;
+}
+
+static bool record_here(lc_replay *self) {
+  SEXP handle =
+      ask(self, "record_at", lc_closures_point(self->closures, self->x));
+  if (Rf_isNull(handle)) {
+    self->tape = NULL;
+    give_up(self, NULL);
+    return false;
+  }
+  self->tape = lc_tape_of(handle);
+  self->holds = true;
+  self->is_stale = false;
+  self->slopes.tape = NULL;
+  if ((int)self->tape->outputs.count != self->m || !agrees(self)) {
+    self->tape = NULL;
+    self->holds = false;
+    give_up(self, "disagrees");
+    return false;
+  }
+  const double saved = 2.0 * self->closures->n * self->derivatives;
+  if (RECORDING_PRICE * (++self->recordings - LC_FEW_TRIES) > saved)
+    give_up(self, "costly");
+  return true;
+}
+
+/* A tape that has only proved costly still serves until the run stops. */
+static bool sweep_at(lc_replay *self, const double *x) {
+  if (self->is_refused && self->tape == NULL) return false;
+  move_to(self, x);
+  if (!self->holds) return record_here(self);
+  lc_tape_reverse(self->tape, self->weights);
+  return true;
+}
+
+/* The nearest point that is on no bound. False if that is x. */
+static bool step_inside(lc_replay *self, const double *x) {
+  bool moves = false;
+  for (int j = 0; j < self->closures->n; j++) {
+    const double lower = self->problem->lower[j],
+                 upper = self->problem->upper[j];
+    const int side = (x[j] == lower) - (x[j] == upper);
+    self->inside[j] =
+        x[j] + side * lc_max(DBL_EPSILON * fabs(x[j]), LC_UNDERFLOWING);
+    moves = moves || side != 0;
+  }
+  return moves;
+}
+
+/* A tie or a pole on a bound has only one side that matters. */
+bool lc_replay_linearise(lc_replay *self, const double *x) {
+  if (!sweep_at(self, x)) return false;
+  if (self->tape->is_on_edge && step_inside(self, x) &&
+      !sweep_at(self, self->inside))
+    return false;
+  self->derivatives++;
+  return true;
+}
+
+void lc_replay_confirm(lc_replay *self, const double *x, bool is_minimum) {
+  if (self->derivatives == 0 || self->is_refused) return;
+  move_to(self, x);
+  if (self->holds && !agrees(self)) {
+    give_up(self, "disagrees");
+    return;
+  }
+  if (!is_minimum) return;
+  if (!self->is_called) call_here(self, true);
+  const double *at_answer = lc_copy_of(self->m, self->y);
+  if (!lc_replay_linearise(self, x)) return;
+  const double rounding =
+      LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(self->tape);
+  bool jumps = false;
+  for (int i = 0; i < self->m; i++) {
+    const double change = fabs(lc_tape_output(self->tape, i) - at_answer[i]);
+    jumps =
+        jumps || change > rounding + LC_HALF_DIGITS * (1 + fabs(at_answer[i]));
+  }
+  if (self->tape->is_on_edge || jumps) give_up(self, "edge");
+}

@@ -1,0 +1,42 @@
+/* One of the user's functions, evaluated from its tape wherever that is sure to
+ * agree with it, and otherwise by calling it. */
+#ifndef LC_REPLAY_H
+#define LC_REPLAY_H
+
+#include "bridge/closures.h"
+#include "tape/slopes.h"
+
+typedef struct {
+  lc_closures *closures;
+  const lc_problem *problem;
+  SEXP recording; /* as from new_recording() in R, which keeps it alive */
+  int m;          /* outputs */
+  /* Calls the function itself. */
+  void (*call)(void *data, int block, const double *x, bool is_attempt,
+               double *y);
+  int block;
+
+  lc_tape *tape;     /* NULL until there is a record */
+  bool is_refused;   /* it has none, and is not to be tried again */
+  bool is_abandoned; /* it had one, and the run must go on without it */
+  bool is_stale;     /* the data have changed since the record was made */
+  bool holds;        /* the tape was last replayed at `x`, within its guards */
+  bool is_called;    /* `y` is from a call at `x` */
+  double *x, *y, *weights, *inside;
+  int recordings, derivatives, calls_seen;
+  lc_slopes slopes;
+} lc_replay;
+
+/* Sets the values y at x. */
+void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,
+                      double *y);
+
+/* Readies the tape for derivatives at x, recording it if need be, and leaves
+ * the adjoints of the sum of the outputs. False if that cannot be done. */
+bool lc_replay_linearise(lc_replay *self, const double *x);
+
+/* Compares the tape with the function at the answer x, and abandons it unless
+ * they agree. If x is said to be a minimum, it must also be smooth there. */
+void lc_replay_confirm(lc_replay *self, const double *x, bool is_minimum);
+
+#endif

@@ -1,0 +1,26 @@
+/* The evaluator that takes its derivatives from tapes, for whichever of the
+ * user's functions bring none and can be recorded. */
+#ifndef LC_TAPED_H
+#define LC_TAPED_H
+
+#include "bridge/pack.h"
+#include "bridge/replay.h"
+
+typedef struct {
+  lc_closures closures; /* first, since the two share the evaluator's data */
+  lc_host plain;        /* which calls the functions themselves */
+  const lc_problem *problem;
+  lc_replay fn, *block;
+  int blocks;
+  const bool *has_jacobian; /* blocks */
+} lc_taped;
+
+/* Puts the tapes ahead of the closures that `host` already calls. `recording`
+ * is that of fn, or NULL. */
+void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
+                     lc_host *host);
+
+/* Compares every tape with its function at the answer. */
+lc_provenance lc_taped_confirm(lc_taped *self, const lc_result *result);
+
+#endif
