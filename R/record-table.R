@@ -101,7 +101,7 @@ moving_functions <- c(
   "is.function", "is.integer", "is.list", "is.logical", "is.matrix", "is.name",
   "is.null", "is.numeric", "is.object", "is.ts", "is.vector", "isFALSE", "isS4", "isTRUE", "length",
   ".isMethodsDispatchOn", "environment", "formals", "formals<-", "match.call",
-  "oldClass", "parent.frame", "as.call",
+  "is.symbol", "oldClass", "parent.frame", "as.call",
   "length<-", "lengths", "levels", "list", "local", "logical", "lower.tri",
   "match.arg", "matrix", "missing", "mode", "modifyList", "names", "names<-",
   "nargs", "ncol", "NCOL", "nlevels", "nrow", "NROW", "numeric", "on.exit",
