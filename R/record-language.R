@@ -21,6 +21,7 @@ language_rules <- list(
   outer = function(X, Y, FUN = "*", ...) {
     outer(X, Y, function_in(FUN, parent.frame()), ...)
   },
+  Vectorize = function(...) stand_in(Vectorize(...)),
   eval = function(expr, envir = parent.frame(), enclos = parent.frame()) {
     evaluate_in(expr, envir, enclos)
   },

@@ -8,9 +8,9 @@ matrix_product <- function(x, y) {
   }
   out <- if (min(dim(x), dim(y)) == 0L) {
     0
-  } else if (isS4(x)) {
+  } else if (is_matrix_object(x)) {
     sparse_product(x, y, FALSE)
-  } else if (isS4(y)) {
+  } else if (is_matrix_object(y)) {
     t(matrix(sparse_product(y, t(x), TRUE), ncol(y)))
   } else {
     dense_step("product", c(dim(x), ncol(y)), x, y)
@@ -35,7 +35,7 @@ product <- function(x, y, turn_x = FALSE, turn_y = FALSE) {
     x <- if (length(dim(x)) < 2L) matrix(x) else x
     if (!turn) x else if (isS4(x)) Matrix::t(x) else t(x)
   }
-  stopifnot(!is.list(x), !is.list(y))
+  stopifnot(!is.data.frame(x), !is.data.frame(y))
   x <- oriented(x, turn_x || (is_vector[1L] && !turn_y))
   y <- oriented(y, turn_y)
   if (ncol(x) != nrow(y) && is_vector[2L] && ncol(x) == ncol(y)) {

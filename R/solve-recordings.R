@@ -58,6 +58,7 @@ give_up <- function(recording, cause) {
   set_reason(recording, is_fatal = cause == "disagrees", switch(cause,
     costly = "it branches differently at almost every point",
     disagrees = "its record did not give the same value",
+    stuck = "the run got stuck with exact ones",
     edge = "it has a kink or a branch at the answer"
   ))
   TRUE

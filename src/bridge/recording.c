@@ -353,7 +353,7 @@ SEXP ffi_tape_derivatives(SEXP handle, SEXP x, SEXP u, SEXP p) {
 
   lc_tape_reverse(tape, REAL(u));
   SET_VECTOR_ELT(out, 3, lc_numeric(n, tape->adjoint));
-  SET_VECTOR_ELT(out, 4, Rf_ScalarLogical(tape->is_on_edge));
+  SET_VECTOR_ELT(out, 4, Rf_ScalarLogical(tape->has_tie || tape->has_pole));
   lc_tape_hessian_times(tape, REAL(p));
   SET_VECTOR_ELT(out, 5, lc_numeric(n, tape->adjoint_tangent));
   UNPROTECT(1);

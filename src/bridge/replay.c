@@ -41,14 +41,14 @@ static void check_data(lc_replay *self) {
 static void move_to(lc_replay *self, const double *x) {
   const int n = self->closures->n;
   if (self->x == NULL) {
-    LC_VECTORS(n, &self->x, &self->inside);
+    LC_VECTORS(n, &self->x, &self->inside, &self->on_bound);
     LC_VECTORS(self->m, &self->y, &self->weights);
     lc_fill(self->m, 1, self->weights);
-    self->x[0] = NAN;
   }
   check_data(self);
-  if (is_at(self, x)) return;
-  lc_copy(n, x, self->x);
+  if (self->is_replayed && is_at(self, x)) return;
+  memmove(self->x, x, n * sizeof(double));
+  self->is_replayed = true;
   self->is_called = false;
   self->holds =
       self->tape != NULL && !self->is_stale && lc_tape_replay(self->tape, x);
@@ -142,27 +142,42 @@ static bool step_inside(lc_replay *self, const double *x) {
   return moves;
 }
 
-/* A tie or a pole on a bound has only one side that matters. */
+static bool is_on_edge(const lc_tape *tape) {
+  return tape->has_tie || tape->has_pole;
+}
+
+/* A tie or a pole on a bound has only one side that matters. The slopes are
+ * their limits from there, or if those are not finite, the ones just inside. */
+static bool sweep_from_inside(lc_replay *self) {
+  const int n = self->closures->n;
+  lc_copy(n, self->x, self->on_bound);
+  if (!sweep_at(self, self->inside)) return false;
+  lc_tape *tape = self->tape;
+  self->is_smooth = !is_on_edge(tape);
+  lc_tape_follow(tape, self->on_bound);
+  lc_tape_reverse(tape, self->weights);
+  if (tape->has_pole || !lc_all_finite(n, tape->adjoint)) {
+    lc_tape_replay(tape, self->inside);
+    lc_tape_reverse(tape, self->weights);
+  }
+  lc_copy(n, self->on_bound, self->x);
+  self->is_replayed = false;
+  return true;
+}
+
 bool lc_replay_linearise(lc_replay *self, const double *x) {
   if (!sweep_at(self, x)) return false;
-  if (self->tape->is_on_edge && step_inside(self, x) &&
-      !sweep_at(self, self->inside))
+  self->is_smooth = !is_on_edge(self->tape);
+  if (!self->is_smooth && step_inside(self, x) && !sweep_from_inside(self))
     return false;
   self->derivatives++;
   return true;
 }
 
-void lc_replay_confirm(lc_replay *self, const double *x, bool is_minimum) {
-  if (self->derivatives == 0 || self->is_refused) return;
-  move_to(self, x);
-  if (self->holds && !agrees(self)) {
-    give_up(self, "disagrees");
-    return;
-  }
-  if (!is_minimum) return;
+static bool is_smooth_at(lc_replay *self, const double *x) {
   if (!self->is_called) call_here(self, true);
   const double *at_answer = lc_copy_of(self->m, self->y);
-  if (!lc_replay_linearise(self, x)) return;
+  if (!lc_replay_linearise(self, x)) return true; /* it is given up already */
   const double rounding =
       LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(self->tape);
   bool jumps = false;
@@ -171,5 +186,27 @@ void lc_replay_confirm(lc_replay *self, const double *x, bool is_minimum) {
     jumps =
         jumps || change > rounding + LC_HALF_DIGITS * (1 + fabs(at_answer[i]));
   }
-  if (self->tape->is_on_edge || jumps) give_up(self, "edge");
+  return self->is_smooth && !jumps;
+}
+
+/* Exact slopes can lead so far into a spike or up to a wall that no step is
+ * left. Differences look further afield, where they can be afforded. */
+static bool is_stuck(const lc_replay *self, const lc_result *result) {
+  return result->status == LC_BAD_GRADIENT ||
+         ((result->status == LC_STALLED ||
+           result->status == LC_LOST_IN_ROUNDING) &&
+          result->is_runaway == NULL && self->closures->n <= LC_SMALL_PROBLEM);
+}
+
+void lc_replay_confirm(lc_replay *self, const lc_result *result) {
+  if (self->derivatives == 0 || self->is_refused || isnan(result->value))
+    return;
+  move_to(self, result->x);
+  if (self->holds && !agrees(self)) {
+    give_up(self, "disagrees");
+  } else if (is_stuck(self, result)) {
+    give_up(self, "stuck");
+  } else if (result->status == LC_OPTIMAL && !is_smooth_at(self, result->x)) {
+    give_up(self, "edge");
+  }
 }

@@ -20,9 +20,11 @@ typedef struct {
   bool is_refused;   /* it has none, and is not to be tried again */
   bool is_abandoned; /* it had one, and the run must go on without it */
   bool is_stale;     /* the data have changed since the record was made */
-  bool holds;        /* the tape was last replayed at `x`, within its guards */
-  bool is_called;    /* `y` is from a call at `x` */
-  double *x, *y, *weights, *inside;
+  bool is_replayed;  /* the next two describe `x` */
+  bool holds;        /* the tape has the values there, within its guards */
+  bool is_called;    /* `y` is from a call there */
+  bool is_smooth; /* where the slopes were last taken, seen from the region */
+  double *x, *y, *weights, *inside, *on_bound;
   int recordings, derivatives, calls_seen;
   lc_slopes slopes;
 } lc_replay;
@@ -35,8 +37,8 @@ void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,
  * the adjoints of the sum of the outputs. False if that cannot be done. */
 bool lc_replay_linearise(lc_replay *self, const double *x);
 
-/* Compares the tape with the function at the answer x, and abandons it unless
- * they agree. If x is said to be a minimum, it must also be smooth there. */
-void lc_replay_confirm(lc_replay *self, const double *x, bool is_minimum);
+/* Abandons the tape unless it agrees with the function at the answer, and the
+ * verdict can rest on its slopes there. */
+void lc_replay_confirm(lc_replay *self, const lc_result *result);
 
 #endif

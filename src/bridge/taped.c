@@ -123,8 +123,7 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
 
 static void confirm(lc_replay *replay, const lc_result *result,
                     lc_provenance *found) {
-  if (!isnan(result->value))
-    lc_replay_confirm(replay, result->x, result->status == LC_OPTIMAL);
+  lc_replay_confirm(replay, result);
   found->is_abandoned |= replay->is_abandoned;
   found->is_recorded |= replay->derivatives > 0;
 }

@@ -67,15 +67,15 @@ static double origin(const lc_region *region, int j) {
   return lc_clamp(0, region->lower[j], region->upper[j]);
 }
 
-static void vary_singly(grid *self, int j) {
+static void vary_singly(grid *self, int j, double first_size) {
   const lc_region *region = self->model->region;
   const double extent = self->at->extent[j];
   const double width = region->upper[j] - region->lower[j];
   for (int k = 0; k < RUNGS && isfinite(width); k++) {
     try_value(self, j, region->lower[j] + (k + 0.5) * width / RUNGS);
   }
-  /* A flat variable may have drifted far above its scale. */
-  const int drift = (int)(2 * log10(lc_max(extent / region->scale[j], 1)));
+  /* A flat variable may have drifted far above its first size. */
+  const int drift = (int)(2 * log10(lc_max(extent / first_size, 1)));
   for (int k = -RUNGS - drift; k <= RUNGS; k++) {
     for (int sign = -1; sign <= 1; sign += 2) {
       const double size = sign * extent * pow(10, k / 2.0);
@@ -101,8 +101,8 @@ static double draw(grid *self, int j, double decades) {
   return up ? from + size : from - size;
 }
 
-void lc_search_grid(lc_model *model, const lc_iterate *at,
-                    const bool *is_flat) {
+void lc_search_grid(lc_model *model, const lc_iterate *at, const bool *is_flat,
+                    const double *first_size) {
   const lc_region *region = model->region;
   const int n = model->n;
   const double trials =
@@ -122,7 +122,7 @@ void lc_search_grid(lc_model *model, const lc_iterate *at,
   }
   for (int j = 0; j < n; j++) {
     if (is_flat[j] && count++ < LC_FEW_VARIABLES && self.trials > 0)
-      vary_singly(&self, j);
+      vary_singly(&self, j, first_size[j]);
   }
   self.trials =
       lc_max(trials / DRAWS, LC_FEW_TRIES) * (trials > DRAWS ? DRAWS : 1);

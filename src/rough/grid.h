@@ -4,8 +4,10 @@
 
 #include "model/model.h"
 
-/* Varies the flat variables, singly and then together. What it finds is left as
- * the objective's best point. */
-void lc_search_grid(lc_model *model, const lc_iterate *at, const bool *is_flat);
+/* Varies the flat variables, singly and then together, over sizes around both
+ * their present and their first ones. What it finds is left as the objective's
+ * best point. */
+void lc_search_grid(lc_model *model, const lc_iterate *at, const bool *is_flat,
+                    const double *first_size);
 
 #endif

@@ -75,7 +75,7 @@ static lc_status review_flat(lc_run *run, lc_flat flat, lc_status verdict,
   const lc_iterate *at = &run->walk.at;
   const double before = lc_min(at->f, lc_objective_least(&run->objective));
   run->objective.exploring++;
-  lc_search_grid(model, at, flat.is_flat);
+  lc_search_grid(model, at, flat.is_flat, run->trail.unit);
   if (flat.has_jumps) {
     const lc_region part = lc_flat_region(model->region, flat.is_flat, at->x);
     lc_cross_entropy(model, &part, at, 0, lc_doubles(model->n));

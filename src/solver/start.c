@@ -60,7 +60,7 @@ static bool leaves_penalty(lc_run *run) {
   if (!(change > 0 && change < LC_SLIGHT_GAIN * fabs(at->f))) {
     bool *all = lc_flags(model->n);
     memset(all, true, model->n);
-    lc_search_grid(model, at, all);
+    lc_search_grid(model, at, all, at->extent);
   }
   objective->exploring--;
   return lc_objective_least(objective) < at->f - LC_SLIGHT_GAIN * fabs(at->f);

@@ -40,6 +40,10 @@ static const double *find_way(lc_run *run, bool is_verified) {
   const lc_iterate *at = &run->walk.at;
   const double size = fabs(at->f), fall = trail->first.f - at->f;
   if (lc_leading_variable(trail, at->x, at->x) < 0) return NULL;
+  double *chord = lc_doubles(trail->n);
+  lc_subtract(trail->n, at->x, trail->earlier.x, chord);
+  /* In a tail that tends to zero, every direction is flat. */
+  if (fabs(trail->earlier.f) < DBL_EPSILON * fall) return chord;
   const double *flattest = lc_judge_flattest(
       run->judge,
       LC_FINE_CHANGE * lc_max(size, LC_NEAR_MINIMUM * fall) +
@@ -50,8 +54,6 @@ static const double *find_way(lc_run *run, bool is_verified) {
   if (is_verified &&
       trail->earlier.f - at->f > LC_SLIGHT_GAIN * lc_min(size, fall))
     return NULL;
-  double *chord = lc_doubles(trail->n);
-  lc_subtract(trail->n, at->x, trail->earlier.x, chord);
   return chord;
 }
 

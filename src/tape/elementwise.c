@@ -74,7 +74,7 @@ static void pull_strip(lc_tape *tape, const lc_instruction *step, int from,
     step->operation->apply(strip, lc_first_in(i), slope);
     for (int k = 0; k < strip->count; k++) {
       if (isinf(slope[k]) && lc_place(tape, step->operand[i], from + k) >= 0)
-        tape->is_on_edge = true;
+        tape->has_pole = true;
       slope[k] = lc_chain(weight[k], slope[k]);
     }
     lc_operand_add(tape, step->operand[i], from, strip->count, 1, slope, bar);
@@ -139,12 +139,22 @@ static void find_ties(lc_tape *tape, const lc_instruction *step, double *bar) {
     const int a = lc_place(tape, step->operand[0], k);
     const int b = lc_place(tape, step->operand[1], k);
     if (a != b && tape->value[a] == tape->value[b] && isfinite(tape->value[a]))
-      tape->is_on_edge = true;
+      tape->has_tie = true;
   }
 }
 
-static const lc_kind smooth = {evaluate, push, pull, bend, spread, is_affine};
-static const lc_kind comparison = {.evaluate = evaluate, .pull = find_ties};
+static void keep(lc_tape *tape, const lc_instruction *step) {
+  (void)tape, (void)step;
+}
+
+static const lc_kind smooth = {.evaluate = evaluate,
+                               .push = push,
+                               .pull = pull,
+                               .bend = bend,
+                               .spread = spread,
+                               .is_affine = is_affine};
+static const lc_kind comparison = {
+    .evaluate = evaluate, .pull = find_ties, .follow = keep};
 static const lc_kind inert = {.evaluate = evaluate_quietly};
 
 static int record(lc_tape *tape, const lc_kind *kind, const lc_operation *f,

@@ -168,8 +168,10 @@ static void bend_solve(lc_tape *tape, const lc_instruction *step) {
 
 int lc_record_solve(lc_tape *tape, int n, int columns, lc_triangle triangle,
                     lc_operand A, lc_operand B) {
-  static const lc_kind kind = {evaluate_solve, push_solve, pull_solve,
-                               bend_solve,     NULL,       NULL};
+  static const lc_kind kind = {.evaluate = evaluate_solve,
+                               .push = push_solve,
+                               .pull = pull_solve,
+                               .bend = bend_solve};
   const lc_instruction step = {.kind = &kind,
                                .count = n * columns,
                                .operand = {A, B},
@@ -232,12 +234,10 @@ static void bend_determinant(lc_tape *tape, const lc_instruction *step) {
 }
 
 int lc_record_determinant(lc_tape *tape, int n, lc_operand A) {
-  static const lc_kind kind = {evaluate_determinant,
-                               push_determinant,
-                               pull_determinant,
-                               bend_determinant,
-                               NULL,
-                               NULL};
+  static const lc_kind kind = {.evaluate = evaluate_determinant,
+                               .push = push_determinant,
+                               .pull = pull_determinant,
+                               .bend = bend_determinant};
   const lc_instruction step = {
       .kind = &kind, .count = 2, .operand = {A}, .rows = n, .inner = LC_FULL};
   return record(tape, with_factors(tape, step), 0);
@@ -307,8 +307,10 @@ static void bend_cholesky(lc_tape *tape, const lc_instruction *step) {
 }
 
 int lc_record_cholesky(lc_tape *tape, int n, lc_operand A) {
-  static const lc_kind kind = {evaluate_cholesky, push_cholesky, pull_cholesky,
-                               bend_cholesky,     NULL,          NULL};
+  static const lc_kind kind = {.evaluate = evaluate_cholesky,
+                               .push = push_cholesky,
+                               .pull = pull_cholesky,
+                               .bend = bend_cholesky};
   const lc_instruction step = {
       .kind = &kind, .count = n * n, .operand = {A}, .rows = n};
   return record(tape, step, 0);
@@ -384,7 +386,7 @@ static void pull_eigen(lc_tape *tape, const lc_instruction *step, double *bar) {
   const int n = step->rows;
   const double *w = tape->value + step->first, *u = bar + step->first;
   for (int j = 1; j < n; j++)
-    tape->is_on_edge |= w[j] == w[j - 1] && u[j] != u[j - 1];
+    tape->has_tie |= w[j] == w[j - 1] && u[j] != u[j - 1];
   add_sandwich(tape, step, w + n, pulled_spectrum(tape, step, bar), w + n, bar);
 }
 
@@ -407,8 +409,10 @@ static void bend_eigen(lc_tape *tape, const lc_instruction *step) {
 }
 
 int lc_record_eigen(lc_tape *tape, int n, lc_operand A) {
-  static const lc_kind kind = {evaluate_eigen, push_eigen, pull_eigen,
-                               bend_eigen,     NULL,       NULL};
+  static const lc_kind kind = {.evaluate = evaluate_eigen,
+                               .push = push_eigen,
+                               .pull = pull_eigen,
+                               .bend = bend_eigen};
   const lc_instruction step = {
       .kind = &kind,
       .count = n + n * n,

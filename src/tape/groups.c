@@ -69,8 +69,11 @@ static bool always(const lc_tape *tape, const lc_instruction *step, int k) {
 
 int lc_record_sums(lc_tape *tape, int count, int offsets, lc_operand terms,
                    lc_operand weights) {
-  static const lc_kind sums = {evaluate_sums, push_sums,  pull_sums,
-                               NULL,          spread_sum, always};
+  static const lc_kind sums = {.evaluate = evaluate_sums,
+                               .push = push_sums,
+                               .pull = pull_sums,
+                               .spread = spread_sum,
+                               .is_affine = always};
   const lc_instruction step = {.kind = &sums,
                                .count = count,
                                .operand = {terms, weights},
@@ -90,14 +93,35 @@ static int greatest(const lc_tape *tape, const lc_instruction *step, int k) {
   return best;
 }
 
-static void evaluate_maxima(lc_tape *tape, const lc_instruction *step) {
-  for (int k = 0; k < step->count; k++)
-    tape->value[step->first + k] = tape->value[greatest(tape, step, k)];
+/* A maximum and a sort keep the place from which each result came. */
+static int *sources_of(const lc_tape *tape, const lc_instruction *step) {
+  return lc_tape_index(tape, step->sources);
 }
 
-static void push_maxima(lc_tape *tape, const lc_instruction *step) {
+static void copy_sources(lc_tape *tape, const lc_instruction *step) {
+  const int *source = sources_of(tape, step);
   for (int k = 0; k < step->count; k++)
-    tape->tangent[step->first + k] = tangent_at(tape, greatest(tape, step, k));
+    tape->value[step->first + k] = tape->value[source[k]];
+}
+
+static void push_sources(lc_tape *tape, const lc_instruction *step) {
+  const int *source = sources_of(tape, step);
+  for (int k = 0; k < step->count; k++)
+    tape->tangent[step->first + k] = tangent_at(tape, source[k]);
+}
+
+static void spread_source(lc_tape *tape, const lc_instruction *step, int k,
+                          lc_visitor visitor) {
+  const int source = sources_of(tape, step)[k];
+  if (source >= 0) visitor.visit(visitor.data, source, 1);
+}
+
+static void evaluate_maxima(lc_tape *tape, const lc_instruction *step) {
+  int *source = sources_of(tape, step);
+  for (int k = 0; k < step->count; k++) {
+    source[k] = greatest(tape, step, k);
+    tape->value[step->first + k] = tape->value[source[k]];
+  }
 }
 
 static void pull_maxima(lc_tape *tape, const lc_instruction *step,
@@ -105,30 +129,28 @@ static void pull_maxima(lc_tape *tape, const lc_instruction *step,
   const int *offset = offsets_of(tape, step);
   for (int k = step->count - 1; k >= 0; k--) {
     if (bar[step->first + k] == 0) continue;
-    const int best = greatest(tape, step, k);
+    const int best = sources_of(tape, step)[k];
     if (best >= 0) bar[best] += bar[step->first + k];
     for (int t = offset[k]; t < offset[k + 1]; t++) {
       const int place = term(tape, step, t);
-      tape->is_on_edge |= place != best && (place >= 0 || best >= 0) &&
-                          tape->value[place] == tape->value[best];
+      tape->has_tie |= place != best && (place >= 0 || best >= 0) &&
+                       tape->value[place] == tape->value[best];
     }
   }
 }
 
-static void spread_maximum(lc_tape *tape, const lc_instruction *step, int k,
-                           lc_visitor visitor) {
-  const int best = greatest(tape, step, k);
-  if (best >= 0) visitor.visit(visitor.data, best, 1);
-}
-
 static const lc_kind maxima = {.evaluate = evaluate_maxima,
-                               .push = push_maxima,
+                               .follow = copy_sources,
+                               .push = push_sources,
                                .pull = pull_maxima,
-                               .spread = spread_maximum};
+                               .spread = spread_source};
 
 int lc_record_maxima(lc_tape *tape, int count, int offsets, lc_operand terms) {
-  const lc_instruction step = {
-      .kind = &maxima, .count = count, .operand = {terms}, .integers = offsets};
+  const lc_instruction step = {.kind = &maxima,
+                               .count = count,
+                               .operand = {terms},
+                               .integers = offsets,
+                               .sources = lc_tape_add_integers(tape, count)};
   return lc_tape_add(tape, step, 0);
 }
 
@@ -136,10 +158,9 @@ bool lc_is_maximum(const lc_instruction *step) {
   return step->kind == &maxima;
 }
 
-/* A sort keeps the place from which each result came. R's sort() would drop a
- * NaN, so one makes the whole result NaN. */
+/* R's sort() would drop a NaN, so one makes the whole result NaN. */
 static void evaluate_sorted(lc_tape *tape, const lc_instruction *step) {
-  int *source = lc_tape_index(tape, step->integers);
+  int *source = sources_of(tape, step);
   double *y = tape->value + step->first;
   bool has_nan = false;
   for (int k = 0; k < step->count; k++) {
@@ -154,36 +175,25 @@ static void evaluate_sorted(lc_tape *tape, const lc_instruction *step) {
   }
 }
 
-static void push_sorted(lc_tape *tape, const lc_instruction *step) {
-  const int *source = lc_tape_index(tape, step->integers);
-  for (int k = 0; k < step->count; k++)
-    tape->tangent[step->first + k] = tangent_at(tape, source[k]);
-}
-
 static void pull_sorted(lc_tape *tape, const lc_instruction *step,
                         double *bar) {
-  const int *source = lc_tape_index(tape, step->integers);
+  const int *source = sources_of(tape, step);
   const double *y = tape->value + step->first, *u = bar + step->first;
   for (int k = 0; k < step->count; k++) {
     if (source[k] >= 0) bar[source[k]] += u[k];
-    tape->is_on_edge |= k > 0 && y[k] == y[k - 1] && u[k] != u[k - 1];
+    tape->has_tie |= k > 0 && y[k] == y[k - 1] && u[k] != u[k - 1];
   }
-}
-
-static void spread_sorted(lc_tape *tape, const lc_instruction *step, int k,
-                          lc_visitor visitor) {
-  const int source = lc_tape_index(tape, step->integers)[k];
-  if (source >= 0) visitor.visit(visitor.data, source, 1);
 }
 
 int lc_record_sorted(lc_tape *tape, int count, lc_operand x) {
   static const lc_kind sorted = {.evaluate = evaluate_sorted,
-                                 .push = push_sorted,
+                                 .follow = copy_sources,
+                                 .push = push_sources,
                                  .pull = pull_sorted,
-                                 .spread = spread_sorted};
+                                 .spread = spread_source};
   const lc_instruction step = {.kind = &sorted,
                                .count = count,
                                .operand = {x},
-                               .integers = lc_tape_add_integers(tape, count)};
+                               .sources = lc_tape_add_integers(tape, count)};
   return lc_tape_add(tape, step, 0);
 }

@@ -96,8 +96,12 @@ static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
 
 int lc_record_product(lc_tape *tape, int rows, int inner, int columns,
                       lc_operand A, lc_operand B) {
-  static const lc_kind product = {evaluate, push,   pull,
-                                  bend,     spread, is_affine};
+  static const lc_kind product = {.evaluate = evaluate,
+                                  .push = push,
+                                  .pull = pull,
+                                  .bend = bend,
+                                  .spread = spread,
+                                  .is_affine = is_affine};
   const lc_instruction step = {.kind = &product,
                                .count = rows * columns,
                                .operand = {A, B},

@@ -22,6 +22,16 @@ bool lc_tape_replay(lc_tape *tape, const double *x) {
   return true;
 }
 
+void lc_tape_follow(lc_tape *tape, const double *x) {
+  const lc_instruction *step = lc_tape_steps(tape);
+  lc_copy(tape->n, x, tape->value);
+  tape->has_nan = false;
+  for (int s = 0; s < steps_in(tape); s++) {
+    const lc_kind *kind = step[s].kind;
+    (kind->follow != NULL ? kind->follow : kind->evaluate)(tape, step + s);
+  }
+}
+
 void lc_tape_forward(lc_tape *tape, const double *p) {
   const lc_instruction *step = lc_tape_steps(tape);
   lc_copy(tape->n, p, tape->tangent);
@@ -41,7 +51,7 @@ void lc_tape_reverse(lc_tape *tape, const double *u) {
   for (size_t i = 0; i < tape->outputs.count; i++) {
     if (output[i] >= 0) tape->adjoint[output[i]] += u[i];
   }
-  tape->is_on_edge = false;
+  tape->has_tie = tape->has_pole = false;
   for (int s = steps_in(tape) - 1; s >= 0; s--) {
     if (step[s].kind->pull != NULL)
       step[s].kind->pull(tape, step + s, tape->adjoint);
@@ -59,7 +69,6 @@ double lc_tape_terms(const lc_tape *tape) {
 
 void lc_tape_hessian_times(lc_tape *tape, const double *p) {
   const lc_instruction *step = lc_tape_steps(tape);
-  const bool was_on_edge = tape->is_on_edge;
   lc_tape_forward(tape, p);
   memset(tape->adjoint_tangent, 0, tape->places * sizeof(double));
   for (int s = steps_in(tape) - 1; s >= 0; s--) {
@@ -67,5 +76,4 @@ void lc_tape_hessian_times(lc_tape *tape, const double *p) {
     if (kind->bend != NULL) kind->bend(tape, step + s);
     if (kind->pull != NULL) kind->pull(tape, step + s, tape->adjoint_tangent);
   }
-  tape->is_on_edge = was_on_edge;
 }

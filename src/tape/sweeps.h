@@ -8,6 +8,10 @@
 /* Computes every place from the parameters x. False if a guard is broken. */
 bool lc_tape_replay(lc_tape *tape, const double *x);
 
+/* The same, with the choices of the last replay. At a tie that gives the limit
+ * from its side. */
+void lc_tape_follow(lc_tape *tape, const double *x);
+
 static inline double lc_tape_output(const lc_tape *tape, int i) {
   return tape->value[lc_tape_outputs(tape)[i]];
 }

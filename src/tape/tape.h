@@ -26,7 +26,8 @@ typedef struct {
   lc_operand operand[LC_MOST_OPERANDS];
   int rows, inner, columns; /* of matrices */
   int integers;             /* where its own start in the index */
-  int scratch;              /* the place of numbers that it keeps */
+  int sources; /* and the places of the operands that it has chosen */
+  int scratch; /* the place of numbers that it keeps */
 } lc_instruction;
 
 /* The tape describes the function only while this place has this value. */
@@ -55,9 +56,9 @@ typedef struct {
   lc_store sweep_space;
 
   bool has_nan; /* in the last replay */
-  /* The last reverse sweep met a tie or a pole, so its slopes may hold on one
-   * side only. */
-  bool is_on_edge;
+  /* What the last reverse sweep met. At a tie its slopes hold on one side only.
+   */
+  bool has_tie, has_pole;
 } lc_tape;
 
 /* Receives the derivative of one result with respect to one operand. */
@@ -82,6 +83,8 @@ typedef struct lc_kind {
                  lc_visitor visitor);
   /* Optional: whether result k is affine in its operands. */
   bool (*is_affine)(const lc_tape *tape, const lc_instruction *step, int k);
+  /* If it makes choices: evaluates it with the ones that it last made. */
+  void (*follow)(lc_tape *tape, const lc_instruction *step);
 } lc_kind;
 
 /* Empties the tape, and gives it the n parameters x. */

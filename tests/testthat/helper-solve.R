@@ -50,6 +50,8 @@ paths <- list(
   large = list(projection = "dual_newton")
 )
 
+differenced <- list(derivatives = "differences")
+
 # t(A) u$A + t(Aeq) u$Aeq - u$lower + u$upper
 combine_normals <- function(p, u) {
   part <- function(rows, u) if (length(u) > 0) as.vector(u %*% rows) else 0

@@ -29,7 +29,8 @@ test_both_paths("only the multipliers that cannot be seen are NA", {
     A = rbind(c(1, -1, 0, 0), c(0, 0, 1, 1), -c(0, 0, 1, 1)), b = c(-3, 1, -1),
     Aeq = rbind(c(1, 1, 0, 0)), beq = 0
   )
-  u <- solve_guarded(p, gr = NULL, control = control)$multipliers
+  fit <- solve_guarded(p, gr = NULL, control = c(control, differenced))
+  u <- fit$multipliers
   expect_equal(u$A, c(2, NA, NA), tolerance = 1e-6)
   expect_identical(u$Aeq, NA_real_)
 })

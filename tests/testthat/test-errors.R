@@ -35,7 +35,7 @@ test_that("errors in gr and on a cluster are stepped back from too", {
   on.exit(parallel::stopCluster(cl))
   fit <- lcoptim(c(1, 2), function(x) {
     if (x[1] < 1) stop("too low") else sum((x - 3)^2)
-  }, control = c(step_back, cl = list(cl)))
+  }, control = c(step_back, differenced, cl = list(cl)))
   expect_equal(fit$par, c(3, 3))
   expect_gt(fit$errors$count, 0L)
 })

@@ -107,5 +107,6 @@ test_that("fn may keep its argument, and the random seed is left alone", {
   })
   expect_identical(kept[[1]], rosenbrock$par)
   expect_identical(.Random.seed, seed)
-  expect_identical(fit$history, solve_list(rosenbrock, gr = NULL)$history)
+  plain <- solve_list(rosenbrock, gr = NULL, control = differenced)
+  expect_identical(fit$history, plain$history)
 })

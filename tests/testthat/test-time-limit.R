@@ -30,7 +30,7 @@ test_that("the limit holds within the first projection, for every solver", {
 
 test_that("the limit holds within a differenced Hessian", {
   p <- distance_to(sin(1:5))
-  calls <- solve_list(p, gr = NULL)$counts[["function"]]
+  calls <- solve_list(p, gr = NULL, control = differenced)$counts[[1]]
   # On a busy machine the limit may end the run itself, and is then raised.
   for (seconds in 0.1 * 4^(0:5)) {
     warned <- capture_warnings(fit <- solve_list(p,

@@ -48,15 +48,16 @@ test_that("a good start is no dearer than zeros, and a result is cheaper", {
   }
 })
 
-test_that("the same holds without gr", {
+test_that("the same holds with differences", {
+  solve <- function(p) solve_guarded(p, gr = NULL, control = differenced)
   for (changed in changing_problems(20)) {
-    earlier <- solve_list(changed(0), gr = NULL)
+    earlier <- solve(changed(0))
     p <- changed(1e-3)
-    cold <- solve_guarded(p, gr = NULL)
-    hinted <- solve_guarded(from(earlier, p), gr = NULL)
+    cold <- solve(p)
+    hinted <- solve(from(earlier, p))
     expect_solves(hinted, cold$value, 1e-10)
     expect_lte(hinted$counts[[1]], 0.6 * cold$counts[[1]])
-    plain <- solve_guarded(from(earlier$par, p), gr = NULL)
+    plain <- solve(from(earlier$par, p))
     expect_lte(plain$counts[[1]], cold$counts[[1]])
   }
 })
