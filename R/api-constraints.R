@@ -92,6 +92,7 @@
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))
+  given[vapply(given, is_empty, NA)] <- list(NULL)
   labels <- names_of_dots(...)
   callers <- argument_callers(sys.nframe())
   sets <- list()

@@ -17,8 +17,8 @@
 #'   Institute of Technology.
 #' @examples
 #' lcoptim(c(0, 0), function(x) sum((x - 1:2)^2), A = c(1, 1), b = 1)
-#' @importFrom stats as.ts cov dgamma dnorm plogis pnorm qbeta qexp qgamma qnorm
-#' @importFrom stats quantile sd var
+#' @importFrom stats approx as.ts cov dgamma dist dlogis dnorm model.frame plogis
+#' @importFrom stats pnorm qbeta qexp qgamma qnorm quantile sd spline var
 #' @useDynLib lcoptim, .registration = TRUE
 #' @aliases lcoptim-package NULL
 #' @keywords internal

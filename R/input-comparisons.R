@@ -97,7 +97,7 @@ senses <- c("<=" = 1L, "<" = 1L, ">=" = -1L, ">" = -1L, "==" = 0L)
 # two `limits` with their `senses`.
 as_comparisons <- function(expr, label, caller) {
   expr <- without_brackets(expr)
-  if (is_empty(expr) || is.null(expr)) {
+  if (is.null(expr)) {
     return(list())
   }
   name <- operator(expr)

@@ -116,7 +116,7 @@ with_short_sums <- function(expr) {
     call("<-", quote(.sum), as.call(more))
   })
   first <- call("<-", quote(.sum), with_short_sums(chain[[1L]][[2L]]))
-  as.call(list(call("function", NULL, as.call(c(quote(`{`), first, steps)))))
+  call("local", as.call(c(quote(`{`), first, steps)))
 }
 
 # The places of the parameters that a name stands for, in their shape.

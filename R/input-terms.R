@@ -16,25 +16,43 @@ read_term <- function(expr, scope, hidden = NULL) {
   tape <- .Call(ffi_new_tape)
   on.exit(.Call(ffi_free_tape, tape))
   complaints <- new.env(parent = emptyenv())
-  scope$data <- with_checked_operators(scope$data, all.names(expr), complaints)
-  f <- as_function(expr, scope)
-  run <- function(x) as_side(stand_in(f)(x))
+  f <- checked <- as_function(expr, scope)
+  environment(checked) <-
+    with_checked_operators(scope$data, all.names(expr), complaints)
+  run <- function(x) as_side(stand_in(checked)(x))
   # Nothing linear depends on the point, and nothing that branches is linear.
   zero <- c(filled(scope$par, 0), numeric(sum(lengths(scope$results))))
+  patternless <- zero + sin(seq_along(zero))
   made <- record(tape, run, zero, may_branch = FALSE)
-  if (!is.null(made$error) && is_mistake(made)) {
-    stop(c(complaints$first, conditionMessage(made$error))[1L], call. = FALSE)
+  if (!is.null(made$error) && uses_only_r(made)) {
+    error <- suppressWarnings(value_or_error(f(patternless)))
+    if (inherits(error, "error")) {
+      stop(c(complaints$first, conditionMessage(error))[1L], call. = FALSE)
+    }
   }
   form <- if (identical(made$branches, 0L)) .Call(ffi_affine_form, tape)
   x <- if (!is.null(form)) from_form(form, made$value, length(zero), hidden)
   if (!is.null(x) && !is.null(complaints$first)) {
     stop(complaints$first, call. = FALSE)
   }
-  if (is.null(x)) curved else x
+  if (is.null(x) || contradicts(f, x, patternless, hidden)) curved else x
+}
+
+# Whether the function itself differs from the affine array x. Products
+# with slam's matrices exist only here.
+contradicts <- function(f, x, at, hidden) {
+  value <- attempt(as_side(f(at)))
+  at <- with_least_hidden(unname(at), hidden$batches)
+  if (length(value) != length(x$constant)) {
+    return(!identical(value, NaN))
+  }
+  sizes <- affine_value(affine(abs(x$constant), x$i, x$j, abs(x$v)), abs(at))
+  miss <- abs(as.vector(value) - affine_value(x, at))
+  any(miss > sqrt(.Machine$double.eps) * sizes, na.rm = TRUE)
 }
 
 # An error in the user's own function may only mean that the point was a bad one.
-is_mistake <- function(made) {
+uses_only_r <- function(made) {
   is_own <- vapply(made$read, function(item) {
     !.Call(ffi_holds_code, item$value) || is_matrix_object(item$value) ||
       (is.function(item$value) && !is.null(own_name(item$value, item$name)))
@@ -68,7 +86,7 @@ with_checked_operators <- function(data, used, complaints) {
 
 checked_operator <- function(f, name, complaints) {
   rule <- stand_in(f, name)
-  `attr<-`(which = "stands_in", value = TRUE, x = function(e1, e2) {
+  structure(stands_in = TRUE, function(e1, e2) {
     if (missing(e2)) {
       return(rule(e1))
     }

@@ -21,9 +21,17 @@ to_log_above <- function(p, lower.tail, log.p) {
   if (log.p) log(-expm1(p)) else log1p(-p)
 }
 
-# NaN where x is negative, and else x.
-positive <- function(x) {
+# Each is x, or NaN outside its range. The function itself is then called.
+not_negative <- function(x) {
   if (is_recorded(x)) operate("select", operate("less", x, 0), NaN, x) else x
+}
+
+positive <- function(x) {
+  if (is_recorded(x)) operate("positive", x) else x
+}
+
+provided <- function(is_positive, x) {
+  operate("select", positive(is_positive), x, NaN)
 }
 
 # `value` where the test holds, and else -Inf.
@@ -68,7 +76,7 @@ beta_tail <- function(x, a, b, is_below, log.p) {
 
 # The chance of success, and the mean of a negative binomial.
 nbinom_chance <- function(size, prob, mu) {
-  if (missing(mu)) prob else size / (size + positive(mu))
+  if (missing(mu)) 1 - not_negative(1 - positive(prob)) else size / (size + not_negative(mu))
 }
 
 density_rules <- list(
@@ -96,9 +104,10 @@ density_rules <- list(
   },
   dweibull = function(x, shape, scale = 1, log = FALSE) {
     y <- x / scale
+    z <- y^shape
     from_log(where(
       at_least(x, 0),
-      times_log(shape - 1, y) - y^shape + (log(shape) - log(scale))
+      times_log(shape - 1, y) - provided(1 + z, z) + log(positive(shape) / positive(scale))
     ), log)
   },
   dbeta = function(x, shape1, shape2, ncp = 0, log = FALSE) {
@@ -132,7 +141,7 @@ density_rules <- list(
     from_log(-log1p(((x - location) / scale)^2) - log(pi * scale), log)
   },
   dunif = function(x, min = 0, max = 1, log = FALSE) {
-    from_log(where(at_least(x, min) * at_least(max, x), -log(max - min)), log)
+    from_log(where(at_least(x, min) * at_least(max, x), -log(positive(max - min))), log)
   },
   dpois = function(x, lambda, log = FALSE) {
     from_log(
@@ -146,11 +155,11 @@ density_rules <- list(
     ), log)
   },
   dgeom = function(x, prob, log = FALSE) {
-    from_log(where(is_count(x), log(prob) + times_log1p(x, -prob)), log)
+    from_log(where(is_count(x), log(positive(prob)) + times_log1p(x, -prob)), log)
   },
   dnbinom = function(x, size, prob, mu, log = FALSE) {
     kernel <- if (missing(mu)) {
-      size * log(prob) + times_log1p(x, -prob)
+      size * log(positive(prob)) + times_log1p(x, -prob)
     } else {
       times_log(x, mu / (size + mu)) - size * log1p(mu / size)
     }
@@ -159,7 +168,7 @@ density_rules <- list(
     )
   },
   dmultinom = function(x, size = NULL, prob, log = FALSE) {
-    kernel <- times_log(whole(x), prob / sum(prob)) - lgamma(x + 1)
+    kernel <- times_log(whole(x), not_negative(prob) / sum(prob)) - lgamma(x + 1)
     from_log(lgamma(sum(x) + 1) + sum(kernel), log)
   }
 )
@@ -214,19 +223,20 @@ probability_rules <- list(
   # (1 + t / sqrt(df + t^2)) / 2 is a symmetric beta variable.
   pt = function(q, df, ncp, lower.tail = TRUE, log.p = FALSE) {
     central(missing(ncp))
-    y <- plogis(2 * asinh((if (lower.tail) q else -q) / sqrt(df)))
+    y <- plogis(2 * asinh((if (lower.tail) q else -q) / sqrt(positive(df))))
     beta_tail(y, df / 2, df / 2, TRUE, log.p)
   },
   pf = function(q, df1, df2, ncp, lower.tail = TRUE, log.p = FALSE) {
     central(missing(ncp))
-    beta_tail(df1 * q / (df1 * q + df2), df1 / 2, df2 / 2, lower.tail, log.p)
+    y <- positive(df1) * q
+    beta_tail(y / (y + positive(df2)), df1 / 2, df2 / 2, lower.tail, log.p)
   },
   ppois = function(q, lambda, lower.tail = TRUE, log.p = FALSE) {
-    gamma_tail(positive(lambda), pmax(floor(q + 1e-7) + 1, 0), !lower.tail, log.p)
+    gamma_tail(not_negative(lambda), pmax(floor(q + 1e-7) + 1, 0), !lower.tail, log.p)
   },
   pbinom = function(q, size, prob, lower.tail = TRUE, log.p = FALSE) {
     k <- pmin(pmax(floor(q + 1e-7), -1), whole(size))
-    beta_tail(1 - positive(1 - positive(prob)), k + 1, size - k, !lower.tail, log.p)
+    beta_tail(1 - not_negative(1 - not_negative(prob)), k + 1, size - k, !lower.tail, log.p)
   },
   pgeom = function(q, prob, lower.tail = TRUE, log.p = FALSE) {
     above <- times_log1p(pmax(floor(q + 1e-7) + 1, 0), -positive(prob))
@@ -234,7 +244,7 @@ probability_rules <- list(
   },
   pnbinom = function(q, size, prob, mu, lower.tail = TRUE, log.p = FALSE) {
     k <- pmax(floor(q + 1e-7) + 1, 0)
-    beta_tail(nbinom_chance(size, prob, mu), size, k, lower.tail, log.p)
+    beta_tail(nbinom_chance(size, prob, mu), positive(size), k, lower.tail, log.p)
   }
 )
 
@@ -254,15 +264,16 @@ quantile_rules <- list(
   },
   qcauchy = function(p, location = 0, scale = 1, lower.tail = TRUE,
                      log.p = FALSE) {
-    above <- exp(to_log_above(p, lower.tail, log.p))
-    location + positive(scale) / tan(pi * (1 - positive(1 - above)))
+    p <- if (log.p) exp(p) else p
+    z <- 1 / tan(pi * provided(1 - p, positive(p)))
+    location + positive(scale) * if (lower.tail) -z else z
   },
   qunif = function(p, min = 0, max = 1, lower.tail = TRUE, log.p = FALSE) {
-    below <- positive(-expm1(to_log_above(p, lower.tail, log.p)))
+    below <- not_negative(-expm1(to_log_above(p, lower.tail, log.p)))
     min + positive(max - min) * below
   },
   qexp = function(p, rate = 1, lower.tail = TRUE, log.p = FALSE) {
-    positive(-to_log_above(p, lower.tail, log.p)) / positive(rate)
+    not_negative(-to_log_above(p, lower.tail, log.p)) / positive(rate)
   },
   qweibull = function(p, shape, scale = 1, lower.tail = TRUE, log.p = FALSE) {
     positive(scale) * qexp(p, 1, lower.tail, log.p)^(1 / positive(shape))
@@ -287,7 +298,7 @@ quantile_rules <- list(
     side <- function(tail) qbeta(p, df / 2, df / 2, lower.tail = tail, log.p = log.p)
     y <- side(lower.tail)
     rest <- side(!lower.tail)
-    sqrt(df) * (y - rest) / (2 * sqrt(y * rest))
+    sqrt(positive(df)) * (y - rest) / (2 * sqrt(y * rest))
   }
 )
 

@@ -25,6 +25,26 @@ language_rules <- list(
   eval = function(expr, envir = parent.frame(), enclos = parent.frame()) {
     evaluate_in(expr, envir, enclos)
   },
+  get = function(x, envir = parent.frame()) evaluate_in(as.name(x), envir),
+  assign = function(x, value, envir = parent.frame()) {
+    assign(x, value, own_scope(envir))
+  },
+  list2env = function(x, envir = new.env(parent = parent),
+                      parent = parent.frame()) {
+    list2env(x, own_scope(envir))
+  },
+  new.env = function(hash = TRUE, parent = parent.frame()) {
+    new.env(hash, own_scope(parent))
+  },
+  library = function(package, ...) is_attached(substitute(package)),
+  require = function(package, ...) is_attached(substitute(package)),
+  .Call = function(routine, ...) {
+    is_known <- is.list(routine) && identical(routine$dll[["name"]], "stats")
+    rule <- if (is_known) compiled_rules[[routine$name]]
+    if (is.null(rule)) refuse("it calls compiled code")
+    traced(rule)(...)
+  },
+  as.matrix = function(x, ...) as_full_matrix(x, ...),
   UseMethod = function(generic, object) {
     dispatch(generic, sys.function(sys.parent()), parent.frame())
   },
@@ -47,6 +67,21 @@ language_rules <- list(
   suppressWarnings = function(expr, ...) expr,
   suppressMessages = function(expr, ...) expr
 )
+
+# An environment that ends with the call, and so may be changed.
+own_scope <- function(scope) {
+  if (!is_recorded_scope(scope) || environmentIsLocked(scope)) {
+    refuse("it changes a variable outside itself")
+  }
+  scope
+}
+
+is_attached <- function(package) {
+  if (!paste0("package:", as.character(package)) %in% search()) {
+    refuse("it attaches a package")
+  }
+  TRUE
+}
 
 # The expression may have names that the function's own code has not. What it
 # assigns stays in a frame of its own, so one that assigns is refused.
@@ -80,10 +115,13 @@ dispatch <- function(generic, f, frame) {
   }, arguments)
   first <- if (arguments[1L] == "...") quote(..1) else as.name(arguments[1L])
   for (class in c(.class2(eval(first, frame)), "default")) {
-    method <- utils::getS3method(generic, class, TRUE, topenv(frame))
+    name <- paste(generic, class, sep = ".")
+    method <- get0(name, frame, mode = "function", ifnotfound = {
+      utils::getS3method(generic, class, TRUE, topenv(frame))
+    })
     if (!is.null(method)) {
       labels <- replace(given, given %in% c("...", arguments[1L]), "")
-      method <- stand_in(method, paste(generic, class, sep = "."))
+      method <- stand_in(method, name)
       call <- c(method, stats::setNames(lapply(given, as.name), labels))
       return(eval(as.call(call), frame))
     }

@@ -80,8 +80,11 @@ matrix_rules <- list(
   tcrossprod = function(x, y = NULL, ...) {
     product(x, if (is.null(y)) x else y, turn_y = TRUE)
   },
-  solve = function(a, b, ...) {
-    stopifnot(...length() == 0L)
+  solve = function(a, b, tol = 0) {
+    stopifnot(tol <= .Machine$double.eps)
+    if (inherits(a, "qr")) {
+      return(qr.solve(a, if (!missing(b)) b))
+    }
     a <- as.matrix(a)
     if (missing(b)) {
       b <- `colnames<-`(diag(1, nrow(a)), rownames(a))
@@ -100,8 +103,8 @@ matrix_rules <- list(
                           transpose = FALSE) {
     triangular_solution(l, x, k, upper.tri, transpose)
   },
-  chol = function(x, ...) {
-    stopifnot(...length() == 0L)
+  chol = function(x, pivot = FALSE) {
+    stopifnot(!pivot)
     x <- as.matrix(x)
     out <- like(x, dense_step("cholesky", nrow(x), from_upper(x)))
     replace(out, lower.tri(out), 0)

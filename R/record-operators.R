@@ -73,8 +73,12 @@ needs_plain <- function(operands) {
     refuse("it aligns two time series")
   }
   classes <- unlist(lapply(operands, oldClass))
-  !all(classes %in% c("ts", "mts", "matrix", "array", "table", "xtabs", "AsIs"))
+  !all(classes %in% vector_classes)
 }
+
+vector_classes <- c(
+  "array", "AsIs", "by", "dist", "matrix", "mts", "table", "ts", "xtabs"
+)
 
 on_objects <- function(rule, real, operands) {
   value <- do.call(rule, lapply(operands, function(x) {

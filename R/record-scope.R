@@ -12,16 +12,16 @@ enclosed <- function(code, scope) {
 
 resolve <- function(name, scope, is_called) {
   mode <- if (is_called) "function" else "any"
-  value <- get(name, scope, mode = mode)
-  known <- stand_ins[[name]]
-  if (!is.null(known) && identical(known$real, value)) {
+  known <- if (is_called) stand_ins[[name]]
+  if (!is.null(known) && identical(known$real, get(name, scope, mode = mode))) {
     return(known$stand_in)
-  }
-  if (is.function(value) && !is.null(attr(value, "stands_in"))) {
-    return(value)
   }
   if (is_active(name, scope)) {
     refuse("it reads ", code(name), ", which is an active binding")
+  }
+  value <- get(name, scope, mode = mode)
+  if (is.function(value) && !is.null(attr(value, "stands_in"))) {
+    return(value)
   }
   if (!isNamespace(scope)) {
     recorder$read[[length(recorder$read) + 1L]] <-
@@ -130,7 +130,10 @@ function_in <- function(f, scope) {
 
 # Whether f was made during the recording, and so already sees stand-ins.
 is_recorded_closure <- function(f) {
-  scope <- environment(f)
+  is_recorded_scope(environment(f))
+}
+
+is_recorded_scope <- function(scope) {
   while (!is.null(scope) && !identical(scope, emptyenv())) {
     if (!is.null(attr(scope, "stands_in"))) {
       return(TRUE)

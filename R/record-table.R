@@ -12,13 +12,17 @@ rule_table <- function() {
       each(applying_functions, applying_rule),
       lapply(language_rules, function(rule) function(real, name) rule),
       operator_rules,
-      lapply(
-        c(scalar_rules, summary_rules, matrix_rules, distribution_rules),
-        formula_rule
-      )
+      lapply(formula_rules(), formula_rule)
     ))
   }
   recorder$table
+}
+
+formula_rules <- function() {
+  c(
+    scalar_rules, summary_rules, matrix_rules, qr_rules, model_rules,
+    distribution_rules
+  )
 }
 
 unknown_rule <- function(real, name) {
@@ -29,10 +33,10 @@ unknown_rule <- function(real, name) {
 # Any other function of R's is followed, and takes the blame for what it calls.
 traced_rule <- function(real, name) {
   copy <- traced(real)
-  for (exit in intersect(compiled_exits, all.names(body(real)))) {
-    assign(exit, unknown_rule(real, name), environment(copy))
-  }
-  copy
+  exits <- sapply(compiled_exits, simplify = FALSE, function(exit) {
+    unknown_rule(real, name)
+  })
+  `environment<-`(copy, list2env(exits, parent = environment(copy)))
 }
 
 compiled_exits <- c(
@@ -44,16 +48,24 @@ formula_rule <- function(formula) {
   force(formula)
   function(real, name) {
     force(real)
-    rule <- traced(formula)
-    function(...) if (is_recorded(list(...))) rule(...) else real(...)
+    rule <- `attr<-`(traced(formula), "formula_for", name)
+    function(...) if (takes_recorded(...)) rule(...) else real(...)
   }
+}
+
+# A model formula leads to the variables that it names.
+takes_recorded <- function(...) {
+  is_recorded(list(...)) || (...length() > 0L && inherits(..1, "formula") &&
+    is_recorded(lapply(all.vars(..1), function(name) {
+      attempt(get(name, environment(..1)))
+    })))
 }
 
 # What a formula may call, and is not itself recorded.
 instructions <- c(
   "operate", "group_sums", "group_maxima", "dense_step", "earlier_results",
   "value_of", "is_recorded", "refuse", "function_in", "filled", "like",
-  "is_matrix_object", "sparse_product"
+  "is_matrix_object", "sparse_product", "are_plain", "as_full_matrix"
 )
 
 # These change nothing, but need to see the numbers that they are given.
@@ -61,52 +73,55 @@ data_rule <- function(real, name) {
   force(real)
   force(name)
   function(...) {
-    if (is_recorded(list(...))) {
+    if (takes_recorded(...)) {
       refuse("it applies ", code(paste0(name, "()")), " to the parameters")
     }
-    real(...)
+    stand_in(real(...))
   }
 }
 
 data_functions <- c(
-  ":", "!", "&", "|", "%%", "%/%", "%in%", "all", "all.equal", "any",
-  "anyDuplicated", "approx", "as.character", "as.Date", "as.factor",
-  "as.formula", "as.integer", "as.logical", "as.name", "as.symbol", "besselI",
-  "besselJ", "besselK", "besselY", "bitwAnd", "bs", "ceiling", "combn",
-  "complete.cases", "cut", "dhyper", "dist", "droplevels", "duplicated",
-  "endsWith", "expand.grid", "factor", "fft", "findInterval", "floor",
-  "format", "gl", "grep", "grepl", "gsub", "identical", "interaction",
-  "intersect", "IQR", "is.element", "mad", "match",
-  "max.col", "merge", "model.matrix", "na.omit", "nchar", "ns", "nzchar",
-  "paste", "paste0", "pmatch", "poly", "polyroot", "rank", "rle", "round",
-  "seq_len", "sequence", "setdiff", "signif", "spline", "splineDesign",
-  "sprintf", "startsWith", "strsplit", "sub", "substr", "substring", "svd",
-  "table", "tabulate", "tolower", "toupper", "trunc", "union", "unique",
-  "which", "xor"
+  ":", "!", "&", "|", "%%", "%/%", "%in%", ".approxfun", ".splinefun", "acf",
+  "all", "any", "anyDuplicated", "approxfun", "as", "as.character", "as.Date",
+  "as.factor", "as.formula", "as.integer", "as.logical", "as.name", "as.symbol",
+  "besselJ", "besselY", "binomial", "bitwAnd", "bs", "ceiling",
+  "complete.cases", "Conj", "convolve", "cut", "density", "deparse", "dhyper",
+  "diffinv", "droplevels", "duplicated", "ecdf", "endsWith", "factor", "fft",
+  "findInterval", "floor", "format", "Gamma", "gaussian", "getOption", "gl",
+  "grep", "grepl", "gsub", "identical", "Im", "interaction", "intersect",
+  "inverse.gaussian", "is.element", "kappa", "make.link", "match", "max.col",
+  "merge", "Mod", "model.frame", "model.matrix", "nchar", "ns", "nzchar",
+  "parse", "paste", "paste0", "pmatch", "poisson", "poly", "polyroot",
+  "quasibinomial", "quasipoisson", "rank", "rcond", "Re", "rle", "round",
+  "runmed", "seq_len", "sequence", "setdiff", "signif", "splineDesign",
+  "splinefun", "sprintf", "startsWith", "str2lang", "strrep", "strsplit",
+  "strtoi", "sub", "substr", "substring", "svd", "table", "tabulate", "tolower",
+  "toupper", "trunc", "union", "unique", "which", "xor"
 )
 
 # These only steer the evaluation, move numbers about or read their shape.
 moving_functions <- c(
   "{", "(", "<-", "<<-", "=", "if", "for", "while", "repeat", "break", "next",
   "function", "return", "switch", "&&", "||", "~", "[", "[[", "$", "[<-",
-  "[[<-", "$<-", "...elt", "...length", "...names", "aperm", "append", "array",
-  "as.array", "as.data.frame", "as.double", "as.list", "as.matrix",
-  "as.numeric", "as.ts", "as.vector", "asplit", "attr", "attr<-", "attributes",
-  "attributes<-", "bquote", "c", "call", "cbind", "character", "class",
-  "class<-", "col", "colnames", "colnames<-", "data.frame", "data.matrix",
-  "diag", "diag<-", "dim", "dim<-", "dimnames", "dimnames<-", "double", "drop",
-  "embed", "expression", "force", "frequency", "head", "I", "identity",
-  "inherits", "integer", "invisible", "is.array", "is.atomic", "is.call",
-  "is.character", "is.complex", "is.data.frame", "is.double", "is.factor",
-  "is.function", "is.integer", "is.list", "is.logical", "is.matrix", "is.name",
-  "is.null", "is.numeric", "is.object", "is.ts", "is.vector", "isFALSE", "isS4", "isTRUE", "length",
-  ".isMethodsDispatchOn", "environment", "formals", "formals<-", "match.call",
-  "is.symbol", "oldClass", "parent.frame", "as.call",
-  "length<-", "lengths", "levels", "list", "local", "logical", "lower.tri",
-  "match.arg", "matrix", "missing", "mode", "modifyList", "names", "names<-",
-  "nargs", "ncol", "NCOL", "nlevels", "nrow", "NROW", "numeric", "on.exit",
-  "quote", "rbind", "Recall", "relist", "rep", "rep_len", "rep.int", "replace",
-  "replicate", "rev", "row", "rownames", "rownames<-", "seq_along", "setNames",
+  "[[<-", "$<-", "...elt", "...length", "...names", ".isMethodsDispatchOn", ".row_names_info",
+  "aperm", "append", "array", "as.array", "as.call", "as.data.frame",
+  "as.double", "as.list", "as.numeric", "as.ts", "as.vector", "asplit", "attr",
+  "attr<-", "attributes", "attributes<-", "bquote", "c", "call", "cbind",
+  "character", "class", "class<-", "col", "colnames", "colnames<-", "combn",
+  "data.frame", "data.matrix", "diag", "diag<-", "dim", "dim<-", "dimnames",
+  "dimnames<-", "double", "drop", "embed", "environment", "expand.grid",
+  "expression", "force", "formals", "formals<-", "frequency", "head", "I",
+  "identity", "inherits", "integer", "invisible", "is", "is.array", "is.atomic",
+  "is.call", "is.character", "is.complex", "is.data.frame", "is.double",
+  "is.environment", "is.factor", "is.function", "is.integer", "is.list",
+  "is.logical", "is.matrix", "is.name", "is.null", "is.numeric", "is.object",
+  "is.symbol", "is.ts", "is.vector", "isFALSE", "isS4", "isTRUE", "length",
+  "length<-", "lengths", "levels", "levels<-", "list", "local", "logical", "lower.tri",
+  "match.arg", "match.call", "matrix", "missing", "mode", "model.response",
+  "modifyList", "names", "names<-", "nargs", "ncol", "NCOL", "nlevels", "NROW",
+  "nrow", "numeric", "oldClass", "on.exit", "parent.frame", "quote", "rbind",
+  "Recall", "relist", "rep", "rep.int", "rep_len", "replace", "replicate",
+  "rev", "row", "rownames", "rownames<-", "seq_along", "setNames",
   "simplify2array", "slice.index", "split", "split<-", "stop", "stopifnot",
   "storage.mode", "structure", "subset", "substitute", "t", "tail", "time",
   "toeplitz", "transform", "ts", "tsp", "typeof", "unclass", "unlist", "unname",

@@ -17,12 +17,14 @@ record <- function(tape, run, x, may_branch = TRUE) {
     list2env(outer, recorder)
   })
   list2env(list(tape = tape, read = list(), may_branch = may_branch), recorder)
+  first_frame <- sys.nframe()
   made <- tryCatch(
     withCallingHandlers(
       {
         value <- run(.Call(ffi_start_tape, tape, x))
         list(value = value, branches = .Call(ffi_finish_tape, tape, value))
       },
+      error = function(e) blame_rule(e, first_frame),
       warning = function(w) tryInvokeRestart("muffleWarning"),
       message = function(m) tryInvokeRestart("muffleMessage")
     ),
@@ -35,11 +37,22 @@ refuse <- function(...) {
   stop(errorCondition(paste0(...), class = "lcoptim_refusal"))
 }
 
-# R's own messages may be translated, so the call shows what went wrong.
+# A formula covers only some uses of its function, and raises an error at others.
+blame_rule <- function(error, first_frame) {
+  for (k in if (!is.null(conditionCall(error))) first_frame:sys.nframe()) {
+    name <- attr(sys.function(k), "formula_for")
+    if (!is.null(name)) {
+      stop(errorCondition(paste(
+        "it calls", code(paste0(name, "()")), "in a way that is not covered"
+      )))
+    }
+  }
+}
+
+# A refusal has no call. For R's own errors the call says more than the message.
 reason_for <- function(error) {
   call <- conditionCall(error)
-  if (!is.call(call) || !is.name(call[[1L]]) ||
-    !as.character(call[[1L]]) %in% c("<<-", "<-", "=")) {
+  if (!is.call(call)) {
     return(conditionMessage(error))
   }
   paste0("it runs ", code(expression_text(call)), ", which cannot be recorded")
@@ -57,6 +70,11 @@ is_current <- function(read) {
 
 is_recorded <- function(x) {
   .Call(ffi_is_recorded, x)
+}
+
+# A plain NaN is not told from a recorded number.
+are_plain <- function(x) {
+  !is.na(x)
 }
 
 # The instructions, which the rules combine. See src/bridge/recording.h.

@@ -10,10 +10,17 @@ scalar_rules <- list(
   sign = function(x) operate("less", 0, x) - operate("less", x, 0),
   sinpi = function(x) sin(pi * x),
   cospi = function(x) cos(pi * x),
+  tanpi = function(x) tan(pi * x),
   atan2 = function(y, x) operate("atan2", y, x),
   digamma = function(x) operate("polygamma", x, 0),
   trigamma = function(x) operate("polygamma", x, 1),
   psigamma = function(x, deriv = 0L) operate("polygamma", x, whole(deriv)),
+  besselI = function(x, nu, expon.scaled = FALSE) {
+    operate("scaled_bessel_i", x, whole(nu)) * if (expon.scaled) 1 else exp(x)
+  },
+  besselK = function(x, nu, expon.scaled = FALSE) {
+    operate("scaled_bessel_k", x, whole(nu)) * if (expon.scaled) 1 else exp(-x)
+  },
   lbeta = function(a, b) operate("log_beta", a, b),
   beta = function(a, b) exp(lbeta(a, b)),
   factorial = function(x) gamma(x + 1),
@@ -23,6 +30,19 @@ scalar_rules <- list(
   is.nan = function(x) is.na(x) & is.nan(value_of(x)),
   is.infinite = function(x) !is.finite(x) & !is.na(x),
   anyNA = function(x, recursive = FALSE) any(is.na(unlist(x))),
+  na.omit = function(object) {
+    stopifnot(is.null(dim(object)), is.numeric(object))
+    object[!is.na(object)]
+  },
+  all.equal = function(target, current, tolerance = 1.5e-8) {
+    stopifnot(length(target) == 1L, is.null(attributes(c(target, current))))
+    size <- if (abs(target) > tolerance) abs(target) else 1
+    if (abs(target - current) < tolerance * size) TRUE else "They differ"
+  },
+  `storage.mode<-` = function(x, value) {
+    stopifnot(value %in% c("double", "numeric"))
+    x
+  },
   pmax = function(..., na.rm = FALSE) parallel_maxima(list(...), na.rm),
   pmin = function(..., na.rm = FALSE) {
     -parallel_maxima(lapply(list(...), `-`), na.rm)
@@ -32,7 +52,7 @@ scalar_rules[c("pmax.int", "pmin.int")] <- scalar_rules[c("pmax", "pmin")]
 
 # A count or an order, which cannot vary smoothly.
 whole <- function(k) {
-  if (is_recorded(k)) refuse("it uses a parameter as a whole number") else k
+  if (is_recorded(k)) refuse("it uses a parameter as a count or an order") else k
 }
 
 parallel_maxima <- function(parts, na.rm) {
@@ -108,11 +128,25 @@ sorted <- function(x, decreasing = FALSE, ...) {
   if (decreasing) rev(x) else x
 }
 
+sequence_of <- function(from, to, by, length.out, along.with) {
+  if (nargs() == 1L && !missing(along.with)) {
+    return(seq_along(along.with))
+  }
+  if (nargs() == 1L && length(from) > 1L) {
+    return(seq_along(from))
+  }
+  count <- if (missing(along.with)) whole(length.out) else length(along.with)
+  steps <- seq_len(count) - 1
+  from + steps * if (missing(by)) (to - from) / max(steps, 1) else by
+}
+
 summary_rules <- list(
   sum = function(..., na.rm = FALSE) total(pooled(..., na.rm = na.rm)),
   prod = function(..., na.rm = FALSE) {
-    x <- cumprod(pooled(..., na.rm = na.rm))
-    x[[length(x)]]
+    x <- pooled(..., na.rm = na.rm)
+    is_plain <- are_plain(x)
+    rest <- x[!is_plain]
+    prod(x[is_plain]) * if (length(rest) == 1L) rest else rev(cumprod(rest))[1L]
   },
   max = function(..., na.rm = FALSE) {
     x <- pooled(..., na.rm = na.rm)
@@ -182,11 +216,10 @@ summary_rules <- list(
     }
     like(shape, x)
   },
-  seq = function(from, to, by, length.out) {
-    steps <- seq_len(whole(length.out)) - 1
-    from + steps * if (missing(by)) (to - from) / max(steps, 1) else by
-  },
+  seq = sequence_of,
+  seq.int = sequence_of,
   sort = sorted,
+  sort.int = sorted,
   order = function(..., decreasing = FALSE) {
     stopifnot(...length() == 1L)
     guarded_order(..1, decreasing)

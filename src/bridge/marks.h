@@ -35,13 +35,13 @@ static inline int lc_marked_place(const double *x, int limit) {
   if (!lc_is_marked(x)) return -1;
   const uint32_t place = (uint32_t)lc_bits(x) - LC_MARK_OFFSET;
   if (lc_bits(x) >> 32 != LC_MARK || place >= (uint32_t)limit)
-    Rf_error("it computes with the parameters out of the recorder's sight");
+    lc_refuse("it computes with the parameters out of the recorder's sight");
   return (int)place;
 }
 
 static inline lc_tape *lc_tape_of(SEXP handle) {
   lc_tape *tape = R_ExternalPtrAddr(handle);
-  if (tape == NULL) Rf_error("there is no tape to record on");
+  if (tape == NULL) lc_refuse("there is no tape to record on");
   return tape;
 }
 

@@ -67,7 +67,7 @@ typedef struct {
 static numbers numbers_of(const lc_tape *tape, SEXP x, int future) {
   const int type = TYPEOF(x);
   if (type != REALSXP && type != INTSXP && type != LGLSXP)
-    Rf_error("it combines the parameters with what is not a real number");
+    lc_refuse("it combines the parameters with what is not a real number");
   numbers out = {NULL, lc_entry_count(XLENGTH(x)), tape->places + future};
   out.x =
       type == REALSXP
@@ -123,7 +123,7 @@ static lc_operand operand_of(lc_tape *tape, numbers v, const int *chosen,
 
 static lc_operand whole(lc_tape *tape, SEXP x, double count) {
   const numbers v = numbers_of(tape, x, 0);
-  if (v.length != count || count == 0) Rf_error("its matrices do not conform");
+  if (v.length != count || count == 0) lc_refuse("its matrices do not conform");
   return operand_of(tape, v, NULL, v.length);
 }
 
@@ -193,7 +193,7 @@ static void gather(lc_tape *tape, const application *self, const int *chosen,
 /* Whether entry k uses a result that is yet to come, which must precede it. */
 static bool looks_ahead(const lc_tape *tape, numbers v, int term, int k) {
   const int ahead = place_of(v, term) - tape->places;
-  if (ahead >= k) Rf_error("a recurrence uses a result before it is known");
+  if (ahead >= k) lc_refuse("a recurrence uses a result before it is known");
   return ahead >= 0;
 }
 
@@ -243,7 +243,7 @@ SEXP ffi_elementwise(SEXP handle, SEXP name, SEXP shape, SEXP a, SEXP b,
     return shape;
   lc_tape *tape = lc_tape_of(handle);
   application self = {.f = lc_operation_named(CHAR(Rf_asChar(name)))};
-  if (self.f == NULL) Rf_error("the tape has no such operation");
+  if (self.f == NULL) lc_refuse("the tape has no such operation");
   const SEXP given[] = {a, b, c};
   int count = 0;
   for (int i = 0; i < self.f->arity; i++) {
@@ -253,7 +253,7 @@ SEXP ffi_elementwise(SEXP handle, SEXP name, SEXP shape, SEXP a, SEXP b,
     if (self.operand[i].length > count) count = self.operand[i].length;
   }
   if (!Rf_isNull(shape) && Rf_length(shape) != count)
-    Rf_error("it combines the parameters with an object that realigns them");
+    lc_refuse("it combines the parameters with an object that realigns them");
 
   int only[2];
   self.live = count == 1 ? only : lc_ints(2 * (size_t)count);
@@ -277,7 +277,7 @@ SEXP ffi_groups(SEXP handle, SEXP terms, SEXP sizes, SEXP weights) {
   offset[0] = 0;
   for (int k = 0; k < count; k++) {
     if (size[k] < (int)Rf_isNull(weights) || size[k] > v.length - offset[k])
-      Rf_error("the groups do not fit their terms");
+      lc_refuse("the groups do not fit their terms");
     offset[k + 1] = offset[k] + size[k];
     for (int t = offset[k]; t < offset[k + 1]; t++) {
       varies[k] |= looks_ahead(tape, v, t, k)
@@ -288,7 +288,7 @@ SEXP ffi_groups(SEXP handle, SEXP terms, SEXP sizes, SEXP weights) {
   const lc_operand operand = operand_of(tape, v, NULL, v.length);
   if (is_recorded(weights) ||
       (!Rf_isNull(weights) && Rf_length(weights) == 0 && v.length > 0))
-    Rf_error("the weights of a sum must be plain numbers");
+    lc_refuse("the weights of a sum must be plain numbers");
   const int first =
       Rf_isNull(weights)
           ? lc_record_maxima(tape, count, offsets, operand)
@@ -334,9 +334,9 @@ SEXP ffi_tape_derivatives(SEXP handle, SEXP x, SEXP u, SEXP p) {
   lc_tape *tape = lc_tape_of(handle);
   const int n = tape->n, m = (int)tape->outputs.count;
   if (Rf_length(x) != n || Rf_length(p) != n || Rf_length(u) != m)
-    Rf_error("the vectors do not fit the tape");
+    lc_refuse("the vectors do not fit the tape");
   const char *fields[] = {"holds",   "value",      "jacobian", "gradient",
-                          "on_edge", "hessian_by", ""};
+                          "has_nan", "hessian_by", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, fields));
   SET_VECTOR_ELT(out, 0, Rf_ScalarLogical(lc_tape_replay(tape, REAL(x))));
   double *y = REAL(SET_VECTOR_ELT(out, 1, Rf_allocVector(REALSXP, m)));
@@ -353,7 +353,7 @@ SEXP ffi_tape_derivatives(SEXP handle, SEXP x, SEXP u, SEXP p) {
 
   lc_tape_reverse(tape, REAL(u));
   SET_VECTOR_ELT(out, 3, lc_numeric(n, tape->adjoint));
-  SET_VECTOR_ELT(out, 4, Rf_ScalarLogical(tape->has_tie || tape->has_pole));
+  SET_VECTOR_ELT(out, 4, Rf_ScalarLogical(tape->has_nan));
   lc_tape_hessian_times(tape, REAL(p));
   SET_VECTOR_ELT(out, 5, lc_numeric(n, tape->adjoint_tangent));
   UNPROTECT(1);

@@ -193,6 +193,7 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
  * left. Differences look further afield, where they can be afforded. */
 static bool is_stuck(const lc_replay *self, const lc_result *result) {
   return result->status == LC_BAD_GRADIENT ||
+         result->status == LC_UNDEFINED_START ||
          ((result->status == LC_STALLED ||
            result->status == LC_LOST_IN_ROUNDING) &&
           result->is_runaway == NULL && self->closures->n <= LC_SMALL_PROBLEM);

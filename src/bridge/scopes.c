@@ -74,6 +74,8 @@ SEXP ffi_enclose(SEXP code, SEXP parent, SEXP resolve) {
   self.functions = PROTECT(R_NewEnv(parent, TRUE, 0));
   self.variables = PROTECT(R_NewEnv(self.functions, TRUE, 0));
   bind_all(&self, code);
+  R_LockEnvironment(self.functions, FALSE);
+  R_LockEnvironment(self.variables, FALSE);
   UNPROTECT(3);
   return self.variables;
 }

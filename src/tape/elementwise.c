@@ -127,9 +127,12 @@ static void spread(lc_tape *tape, const lc_instruction *step, int k,
 
 static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
   const lc_form form = step->operation->form;
-  if (form != LC_BILINEAR && form != LC_QUOTIENT) return form == LC_ADDITIVE;
-  return lc_place(tape, step->operand[1], k) < 0 ||
-         (form == LC_BILINEAR && lc_place(tape, step->operand[0], k) < 0);
+  if (form == LC_ADDITIVE || step->operation->arity != 2)
+    return form == LC_ADDITIVE;
+  const int a = lc_place(tape, step->operand[0], k);
+  const int b = lc_place(tape, step->operand[1], k);
+  if (form == LC_POWER) return b < 0 && tape->value[b] == 1;
+  return form == LC_BILINEAR ? a < 0 || b < 0 : form == LC_QUOTIENT && b < 0;
 }
 
 /* A comparison passes nothing back, but may be about to jump. */

@@ -6,6 +6,9 @@
 #include <Rmath.h>
 
 #include "tape/tails.h"
+#include "tolerances.h"
+
+static const double LARGEST_BESSEL_ARGUMENT = 1e5;
 
 /* A formula may use the operands a, b and c, and a derivative the value y. */
 #define EACH(formula)                                                          \
@@ -65,6 +68,21 @@ static double quantile_slope(double a, double y) {
   return 1 / mills(y, a);
 }
 
+/* exp(-x) I(x) or exp(x) K(x), of order v. R's would warn outside this range.
+ */
+static double bessel(int sign, double x, double v) {
+  const bool underflows =
+      x > 0 &&
+      fabs(v) * log(x / 2) - lgammafn(fabs(v) + 1) < log(LC_UNDERFLOWING);
+  if (!(x >= 0 && x <= LARGEST_BESSEL_ARGUMENT) || underflows) return NAN;
+  return sign > 0 ? bessel_i(x, v, 2) : bessel_k(x, v, 2);
+}
+
+/* The mean of those whose orders are `gap` either side of v. */
+static double bessels(int sign, double x, double v, int gap) {
+  return (bessel(sign, x, v - gap) + bessel(sign, x, v + gap)) / 2;
+}
+
 static double compared(double a, double b, bool outcome) {
   return isnan(a) || isnan(b) ? NAN : (double)outcome;
 }
@@ -79,6 +97,7 @@ static double chosen(lc_derivative which, double a, double b, double c) {
 /* The name, the form, f, f' and f''. */
 #define UNARY_RULES(X)                                                         \
   X(negate, ADDITIVE, -a, -1, 0)                                               \
+  X(positive, CURVED, a > 0 && isfinite(a) ? a : NAN, 1, 0)                    \
   X(sqrt, CURVED, sqrt(a), 0.5 / y, -0.25 / (a * y))                           \
   X(exp, CURVED, exp(a), y, y)                                                 \
   X(expm1, CURVED, expm1(a), exp(a), exp(a))                                   \
@@ -98,18 +117,18 @@ static double chosen(lc_derivative which, double a, double b, double c) {
   X(asinh, CURVED, asinh(a), 1 / hypot(a, 1), -a / pow(hypot(a, 1), 3))        \
   X(acosh, CURVED, acosh(a), 1 / sqrt(a * a - 1), -a / pow(a * a - 1, 1.5))    \
   X(atanh, CURVED, atanh(a), 1 / (1 - a * a), 2 * a / power(1 - a * a, 2))     \
-  X(gamma, CURVED, gammafn(a), y * digamma(a),                           \
-    y * (power(digamma(a), 2) + trigamma(a)))                            \
-  X(lgamma, CURVED, lgammafn(a), digamma(a), trigamma(a))             \
+  X(gamma, CURVED, gammafn(a), y * digamma(a),                                 \
+    y * (power(digamma(a), 2) + trigamma(a)))                                  \
+  X(lgamma, CURVED, lgammafn(a), digamma(a), trigamma(a))                      \
   X(logistic, CURVED, logistic(a), y * logistic(-a),                           \
     -y * logistic(-a) * tanh(a / 2))                                           \
-  X(softplus, CURVED, log1pexp(a), logistic(a), logistic(a) * logistic(-a)) \
-  X(normal_below, CURVED, pnorm(a, 0, 1, 1, 0), normal(a), -a * normal(a))        \
-  X(log_normal_below, CURVED, pnorm(a, 0, 1, 1, 1), mills(a, y),                  \
+  X(softplus, CURVED, log1pexp(a), logistic(a), logistic(a) * logistic(-a))    \
+  X(normal_below, CURVED, pnorm(a, 0, 1, 1, 0), normal(a), -a * normal(a))     \
+  X(log_normal_below, CURVED, pnorm(a, 0, 1, 1, 1), mills(a, y),               \
     -mills(a, y) * (a + mills(a, y)))                                          \
-  X(normal_quantile, CURVED, qnorm(a, 0, 1, 1, 0), 1 / normal(y),                    \
+  X(normal_quantile, CURVED, qnorm(a, 0, 1, 1, 0), 1 / normal(y),              \
     y / power(normal(y), 2))                                                   \
-  X(normal_quantile_of_log, CURVED, qnorm(a, 0, 1, 1, 1), quantile_slope(a, y),      \
+  X(normal_quantile_of_log, CURVED, qnorm(a, 0, 1, 1, 1), quantile_slope(a, y),\
     quantile_slope(a, y) * (1 + y * quantile_slope(a, y)))
 
 /* The name, the form, f, and its derivatives in a, b, aa, ab and bb. */
@@ -118,7 +137,7 @@ static double chosen(lc_derivative which, double a, double b, double c) {
   X(subtract, ADDITIVE, a - b, 1, -1, 0, 0, 0)                                 \
   X(multiply, BILINEAR, a * b, b, a, 0, 1, 0)                                  \
   X(divide, QUOTIENT, a / b, 1 / b, -y / b, 0, -1 / (b * b), 2 * y / (b * b))  \
-  X(power, CURVED, power(a, b), lc_chain(b, power(a, b - 1)),                  \
+  X(power, POWER, power(a, b), lc_chain(b, power(a, b - 1)),                   \
     lc_chain(y, log(a)), lc_chain(b * (b - 1), power(a, b - 2)),               \
     lc_chain(power(a, b - 1), 1 + b * log(a)), lc_chain(y, log(a) * log(a)))   \
   X(times_log, CURVED, b < 0 ? NAN : lc_chain(a, log(b)), log(b),              \
@@ -130,11 +149,15 @@ static double chosen(lc_derivative which, double a, double b, double c) {
     -2 * a * b / power(a * a + b * b, 2),                                      \
     (a * a - b * b) / power(a * a + b * b, 2),                                 \
     2 * a * b / power(a * a + b * b, 2))                                       \
-  X(log_beta, CURVED, lbeta(a, b), digamma(a) - digamma(a + b),          \
-    digamma(b) - digamma(a + b), trigamma(a) - trigamma(a + b),    \
-    -trigamma(a + b), trigamma(b) - trigamma(a + b))                  \
-  X(polygamma, CURVED, psigamma(a, b), psigamma(a, b + 1), NAN,           \
-    psigamma(a, b + 2), NAN, NAN)
+  X(log_beta, CURVED, lbeta(a, b), digamma(a) - digamma(a + b),                \
+    digamma(b) - digamma(a + b), trigamma(a) - trigamma(a + b),                \
+    -trigamma(a + b), trigamma(b) - trigamma(a + b))                           \
+  X(polygamma, CURVED, psigamma(a, b), psigamma(a, b + 1), NAN,                \
+    psigamma(a, b + 2), NAN, NAN)                                              \
+  X(scaled_bessel_i, CURVED, bessel(1, a, b), bessels(1, a, b, 1) - y, NAN,    \
+    bessels(1, a, b, 2) / 2 - 2 * bessels(1, a, b, 1) + 1.5 * y, NAN, NAN)     \
+  X(scaled_bessel_k, CURVED, bessel(-1, a, b), y - bessels(-1, a, b, 1), NAN,  \
+    bessels(-1, a, b, 2) / 2 - 2 * bessels(-1, a, b, 1) + 1.5 * y, NAN, NAN)
 
 /* The name, the form, the number of operands, and a formula in `which`. */
 #define GENERAL_RULES(X)                                                       \

@@ -38,6 +38,7 @@ typedef enum {
   LC_ADDITIVE,   /* affine in all its operands at once */
   LC_BILINEAR,   /* in either, if the other is constant */
   LC_QUOTIENT,   /* in the first, if the second is constant */
+  LC_POWER,      /* in the first, if the second is a constant one */
   LC_CURVED,     /* in none */
   LC_CHOICE,     /* one of its later operands, as the first says */
   LC_COMPARISON, /* constant, but for a jump where its operands are equal */

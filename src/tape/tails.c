@@ -9,6 +9,9 @@
  * many, the derivative is NaN. */
 enum { MOST_FRACTION_TERMS = 100000 };
 
+/* Below this, qbeta() may be inaccurate, and warn. */
+static const double LEAST_BETA_SHAPE = 0.01;
+
 /* A number with its first and second derivatives in the shapes p and q. */
 typedef struct {
   double f, p, q, pp, pq, qq;
@@ -182,6 +185,7 @@ double lc_log_tail(lc_tail tail, lc_derivative which, double x, double p,
 /* Differentiates T(x, p, q) = level, in which argument 0 is the level. */
 double lc_quantile(lc_tail tail, lc_derivative which, double level, double p,
                    double q, double x) {
+  if (!is_gamma(tail) && fmin(p, q) < LEAST_BETA_SHAPE) return NAN;
   if (which == LC_F) {
     return is_gamma(tail) ? qgamma(level, p, 1, is_below(tail), 1)
                           : qbeta(level, p, q, is_below(tail), 1);

@@ -1,15 +1,20 @@
 #include "tape/tape.h"
 
-#include <R_ext/RS.h>
-
 #include "algebra/memory.h"
 #include "algebra/vector.h"
+
+#include <R_ext/RS.h>
+#include <Rinternals.h>
 
 /* A function that needs more is differenced instead. */
 static const double MOST_TAPE_BYTES = 1e9;
 
 /* The value and three derivatives of each place. */
 enum { NUMBERS_PER_PLACE = 4 };
+
+void lc_refuse(const char *reason) {
+  Rf_errorcall(R_NilValue, "%s", reason);
+}
 
 static void check_room(const lc_tape *tape, double more_bytes) {
   const double numbers = (double)NUMBERS_PER_PLACE * tape->places +
@@ -18,7 +23,7 @@ static void check_room(const lc_tape *tape, double more_bytes) {
                       tape->guards.count * sizeof(lc_guard) +
                       tape->index.count * sizeof(int);
   if (numbers * sizeof(double) + (double)rest + more_bytes > MOST_TAPE_BYTES)
-    Rf_error("its record would take more than %g GB", MOST_TAPE_BYTES / 1e9);
+    lc_refuse("its record would take more than 1 GB");
 }
 
 /* The first of `count` new items. */

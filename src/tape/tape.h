@@ -87,6 +87,9 @@ typedef struct lc_kind {
   void (*follow)(lc_tape *tape, const lc_instruction *step);
 } lc_kind;
 
+/* Raises an error that says why a function cannot be recorded. */
+void lc_refuse(const char *reason);
+
 /* Empties the tape, and gives it the n parameters x. */
 void lc_tape_start(lc_tape *tape, int n, const double *x);
 

@@ -17,6 +17,7 @@ expect_same_shape <- function(f, x) {
   }, x)
   real <- suppressWarnings(f(x))
   wanted <- attributes(if (isS4(real)) as.matrix(real) else real)
+  shape$call <- wanted$call
   wanted$dimnames <- if (length(unlist(wanted$dimnames))) wanted$dimnames
   expect(
     setequal(names(shape), names(wanted)) &&
@@ -96,6 +97,34 @@ test_that("products and factorisations are recorded", {
     eigen(spd(p), TRUE)$vectors^2, norm(square(p)), norm(square(p), "F"),
     norm(square(p), "2"), cov2cor(spd(p)), mahalanobis(t(X), p[1:3], spd(p)),
     diag(p), diag(square(p)), toeplitz(p)
+  )
+})
+
+test_that("least squares and the tools of models are recorded", {
+  x <- sin(1:9)
+  y <- cos(1:9)
+  d <- data.frame(x, g = gl(3, 3))
+  design <- function(p) cbind(a = 1, b = exp(p[1] * x), c = p[2] * x^2)
+  fixed <- qr(design(1:2))
+  family <- stats::binomial()
+  expect_rules(
+    qr(design(p))$qr, qr.Q(qr(design(p))), qr.R(qr(design(p))),
+    qr.coef(qr(design(p)), y), qr.resid(fixed, y * p[1]),
+    qr.fitted(qr(design(p)), cbind(y, x)), qr.qty(fixed, exp(x * p[1])),
+    qr.solve(matrix(p[1:4], 2)), solve(qr(design(p)), y),
+    lm.fit(design(p), y)$residuals, family$linkinv(c(p, 40 * p[3], -40 * p[3])),
+    family$linkfun(p / 3), family$mu.eta(p), poisson()$linkinv(p),
+    family$dev.resids(c(0, 1, 0.5), p[1:3] / 2, 2), besselI(p, 0),
+    besselI(p, 1.5, TRUE), besselK(p, 2.5), dist(matrix(p, 3)),
+    as.matrix(dist(matrix(p, 3), "manhattan")), approx(1:6, p, 2.5 + x)$y,
+    spline(1:6, p, 9)$y, c(xtabs(x * p[1] ~ g, d)), combn(p, 2, prod),
+    model.matrix(~g, d) %*% p[1:3], mad(x - p[1] * y), IQR(p),
+    aggregate(x * p[1], d["g"], sum)$x, p * seq(along = p), c(na.omit(c(p, NA))),
+    {
+      list2env(list(u = p[1]), environment())
+      assign("v", p[2])
+      u * get("v")
+    }
   )
 })
 
