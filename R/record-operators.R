@@ -51,10 +51,13 @@ comparison_rule <- function(real, name) {
   force(real)
   force(name)
   function(e1, e2) {
+    if (!is_recorded(list(e1, e2))) {
+      return(real(e1, e2))
+    }
     if ((is.object(e1) || is.object(e2)) && needs_plain(list(e1, e2))) {
       return(on_objects(sys.function(), real, list(e1, e2)))
     }
-    if (!recorder$may_branch && is_recorded(list(e1, e2))) {
+    if (!recorder$may_branch) {
       refuse("it compares the parameters")
     }
     compare(name, e1, e2, function(operation, a, b) {

@@ -53,7 +53,7 @@ projected <- function(qr, y, is_inside) {
   times_q(qr, turned, FALSE)
 }
 
-least_squares <- function(x, y, tol = 1e-7) {
+fitted_by_qr <- function(x, y, tol = 1e-7) {
   factors <- qr(x, tol)
   residuals <- qr.resid(factors, y)
   list(
@@ -85,6 +85,6 @@ qr_rules <- list(
     R <- qr$qr[seq_len(min(dim(qr$qr))), , drop = FALSE]
     replace(R, lower.tri(R), 0)
   },
-  lm.fit = least_squares,
-  .lm.fit = least_squares
+  lm.fit = fitted_by_qr,
+  .lm.fit = fitted_by_qr
 )

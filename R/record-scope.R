@@ -84,6 +84,9 @@ function_stand_in <- function(f, name) {
 
 # The name under which R, or this package, defines f. NULL if neither does.
 own_name <- function(f, name) {
+  if (nzchar(name) && identical(baseenv()[[name]], f)) {
+    return(name)
+  }
   if (is.primitive(f)) {
     return(sub('^.*\\("(.*)"\\)$', "\\1", deparse(f)))
   }

@@ -55,7 +55,7 @@ formula_rule <- function(formula) {
 
 # A model formula leads to the variables that it names.
 takes_recorded <- function(...) {
-  is_recorded(list(...)) || (...length() > 0L && inherits(..1, "formula") &&
+  .Call(ffi_is_recorded, list(...)) || (...length() > 0L && inherits(..1, "formula") &&
     is_recorded(lapply(all.vars(..1), function(name) {
       attempt(get(name, environment(..1)))
     })))
@@ -65,7 +65,7 @@ takes_recorded <- function(...) {
 instructions <- c(
   "operate", "group_sums", "group_maxima", "dense_step", "earlier_results",
   "value_of", "is_recorded", "refuse", "function_in", "filled", "like",
-  "is_matrix_object", "sparse_product", "are_plain", "as_full_matrix"
+  "is_matrix_object", "product", "are_plain", "all_numbers", "total", "sums_by", "as_full_matrix"
 )
 
 # These change nothing, but need to see the numbers that they are given.

@@ -67,10 +67,13 @@ parallel_maxima <- function(parts, na.rm) {
 }
 
 # The numbers in all the arguments.
+all_numbers <- function(...) {
+  parts <- lapply(list(...), function(x) if (isS4(x)) as.vector(x) else x)
+  unlist(parts, use.names = FALSE)
+}
+
 pooled <- function(..., na.rm = FALSE) {
-  x <- unlist(lapply(list(...), function(x) if (isS4(x)) as.vector(x) else x),
-    use.names = FALSE
-  )
+  x <- all_numbers(...)
   if (na.rm) x[!is.na(x)] else x
 }
 

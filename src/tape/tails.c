@@ -2,6 +2,7 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdbool.h>
 
 #include <Rmath.h>
 
@@ -177,6 +178,11 @@ static void derive(lc_tail tail, double x, double shape_p, double shape_q,
 double lc_log_tail(lc_tail tail, lc_derivative which, double x, double p,
                    double q) {
   if (which == LC_F) return tail_value(tail, x, p, q);
+  if (which == LC_FA && x > 0 && x < (is_gamma(tail) ? INFINITY : 1)) {
+    const double density =
+        is_gamma(tail) ? dgamma(x, p, 1, 1) : dbeta(x, p, q, 1);
+    return (is_below(tail) ? 1 : -1) * exp(density - tail_value(tail, x, p, q));
+  }
   double all[LC_FCC + 1];
   derive(tail, x, p, q, all);
   return all[which];

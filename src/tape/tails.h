@@ -3,7 +3,7 @@
 #ifndef LC_TAILS_H
 #define LC_TAILS_H
 
-#include "tape/operations.h"
+#include "tape/partials.h"
 
 typedef enum {
   LC_GAMMA_BELOW,

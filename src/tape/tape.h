@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { LC_MOST_OPERANDS = 3 };
+#include "tape/partials.h"
 
 /* A vector of places: start + stride k, or a list at `start` in the index. */
 typedef struct {
