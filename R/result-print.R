@@ -64,7 +64,7 @@ print_derivatives <- function(fit) {
       reasons[[1L]],
       if (length(reasons) > 1L) ", and for others: see `not_recorded`"
     ))
-  } else if (!is.null(used) && used != "supplied") {
+  } else if (isTRUE(used %in% c("exact", "differences"))) {
     print_field("slopes", if (used == "exact") "exact" else "by differences")
   }
 }

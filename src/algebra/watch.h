@@ -13,7 +13,8 @@ typedef struct {
   double (*clock)(void); /* in seconds */
   double deadline;
   bool expired; /* from then on every loop gives up, and nothing is called */
-  double work;  /* of the sparse factorisations so far, in multiplications */
+  const bool *is_cancelled; /* optional: by the host, to the same effect */
+  double work; /* of the sparse factorisations so far, in multiplications */
 
   /* Optional: shows that work goes on, at the time `tick_due`. Returns the time
    * at which it is next due. */
@@ -24,6 +25,8 @@ typedef struct {
 
 /* Whether time remains. */
 static inline bool lc_in_time(lc_watch *watch) {
+  if (watch->is_cancelled != NULL && *watch->is_cancelled)
+    watch->expired = true;
   if (watch->expired) return false;
   if (isinf(watch->deadline) && watch->tick == NULL) return true;
   const double now = watch->clock();

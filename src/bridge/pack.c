@@ -306,9 +306,10 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   put(&out, "curvature", curvature(&result->hessian, n));
   put(&out, "hints", hints(&result->hints, n));
   put(&out, "derivatives",
-      Rf_mkString(provenance.is_differenced ? "differences"
-                  : provenance.is_recorded  ? "exact"
-                                            : "supplied"));
+      Rf_mkString(provenance.is_differenced    ? "differences"
+                  : provenance.is_recorded     ? "exact"
+                  : result->gradient_calls > 0 ? "supplied"
+                                               : "none"));
   put(&out, "is_abandoned", Rf_ScalarLogical(provenance.is_abandoned));
   put(&out, "is_ordinary", Rf_ScalarLogical(is_ordinary(result)));
   put(&out, "outcome", Rf_mkString(status_name(result->status)));

@@ -4,9 +4,10 @@
 #include "tape/sweeps.h"
 #include "tolerances.h"
 
-/* A recording costs about this many calls, and differences about two for each
- * variable. A run may lose the price of a few recordings before it gives up. */
-static const double RECORDING_PRICE = 12;
+/* In calls of the function: a recording costs about the first, or the second if
+ * it is all loops over single numbers, which R would compile. Differences cost
+ * two for each variable. Beyond what it saves, a run may lose the third. */
+static const double VECTOR_PRICE = 12, LOOP_PRICE = 100, MOST_LOSS = 50;
 
 static SEXP ask(const lc_replay *self, const char *request, SEXP argument) {
   PROTECT(argument);
@@ -21,7 +22,7 @@ static void give_up(lc_replay *self, const char *cause) {
   if (cause != NULL &&
       Rf_asLogical(ask(self, "give_up", Rf_mkString(cause))) != 1)
     return;
-  self->is_abandoned = self->derivatives > 0;
+  *self->is_abandoned |= self->derivatives > 0;
   self->is_refused = true;
 }
 
@@ -113,17 +114,27 @@ static bool record_here(lc_replay *self) {
     give_up(self, "disagrees");
     return false;
   }
-  const double saved = 2.0 * self->closures->n * self->derivatives;
-  if (RECORDING_PRICE * (++self->recordings - LC_FEW_TRIES) > saved)
-    give_up(self, "costly");
+  self->recordings++;
   return true;
 }
 
-/* A tape that has only proved costly still serves until the run stops. */
+static bool is_worth_recording_again(const lc_replay *self) {
+  const lc_tape *tape = self->tape;
+  const double looped =
+      (double)tape->instructions.count / (tape->places + LC_MEDIUM_PROBLEM);
+  const double price = VECTOR_PRICE + LOOP_PRICE * looped;
+  return price * self->recordings <=
+         MOST_LOSS + 2.0 * self->closures->n * self->derivatives;
+}
+
 static bool sweep_at(lc_replay *self, const double *x) {
-  if (self->is_refused && self->tape == NULL) return false;
+  if (self->is_refused) return false;
   move_to(self, x);
-  if (!self->holds) return record_here(self);
+  if (!self->holds) {
+    if (self->tape != NULL && !is_worth_recording_again(self))
+      give_up(self, "costly");
+    return !self->is_refused && record_here(self);
+  }
   lc_tape_reverse(self->tape, self->weights);
   return true;
 }

@@ -15,15 +15,15 @@ typedef struct {
   void (*call)(void *data, int block, const double *x, bool is_attempt,
                double *y);
   int block;
+  bool *is_abandoned; /* set if the run has relied on a tape that is given up */
 
-  lc_tape *tape;     /* NULL until there is a record */
-  bool is_refused;   /* it has none, and is not to be tried again */
-  bool is_abandoned; /* it had one, and the run must go on without it */
-  bool is_stale;     /* the data have changed since the record was made */
-  bool is_replayed;  /* the next two describe `x` */
-  bool holds;        /* the tape has the values there, within its guards */
-  bool is_called;    /* `y` is from a call there */
-  bool is_smooth; /* where the slopes were last taken, seen from the region */
+  lc_tape *tape;    /* NULL until there is a record */
+  bool is_refused;  /* it has none, and is not to be tried again */
+  bool is_stale;    /* the data have changed since the record was made */
+  bool is_replayed; /* the next two describe `x` */
+  bool holds;       /* the tape has the values there, within its guards */
+  bool is_called;   /* `y` is from a call there */
+  bool is_smooth;   /* where the slopes were last taken, seen from the region */
   double *x, *y, *weights, *inside, *on_bound;
   int recordings, derivatives, calls_seen;
   lc_slopes slopes;

@@ -4,17 +4,16 @@ static void call_fn(void *data, int block, const double *x, bool is_attempt,
                     double *y) {
   const lc_taped *self = data;
   (void)block;
-  *y = self->plain.evaluator.value(data, x, is_attempt);
+  *y = self->plain.value(data, x, is_attempt);
 }
 
 static bool is_in_use(const lc_replay *replay) {
-  return replay->tape != NULL || replay->is_abandoned;
+  return replay->tape != NULL || replay->derivatives > 0;
 }
 
 static double value(void *data, const double *x, bool is_attempt) {
   lc_taped *self = data;
-  if (self->fn.is_refused)
-    return self->plain.evaluator.value(data, x, is_attempt);
+  if (self->fn.is_refused) return self->plain.value(data, x, is_attempt);
   double f = NAN;
   lc_replay_values(&self->fn, x, is_attempt, &f);
   return f;
@@ -23,20 +22,18 @@ static double value(void *data, const double *x, bool is_attempt) {
 static void values(void *data, int count, const double *points, double *out) {
   const lc_taped *self = data;
   if (!is_in_use(&self->fn)) {
-    self->plain.evaluator.values(data, count, points, out);
+    self->plain.values(data, count, points, out);
     return;
   }
   for (size_t k = 0; k < (size_t)count; k++)
     out[k] = value(data, points + k * self->problem->rows.n, false);
 }
 
-/* An abandoned tape gives NaN, which holds the run still until it is stopped.
- */
 static bool gradient(void *data, const double *x, double *g) {
   lc_taped *self = data;
-  if (self->plain.evaluator.gradient(data, x, g)) return true;
+  if (self->plain.gradient(data, x, g)) return true;
   const bool is_known = lc_replay_linearise(&self->fn, x);
-  if (!is_known && !self->fn.is_abandoned) return false;
+  if (!is_known && self->fn.derivatives == 0) return false;
   lc_fill(self->problem->rows.n, is_known ? 0 : NAN, g);
   if (is_known) lc_copy(self->closures.n, self->fn.tape->adjoint, g);
   return true;
@@ -44,7 +41,7 @@ static bool gradient(void *data, const double *x, double *g) {
 
 static lc_constraint_layout lay_out(void *data, const double *x) {
   lc_taped *self = data;
-  lc_constraint_layout layout = self->plain.evaluator.lay_out(data, x);
+  lc_constraint_layout layout = self->plain.lay_out(data, x);
   bool *has_jacobian = lc_flags(layout.blocks);
   SEXP recordings = VECTOR_ELT(self->closures.kept, LC_BLOCK_RECORDINGS);
   self->blocks = layout.blocks;
@@ -55,8 +52,9 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
                          .problem = self->problem,
                          .recording = VECTOR_ELT(recordings, k),
                          .m = layout.first[k + 1] - layout.first[k],
-                         .call = self->plain.evaluator.constraints,
-                         .block = k};
+                         .call = self->plain.constraints,
+                         .block = k,
+                         .is_abandoned = &self->is_abandoned};
     block->is_refused = Rf_isNull(block->recording);
     has_jacobian[k] = layout.has_jacobian[k] || lc_replay_linearise(block, x);
   }
@@ -70,7 +68,7 @@ static void constraints(void *data, int block, const double *x, bool is_attempt,
   if (is_in_use(self->block + block)) {
     lc_replay_values(self->block + block, x, is_attempt, c);
   } else {
-    self->plain.evaluator.constraints(data, block, x, is_attempt, c);
+    self->plain.constraints(data, block, x, is_attempt, c);
   }
 }
 
@@ -78,7 +76,7 @@ static void jacobian(void *data, int k, int first_row, lc_entries *J) {
   const lc_taped *self = data;
   lc_replay *block = self->block + k;
   if (!is_in_use(block)) {
-    self->plain.evaluator.jacobian(data, k, first_row, J);
+    self->plain.jacobian(data, k, first_row, J);
   } else if (lc_replay_linearise(block, block->x)) {
     if (block->slopes.tape == NULL)
       lc_slopes_prepare(&block->slopes, block->tape);
@@ -88,27 +86,19 @@ static void jacobian(void *data, int k, int first_row, lc_entries *J) {
   }
 }
 
-static bool observe(void *data, const lc_record *record, const lc_iterate *at) {
-  const lc_taped *self = data;
-  bool stops = self->fn.is_abandoned;
-  for (int k = 0; k < self->blocks; k++)
-    stops = stops || self->block[k].is_abandoned;
-  return stops ||
-         (self->plain.observe != NULL && self->plain.observe(data, record, at));
-}
-
 void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
                      lc_host *host) {
   lc_evaluator *evaluator = &host->evaluator;
-  self->plain = *host;
+  self->plain = *evaluator;
   self->problem = problem;
   self->fn = (lc_replay){.closures = &self->closures,
                          .problem = problem,
                          .recording = recording,
                          .m = 1,
                          .call = call_fn,
+                         .is_abandoned = &self->is_abandoned,
                          .is_refused = Rf_isNull(recording)};
-  host->observe = observe;
+  host->watch.is_cancelled = &self->is_abandoned;
   if (!self->fn.is_refused) {
     evaluator->value = value;
     evaluator->gradient = gradient;
@@ -124,7 +114,6 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
 static void confirm(lc_replay *replay, const lc_result *result,
                     lc_provenance *found) {
   lc_replay_confirm(replay, result);
-  found->is_abandoned |= replay->is_abandoned;
   found->is_recorded |= replay->derivatives > 0;
 }
 
@@ -137,5 +126,6 @@ lc_provenance lc_taped_confirm(lc_taped *self, const lc_result *result) {
     confirm(self->block + k, result, &found);
     found.is_differenced |= !self->has_jacobian[k];
   }
+  found.is_abandoned = self->is_abandoned;
   return found;
 }

@@ -8,11 +8,12 @@
 
 typedef struct {
   lc_closures closures; /* first, since the two share the evaluator's data */
-  lc_host plain;        /* which calls the functions themselves */
+  lc_evaluator plain;   /* which calls the functions themselves */
   const lc_problem *problem;
   lc_replay fn, *block;
   int blocks;
   const bool *has_jacobian; /* blocks */
+  bool is_abandoned;        /* which cancels the run */
 } lc_taped;
 
 /* Puts the tapes ahead of the closures that `host` already calls. `recording`

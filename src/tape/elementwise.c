@@ -146,6 +146,36 @@ static void find_ties(lc_tape *tape, const lc_instruction *step, double *bar) {
   }
 }
 
+/* A loop in R leaves many instructions of one entry, which need no strips. */
+static double apply_once(const lc_tape *tape, const lc_instruction *step,
+                         lc_derivative which) {
+  const double *value = tape->value;
+  const lc_operand *of = step->operand;
+  const lc_strip strip = {
+      1,
+      {value + of[0].start, value + of[1].start, value + of[2].start},
+      value + step->first};
+  double out = 0;
+  step->operation->apply(&strip, which, &out);
+  return out;
+}
+
+static void evaluate_once(lc_tape *tape, const lc_instruction *step) {
+  const double y = apply_once(tape, step, LC_F);
+  tape->value[step->first] = y;
+  tape->has_nan |= isnan(y) != 0;
+}
+
+static void pull_once(lc_tape *tape, const lc_instruction *step, double *bar) {
+  for (int i = 0; i < step->operation->arity; i++) {
+    const int place = step->operand[i].start;
+    if (place < 0) continue;
+    const double slope = apply_once(tape, step, lc_first_in(i));
+    tape->has_pole |= isinf(slope) != 0;
+    bar[place] += lc_chain(bar[step->first], slope);
+  }
+}
+
 static void keep(lc_tape *tape, const lc_instruction *step) {
   (void)tape, (void)step;
 }
@@ -153,6 +183,12 @@ static void keep(lc_tape *tape, const lc_instruction *step) {
 static const lc_kind smooth = {.evaluate = evaluate,
                                .push = push,
                                .pull = pull,
+                               .bend = bend,
+                               .spread = spread,
+                               .is_affine = is_affine};
+static const lc_kind single = {.evaluate = evaluate_once,
+                               .push = push,
+                               .pull = pull_once,
                                .bend = bend,
                                .spread = spread,
                                .is_affine = is_affine};
@@ -172,6 +208,7 @@ int lc_record_elementwise(lc_tape *tape, const lc_operation *f, int count,
                           const lc_operand *operand, bool is_recursive) {
   const lc_kind *kind = f->form == LC_COMPARISON ? &comparison
                         : f->form == LC_PROPERTY ? &inert
+                        : count == 1             ? &single
                                                  : &smooth;
   return record(tape, kind, f, count, operand, is_recursive ? 1 : STRIP);
 }
