@@ -158,18 +158,21 @@ static bool is_on_edge(const lc_tape *tape) {
 }
 
 /* A tie or a pole on a bound has only one side that matters. The slopes are
- * their limits from there, or if those are not finite, the ones just inside. */
+ * their limits from there. Where a pole has met a zero, the product is unknown
+ * unless the slope just inside agrees. */
 static bool sweep_from_inside(lc_replay *self) {
   const int n = self->closures->n;
   lc_copy(n, self->x, self->on_bound);
   if (!sweep_at(self, self->inside)) return false;
   lc_tape *tape = self->tape;
   self->is_smooth = !is_on_edge(tape);
+  double *slope = tape->adjoint, *near = self->inside;
+  lc_copy(n, slope, near);
   lc_tape_follow(tape, self->on_bound);
   lc_tape_reverse(tape, self->weights);
-  if (tape->has_pole || !lc_all_finite(n, tape->adjoint)) {
-    lc_tape_replay(tape, self->inside);
-    lc_tape_reverse(tape, self->weights);
+  for (int j = 0; j < n && tape->has_pole; j++) {
+    if (fabs(near[j] - slope[j]) > LC_HALF_DIGITS * (1 + fabs(slope[j])))
+      slope[j] = NAN;
   }
   lc_copy(n, self->on_bound, self->x);
   self->is_replayed = false;

@@ -78,6 +78,9 @@ static void jacobian(void *data, int k, int first_row, lc_entries *J) {
   if (!is_in_use(block)) {
     self->plain.jacobian(data, k, first_row, J);
   } else if (lc_replay_linearise(block, block->x)) {
+    for (int j = 0; j < self->closures.n; j++) {
+      if (isnan(block->tape->adjoint[j])) lc_entries_add(J, first_row, j, NAN);
+    }
     if (block->slopes.tape == NULL)
       lc_slopes_prepare(&block->slopes, block->tape);
     lc_tape_jacobian(&block->slopes, first_row, J);

@@ -195,12 +195,27 @@ test_that("a tie or a pole at the start is not taken for a minimum", {
   }
 })
 
+test_that("a slope that is infinite on a bound is not taken for a large one", {
+  output <- function(x) x[1]^0.25 * x[2]^0.25
+  for (start in list(c(0, 0), c(0, 1), c(1, 1))) {
+    fit <- lcoptim(start, function(x) sum(x) - 4 * output(x), lower = 0)
+    expect_solves(fit, -2)
+    fit <- lcoptim(start, sum, lower = 0, constraints = lc_constraints(output(par) >= 2))
+    expect_solves(fit, 8)
+    expect_solves(lcoptim(start, function(x) sum(sqrt(x) + x) + 1, lower = 0), 1)
+    expect_solves(lcoptim(start, function(x) sum(x * sqrt(x) + x) + 1, lower = 0), 1)
+  }
+  for (seed in c(859, 1236, 1878)) {
+    expect_identical(planted_outcome(planted_problem(seed)), "solved")
+  }
+})
+
 test_that("slopes at a tie on a bound are their limits", {
   product <- function(x) if (any(x < 0)) NaN else prod(x)
   fit <- lcoptim(c(0, 0), bowl,
     lower = 0, constraints = lc_constraints(product(par) <= 0)
   )
-  expect_lte(fit$value, 5 + 1e-6)
+  expect_solves(fit, c(2, 5))
 })
 
 test_that("data that a callback changes are not frozen", {
