@@ -34,6 +34,11 @@ runs <- alist(
   lcoptim(1, function(x) x, function(x) 1,
     constraints = lc_constraints(2 * ball(par) + abs(par) <= 3, exp(par) <= 9)
   ),
+  lcoptim(c(a = 0), function(x) if (x < 1) 2 - x else (x - 2)^2, lower = 0),
+  lcoptim(1, function(x) {
+    S <- diag(2) + x^2
+    sum(solve(chol(S), 1:2) %*% sort(eigen(S, TRUE)$values)) + det(S)
+  }, control = list(maxit = 1)),
   lcoptim(capped, fn, gr, A = rows, b = 2),
   lc_sweep(capped, cap = 1:2),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))

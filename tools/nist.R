@@ -5,6 +5,7 @@
 #   Rscript tools/nist.R [folder with the .dat files]
 
 library(lcoptim)
+source(file.path("tests", "testthat", "setup.R"))
 folder <- c(
   commandArgs(trailingOnly = TRUE), system.file("original", package = "NISTnls")
 )[1L]

@@ -5,6 +5,8 @@ for (helper in c("planted", "solve", "warped", "dull")) {
   source(file.path("tests", "testthat", paste0("helper-", helper, ".R")))
 }
 
+source(file.path("tests", "testthat", "setup.R"))
+
 given_seeds <- function(count) {
   given <- as.integer(commandArgs(trailingOnly = TRUE))
   c(given[-1L], 1L)[1L] - 1L + seq_len(c(given, count)[1L])

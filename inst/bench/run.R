@@ -9,7 +9,8 @@
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
-for (file in setdiff(list.files(folder, "\\.R$"), c("run.R", "again.R"))) {
+scripts <- c("run.R", "again.R", "recorded.R")
+for (file in setdiff(list.files(folder, "\\.R$"), scripts)) {
   source(file.path(folder, file))
 }
 
@@ -89,7 +90,7 @@ bench_huge <- function() {
 bench_nonlinear <- function() {
   feasible <- Filter(function(p) p$expect == "optimal", nonlinear_problems())
   lapply(feasible, function(p) {
-    chosen <- among("lcoptim", "lcoptim, no derivatives", "SLSQP")
+    chosen <- among("lcoptim", "lcoptim, differences", "SLSQP")
     optima <- c(p$value, p$other_values)
     compare(
       chosen, prepare_nonlinear(p, TRUE), "nonlinear", p$name, optima,

@@ -42,12 +42,12 @@ prepare_nonlinear <- function(p, dense) {
 }
 
 # The point carries the verdict, so that a false one can be counted.
-solve_lcoptim <- function(p, hessian = FALSE) {
+solve_lcoptim <- function(p, hessian = FALSE, control = NULL) {
   fit <- lcoptim::lcoptim(p$par, p$fn, p$gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
     lower = p$lower, upper = p$upper, hessian = hessian,
     constraints = p[["constraints"]],
-    control = if (!is.null(p$seconds)) list(max_time = p$seconds)
+    control = c(control, if (!is.null(p$seconds)) list(max_time = p$seconds))
   )
   `attr<-`(fit$par, "claimed", fit$convergence == 0L)
 }
@@ -195,9 +195,9 @@ solvers <- list(
   constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
   Ipopt = solve_ipopt,
   "lcoptim + Hessian" = function(p) solve_lcoptim(p, p$he),
-  "lcoptim, no derivatives" = function(p) {
+  "lcoptim, differences" = function(p) {
     p[c("gr", "constraints")] <- list(NULL, p$differenced)
-    solve_lcoptim(p)
+    solve_lcoptim(p, control = list(derivatives = "differences"))
   },
   # At 1e-6, Ipopt stops short of six digits on several of the applied problems.
   "Ipopt + Hessian" = function(p) solve_ipopt(p, 1e-8, p$lower_hessian),

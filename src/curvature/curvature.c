@@ -23,14 +23,17 @@ static void renew_noise(lc_model *model, const lc_iterate *at) {
     lc_measure_noise(model, at);
 }
 
-/* The noise of f covers that of the rows, unless f is lost beside them. */
+/* The noise of f covers that of the rows, unless f is lost beside them.
+ * Multipliers that do not balance the gradient say nothing of that. */
 static void weigh_rows(lc_model *model, const lc_iterate *at,
-                       const double *multiplier) {
-  lc_fill(model->n, 0, model->row_slopes);
-  lc_rows_add_terms(model->region->rows, multiplier, model->row_slopes);
-  if (fabs(at->f) >
-      LC_NEGLIGIBLE * lc_dot(model->n, model->row_slopes, at->size))
-    lc_fill(model->n, 0, model->row_slopes);
+                       const lc_kkt *kkt) {
+  const int n = model->n;
+  lc_fill(n, 0, model->row_slopes);
+  lc_rows_add_terms(model->region->rows, kkt->row, model->row_slopes);
+  const double terms = lc_dot(n, model->row_slopes, at->size);
+  if (fabs(at->f) > LC_NEGLIGIBLE * terms ||
+      lc_dot_terms(n, kkt->residual, at->size) > LC_SLIGHT_TERM * terms)
+    lc_fill(n, 0, model->row_slopes);
 }
 
 static lc_newton measure_part(lc_curvature *self, lc_iterate *at,
@@ -62,7 +65,7 @@ lc_newton lc_curvature_measure(lc_curvature *self, lc_iterate *at,
                                const lc_request *request) {
   lc_model *model = self->model;
   renew_noise(model, at);
-  weigh_rows(model, at, request->kkt->row);
+  weigh_rows(model, at, request->kkt);
   /* The whole face is bought once its parts have cost twice as much. */
   if (!self->whole && self->krylov != NULL &&
       self->krylov->probes / 2 > model->n) {

@@ -11,7 +11,7 @@ static double clear_fall(const lc_judge *self) {
 /* What a point can seem to gain with no real fall: far along a flat direction f
  * is noisier than here, and a binding row can be crossed by its rounding.
  * Beside a singular row the slopes overstate both, so a share of f always
- * counts, unless f is itself only the rounding of its fall. */
+ * counts, unless f is itself lost beside the rows. */
 static double illusion(lc_judge *self, const double *x) {
   const lc_model *model = self->model;
   const lc_resolution resolution = lc_resolution_at(model, self->at, 0);
@@ -20,8 +20,9 @@ static double illusion(lc_judge *self, const double *x) {
       lc_probe_noise(model, self->at, resolution, self->work, 0);
   const double leaning =
       lc_leaning(model->region, self->kkt->row, x, self->at->x);
-  const double share = lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f),
-                              LC_NEGLIGIBLE * (model->start_f - self->at->f));
+  const double share = lc_max(
+      LC_SLIGHT_CHANGE * fabs(self->at->f),
+      LC_NEGLIGIBLE * lc_dot(model->n, model->row_slopes, self->at->size));
   return lc_min(clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
                 lc_max(share, lc_tolerated_fall(self, false)));
 }

@@ -59,3 +59,8 @@ test_both_paths("opposed rows are found to be equalities after a near miss", {
   outcome <- planted_outcome(planted_problem(8523), control = control)
   expect_identical(outcome, "solved")
 })
+
+test_that("multipliers that balance nothing excuse nothing after a far start", {
+  outcome <- planted_outcome(mapped_problem(3105), control = paths$large)
+  expect_identical(outcome, "solved")
+})
