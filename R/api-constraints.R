@@ -16,14 +16,15 @@
 #' and `>=`. For limits on both sides, write `between(x, low, high)`. A
 #' comparison of vectors or matrices applies to every entry.
 #'
-#' A constraint is *linear* if it only adds and subtracts the parameters,
-#' multiplies or divides them by data, and uses these functions on them:
-#' * indexing, `c()`, `cbind()`, `rbind()`, `t()`, `diag()`, `rev()`, `rep()`,
-#'   `head()`, `tail()`, `drop()`, `matrix()` and `as.vector()`;
-#' * `sum()`, `mean()`, `cumsum()`, `diff()`, `rowSums()`, `colSums()`,
-#'   `rowMeans()` and `colMeans()`;
-#' * `%*%`, `crossprod()` and `tcrossprod()` with a dense or sparse matrix;
-#' * functions of the shape alone, such as `length()` and `upper.tri()`.
+#' Join comparisons with `&` or `all()`, or choose one with `if`. `NULL` is no
+#' constraint. To combine whole sets, use `c()` or a list.
+#'
+#' Each side may be any R code, and may call your own functions. The solver
+#' records its arithmetic, as [lcoptim-derivatives] describes. The constraint is
+#' *linear* if that only adds and subtracts the parameters, and multiplies or
+#' divides them by data. So `tapply(w, sector, sum) <= 0.3` is linear. Code that
+#' compares the parameters, or that cannot be recorded, is taken as nonlinear.
+#' The printed result says which kind each constraint became.
 #'
 #' Your functions are called only where the linear constraints hold. One of them
 #' may have up to 50 million nonzero coefficients.
@@ -40,9 +41,8 @@
 #'
 #' @section Nonlinear constraints:
 #' Any other expression that gives numbers is a nonlinear constraint. It may
-#' call your own functions, and may give a vector or a matrix, whose size must
-#' not change. It should be smooth. If `par` is a list, `g(par)` passes that
-#' list to `g`.
+#' give a vector or a matrix, whose size must not change. It should be smooth.
+#' If `par` is a list, `g(par)` passes that list to `g`.
 #'
 #' A nonlinear constraint may be broken on the way to the answer, so `fn` is
 #' also called where it fails. If `fn` or the constraint gives `NaN` there, the
@@ -50,7 +50,7 @@
 #' 1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
 #' do not matter. Only the default `method` takes nonlinear constraints.
 #'
-#' The solver takes differences of the constraint, at two calls for each
+#' A constraint that cannot be recorded is differenced, at two calls for each
 #' parameter. Beyond about a hundred parameters that is slow. To avoid it, write
 #' a function whose value has a `"gradient"` attribute, as [deriv()] does. This
 #' is a dense or sparse matrix with a row for each value, and a column for each
@@ -71,7 +71,7 @@
 #' holds exactly, and also appears under `lower` or `upper`.
 #'
 #' @param ... Comparisons, each with an optional name. They are expressions, not
-#'   text.
+#'   text. For `c()`, sets of constraints.
 #' @return An object of class `lc_constraints`.
 #' @examples
 #' # Mean weights of chicks on four diets, required to rise from diet 1 to 4.

@@ -39,8 +39,8 @@
 #'   correlated. Only `"accelerated"` can use `"dual_newton"`, and it cannot use
 #'   `"lemke"`. With up to 120 parameters, the steps that follow a check of the
 #'   answer are dense whatever you choose.
-#' @param cl A cluster from [parallel::makeCluster()], or `NULL`. Without `gr`,
-#'   the calls for each differenced gradient are shared among its workers. Pass
+#' @param cl A cluster from [parallel::makeCluster()], or `NULL`. If `fn` is
+#'   differenced, the calls for each gradient are shared among its workers. Pass
 #'   data to `fn` through `...`, or export it to the workers.
 #' @param alpha,beta,sigma Numbers, for `method = "basic"`: the multiple of the
 #'   gradient that is projected, the factor that shortens a failed step, and the

@@ -42,14 +42,9 @@
 #' -1))`.
 #'
 #' @section Without a gradient:
-#' The solver takes differences of `fn`, which costs one or two calls for each
-#' parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
-#' calls, for \eqn{k} parameters that are free to move.
-#'
-#' `fn` is never called where a linear equality fails, so its slope in those
-#' directions cannot be measured. Their multipliers are then `NA`,
-#' and `gradient` holds only the part that keeps the equalities. The same is
-#' true of an equality that two opposed inequalities imply.
+#' The solver records the arithmetic of `fn`, and works out the exact gradient.
+#' If it cannot, it takes differences, and the result says why. See
+#' [lcoptim-derivatives].
 #'
 #' @section With a Hessian:
 #' A Hessian saves most of the steps when the parameters are many and strongly
@@ -75,9 +70,10 @@
 #' many values of one limit or argument, use [lc_sweep()].
 #'
 #' @section Limits:
-#' Large problems need `gr`. The default method has no limit on size. It needs
-#' memory in proportion to the parameters, to the nonzero entries of the
-#' constraints and of any Hessian, and to a sparse factor of them.
+#' Large problems need `gr`, or an `fn` that can be recorded. The default method
+#' has no limit on size. It needs memory in proportion to the parameters, to the
+#' nonzero entries of the constraints and of any Hessian, and to a sparse factor
+#' of them.
 #'
 #' Whatever needs a square matrix has a *dense limit* of 3,000 parameters, and a
 #' larger request is refused at once. This applies to `hessian = TRUE`,
@@ -95,7 +91,8 @@
 #'   `NULL` and that number has a `"gradient"` attribute, the attribute is used.
 #' @param gr Function that returns the gradient, or `NULL`.
 #' @param ... Further arguments for `fn`, `gr` and `hessian`.
-#' @param constraints The result of [lc_constraints()], or `NULL`.
+#' @param constraints The result of [lc_constraints()], a list of those, or
+#'   `NULL`.
 #' @param A,Aeq Matrices with a row for each constraint: base matrices, data
 #'   frames, any Matrix class, slam triplets or a list of rows. A vector is one
 #'   row. Sparse matrices are never made dense.
@@ -116,7 +113,13 @@
 #' @return A list of class `lcoptim`:
 #' \describe{
 #'   \item{`par`, `value`}{The best feasible point found, and `fn` there.}
-#'   \item{`counts`}{The calls of `fn`, with differences, and of `gr`.}
+#'   \item{`counts`}{The evaluations of `fn`, with those for differences, and
+#'     of its gradient.}
+#'   \item{`derivatives`}{`"differences"` if `fn` or any constraint was
+#'     differenced, else `"exact"` if any was recorded, else `"supplied"`. It is
+#'     `"none"` if the run ended before it needed any.}
+#'   \item{`not_recorded`}{For `fn` and each constraint that could not be
+#'     recorded, the reason.}
 #'   \item{`convergence`, `status`, `message`}{The verdict as a code, a word and
 #'     a sentence. Only 0, `"optimal"`, is success: see [lcoptim-status].}
 #'   \item{`multipliers`}{A list `u` of `A`, `Aeq`, `lower` and `upper`, and of

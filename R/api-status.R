@@ -26,9 +26,9 @@
 #' minimum is zero, goes on until only rounding error is left.
 #'
 #' When no step helps any more, 1,000 times the first term on the right and 10
-#' times the noise are accepted. The same holds beside a bound without `gr`, and
-#' at the second attempt with more than 120 parameters. `method = "basic"` is
-#' held to 300 times `tol`. An exact fit that no step helps is accepted once
+#' times the noise are accepted. The same holds beside a bound with differences,
+#' and at the second attempt with more than 120 parameters. `method = "basic"`
+#' is held to 300 times `tol`. An exact fit that no step helps is accepted once
 #' `fn` has fallen by a factor of `(1e4 / tol)^2`, and is no more than a change
 #' in the parameters of `tol / 1e4` times their size would make it. So is one
 #' that a long run has stopped improving.
@@ -138,6 +138,8 @@
 #' * `lcoptim_undefined_start`: `fn`, `gr` or a constraint is not finite at the
 #'   feasible point nearest the start, nor a little inside the region from
 #'   there.
+#' * `lcoptim_not_recorded`: you asked for `derivatives = "exact"`, and `fn` or
+#'   a constraint cannot be recorded.
 #' * `lcoptim_infeasible`, `lcoptim_stalled`: [lc_project()] or an optimiser
 #'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this

@@ -13,7 +13,8 @@
 #'
 #' ROI's default bounds are 0 and `Inf`, and ROI itself tries a general
 #' objective at zero, ignoring any error. A general objective without `G` is
-#' differenced at feasible points, so the duals of its equalities are `NA`.
+#' recorded if it can be. Otherwise it is differenced at feasible points, and
+#' the duals of its equalities are `NA`.
 #'
 #' @examples
 #' if (requireNamespace("ROI", quietly = TRUE)) {

@@ -12,7 +12,8 @@ as_constraints <- function(x) {
   if (inherits(x, "lc_constraints") || is.null(x)) {
     return(x)
   }
-  if (!is.list(x) || is.object(x) || !(is_written(x) || all(lengths(x) == 0L))) {
+  is_list <- is.list(x) && !is.object(x)
+  if (!is_list || !(is_written(x) || all(lengths(x) == 0L))) {
     stop_input(
       "`constraints` must come from `lc_constraints()`, not be ", describe(x),
       "."
@@ -64,8 +65,8 @@ dots_callers <- function(scope) {
   if (is.na(frame)) {
     stop_input(
       "These constraints came through the `...` of a function that has ",
-      "returned, so their data cannot be found. Call `lc_constraints()` there, ",
-      "and pass on its result."
+      "returned, so their data cannot be found. Call `lc_constraints()` ",
+      "there, and pass on its result."
     )
   }
   argument_callers(frame)
@@ -75,7 +76,7 @@ dots_callers <- function(scope) {
 # of constraints.
 data_now <- function(expr, caller) {
   data <- new.env(parent = caller)
-  for (name in setdiff(all.names(expr, unique = TRUE), c(names(senses), "..."))) {
+  for (name in setdiff(all.names(expr), c(names(senses), "..."))) {
     scope <- caller
     while (!exists(name, scope, inherits = FALSE) && !is_outermost(scope)) {
       scope <- parent.env(scope)
@@ -142,7 +143,8 @@ as_sides <- function(expr, label) {
       if (is.language(side)) replace(expr, last, list(side)) else side
     }
     return(if (!is.null(sides)) {
-      replace(sides, 1:2, list(within(sides$left), lapply(sides$limits, within)))
+      sides$limits <- lapply(sides$limits, within)
+      replace(sides, "left", list(within(sides$left)))
     })
   }
   terms <- if (name == "between") {

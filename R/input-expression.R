@@ -172,13 +172,16 @@ with_list_par <- function(expr, scope, needs_numbers) {
   }
   name <- operator(expr)
   is_part <- is_list_par(expr)
-  is_arithmetic <- if (name == "(") needs_numbers else takes_numbers(name, scope)
-  for (k in which(vapply(as.list(expr), is.language, NA))) {
-    if (k > 1L && !is_empty(expr[[k]]) || is.call(expr[[k]])) {
-      expr[[k]] <- with_list_par(expr[[k]], scope, is_arithmetic)
-    }
-  }
+  inside <- if (name == "(") needs_numbers else takes_numbers(name, scope)
+  is_code <- function(part) is.call(part) || identical(part, quote(par))
+  at <- which(vapply(as.list(expr), is_code, NA) & is_argument(expr))
+  expr[at] <- lapply(as.list(expr)[at], with_list_par, scope, inside)
   if (is_part && needs_numbers) as.call(list(unlist, expr)) else expr
+}
+
+# The head of a call counts only if it is itself a call.
+is_argument <- function(expr) {
+  seq_along(expr) > 1L | is.call(expr[[1L]])
 }
 
 list_selectors <- c("[", "head", "tail", "rev")
@@ -196,7 +199,7 @@ takes_numbers <- function(name, scope) {
   )
   !is.null(f) && !name %in% takes_lists && !is.null(own_name(f, name)) &&
     (is.primitive(f) || name %in% c(
-      names(c(scalar_rules, summary_rules, matrix_rules)), "as.vector", "cbind",
-      "diag", "drop", "matrix", "rbind", "t", "unlist", "unname"
+      names(formula_rules()), "as.vector", "cbind", "diag", "drop",
+      "matrix", "rbind", "t", "unlist", "unname"
     ))
 }

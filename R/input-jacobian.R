@@ -5,8 +5,7 @@
 # For a `side` as from read_side(), a function whose value has its Jacobian, or
 # else NULL.
 with_jacobian <- function(side, text, scope, x) {
-  expr <- side$expr
-  if (is_plain_call(expr, scope)) {
+  if (is_plain_call(side$expr, scope)) {
     slopes <- attr(side$returned, "gradient")
     if (is.null(slopes)) {
       return(NULL)
@@ -17,13 +16,16 @@ with_jacobian <- function(side, text, scope, x) {
       return(side$evaluate)
     }
   }
-  # Otherwise it must be linear in the parameters and in such functions of them,
-  # whose values are read as further parameters.
+  with_chained_jacobian(side$expr, text, scope, x)
+}
+
+# The expression must be linear in the parameters and in such functions of them,
+# whose values are read as further parameters.
+with_chained_jacobian <- function(expr, text, scope, x) {
   calls <- list()
   wider <- scope
   replaced <- function(expr) {
-    if (!is.call(expr) || !has_parameters(expr, scope) ||
-      operator(expr) %in% c("function", "{", masking)) {
+    if (!is_open_call(expr, scope)) {
       return(expr)
     }
     if (!is_users_function(expr, scope)) {
@@ -45,6 +47,12 @@ with_jacobian <- function(side, text, scope, x) {
   wider$names <- c(wider$names, names(wider$results))
   outer <- if (length(calls) > 0L) read_term(expr, wider)
   if (is_affine(outer)) by_chain_rule(outer, calls)
+}
+
+# A call with parameters, whose parts can be evaluated on their own.
+is_open_call <- function(expr, scope) {
+  is.call(expr) && has_parameters(expr, scope) &&
+    !operator(expr) %in% c("function", "{", masking)
 }
 
 column_labels <- function(slopes) {

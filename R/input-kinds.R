@@ -39,19 +39,7 @@ read_constraints <- function(problem, constraints) {
 }
 
 check_scope <- function(comparisons, scope) {
-  both <- NULL
-  for (comparison in comparisons) {
-    data <- scope_of(comparison, scope)$data
-    sides <- as.call(c(quote(c), comparison$left, comparison$limits))
-    used <- free_names(sides, is_sure = TRUE)
-    for (name in used[!used %in% scope$names]) {
-      if (!exists(name, data)) stop_unknown_name(name, scope)
-    }
-    for (name in used[used %in% scope$names[-1L]]) {
-      value <- data[[name]]
-      both <- union(both, if (!is.null(value) && !is.function(value)) name)
-    }
-  }
+  both <- unique(unlist(lapply(comparisons, ambiguous_names, scope)))
   if (length(both) > 0L) {
     warn("lcoptim_names", paste0(
       "In the constraints, ", listing(code(both)), " could mean a parameter ",
@@ -59,6 +47,22 @@ check_scope <- function(comparisons, scope) {
       "of them to make that clear."
     ))
   }
+}
+
+# The names of both a parameter and data. Raises an error for one of neither.
+ambiguous_names <- function(comparison, scope) {
+  data <- scope_of(comparison, scope)$data
+  sides <- as.call(c(quote(c), comparison$left, comparison$limits))
+  used <- free_names(sides, is_sure = TRUE)
+  for (name in used[!used %in% scope$names]) {
+    if (!exists(name, data)) stop_unknown_name(name, scope)
+  }
+  both <- NULL
+  for (name in used[used %in% scope$names[-1L]]) {
+    value <- data[[name]]
+    if (!is.null(value) && !is.function(value)) both <- c(both, name)
+  }
+  both
 }
 
 stop_unknown_name <- function(name, scope) {
@@ -121,7 +125,6 @@ split_pieces <- function(terms, sense, scope, hidden) {
     return(NULL)
   }
   found <- list()
-  n <- length(scope$par)
   take <- function(expr, sign) {
     name <- operator(expr)
     if (is_sum(expr)) {
@@ -134,8 +137,7 @@ split_pieces <- function(terms, sense, scope, hidden) {
     x <- if (is.call(expr) && has_parameters(expr, scope)) {
       read_term(expr, scope, hidden)
     }
-    if (is_affine(x) && length(x$j) > 0L &&
-      all(x$j > n & sense * sign * x$v > 0)) {
+    if (is_all_hidden(x, length(scope$par), sense * sign)) {
       found[[length(found) + 1L]] <<- affine_times(x, sign)
       return(x$constant)
     }
@@ -146,6 +148,11 @@ split_pieces <- function(terms, sense, scope, hidden) {
   if (length(found) > 0L) {
     list(smooth = smooth, hidden = Reduce(affine_sum, found))
   }
+}
+
+# Whether x is affine in hidden variables alone, with coefficients of this sign.
+is_all_hidden <- function(x, n, sign) {
+  is_affine(x) && length(x$j) > 0L && all(x$j > n & sign * x$v > 0)
 }
 
 is_sum <- function(expr) {

@@ -1,6 +1,6 @@
 # The maxima in a constraint, from abs(), max(), min(), pmax() and pmin(). Each
-# is the greatest of some affine pieces, and becomes a hidden variable that is at
-# least each piece.
+# is the greatest of some affine pieces, and becomes a hidden variable that is
+# at least each piece.
 
 # The variables follow the n parameters, in a batch for each call. A batch has
 # its `pieces`, the variable that each is `of`, the `count` of its variables and

@@ -51,7 +51,8 @@ contradicts <- function(f, x, at, hidden) {
   any(miss > sqrt(.Machine$double.eps) * sizes, na.rm = TRUE)
 }
 
-# An error in the user's own function may only mean that the point was a bad one.
+# An error in the user's own function may only mean that the point was a bad
+# one.
 uses_only_r <- function(made) {
   is_own <- vapply(made$read, function(item) {
     !.Call(ffi_holds_code, item$value) || is_matrix_object(item$value) ||

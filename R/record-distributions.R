@@ -30,6 +30,10 @@ positive <- function(x) {
   if (is_recorded(x)) operate("positive", x) else x
 }
 
+chance <- function(x) {
+  operate("select", operate("less", 1, x), NaN, not_negative(x))
+}
+
 provided <- function(is_positive, x) {
   operate("select", positive(is_positive), x, NaN)
 }
@@ -55,9 +59,15 @@ times_log1p <- function(a, b) {
   operate("times_log1p", a, b)
 }
 
-# R gives no probability to a count that is not whole.
+# R gives no probability to a count that is further than this from whole.
+count_fuzz <- 1e-7
+
 is_count <- function(x) {
-  whole(x) >= 0 & abs(x - round(x)) <= 1e-7 * pmax(1, abs(x))
+  whole(x) >= 0 & abs(x - round(x)) <= count_fuzz * pmax(1, abs(x))
+}
+
+counts_up_to <- function(q) {
+  pmax(floor(q + count_fuzz) + 1, 0)
 }
 
 central <- function(is_central) {
@@ -76,7 +86,7 @@ beta_tail <- function(x, a, b, is_below, log.p) {
 
 # The chance of success, and the mean of a negative binomial.
 nbinom_chance <- function(size, prob, mu) {
-  if (missing(mu)) 1 - not_negative(1 - positive(prob)) else size / (size + not_negative(mu))
+  if (missing(mu)) chance(positive(prob)) else size / (size + not_negative(mu))
 }
 
 density_rules <- list(
@@ -107,7 +117,8 @@ density_rules <- list(
     z <- y^shape
     from_log(where(
       at_least(x, 0),
-      times_log(shape - 1, y) - provided(1 + z, z) + log(positive(shape) / positive(scale))
+      times_log(shape - 1, y) - provided(1 + z, z) +
+        log(positive(shape) / positive(scale))
     ), log)
   },
   dbeta = function(x, shape1, shape2, ncp = 0, log = FALSE) {
@@ -135,13 +146,15 @@ density_rules <- list(
   },
   dlogis = function(x, location = 0, scale = 1, log = FALSE) {
     z <- (x - location) / scale
-    from_log(-operate("softplus", z) - operate("softplus", -z) - log(scale), log)
+    kernel <- -operate("softplus", z) - operate("softplus", -z)
+    from_log(kernel - log(scale), log)
   },
   dcauchy = function(x, location = 0, scale = 1, log = FALSE) {
     from_log(-log1p(((x - location) / scale)^2) - log(pi * scale), log)
   },
   dunif = function(x, min = 0, max = 1, log = FALSE) {
-    from_log(where(at_least(x, min) * at_least(max, x), -log(positive(max - min))), log)
+    inside <- at_least(x, min) * at_least(max, x)
+    from_log(where(inside, -log(positive(max - min))), log)
   },
   dpois = function(x, lambda, log = FALSE) {
     from_log(
@@ -155,7 +168,8 @@ density_rules <- list(
     ), log)
   },
   dgeom = function(x, prob, log = FALSE) {
-    from_log(where(is_count(x), log(positive(prob)) + times_log1p(x, -prob)), log)
+    kernel <- log(positive(prob)) + times_log1p(x, -prob)
+    from_log(where(is_count(x), kernel), log)
   },
   dnbinom = function(x, size, prob, mu, log = FALSE) {
     kernel <- if (missing(mu)) {
@@ -168,15 +182,16 @@ density_rules <- list(
     )
   },
   dmultinom = function(x, size = NULL, prob, log = FALSE) {
-    kernel <- times_log(whole(x), not_negative(prob) / sum(prob)) - lgamma(x + 1)
-    from_log(lgamma(sum(x) + 1) + sum(kernel), log)
+    kernel <- times_log(whole(x), not_negative(prob) / sum(prob))
+    from_log(lgamma(sum(x) + 1) + sum(kernel - lgamma(x + 1)), log)
   }
 )
 
 probability_rules <- list(
   pnorm = function(q, mean = 0, sd = 1, lower.tail = TRUE, log.p = FALSE) {
     z <- (q - mean) / positive(sd)
-    operate(if (log.p) "log_normal_below" else "normal_below", if (lower.tail) z else -z)
+    name <- if (log.p) "log_normal_below" else "normal_below"
+    operate(name, if (lower.tail) z else -z)
   },
   plnorm = function(q, meanlog = 0, sdlog = 1, lower.tail = TRUE,
                     log.p = FALSE) {
@@ -232,19 +247,19 @@ probability_rules <- list(
     beta_tail(y / (y + positive(df2)), df1 / 2, df2 / 2, lower.tail, log.p)
   },
   ppois = function(q, lambda, lower.tail = TRUE, log.p = FALSE) {
-    gamma_tail(not_negative(lambda), pmax(floor(q + 1e-7) + 1, 0), !lower.tail, log.p)
+    gamma_tail(not_negative(lambda), counts_up_to(q), !lower.tail, log.p)
   },
   pbinom = function(q, size, prob, lower.tail = TRUE, log.p = FALSE) {
-    k <- pmin(pmax(floor(q + 1e-7), -1), whole(size))
-    beta_tail(1 - not_negative(1 - not_negative(prob)), k + 1, size - k, !lower.tail, log.p)
+    k <- pmin(counts_up_to(q), whole(size) + 1)
+    beta_tail(chance(prob), k, size + 1 - k, !lower.tail, log.p)
   },
   pgeom = function(q, prob, lower.tail = TRUE, log.p = FALSE) {
-    above <- times_log1p(pmax(floor(q + 1e-7) + 1, 0), -positive(prob))
+    above <- times_log1p(counts_up_to(q), -positive(prob))
     from_log_above(above, lower.tail, log.p)
   },
   pnbinom = function(q, size, prob, mu, lower.tail = TRUE, log.p = FALSE) {
-    k <- pmax(floor(q + 1e-7) + 1, 0)
-    beta_tail(nbinom_chance(size, prob, mu), positive(size), k, lower.tail, log.p)
+    p <- nbinom_chance(size, prob, mu)
+    beta_tail(p, positive(size), counts_up_to(q), lower.tail, log.p)
   }
 )
 
@@ -259,7 +274,8 @@ quantile_rules <- list(
   },
   qlogis = function(p, location = 0, scale = 1, lower.tail = TRUE,
                     log.p = FALSE) {
-    z <- to_log_above(p, !lower.tail, log.p) - to_log_above(p, lower.tail, log.p)
+    below <- to_log_above(p, !lower.tail, log.p)
+    z <- below - to_log_above(p, lower.tail, log.p)
     location + positive(scale) * z
   },
   qcauchy = function(p, location = 0, scale = 1, lower.tail = TRUE,
@@ -295,7 +311,9 @@ quantile_rules <- list(
   },
   qt = function(p, df, ncp, lower.tail = TRUE, log.p = FALSE) {
     central(missing(ncp))
-    side <- function(tail) qbeta(p, df / 2, df / 2, lower.tail = tail, log.p = log.p)
+    side <- function(tail) {
+      qbeta(p, df / 2, df / 2, lower.tail = tail, log.p = log.p)
+    }
     y <- side(lower.tail)
     rest <- side(!lower.tail)
     sqrt(positive(df)) * (y - rest) / (2 * sqrt(y * rest))

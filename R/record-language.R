@@ -12,7 +12,8 @@ language_rules <- list(
   # A product with a Matrix is recorded as an ordinary matrix.
   `@` = function(object, name) {
     name <- as.character(substitute(name))
-    if (is.matrix(object) && name == "x") c(object) else attr(object, name, TRUE)
+    is_entries <- is.matrix(object) && name == "x"
+    if (is_entries) c(object) else attr(object, name, TRUE)
   },
   match.fun = function(FUN, descend = TRUE) function_in(FUN, parent.frame(2L)),
   do.call = function(what, args, quote = FALSE, envir = parent.frame()) {
@@ -98,7 +99,8 @@ evaluate_in <- function(expr, envir, enclos) {
       return(function_in(name, scope))
     }
     value <- get(name, scope)
-    if (is_recorded(value) || (is.function(value) && is_recorded_closure(value))) {
+    is_own <- is.function(value) && is_recorded_closure(value)
+    if (is_own || is_recorded(value)) {
       return(value)
     }
     resolve(name, scope, FALSE)

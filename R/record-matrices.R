@@ -52,8 +52,8 @@ solution <- function(a, b, triangle) {
   if (!is_recorded(a)) {
     return(solve(a) %*% b)
   }
-  sizes <- c(nrow(a), NCOL(b), match(triangle, c("full", "upper", "lower")) - 1L)
-  matrix(dense_step("solve", sizes, a, b), nrow(a))
+  form <- match(triangle, c("full", "upper", "lower")) - 1L
+  matrix(dense_step("solve", c(nrow(a), NCOL(b), form), a, b), nrow(a))
 }
 
 triangular_solution <- function(r, x, k, upper.tri, transpose) {
@@ -102,7 +102,10 @@ matrix_rules <- list(
   forwardsolve = function(l, x, k = ncol(l), upper.tri = FALSE,
                           transpose = FALSE) {
     triangular_solution(l, x, k, upper.tri, transpose)
-  },
+  }
+)
+
+factor_rules <- list(
   chol = function(x, pivot = FALSE) {
     stopifnot(!pivot)
     x <- as.matrix(x)

@@ -1,6 +1,6 @@
-# Stand-ins for the functions that are one operation of the tape. They are called
-# most, so each is a single step. R's own function is also applied, to the
-# recorded numbers as they are, for the attributes and the errors.
+# Stand-ins for the functions that are one operation of the tape. They are
+# called most, so each is a single step. R's own function is also applied, to
+# the recorded numbers as they are, for the attributes and the errors.
 
 unary_rule <- function(operation) {
   force(operation)

@@ -39,7 +39,7 @@ is_active <- function(name, scope) {
 
 stand_in <- function(value, name = "") {
   if (missing(value)) {
-    return(quote(expr = ))
+    return(quote(expr = )) # nolint: spaces_inside_linter.
   }
   if (!.Call(ffi_holds_code, value)) {
     return(value)
@@ -93,6 +93,10 @@ own_name <- function(f, name) {
   if (isS4(f)) {
     return(if (inherits(f, "standardGeneric")) as.vector(f@generic) else name)
   }
+  name_at_home(f, name)
+}
+
+name_at_home <- function(f, name) {
   home <- environment(f)
   if (!isNamespace(home) || !getNamespaceName(home) %in% known_packages) {
     return(NULL)

@@ -20,8 +20,8 @@ rule_table <- function() {
 
 formula_rules <- function() {
   c(
-    scalar_rules, summary_rules, matrix_rules, qr_rules, model_rules,
-    distribution_rules
+    scalar_rules, summary_rules, series_rules, order_rules, matrix_rules,
+    factor_rules, qr_rules, model_rules, distribution_rules
   )
 }
 
@@ -55,17 +55,22 @@ formula_rule <- function(formula) {
 
 # A model formula leads to the variables that it names.
 takes_recorded <- function(...) {
-  .Call(ffi_is_recorded, list(...)) || (...length() > 0L && inherits(..1, "formula") &&
-    is_recorded(lapply(all.vars(..1), function(name) {
-      attempt(get(name, environment(..1)))
-    })))
+  .Call(ffi_is_recorded, list(...)) ||
+    (...length() > 0L && inherits(..1, "formula") && names_recorded(..1))
+}
+
+names_recorded <- function(formula) {
+  is_recorded(lapply(all.vars(formula), function(name) {
+    attempt(get(name, environment(formula)))
+  }))
 }
 
 # What a formula may call, and is not itself recorded.
 instructions <- c(
   "operate", "group_sums", "group_maxima", "dense_step", "earlier_results",
   "value_of", "is_recorded", "refuse", "function_in", "filled", "like",
-  "is_matrix_object", "product", "are_plain", "all_numbers", "total", "sums_by", "as_full_matrix"
+  "is_matrix_object", "product", "are_plain", "all_numbers", "total", "sums_by",
+  "as_full_matrix"
 )
 
 # These change nothing, but need to see the numbers that they are given.
@@ -103,29 +108,30 @@ data_functions <- c(
 moving_functions <- c(
   "{", "(", "<-", "<<-", "=", "if", "for", "while", "repeat", "break", "next",
   "function", "return", "switch", "&&", "||", "~", "[", "[[", "$", "[<-",
-  "[[<-", "$<-", "...elt", "...length", "...names", ".isMethodsDispatchOn", ".row_names_info",
-  "aperm", "append", "array", "as.array", "as.call", "as.data.frame",
-  "as.double", "as.list", "as.numeric", "as.ts", "as.vector", "asplit", "attr",
-  "attr<-", "attributes", "attributes<-", "bquote", "c", "call", "cbind",
-  "character", "class", "class<-", "col", "colnames", "colnames<-", "combn",
-  "data.frame", "data.matrix", "diag", "diag<-", "dim", "dim<-", "dimnames",
-  "dimnames<-", "double", "drop", "embed", "environment", "expand.grid",
-  "expression", "force", "formals", "formals<-", "frequency", "head", "I",
-  "identity", "inherits", "integer", "invisible", "is", "is.array", "is.atomic",
-  "is.call", "is.character", "is.complex", "is.data.frame", "is.double",
-  "is.environment", "is.factor", "is.function", "is.integer", "is.list",
-  "is.logical", "is.matrix", "is.name", "is.null", "is.numeric", "is.object",
-  "is.symbol", "is.ts", "is.vector", "isFALSE", "isS4", "isTRUE", "length",
-  "length<-", "lengths", "levels", "levels<-", "list", "local", "logical", "lower.tri",
-  "match.arg", "match.call", "matrix", "missing", "mode", "model.response",
-  "modifyList", "names", "names<-", "nargs", "ncol", "NCOL", "nlevels", "NROW",
-  "nrow", "numeric", "oldClass", "on.exit", "parent.frame", "quote", "rbind",
-  "Recall", "relist", "rep", "rep.int", "rep_len", "replace", "replicate",
-  "rev", "row", "rownames", "rownames<-", "seq_along", "setNames",
-  "simplify2array", "slice.index", "split", "split<-", "stop", "stopifnot",
-  "storage.mode", "structure", "subset", "substitute", "t", "tail", "time",
-  "toeplitz", "transform", "ts", "tsp", "typeof", "unclass", "unlist", "unname",
-  "unsplit", "upper.tri", "vector", "window", "with", "within"
+  "[[<-", "$<-", "...elt", "...length", "...names", ".isMethodsDispatchOn",
+  ".row_names_info", "aperm", "append", "array", "as.array", "as.call",
+  "as.data.frame", "as.double", "as.list", "as.numeric", "as.ts", "as.vector",
+  "asplit", "attr", "attr<-", "attributes", "attributes<-", "bquote", "c",
+  "call", "cbind", "character", "class", "class<-", "col", "colnames",
+  "colnames<-", "combn", "data.frame", "data.matrix", "diag", "diag<-", "dim",
+  "dim<-", "dimnames", "dimnames<-", "double", "drop", "embed", "environment",
+  "expand.grid", "expression", "force", "formals", "formals<-", "frequency",
+  "head", "I", "identity", "inherits", "integer", "invisible", "is", "is.array",
+  "is.atomic", "is.call", "is.character", "is.complex", "is.data.frame",
+  "is.double", "is.environment", "is.factor", "is.function", "is.integer",
+  "is.list", "is.logical", "is.matrix", "is.name", "is.null", "is.numeric",
+  "is.object", "is.symbol", "is.ts", "is.vector", "isFALSE", "isS4", "isTRUE",
+  "length", "length<-", "lengths", "levels", "levels<-", "list", "local",
+  "logical", "lower.tri", "match.arg", "match.call", "matrix", "missing",
+  "mode", "model.response", "modifyList", "names", "names<-", "nargs", "ncol",
+  "NCOL", "nlevels", "NROW", "nrow", "numeric", "oldClass", "on.exit",
+  "parent.frame", "quote", "rbind", "Recall", "relist", "rep", "rep.int",
+  "rep_len", "replace", "replicate", "rev", "row", "rownames", "rownames<-",
+  "seq_along", "setNames", "simplify2array", "slice.index", "split", "split<-",
+  "stop", "stopifnot", "storage.mode", "structure", "subset", "substitute", "t",
+  "tail", "time", "toeplitz", "transform", "ts", "tsp", "typeof", "unclass",
+  "unlist", "unname", "unsplit", "upper.tri", "vector", "window", "with",
+  "within"
 )
 
 # These move numbers to and from a function, which may be given by its name.

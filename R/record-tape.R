@@ -37,7 +37,8 @@ refuse <- function(...) {
   stop(errorCondition(paste0(...), class = "lcoptim_refusal"))
 }
 
-# A formula covers only some uses of its function, and raises an error at others.
+# A formula covers only some uses of its function, and raises an error at
+# others.
 blame_rule <- function(error, first_frame) {
   for (k in if (!is.null(conditionCall(error))) first_frame:sys.nframe()) {
     name <- attr(sys.function(k), "formula_for")

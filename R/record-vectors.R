@@ -1,12 +1,14 @@
-# Formulas for R's functions of vectors. Each is used only if an argument is
-# recorded, and is then recorded itself.
+# Formulas for R's functions of each entry, and its sums. Each is used only if
+# an argument is recorded, and is then recorded itself.
 
 scalar_rules <- list(
   log = function(x, base = NULL) {
     if (is.null(base)) operate("log", x) else log(x) / log(base)
   },
   logb = function(x, base = NULL) log(x, base),
-  abs = function(x) like(x, group_maxima(rbind(c(x), -c(x)), rep(2L, length(x)))),
+  abs = function(x) {
+    like(x, group_maxima(rbind(c(x), -c(x)), rep(2L, length(x))))
+  },
   sign = function(x) operate("less", 0, x) - operate("less", x, 0),
   sinpi = function(x) sin(pi * x),
   cospi = function(x) cos(pi * x),
@@ -52,7 +54,8 @@ scalar_rules[c("pmax.int", "pmin.int")] <- scalar_rules[c("pmax", "pmin")]
 
 # A count or an order, which cannot vary smoothly.
 whole <- function(k) {
-  if (is_recorded(k)) refuse("it uses a parameter as a count or an order") else k
+  if (is_recorded(k)) refuse("it uses a parameter as a count or an order")
+  k
 }
 
 parallel_maxima <- function(parts, na.rm) {
@@ -60,7 +63,8 @@ parallel_maxima <- function(parts, na.rm) {
   terms <- do.call(rbind, lapply(parts, rep_len, count))
   if (na.rm) {
     is_missing <- is.na(terms)
-    terms[is_missing & rep(colSums(!is_missing) > 0L, each = nrow(terms))] <- -Inf
+    has_other <- colSums(!is_missing) > 0L
+    terms[is_missing & has_other[col(terms)]] <- -Inf
   }
   out <- group_maxima(terms, rep(length(parts), count))
   if (length(parts[[1L]]) == count) like(parts[[1L]], out) else out
@@ -97,18 +101,6 @@ margin_sums <- function(x, na.rm, dims, by_row, is_mean) {
   like(shape, if (is_mean) out / c(sizes) else out)
 }
 
-running <- function(x, step, start) {
-  terms <- c(rbind(earlier_results(length(x), start), as.vector(x)))
-  `names<-`(step(terms, rep(2L, length(x))), names(x))
-}
-
-# The order, with guards that keep it so.
-guarded_order <- function(x, decreasing = FALSE) {
-  at <- order(value_of(x), decreasing = decreasing)
-  x[at[-1L]] < x[at[-length(at)]]
-  at
-}
-
 covariance <- function(x, y = NULL, use = "everything", method = "pearson") {
   if (method != "pearson" || anyNA(x) || anyNA(y)) {
     refuse("it takes a covariance of ranks, or with missing values")
@@ -120,27 +112,6 @@ covariance <- function(x, y = NULL, use = "everything", method = "pearson") {
   a <- centred(x)
   out <- crossprod(a, if (is.null(y)) a else centred(y)) / (nrow(a) - 1)
   if (is.null(dim(x)) && is.null(dim(y))) out[[1L]] else out
-}
-
-sorted <- function(x, decreasing = FALSE, ...) {
-  if (!is.null(names(x))) {
-    return(x[guarded_order(x, decreasing)])
-  }
-  x <- x[!is.na(x)]
-  x <- dense_step("sort", length(x), x)
-  if (decreasing) rev(x) else x
-}
-
-sequence_of <- function(from, to, by, length.out, along.with) {
-  if (nargs() == 1L && !missing(along.with)) {
-    return(seq_along(along.with))
-  }
-  if (nargs() == 1L && length(from) > 1L) {
-    return(seq_along(from))
-  }
-  count <- if (missing(along.with)) whole(length.out) else length(along.with)
-  steps <- seq_len(count) - 1
-  from + steps * if (missing(by)) (to - from) / max(steps, 1) else by
 }
 
 summary_rules <- list(
@@ -198,81 +169,5 @@ summary_rules <- list(
     if (na.rm) x[is.na(x)] <- 0
     at <- match(as.character(group), rownames(shape))
     like(shape, sums_by(x, at + nrow(shape) * (col(x) - 1L), length(shape)))
-  },
-  cumsum = function(x) running(x, group_sums, 0),
-  cummax = function(x) running(x, group_maxima, -Inf),
-  cummin = function(x) -cummax(-x),
-  cumprod = function(x) {
-    x <- c(x)
-    operate("multiply", earlier_results(length(x), 1), x)
-  },
-  diff = function(x, lag = 1L, differences = 1L, ...) {
-    shape <- diff(value_of(x), lag, differences)
-    x <- unclass(x)
-    for (k in seq_len(differences)) {
-      at <- seq_len(max((if (is.matrix(x)) nrow(x) else length(x)) - lag, 0L))
-      x <- if (is.matrix(x)) {
-        x[at + lag, , drop = FALSE] - x[at, , drop = FALSE]
-      } else {
-        x[at + lag] - x[at]
-      }
-    }
-    like(shape, x)
-  },
-  seq = sequence_of,
-  seq.int = sequence_of,
-  sort = sorted,
-  sort.int = sorted,
-  order = function(..., decreasing = FALSE) {
-    stopifnot(...length() == 1L)
-    guarded_order(..1, decreasing)
-  },
-  which.max = function(x) {
-    at <- which.max(value_of(x))
-    x[-at] < x[[at]]
-    at
-  },
-  which.min = function(x) which.max(-x),
-  median = function(x, na.rm = FALSE, ...) quantile(x, 0.5, na.rm, FALSE),
-  quantile = function(x, probs = seq(0, 1, 0.25), na.rm = FALSE, names = TRUE,
-                      type = 7, ...) {
-    stopifnot(type == 7, na.rm || !anyNA(x))
-    x <- sort(as.vector(x))
-    at <- quantile(seq_along(x), whole(probs), names = names)
-    (1 - at %% 1) * x[floor(at)] + at %% 1 * x[ceiling(at)]
-  },
-  filter = function(x, filter, method = c("convolution", "recursive"),
-                    sides = 2L, circular = FALSE, init = NULL) {
-    stopifnot(is.null(dim(x)))
-    out <- if (match.arg(method) == "recursive") {
-      recursive_filter(c(x), filter, if (is.null(init)) 0 * seq_along(filter) else init)
-    } else {
-      moving_filter(c(x), filter, sides, circular)
-    }
-    like(as.ts(x), out)
   }
 )
-
-moving_filter <- function(x, weights, sides, circular) {
-  n <- length(x)
-  shift <- if (sides == 2L) length(weights) %/% 2L else 0L
-  at <- outer(1L - seq_along(weights) + shift, seq_len(n), `+`)
-  at <- if (circular) (at - 1L) %% n + 1L else replace(at, at < 1L | at > n, NA)
-  kept <- !is.na(colSums(at))
-  sums <- group_sums(x[at[, kept]] * weights, rep(length(weights), sum(kept)))
-  replace(rep(NA_real_, n), kept, sums)
-}
-
-recursive_filter <- function(x, weights, init) {
-  lags <- seq_along(weights)
-  if (!is_recorded(weights)) {
-    past <- lapply(lags, function(k) earlier_results(length(x), rev(init), k))
-    terms <- rbind(x, do.call(rbind, past))
-    return(group_sums(terms, rep(nrow(terms), length(x)), c(1, weights)))
-  }
-  y <- c(rev(init), x)
-  for (t in length(lags) + seq_along(x)) {
-    y[t] <- total(c(y[t], weights * y[t - lags]))
-  }
-  y[-lags]
-}

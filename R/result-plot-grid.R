@@ -60,7 +60,8 @@ grid_excesses <- function(grid, comparisons, scope) {
     for (k in comparison$chosen) {
       sense <- comparison$senses[[k]]
       sides <- comparison$terms[c(1L, k + 1L)]
-      f <- as_function(as.call(c(quote(`-`), sides)), scope_of(comparison, scope))
+      gap <- as.call(c(quote(`-`), sides))
+      f <- as_function(gap, scope_of(comparison, scope))
       excess <- on_grid(grid, function(x) {
         value <- as.vector(attempt(f(x))) * (sense + (sense == 0L))
         pmax(value, -.Machine$double.xmax) # A limit of Inf always holds.

@@ -49,7 +49,7 @@ print_verdict <- function(fit, digits) {
     counted(fit$statistics$iterations, "iteration"), ", ",
     counted(fit$counts[["function"]], "call"), " of fn, ",
     big_number(fit$counts[["gradient"]]),
-    if (identical(fit[["derivatives"]], "exact")) " of its gradient" else " of gr"
+    " of ", if (identical(fit[["derivatives"]], "exact")) "its slopes" else "gr"
   ))
   print_derivatives(fit)
   print_kinds(fit$problem$written)

@@ -6,8 +6,8 @@
 #'
 #' The *price* of a constraint is the change in `value` for a rise of one unit
 #' in its right-hand side or bound. It is a rate, so it holds for small changes.
-#' The price of an equality is unknown without `gr`, because `fn` is never
-#' called where the equality fails.
+#' The price of an equality is unknown if `fn` was differenced, because it is
+#' never called where the equality fails.
 #'
 #' @param x,object A result of [lcoptim()], or its summary.
 #' @param details Logical: also show the gradient, the constraints that do not
@@ -172,7 +172,7 @@ print_constraints <- function(table, fit, digits, max_rows, details) {
   if (total > 0L) {
     print_note(paste0(
       "A price is the change in the value if that limit rises by one.",
-      if (anyNA(shown[[2L]])) " Without `gr`, that of an equality is NA."
+      if (anyNA(shown[[2L]])) " With differences, that of an equality is NA."
     ))
   }
 }

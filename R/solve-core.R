@@ -42,7 +42,9 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
     problem$start_hints <- fitting_hints(problem)
   }
   recording <- if (is.null(frame$gr)) fn_recording(frame, settings)
-  recordings <- function() c(recording, if (!is.null(curves)) curves$recordings())
+  recordings <- function() {
+    c(recording, if (!is.null(curves)) curves$recordings())
+  }
   on.exit(release(recordings()))
   solve <- function(problem, settings) {
     call_solver(problem, settings, frame, log, curves$prepare, recording)

@@ -1,4 +1,4 @@
-# Gives the solver a problem with the hidden variables of record-pieces.R, and
+# Gives the solver a problem with the hidden variables of input-pieces.R, and
 # takes them out of its answer again.
 
 # The rows of A are followed by those that define the hidden variables, and then

@@ -2,13 +2,16 @@
 % Please edit documentation in R/api-constraints.R
 \name{lc_constraints}
 \alias{lc_constraints}
+\alias{c.lc_constraints}
 \title{Write constraints as expressions}
 \usage{
 lc_constraints(...)
+
+\method{c}{lc_constraints}(...)
 }
 \arguments{
 \item{...}{Comparisons, each with an optional name. They are expressions, not
-text.}
+text. For \code{c()}, sets of constraints.}
 }
 \value{
 An object of class \code{lc_constraints}.
@@ -33,16 +36,15 @@ Compare two sides with \code{<=}, \code{>=} or \code{==}. \code{<} and \code{>} 
 and \code{>=}. For limits on both sides, write \code{between(x, low, high)}. A
 comparison of vectors or matrices applies to every entry.
 
-A constraint is \emph{linear} if it only adds and subtracts the parameters,
-multiplies or divides them by data, and uses these functions on them:
-\itemize{
-\item indexing, \code{c()}, \code{cbind()}, \code{rbind()}, \code{t()}, \code{diag()}, \code{rev()}, \code{rep()},
-\code{head()}, \code{tail()}, \code{drop()}, \code{matrix()} and \code{as.vector()};
-\item \code{sum()}, \code{mean()}, \code{cumsum()}, \code{diff()}, \code{rowSums()}, \code{colSums()},
-\code{rowMeans()} and \code{colMeans()};
-\item \code{\%*\%}, \code{crossprod()} and \code{tcrossprod()} with a dense or sparse matrix;
-\item functions of the shape alone, such as \code{length()} and \code{upper.tri()}.
-}
+Join comparisons with \code{&} or \code{all()}, or choose one with \code{if}. \code{NULL} is no
+constraint. To combine whole sets, use \code{c()} or a list.
+
+Each side may be any R code, and may call your own functions. The solver
+records its arithmetic, as \link{lcoptim-derivatives} describes. The constraint is
+\emph{linear} if that only adds and subtracts the parameters, and multiplies or
+divides them by data. So \code{tapply(w, sector, sum) <= 0.3} is linear. Code that
+compares the parameters, or that cannot be recorded, is taken as nonlinear.
+The printed result says which kind each constraint became.
 
 Your functions are called only where the linear constraints hold. One of them
 may have up to 50 million nonzero coefficients.
@@ -63,9 +65,8 @@ kinks. An answer on such a kink may not be verified.
 \section{Nonlinear constraints}{
 
 Any other expression that gives numbers is a nonlinear constraint. It may
-call your own functions, and may give a vector or a matrix, whose size must
-not change. It should be smooth. If \code{par} is a list, \code{g(par)} passes that
-list to \code{g}.
+give a vector or a matrix, whose size must not change. It should be smooth.
+If \code{par} is a list, \code{g(par)} passes that list to \code{g}.
 
 A nonlinear constraint may be broken on the way to the answer, so \code{fn} is
 also called where it fails. If \code{fn} or the constraint gives \code{NaN} there, the
@@ -73,7 +74,7 @@ solver tries a shorter step. At the answer the constraint is met to about
 1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
 do not matter. Only the default \code{method} takes nonlinear constraints.
 
-The solver takes differences of the constraint, at two calls for each
+A constraint that cannot be recorded is differenced, at two calls for each
 parameter. Beyond about a hundred parameters that is slow. To avoid it, write
 a function whose value has a \code{"gradient"} attribute, as \code{\link[=deriv]{deriv()}} does. This
 is a dense or sparse matrix with a row for each value, and a column for each

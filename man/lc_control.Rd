@@ -24,7 +24,8 @@ lc_control(
   stop_tol = 1e-05,
   on_error = c("stop", "step_back"),
   relax = 1e-09,
-  ...
+  ...,
+  derivatives = c("auto", "exact", "differences")
 )
 }
 \arguments{
@@ -74,8 +75,8 @@ correlated. Only \code{"accelerated"} can use \code{"dual_newton"}, and it canno
 \code{"lemke"}. With up to 120 parameters, the steps that follow a check of the
 answer are dense whatever you choose.}
 
-\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. Without \code{gr},
-the calls for each differenced gradient are shared among its workers. Pass
+\item{cl}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}, or \code{NULL}. If \code{fn} is
+differenced, the calls for each gradient are shared among its workers. Pass
 data to \code{fn} through \code{...}, or export it to the workers.}
 
 \item{alpha, beta, sigma}{Numbers, for \code{method = "basic"}: the multiple of the
@@ -101,6 +102,11 @@ keep every row as it is.}
 
 \item{...}{Must be empty. An unknown name is an error that suggests the
 nearest one.}
+
+\item{derivatives}{String: where the derivatives come from that you do not
+give. \code{"auto"} records your function for exact ones, and takes differences
+if it cannot. \code{"exact"} makes that an error, and \code{"differences"} never
+records. See \link{lcoptim-derivatives}.}
 }
 \value{
 A list of class \code{lc_control}.

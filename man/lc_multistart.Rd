@@ -73,7 +73,8 @@ gives the same result with any cluster or none.}
 
 \item{progress}{Logical: show the count of finished starts.}
 
-\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
+\code{NULL}.}
 }
 \value{
 The best result of \code{\link[=lcoptim]{lcoptim()}}, with two more data frames. \code{minima}

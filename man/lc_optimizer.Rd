@@ -37,7 +37,8 @@ simpler methods from which it grew: see
 
 \item{control}{A list, or the result of \code{\link[=lc_control]{lc_control()}}.}
 
-\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
+\code{NULL}.}
 }
 \value{
 A function of \code{par}, \code{fn}, \code{gr}, \code{lower}, \code{upper}, \code{method},

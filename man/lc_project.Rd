@@ -38,7 +38,8 @@ parameter, or named values. They may also have the shape of \code{par}.}
 
 \item{relax}{Number: the largest conflict to close, as in \code{\link[=lc_control]{lc_control()}}.}
 
-\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
+\code{NULL}.}
 }
 \value{
 The nearest point, in the shape of \code{par}. If the rows were relaxed,

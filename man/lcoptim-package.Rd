@@ -17,6 +17,7 @@ Start with \code{vignette("lcoptim")}.
 \item \code{\link[=lc_optimizer]{lc_optimizer()}} brings constraints to \code{mle()}, bbmle, lme4 and glmmTMB.
 \item \code{\link[=lc_sweep]{lc_sweep()}} solves a fit again for many values, as for a frontier.
 \item \code{\link[=lc_multistart]{lc_multistart()}} searches a nonconvex problem from many starts.
+\item \link{lcoptim-derivatives} says how a function without a gradient gets one.
 \item \link{lcoptim-roi} and \link{lcoptim-c-api} serve ROI and compiled code.
 }
 }

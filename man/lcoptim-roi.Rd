@@ -18,7 +18,8 @@ constraint, the change in the optimum for a unit rise in its right-hand side.
 
 ROI's default bounds are 0 and \code{Inf}, and ROI itself tries a general
 objective at zero, ignoring any error. A general objective without \code{G} is
-differenced at feasible points, so the duals of its equalities are \code{NA}.
+recorded if it can be. Otherwise it is differenced at feasible points, and
+the duals of its equalities are \code{NA}.
 }
 \examples{
 if (requireNamespace("ROI", quietly = TRUE)) {

@@ -31,9 +31,9 @@ parameters, so strongly correlated ones cannot fool it. An exact fit, whose
 minimum is zero, goes on until only rounding error is left.
 
 When no step helps any more, 1,000 times the first term on the right and 10
-times the noise are accepted. The same holds beside a bound without \code{gr}, and
-at the second attempt with more than 120 parameters. \code{method = "basic"} is
-held to 300 times \code{tol}. An exact fit that no step helps is accepted once
+times the noise are accepted. The same holds beside a bound with differences,
+and at the second attempt with more than 120 parameters. \code{method = "basic"}
+is held to 300 times \code{tol}. An exact fit that no step helps is accepted once
 \code{fn} has fallen by a factor of \code{(1e4 / tol)^2}, and is no more than a change
 in the parameters of \code{tol / 1e4} times their size would make it. So is one
 that a long run has stopped improving.
@@ -157,6 +157,8 @@ this class, and is ignored, unless the gradient is an attribute too.
 \item \code{lcoptim_undefined_start}: \code{fn}, \code{gr} or a constraint is not finite at the
 feasible point nearest the start, nor a little inside the region from
 there.
+\item \code{lcoptim_not_recorded}: you asked for \code{derivatives = "exact"}, and \code{fn} or
+a constraint cannot be recorded.
 \item \code{lcoptim_infeasible}, \code{lcoptim_stalled}: \code{\link[=lc_project]{lc_project()}} or an optimiser
 from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
 \item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs a Hessian. A warning of this

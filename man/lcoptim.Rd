@@ -57,13 +57,20 @@ Hessian. \code{TRUE} measures the Hessian at the answer, for \code{\link[=vcov.l
 Curvature in directions that break an equality cannot be measured, and is
 reported as 0. Standard errors do not need it.}
 
-\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, or \code{NULL}.}
+\item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
+\code{NULL}.}
 }
 \value{
 A list of class \code{lcoptim}:
 \describe{
 \item{\code{par}, \code{value}}{The best feasible point found, and \code{fn} there.}
-\item{\code{counts}}{The calls of \code{fn}, with differences, and of \code{gr}.}
+\item{\code{counts}}{The evaluations of \code{fn}, with those for differences, and
+of its gradient.}
+\item{\code{derivatives}}{\code{"differences"} if \code{fn} or any constraint was
+differenced, else \code{"exact"} if any was recorded, else \code{"supplied"}. It is
+\code{"none"} if the run ended before it needed any.}
+\item{\code{not_recorded}}{For \code{fn} and each constraint that could not be
+recorded, the reason.}
 \item{\code{convergence}, \code{status}, \code{message}}{The verdict as a code, a word and
 a sentence. Only 0, \code{"optimal"}, is success: see \link{lcoptim-status}.}
 \item{\code{multipliers}}{A list \code{u} of \code{A}, \code{Aeq}, \code{lower} and \code{upper}, and of
@@ -152,14 +159,9 @@ different parameters as a list: \code{A = list(c(a = 1, b = -1), c(b = 1, c = -1
 
 \section{Without a gradient}{
 
-The solver takes differences of \code{fn}, which costs one or two calls for each
-parameter at each step. Checking the answer costs about \eqn{k^2 / 2} more
-calls, for \eqn{k} parameters that are free to move.
-
-\code{fn} is never called where a linear equality fails, so its slope in those
-directions cannot be measured. Their multipliers are then \code{NA},
-and \code{gradient} holds only the part that keeps the equalities. The same is
-true of an equality that two opposed inequalities imply.
+The solver records the arithmetic of \code{fn}, and works out the exact gradient.
+If it cannot, it takes differences, and the result says why. See
+\link{lcoptim-derivatives}.
 }
 
 \section{With a Hessian}{
@@ -191,9 +193,10 @@ many values of one limit or argument, use \code{\link[=lc_sweep]{lc_sweep()}}.
 
 \section{Limits}{
 
-Large problems need \code{gr}. The default method has no limit on size. It needs
-memory in proportion to the parameters, to the nonzero entries of the
-constraints and of any Hessian, and to a sparse factor of them.
+Large problems need \code{gr}, or an \code{fn} that can be recorded. The default method
+has no limit on size. It needs memory in proportion to the parameters, to the
+nonzero entries of the constraints and of any Hessian, and to a sparse factor
+of them.
 
 Whatever needs a square matrix has a \emph{dense limit} of 3,000 parameters, and a
 larger request is refused at once. This applies to \code{hessian = TRUE},

@@ -55,8 +55,8 @@ bind. \code{coef(summary())} gives the estimates as a matrix.
 \details{
 The \emph{price} of a constraint is the change in \code{value} for a rise of one unit
 in its right-hand side or bound. It is a rate, so it holds for small changes.
-The price of an equality is unknown without \code{gr}, because \code{fn} is never
-called where the equality fails.
+The price of an equality is unknown if \code{fn} was differenced, because it is
+never called where the equality fails.
 }
 \examples{
 fit <- lcoptim(c(a = 0, b = 0), function(x) sum((x - c(3, 1))^2),

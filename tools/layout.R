@@ -41,13 +41,14 @@ constants <- unlist(lapply(text, function(lines) {
 repeated <- function(x) unique(x[duplicated(x)])
 r_files <- setdiff(list.files("R"), "zzz.R")
 strays <- r_files[!sub("-.*", "", r_files) %in% families]
-defined <- matches("^[\\w.]+(?= <- )", unlist(lapply(dir("R", full.names = TRUE), readLines)))
+r_code <- unlist(lapply(list.files("R", full.names = TRUE), readLines))
+defined <- c(constants, matches("^[\\w.]+(?= <- )", r_code))
 faults <- c(
   sprintf("src/%s is in no layer", setdiff(dirname(files), c(".", layers))),
   sprintf("%s includes %s, which is above it", upward$from, upward$to),
   sprintf("%s includes %s, in a cycle", cycles$from, cycles$to),
   sprintf("two files are named %s", repeated(basename(files))),
-  sprintf("%s is defined more than once", c(repeated(constants), repeated(defined))),
+  sprintf("%s is defined more than once", repeated(defined)),
   sprintf("R/%s is in no family", strays)
 )
 writeLines(c(faults, paste(

@@ -122,6 +122,27 @@ huge_table <- function(results) {
   )
 }
 
+# From the rows that recorded.R writes.
+written_table <- function(written) {
+  written$size <- ifelse(written$n < 100, "small", "large")
+  is_own <- written$solver == "lcoptim"
+  pairs <- merge(written[!is_own, ], written[is_own, ],
+    by = c("model", "size", "traceable"), suffixes = c("", "_own")
+  )
+  pairs <- pairs[pairs$traceable | pairs$solver != "differences", ]
+  groups <- split(pairs, pairs[c("solver", "size")], drop = TRUE)
+  do.call(rbind, lapply(unname(groups), function(all) {
+    counts <- all$solver == "differences" | (all$solved & all$solved_own)
+    speedup <- if (any(counts)) (all$seconds / all$seconds_own)[counts] else NA
+    data.frame(
+      models = all$size[1L], against = all$solver[1L], problems = nrow(all),
+      "lcoptim solved" = sum(all$solved_own), "other solved" = sum(all$solved),
+      "times faster" = signif(geometric_mean(speedup), 2L),
+      "at worst" = signif(min(speedup), 2L), check.names = FALSE
+    )
+  }))
+}
+
 benchmark_tables <- function(results) {
   has_peers <- function(set) {
     any(results$set == set & !startsWith(results$solver, "lcoptim"))

@@ -5,6 +5,11 @@ tape_of <- function(f, x) {
   list(tape = tape, reason = if (!is.null(error)) reason_for(error))
 }
 
+# `body`, as a function with the arguments of `like`.
+with_body <- function(like, body, scope = parent.frame()) {
+  as.function(c(formals(like), body), scope)
+}
+
 central_differences <- function(f, x, direction, h = 1e-3) {
   at <- function(k) f(x + k * h * direction) - f(x - k * h * direction)
   (45 * at(1) - 9 * at(2) + at(3)) / (60 * h)

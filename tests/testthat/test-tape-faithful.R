@@ -45,7 +45,8 @@ test_that("every entry point records", {
   expect_equal(fit$par, list(a = 1, b = 2))
   fit <- nearest_under(lc_constraints(u^2 + v^2 <= 1))
   expect_exact(fit, c(0.6, 0.8))
-  expect_exact(nearest_under(lc_constraints(u^2 + v^2 <= 1), exact = TRUE), c(0.6, 0.8))
+  fit <- nearest_under(lc_constraints(u^2 + v^2 <= 1), exact = TRUE)
+  expect_exact(fit, c(0.6, 0.8))
 })
 
 test_that("a replay counts as a call", {
@@ -59,7 +60,6 @@ test_that("a replay counts as a call", {
 
 test_that("a side effect happens at every call, with plain numbers", {
   calls <- 0L
-  log <- new.env()
   seen <- function(x) {
     stopifnot(!anyNA(x))
     calls <<- calls + 1L
@@ -85,7 +85,7 @@ test_that("a side effect happens at every call, with plain numbers", {
   makeActiveBinding("ticking", function() seen(0), home)
   for (effect in effects) {
     calls <- 0L
-    fn <- as.function(c(alist(x = ), call("{", effect, quote(bowl(x)))))
+    fn <- with_body(bowl, call("{", effect, quote(bowl(x))))
     fit <- lcoptim(c(0, 0), fn)
     expect_identical(calls, fit$counts[["function"]], label = deparse1(effect))
   }
@@ -124,10 +124,9 @@ test_that("a name means what it does in R", {
   loss.shifted <- function(model, x) bowl(x - model$by) # nolint
   model <- structure(list(by = 1), class = "shifted")
   expect_exact(lcoptim(c(0, 0), function(x) loss(model, x)), 2:3)
-  length.pair <- function(x) 2L # nolint
   `[.doubled` <- function(x, i) 2 * unclass(x)[i] # nolint
-  fit <- lcoptim(c(0, 0), function(x) bowl(structure(x, class = "doubled")[1:2]))
-  expect_equal(fit$par, c(0.5, 1))
+  doubled <- function(x) bowl(structure(x, class = "doubled")[1:2])
+  expect_equal(lcoptim(c(0, 0), doubled)$par, c(0.5, 1))
 })
 
 test_that("what cannot be recorded is differenced, and named", {
@@ -164,7 +163,8 @@ test_that("a handler of the user's sees what it would without a tape", {
     fit <- lcoptim(50, fn, control = list(on_error = "step_back"))
     expect_exact(fit, 2)
   }
-  expect_error(lcoptim(50, function(x) if (x < 9) stop("low") else x^2), "^low$")
+  failing <- function(x) if (x < 9) stop("low") else x^2
+  expect_error(lcoptim(50, failing), "^low$")
 })
 
 test_that("0 * log(0) is NaN, unless the function says otherwise", {
@@ -198,12 +198,11 @@ test_that("a tie or a pole at the start is not taken for a minimum", {
 test_that("a slope that is infinite on a bound is not taken for a large one", {
   output <- function(x) x[1]^0.25 * x[2]^0.25
   for (start in list(c(0, 0), c(0, 1), c(1, 1))) {
-    fit <- lcoptim(start, function(x) sum(x) - 4 * output(x), lower = 0)
-    expect_solves(fit, -2)
-    fit <- lcoptim(start, sum, lower = 0, constraints = lc_constraints(output(par) >= 2))
-    expect_solves(fit, 8)
-    expect_solves(lcoptim(start, function(x) sum(sqrt(x) + x) + 1, lower = 0), 1)
-    expect_solves(lcoptim(start, function(x) sum(x * sqrt(x) + x) + 1, lower = 0), 1)
+    solve <- function(fn, ...) lcoptim(start, fn, lower = 0, ...)
+    expect_solves(solve(function(x) sum(x) - 4 * output(x)), -2)
+    expect_solves(solve(sum, constraints = lc_constraints(output(par) >= 2)), 8)
+    expect_solves(solve(function(x) sum(sqrt(x) + x) + 1), 1)
+    expect_solves(solve(function(x) sum(x * sqrt(x) + x) + 1), 1)
   }
   for (seed in c(859, 1236, 1878)) {
     expect_identical(planted_outcome(planted_problem(seed)), "solved")
@@ -229,8 +228,7 @@ test_that("data that a callback changes are not frozen", {
     function(x) sum(cosh(x - target)), function(x) sum(cosh(x - store$target))
   )) {
     target <- store$target <- c(1.5, 2.5)
-    fit <- suppressWarnings(lcoptim(c(9, 9), fn, control = list(callback = move)))
-    expect_exact(fit)
+    expect_exact(lcoptim(c(9, 9), fn, control = list(callback = move)))
   }
 })
 

@@ -34,7 +34,7 @@ random_program <- function(seed) {
     replicate(4L, random_statement()), quote(c(u, v, sum(u * v)))
   ))
   data <- list(w = c(0, 1, -2), M = matrix(stats::rnorm(9L), 3L))
-  as.function(c(alist(p = ), body), list2env(data))
+  with_body(function(p) NULL, body, list2env(data))
 }
 
 test_that("random programs have R's values, and the right derivatives", {
@@ -57,7 +57,7 @@ edges <- c(-Inf, -2, -1, -1e-8, 0, 1e-8, 0.5, 1, 2, 40, 800, Inf)
 expect_same_at_edges <- function(...) {
   grid <- as.matrix(expand.grid(edges, edges))
   for (expr in eval(substitute(alist(...)))) {
-    real <- as.function(c(alist(a = , b = ), expr), parent.frame())
+    real <- with_body(function(a, b) NULL, expr, parent.frame())
     tape <- tape_of(function(p) real(p[1], p[2]), c(0.3, 0.6))$tape
     is_wrong <- apply(grid, 1L, function(x) {
       got <- .Call(ffi_tape_derivatives, tape, x, 1, c(0, 0))
@@ -110,7 +110,7 @@ test_that("derivatives at zeros and ones agree with differences", {
     var(p), crossprod(p)
   )
   for (expr in smooth) {
-    f <- as.function(c(alist(p = ), expr))
+    f <- with_body(function(p) NULL, expr)
     for (x in list(c(0, 0, 0), c(1, 1, 1), c(0, 1, 2))) expect_recorded(f, x)
   }
 })

@@ -3,7 +3,7 @@ point <- c(0.31, 0.74, 1.43, 2.29, 0.57, 1.86)
 
 expect_rules <- function(...) {
   for (expr in eval(substitute(alist(...)))) {
-    f <- as.function(c(alist(p = ), expr), parent.frame())
+    f <- with_body(function(p) NULL, expr, parent.frame())
     expect_recorded(f, point, point * (1 + 0.01 * cos(1:6)))
     expect_same_shape(f, point)
   }
@@ -119,7 +119,8 @@ test_that("least squares and the tools of models are recorded", {
     as.matrix(dist(matrix(p, 3), "manhattan")), approx(1:6, p, 2.5 + x)$y,
     spline(1:6, p, 9)$y, c(xtabs(x * p[1] ~ g, d)), combn(p, 2, prod),
     model.matrix(~g, d) %*% p[1:3], mad(x - p[1] * y), IQR(p),
-    aggregate(x * p[1], d["g"], sum)$x, p * seq(along = p), c(na.omit(c(p, NA))),
+    aggregate(x * p[1], d["g"], sum)$x, p * seq(along = p),
+    c(na.omit(c(p, NA))),
     {
       list2env(list(u = p[1]), environment())
       assign("v", p[2])
@@ -166,7 +167,8 @@ test_that("probabilities and quantiles are recorded, in both tails", {
         pt(x * p[1], p[4], lower.tail = low, log.p = l),
         pf(x[-1], p[4], p[3], lower.tail = low, log.p = l),
         ppois(k, p[4], low, l), pbinom(k, 6, p[1], low, l),
-        pgeom(k, p[1], low, l), pnbinom(k, p[4], mu = p[3], lower.tail = low, log.p = l),
+        pgeom(k, p[1], low, l),
+        pnbinom(k, p[4], mu = p[3], lower.tail = low, log.p = l),
         qnorm(u(p), p[1], p[3], low, l), qlnorm(u(p), p[1], p[3], low, l),
         qlogis(u(p), p[1], p[3], low, l), qcauchy(u(p), p[1], p[3], low, l),
         qunif(u(p), p[1], p[3], low, l), qexp(u(p), p[3], low, l),

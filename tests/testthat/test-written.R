@@ -70,11 +70,14 @@ test_that("ordinary R is accepted", {
   expect_nearest(lc_constraints(with(d, sum(cost * par)) <= 3), c(1.8, 0.6))
   expect_nearest(lc_constraints(a <= 1, if (FALSE) b <= 1, NULL), c(1, 3))
   expect_nearest(NULL, c(3, 3))
-  expect_nearest(lc_constraints({
+  looped <- lc_constraints({
     z <- 0
     for (k in 1:2) z <- z + par[k]
-    z
-  } <= 2), c(1, 1))
+    z <= 2
+  })
+  expect_nearest(looped, c(1, 1))
+  block <- str2lang("{ z <- a + b; z } <= 2")
+  expect_nearest(do.call(lc_constraints, list(block)), c(1, 1))
   expect_nearest(
     lc_constraints(stats::quantile(par, 1, type = 6) <= 1, a == b), c(1, 1)
   )
@@ -117,7 +120,8 @@ test_that("whatever is linear becomes rows", {
     replace(x, 2, 0), unname(x), setNames(x, letters[1:6]), x[order(w)],
     x[which(w > 1)], M[upper.tri(M)], M[row(M) == col(M)], diag(x), toeplitz(x),
     embed(x, 2), diff(x, 2), diff(x, differences = 2), diff(t(M)), cov(w, x),
-    stats::filter(x, 0.5, "recursive"), stats::filter(x, c(1, 1), circular = TRUE),
+    stats::filter(x, 0.5, "recursive"),
+    stats::filter(x, c(1, 1), circular = TRUE),
     approx(1:6, x, 2.5)$y, spline(1:6, x, 4)$y, with(d, sum(w * x)),
     model.matrix(~ factor(g)) %*% x[1:3], share(x, g == 1), x^1, prod(2, x[1]),
     seq(x[1], x[2], length.out = 4), rowSums(data.frame(x, w)), mean(x = x),
