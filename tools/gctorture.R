@@ -22,7 +22,9 @@ runs <- alist(
   lcoptim(start, fn, gr, A = rows, b = 3, hessian = TRUE, control = list(
     callback = function(state) FALSE
   )),
-  lcoptim(start, function(x) structure(1L, gradient = integer(3L))),
+  lcoptim(start, function(x) structure(1L, gradient = integer(3L)),
+    control = list(max_calls = 8)
+  ),
   lcoptim(start, fn, gr, A = rows, b = -1, lower = 0),
   lcoptim(start, fn, gr, hessian = function(x) diag(2L, 3L)),
   lcoptim(start, function(x) {
