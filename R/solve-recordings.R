@@ -59,7 +59,7 @@ give_up <- function(recording, cause) {
     costly = "it branches differently at almost every point",
     disagrees = "its record did not give the same value",
     stuck = "the run got stuck with exact ones",
-    edge = "it has a kink or a branch at the answer"
+    edge = "it has a kink, a branch or a pole at the answer"
   ))
   TRUE
 }

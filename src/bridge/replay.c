@@ -170,6 +170,7 @@ static bool sweep_from_inside(lc_replay *self) {
   lc_copy(n, slope, near);
   lc_tape_follow(tape, self->on_bound);
   lc_tape_reverse(tape, self->weights);
+  self->has_met_pole |= tape->has_pole;
   for (int j = 0; j < n && tape->has_pole; j++) {
     if (fabs(near[j] - slope[j]) > LC_HALF_DIGITS * (1 + fabs(slope[j])))
       slope[j] = NAN;
@@ -203,6 +204,17 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
   return self->is_smooth && !jumps;
 }
 
+/* The steps only approach a bound on which a slope is infinite. */
+static bool is_short_of_pole(const lc_replay *self, const lc_result *result) {
+  const int n = self->closures->n;
+  for (int j = 0; j < n && self->has_met_pole && n <= LC_SMALL_PROBLEM; j++) {
+    if ((result->multiplier.lower[j] != 0 && result->slack.lower[j] > 0) ||
+        (result->multiplier.upper[j] != 0 && result->slack.upper[j] > 0))
+      return true;
+  }
+  return false;
+}
+
 /* Exact slopes can lead so far into a spike or up to a wall that no step is
  * left. Differences look further afield, where they can be afforded. */
 static bool is_stuck(const lc_replay *self, const lc_result *result) {
@@ -221,7 +233,8 @@ void lc_replay_confirm(lc_replay *self, const lc_result *result) {
     give_up(self, "disagrees");
   } else if (is_stuck(self, result)) {
     give_up(self, "stuck");
-  } else if (result->status == LC_OPTIMAL && !is_smooth_at(self, result->x)) {
+  } else if (result->status == LC_OPTIMAL && (is_short_of_pole(self, result) ||
+                                              !is_smooth_at(self, result->x))) {
     give_up(self, "edge");
   }
 }

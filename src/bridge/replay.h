@@ -24,6 +24,7 @@ typedef struct {
   bool holds;       /* the tape has the values there, within its guards */
   bool is_called;   /* `y` is from a call there */
   bool is_smooth;   /* where the slopes were last taken, seen from the region */
+  bool has_met_pole; /* on a bound */
   double *x, *y, *weights, *inside, *on_bound;
   int recordings, derivatives, calls_seen;
   lc_slopes slopes;

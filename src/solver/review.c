@@ -53,7 +53,7 @@ static bool is_noisy(lc_run *run, lc_status verdict) {
 static lc_status go_on_holding(lc_run *run, const bool *is_flat) {
   lc_region *region = &run->presolve->region;
   run->stated = lc_region_clone(region);
-  run->is_holding = true;
+  run->is_held = is_flat;
   for (int j = 0; j < region->n; j++) {
     if (is_flat[j])
       region->lower[j] = region->upper[j] = run->objective.best[j + 1];
@@ -66,7 +66,15 @@ static void release(lc_run *run) {
   lc_region_copy_limits(&run->stated, &run->presolve->region);
   model->helper = lc_model_new_projector(model, model->region);
   model->singular = NULL;
-  run->is_holding = false;
+  run->is_held = NULL;
+}
+
+/* A verdict says nothing of a variable that was held, unless it is flat. */
+static bool has_woken(const lc_run *run, const bool *was_held, lc_flat flat) {
+  for (int j = 0; was_held != NULL && j < run->walk.model.n; j++) {
+    if (was_held[j] && (flat.count == 0 || !flat.is_flat[j])) return true;
+  }
+  return false;
 }
 
 static lc_status review_flat(lc_run *run, lc_flat flat, lc_status verdict,
@@ -172,9 +180,9 @@ static bool rests_on_smoothness(lc_status verdict) {
 
 lc_status lc_review(lc_run *run, lc_status verdict) {
   lc_model *model = &run->walk.model;
-  const bool was_holding = run->is_holding;
+  const bool *was_held = run->is_held;
   run->result->is_flat = NULL;
-  if (was_holding) release(run);
+  if (was_held != NULL) release(run);
   if (verdict == LC_DIVERGING)
     return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;
@@ -189,6 +197,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   if (shrinks_scales(run, verdict)) return go_on(run);
   const double least = lc_objective_least(&run->objective);
   const lc_flat flat = find_flat(run, verdict);
+  if (has_woken(run, was_held, flat)) return go_on(run);
   if (!flat.has_jumps && is_best_far(run) && has_fallen(run, least)) {
     lc_rescale(run);
     return go_on(run);
@@ -197,6 +206,6 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     const lc_status crossed = review_kink(run, verdict);
     if (crossed != verdict || crossed == LC_NEAR_KINK) return crossed;
   }
-  return flat.count > 0 ? review_flat(run, flat, verdict, was_holding)
+  return flat.count > 0 ? review_flat(run, flat, verdict, was_held != NULL)
                         : verdict;
 }

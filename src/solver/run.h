@@ -50,7 +50,7 @@ typedef struct {
   lc_trail trail;
   int verdicts, kink_due, fresh_starts;
   lc_region stated; /* the region, while its flat variables are held */
-  bool is_holding;
+  const bool *is_held;
 
   bool *binding;
   int binding_count;

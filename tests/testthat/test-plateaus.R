@@ -137,3 +137,11 @@ test_that("a step function is searched, and never passed in silence", {
     expect_identical(fit$flat, "place")
   }
 })
+
+test_both_paths("a parameter that was held is let go once it has a slope", {
+  fn <- function(x) x[1]^2 - 2 * max(x[2] - 1, 0)
+  for (gr in list(NULL, function(x) c(2 * x[1], -2 * (x[2] > 1)))) {
+    fit <- lcoptim(c(0, 0), fn, gr, lower = 0, upper = 3, control = control)
+    expect_solves(fit, -4)
+  }
+})

@@ -201,7 +201,7 @@ test_that("a slope that is infinite on a bound is not taken for a large one", {
     solve <- function(fn, ...) lcoptim(start, fn, lower = 0, ...)
     expect_solves(solve(function(x) sum(x) - 4 * output(x)), -2)
     expect_solves(solve(sum, constraints = lc_constraints(output(par) >= 2)), 8)
-    expect_solves(solve(function(x) sum(sqrt(x) + x) + 1), 1)
+    expect_identical(solve(function(x) sum(sqrt(x) + x) + 1)$par, c(0, 0))
     expect_solves(solve(function(x) sum(x * sqrt(x) + x) + 1), 1)
   }
   for (seed in c(859, 1236, 1878)) {
