@@ -7,6 +7,10 @@
 # Bindings are locked, so `<<-` cannot reach outside the recording.
 
 enclosed <- function(code, scope) {
+  # With this, data.table's method for `[` changes its argument in place.
+  if (":=" %in% all.names(code)) {
+    refuse("it assigns with `:=`")
+  }
   `attr<-`(.Call(ffi_enclose, code, scope, resolve), "stands_in", TRUE)
 }
 

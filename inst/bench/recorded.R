@@ -12,6 +12,9 @@ for (file in c("measure.R", "written.R", "applied.R", "scalable.R")) {
 # Seconds after which a run is stopped.
 time_limit <- 20
 
+# Beyond this, one iteration of SLSQP overruns that limit.
+most_for_slsqp <- 1000
+
 # The constraints of a model as a vector that must not be positive.
 excesses <- function(args, x) {
   data <- c(list(par = x), as.list(x)[nzchar(names(x))])
@@ -22,7 +25,7 @@ excesses <- function(args, x) {
   c(if (!is.null(args[["A"]])) rbind(args$A) %*% x - args$b, unlist(written))
 }
 
-# A model as a peer takes it. Its `fn` ends a run that is out of time.
+# A model as a peer takes it.
 for_peers <- function(args) {
   n <- length(args$par)
   own <- c("par", "fn", "A", "b", "Aeq", "beq", "lower", "upper", "constraints")
@@ -53,6 +56,9 @@ ways <- list(
     do.call(lcoptim, c(args, list(control = control)))$par
   },
   SLSQP = function(args, p) {
+    if (length(p$par) > most_for_slsqp) {
+      return(NULL)
+    }
     suppressMessages(do.call(nloptr::slsqp, c(list(p$par, p$fn,
       lower = p$lower, upper = p$upper, hin = p$room, heq = p$miss,
       control = list(maxeval = 1e4, maxtime = time_limit)
@@ -80,6 +86,7 @@ timed <- function(f) {
 }
 
 bench_written <- function(name) {
+  message(name)
   model <- written_models()[[name]](1L)
   p <- for_peers(model$args)
   least <- written_minima[[name]]

@@ -144,6 +144,11 @@ test_that("what cannot be recorded is differenced, and named", {
   }, "`quantile()`")
 })
 
+test_that("an assignment by reference is never run on recorded numbers", {
+  fn <- function(x) table[, `:=`(fitted, x)]
+  expect_match(tape_of(fn, 1)$reason, "`:=`")
+})
+
 test_that("a record that would pass its bound is given up", {
   wide <- function(x) sum(matrix(x[1], 1e4) %*% matrix(x[2], 1, 1e4))
   expect_match(tape_of(wide, c(1, 2))$reason, "would take more than")
