@@ -59,8 +59,9 @@ warnings, errors and penalties mean what they always do.
 
 The record is compared with your function when it is made, and at the answer.
 If they differ, the run is repeated with differences. The run also goes on by
-differences if the answer lies exactly on a kink or a branch, if a branch
-turns at almost every point, or if it stalls with up to 120 parameters.
+differences if the answer lies exactly on a kink or a branch, or if a branch
+turns at almost every point. With up to 120 parameters it does so too if it
+stalls, or ends where a slope is infinite.
 }
 
 \section{How to help}{

@@ -1,7 +1,8 @@
 /* A recorded number is a plain double: a signalling NaN whose payload is its
  * place on the tape. So R can move it anywhere, and it has no class to lose.
  * Arithmetic that escapes the recorder changes its upper half, which shows.
- * So does a processor that quietens it on a copy, and nothing is then recorded. */
+ * So does a processor that quietens it on a copy, and nothing is then recorded.
+ */
 #ifndef LC_MARKS_H
 #define LC_MARKS_H
 

@@ -246,7 +246,7 @@ SEXP ffi_elementwise(SEXP handle, SEXP name, SEXP shape, SEXP a, SEXP b,
   if (self.f == NULL) lc_refuse("the tape has no such operation");
   const SEXP given[] = {a, b, c};
   int count = 0;
-  for (int i = 0; i < self.f->arity; i++) {
+  for (int i = 0; i < self.f->arity && i < LC_MOST_OPERANDS; i++) {
     if (Rf_length(given[i]) == 0)
       return Rf_isNull(shape) ? Rf_allocVector(REALSXP, 0) : shape;
     self.operand[i] = numbers_of(tape, given[i], i == 0 ? Rf_length(a) : 0);

@@ -24,7 +24,7 @@ static bool is_syntax(const char *name) {
 static void bind(const scope *self, SEXP symbol, bool is_called) {
   SEXP home = is_called ? self->functions : self->variables;
   const char *name = CHAR(PRINTNAME(symbol));
-  if (symbol == R_MissingArg || strncmp(name, "...", 4) == 0 ||
+  if (symbol == R_MissingArg || strcmp(name, "...") == 0 ||
       (is_called && is_syntax(name)) || R_existsVarInFrame(home, symbol))
     return;
   SEXP text = PROTECT(Rf_ScalarString(PRINTNAME(symbol)));

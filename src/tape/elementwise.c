@@ -136,6 +136,7 @@ static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
 }
 
 /* A comparison passes nothing back, but may be about to jump. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): it has the type of `pull` */
 static void find_ties(lc_tape *tape, const lc_instruction *step, double *bar) {
   (void)bar;
   for (int k = 0; k < step->count; k++) {

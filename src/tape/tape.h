@@ -10,6 +10,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include <R_ext/Error.h>
+
 #include "tape/partials.h"
 
 /* A vector of places: start + stride k, or a list at `start` in the index. */
@@ -88,7 +90,7 @@ typedef struct lc_kind {
 } lc_kind;
 
 /* Raises an error that says why a function cannot be recorded. */
-void lc_refuse(const char *reason);
+NORET void lc_refuse(const char *reason);
 
 /* Empties the tape, and gives it the n parameters x. */
 void lc_tape_start(lc_tape *tape, int n, const double *x);
