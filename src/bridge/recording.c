@@ -78,7 +78,7 @@ static numbers numbers_of(const lc_tape *tape, SEXP x, int future) {
 }
 
 static const double *entry(numbers v, int k) {
-  return v.x + (k < v.length ? k : k % v.length);
+  return v.x + (k >= v.length && v.length > 0 ? k % v.length : k);
 }
 
 static int place_of(numbers v, int k) {
