@@ -102,13 +102,19 @@ own_name <- function(f, name) {
 
 name_at_home <- function(f, name) {
   home <- environment(f)
-  if (!isNamespace(home) || !getNamespaceName(home) %in% known_packages) {
+  if (!is_known_namespace(home)) {
     return(NULL)
   }
   if (nzchar(name) && identical(home[[name]], f)) {
     return(name)
   }
   Find(function(name) identical(home[[name]], f), names(rule_table()))
+}
+
+# A copy of a namespace, as testthat makes, has its name but other functions.
+is_known_namespace <- function(scope) {
+  name <- if (isNamespace(scope)) getNamespaceName(scope)
+  isTRUE(name %in% known_packages) && identical(scope, asNamespace(name))
 }
 
 known_packages <- c("base", "stats", "utils", "methods", "splines", "lcoptim")

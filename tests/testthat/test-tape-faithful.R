@@ -260,3 +260,8 @@ test_that("a branch that always turns is differenced", {
   expect_identical(fit$status, "optimal")
   expect_equal(fit$par[1], fit$par[2], tolerance = 1e-6)
 })
+
+test_that("a gradient attribute is used ahead of a record", {
+  fit <- nearest_under(lc_constraints(squared_norm(par) <= 1), exact = TRUE)
+  expect_identical(fit$derivatives, "supplied")
+})
