@@ -48,7 +48,9 @@ contradicts <- function(f, x, at, hidden) {
   }
   sizes <- affine_value(affine(abs(x$constant), x$i, x$j, abs(x$v)), abs(at))
   miss <- abs(as.vector(value) - affine_value(x, at))
-  any(miss > sqrt(.Machine$double.eps) * sizes, na.rm = TRUE)
+  # Terms that cancel leave their rounding, but no size in their own entry.
+  size <- max(sizes[is.finite(sizes)], 1)
+  any(miss > sqrt(.Machine$double.eps) * size, na.rm = TRUE)
 }
 
 # An error in the user's own function may only mean that the point was a bad

@@ -122,6 +122,8 @@ test_that("whatever is linear becomes rows", {
     embed(x, 2), diff(x, 2), diff(x, differences = 2), diff(t(M)), cov(w, x),
     stats::filter(x, 0.5, "recursive"),
     stats::filter(x, c(1, 1), circular = TRUE),
+    c(x[1], 0.1 * x[2] + 0.2 * x[2] - 0.3 * x[2]),
+    sum(c(-6, -2, 8) / 10 * x[1]),
     approx(1:6, x, 2.5)$y, spline(1:6, x, 4)$y, with(d, sum(w * x)),
     model.matrix(~ factor(g)) %*% x[1:3], share(x, g == 1), x^1, prod(2, x[1]),
     seq(x[1], x[2], length.out = 4), rowSums(data.frame(x, w)), mean(x = x),
