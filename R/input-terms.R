@@ -30,7 +30,7 @@ read_term <- function(expr, scope, hidden = NULL) {
       stop(c(complaints$first, conditionMessage(error))[1L], call. = FALSE)
     }
   }
-  form <- if (identical(made$branches, 0L)) .Call(ffi_affine_form, tape)
+  form <- if (identical(made$branches, 0L)) .Call(ffi_affine_form, tape, FALSE)
   x <- if (!is.null(form)) from_form(form, made$value, length(zero), hidden)
   if (!is.null(x) && !is.null(complaints$first)) {
     stop(complaints$first, call. = FALSE)

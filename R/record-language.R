@@ -57,7 +57,8 @@ language_rules <- list(
       return(ifelse(test, yes, no))
     }
     count <- length(test)
-    operate("select", test, rep_len(yes, count), rep_len(no, count))
+    recorder$has_indicator <- TRUE
+    as_hinges(operate("select", test, rep_len(yes, count), rep_len(no, count)))
   },
   tryCatch = function(expr, ..., finally = NULL) {
     on.exit(finally)

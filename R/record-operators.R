@@ -35,6 +35,27 @@ binary_rule <- function(operation, alone = NULL) {
   }
 }
 
+# The same for `-` and `*`, with which people write a maximum as a test.
+switching_rule <- function(operation, alone = NULL) {
+  make <- binary_rule(operation, alone)
+  function(real, name) {
+    rule <- make(real, name)
+    function(e1, e2) {
+      if (is.logical(e1)) e1 <- unguarded(e1, substitute(e1))
+      if (missing(e2)) {
+        return(rule(e1))
+      }
+      if (is.logical(e2)) e2 <- unguarded(e2, substitute(e2))
+      if (is.object(e1) || is.object(e2) || recorder$has_indicator) {
+        return(as_hinges(rule(e1, e2)))
+      }
+      .Call(
+        ffi_elementwise, recorder$tape, operation, real(e1, e2), e1, e2, NULL
+      )
+    }
+  }
+}
+
 # The operation for each, and whether it takes the two sides in the other order.
 comparisons <- list(
   `<` = list("less", FALSE), `>` = list("less", TRUE),
@@ -51,7 +72,8 @@ comparison_rule <- function(real, name) {
   force(real)
   force(name)
   function(e1, e2) {
-    if (!is_recorded(list(e1, e2))) {
+    recorder$is_guarded <- is_recorded(list(e1, e2))
+    if (!recorder$is_guarded) {
       return(real(e1, e2))
     }
     if ((is.object(e1) || is.object(e2)) && needs_plain(list(e1, e2))) {
@@ -64,6 +86,10 @@ comparison_rule <- function(real, name) {
       .Call(ffi_elementwise, recorder$tape, operation, real(e1, e2), a, b, NULL)
     })
   }
+}
+
+number_rule <- function(real, name) {
+  function(x, ...) real(if (is.logical(x)) unguarded(x, substitute(x)) else x, ...)
 }
 
 # Whether recorded numbers meet a class whose arithmetic is not that of vectors.
@@ -99,10 +125,11 @@ on_objects <- function(rule, real, operands) {
 
 operator_rules <- c(
   list(
-    `+` = binary_rule("add"), `-` = binary_rule("subtract", "negate"),
-    `*` = binary_rule("multiply"), `/` = binary_rule("divide"),
+    `+` = binary_rule("add"), `-` = switching_rule("subtract", "negate"),
+    `*` = switching_rule("multiply"), `/` = binary_rule("divide"),
     `^` = binary_rule("power"), is.finite = unary_rule("is_finite"),
-    is.na = unary_rule("is_nan")
+    is.na = unary_rule("is_nan"), as.numeric = number_rule,
+    as.double = number_rule
   ),
   lapply(comparisons, function(how) comparison_rule),
   sapply(simplify = FALSE, FUN = unary_rule, c(

@@ -110,7 +110,7 @@ moving_functions <- c(
   "function", "return", "switch", "&&", "||", "~", "[", "[[", "$", "[<-",
   "[[<-", "$<-", "...elt", "...length", "...names", ".isMethodsDispatchOn",
   ".row_names_info", "aperm", "append", "array", "as.array", "as.call",
-  "as.data.frame", "as.double", "as.list", "as.numeric", "as.ts", "as.vector",
+  "as.data.frame", "as.list", "as.ts", "as.vector",
   "asplit", "attr", "attr<-", "attributes", "attributes<-", "bquote", "c",
   "call", "cbind", "character", "class", "class<-", "col", "colnames",
   "colnames<-", "combn", "data.frame", "data.matrix", "diag", "diag<-", "dim",

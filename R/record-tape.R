@@ -9,14 +9,17 @@ recorder <- new.env(parent = emptyenv())
 # a list of what was `read`, with that `value` and the number of `branches`, or
 # else with the `error` that ended it.
 record <- function(tape, run, x, may_branch = TRUE) {
-  outer <- mget(c("tape", "read", "may_branch"), recorder, ifnotfound = NA)
+  state <- list(
+    tape = tape, read = list(), may_branch = may_branch, has_indicator = FALSE
+  )
+  outer <- mget(names(state), recorder, ifnotfound = NA)
   # Compiled code would not look up the operators.
   level <- compiler::enableJIT(0L)
   on.exit({
     compiler::enableJIT(level)
     list2env(outer, recorder)
   })
-  list2env(list(tape = tape, read = list(), may_branch = may_branch), recorder)
+  list2env(state, recorder)
   first_frame <- sys.nframe()
   made <- tryCatch(
     withCallingHandlers(

@@ -40,7 +40,7 @@ new_curves <- function(nonlinear, settings) {
 block_recording <- function(block, settings) {
   if (!block$has_jacobian) {
     run <- function(x) as_side(stand_in(block$evaluate)(x))
-    new_recording(run, block$text, settings)
+    new_recording(run, block$text, settings, block$sense)
   }
 }
 

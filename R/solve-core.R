@@ -41,13 +41,26 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   if (!is.null(problem$start_hints)) {
     problem$start_hints <- fitting_hints(problem)
   }
-  recording <- if (is.null(frame$gr)) fn_recording(frame, settings)
+  recording <- if (is.null(frame$gr) || length(problem$par) > few_parameters) {
+    fn_recording(frame, settings)
+  }
   recordings <- function() {
     c(recording, if (!is.null(curves)) curves$recordings())
   }
   on.exit(release(recordings()))
+  run <- function(problem, settings, recording, prepare) {
+    call_solver(problem, settings, frame, log, prepare, recording)
+  }
   solve <- function(problem, settings) {
-    call_solver(problem, settings, frame, log, curves$prepare, recording)
+    raw <- run(problem, settings, recording, curves$prepare)
+    if ((raw$is_ordinary && !raw$is_abandoned) || !meets_kinks(raw, recordings())) {
+      return(raw)
+    }
+    if (is.null(recording)) {
+      recording <<- fn_recording(frame, settings)
+    }
+    each <- c(list(recording), if (!is.null(curves)) curves$recordings())
+    across_kinks(raw, problem, settings, frame, each, curves$prepare, run)
   }
   raw <- solve_until_confirmed(problem, settings, recordings, solve)
   relaxed <- if (!raw$is_ordinary && found_no_point(raw)) {
@@ -76,7 +89,7 @@ with_remark <- function(raw, name, value) {
 
 call_solver <- function(problem, settings, frame, log, curves, recording) {
   hooks <- list(
-    frame = frame, curves = curves, guard = log$guard,
+    frame = frame, curves = curves, guard = log$guard, tuned = blas$is_tuned,
     recording = if (!is.null(recording)) if_alive(recording)
   )
   monitor <- new_monitor(settings)

@@ -54,7 +54,7 @@ with_columns <- function(x, n) {
 }
 
 visible_par <- function(problem) {
-  problem$par[seq_len(length(problem$par) - length(problem$hidden))]
+  problem$par[seq_len(length(problem$par) - length(problem$hidden) - length(problem$lifted))]
 }
 
 # `solved` is a list of `raw` and its `problem`, and `stated` is that problem

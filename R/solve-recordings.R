@@ -2,26 +2,37 @@
 # needs a derivative that the user has not given, and again after a branch has
 # gone the other way.
 
-# `run` takes the recorded parameters. The `reason` is set once the recording is
-# given up.
-new_recording <- function(run, label, settings) {
+# With gr, a problem of up to this many parameters is solved in less time than it
+# takes to record fn for its curvature.
+few_parameters <- 10L
+
+# `run` takes the recorded parameters. Lower values are better if the `sign` is
+# 1, and higher ones if it is -1. The `reason` is set once the recording is given
+# up.
+new_recording <- function(run, label, settings, sign) {
   if (settings$derivatives != "differences") {
+    sign <- sign * (settings$method == "accelerated")
     list2env(parent = emptyenv(), list(
-      run = run, label = label, is_required = settings$derivatives == "exact"
+      run = run, label = label, is_required = settings$derivatives == "exact",
+      sign = sign, may_lift = sign != 0, is_lifted = FALSE
     ))
   }
 }
 
 # Calls fn as the frame does. Its other arguments stay lazy.
 fn_recording <- function(frame, settings) {
-  new_recording(label = "fn", settings = settings, function(x) {
+  if (!is.null(frame$gr) && settings$derivatives == "exact") {
+    settings$derivatives <- "auto"
+  }
+  run <- function(x) {
     extra <- eval(quote(names_of_dots(...)), frame)
     arguments <- lapply(seq_along(extra), function(k) {
       as.call(list(stand_in, as.name(paste0("..", k))))
     })
     names(arguments) <- extra
     as_side(eval(as.call(c(stand_in(frame$fn), list(x), arguments)), frame))
-  })
+  }
+  new_recording(run, "fn", settings, sign(settings$fnscale))
 }
 
 release <- function(recordings) {
@@ -30,19 +41,31 @@ release <- function(recordings) {
   }
 }
 
-# The next three are called from C.
-
-record_at <- function(recording, x) {
+# The tape, or else NULL with the `error` set.
+record_quietly <- function(recording, x, may_branch = TRUE) {
   if (is.null(recording$tape)) {
     recording$tape <- .Call(ffi_new_tape)
   }
-  made <- record(recording$tape, recording$run, x)
-  if (!is.null(made$error)) {
-    set_reason(recording, reason_for(made$error))
-    return(NULL)
+  made <- record(recording$tape, recording$run, x, may_branch)
+  recording$error <- made$error
+  recording$read <- if (is.null(made$error)) made$read
+  if (is.null(made$error)) recording$tape
+}
+
+# The next four are called from C.
+
+record_at <- function(recording, x) {
+  tape <- record_quietly(recording, x)
+  if (is.null(tape)) {
+    set_reason(recording, reason_for(recording$error))
   }
-  recording$read <- made$read
-  recording$tape
+  tape
+}
+
+# At a point where the function may not be called. One that compares nothing
+# cannot tell where it is.
+record_unseen <- function(recording, x) {
+  record_quietly(recording, x, may_branch = FALSE)
 }
 
 reads_same_data <- function(recording, unused) {
@@ -58,6 +81,8 @@ give_up <- function(recording, cause) {
   set_reason(recording, is_fatal = cause == "disagrees", switch(cause,
     costly = "it branches differently at almost every point",
     disagrees = "its record did not give the same value",
+    kinks = "it has kinks",
+    branches = "it took another branch",
     stuck = "the run got stuck with exact ones",
     edge = "it has a kink, a branch or a pole at the answer"
   ))
@@ -90,13 +115,16 @@ solve_until_confirmed <- function(problem, settings, recordings, solve) {
       problem$par[] <- raw$par
       problem$start_hints <- NULL
     }
-    left <- settings
-    left$maxit <- max(settings$maxit - raw$statistics$iterations, 0)
-    left$max_calls <- max(settings$max_calls - sum(raw$counts), 1)
-    left$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
-    raw <- after_run(raw, solve(problem, left))
+    raw <- after_run(raw, solve(problem, left_after(raw, settings)))
   }
   raw
+}
+
+left_after <- function(raw, settings) {
+  settings$maxit <- max(settings$maxit - raw$statistics$iterations, 0)
+  settings$max_calls <- max(settings$max_calls - sum(raw$counts), 1)
+  settings$max_time <- max(settings$max_time - raw$statistics$seconds, 0)
+  settings
 }
 
 after_run <- function(first, raw) {
@@ -105,8 +133,12 @@ after_run <- function(first, raw) {
   later$iteration <- later$iteration + length(done)
   later$fn_calls <- later$fn_calls + first$counts[["function"]]
   later$gr_calls <- later$gr_calls + first$counts[["gradient"]]
-  raw$history <- rbind(first$history[done, ], later, make.row.names = FALSE)
-  if (!is.null(raw$path)) {
+  raw$history <- if (length(done) == 0L) {
+    later
+  } else {
+    rbind(first$history[done, ], later, make.row.names = FALSE)
+  }
+  if (!is.null(raw$path) && length(done) > 0L) {
     raw$path <- rbind(first$path[done, , drop = FALSE], raw$path)
   }
   raw$counts <- raw$counts + first$counts

@@ -1,5 +1,11 @@
+# Whether R's BLAS `is_tuned`. The reference one is slower than our own loops.
+blas <- new.env(parent = emptyenv())
+
+tuned_libraries <- "openblas|mkl|blis|veclib|accelerate|atlas|flexiblas|armpl"
+
 # ROI finds plugins by their package's name, so lcoptim registers itself.
 .onLoad <- function(libname, pkgname) {
+  blas$is_tuned <- grepl(tuned_libraries, tolower(extSoftVersion()["BLAS"]))
   if (isNamespaceLoaded("ROI")) {
     register_roi()
   }

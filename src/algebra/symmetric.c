@@ -43,7 +43,8 @@ static bool read_entries(lc_symmetric *self, source from, pass kind) {
   for (int j = 0; j < n; j++) {
     const size_t first = from.start ? (size_t)from.start[j] : (size_t)n * j;
     const size_t last = from.start ? (size_t)from.start[j + 1] : first + n;
-    for (size_t k = first; k < last; k++) {
+    const size_t skipped = from.start == NULL && from.side > 0 ? j : 0;
+    for (size_t k = first + skipped; k < last; k++) {
       const int i = from.start ? from.row[k] : (int)(k - first);
       const double value = from.value[k];
       if (from.side * (i - j) < 0 || value == 0 || !isfinite(value)) continue;
@@ -58,12 +59,14 @@ static bool read_entries(lc_symmetric *self, source from, pass kind) {
   return true;
 }
 
-static bool has_couplings(lc_symmetric *self, source from) {
-  const int n = self->coupling.m;
-  memset(self->next, 0, n * sizeof(int));
-  read_entries(self, from, COUNTING);
+static bool has_lower_triangle(source from, int n) {
   for (int j = 0; j < n; j++) {
-    if (self->next[j] > 0) return true;
+    const size_t first = from.start ? (size_t)from.start[j] : (size_t)n * j;
+    const size_t last = from.start ? (size_t)from.start[j + 1] : first + n;
+    for (size_t k = first; k < last; k++) {
+      const int i = from.start ? from.row[k] : (int)(k - first);
+      if (i > j && from.value[k] != 0 && isfinite(from.value[k])) return true;
+    }
   }
   return false;
 }
@@ -79,10 +82,11 @@ void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
   lc_rows *coupling = &self->coupling;
   source from = {start, row, value, 1};
   lc_fill(coupling->m, 0, self->diagonal);
-  if (!has_couplings(self, from)) from.side = -1;
+  if (!has_lower_triangle(from, coupling->m)) from.side = -1;
   if (fill(self, from, REFILLING)) return;
 
-  has_couplings(self, from);
+  memset(self->next, 0, coupling->m * sizeof(int));
+  read_entries(self, from, COUNTING);
   for (int j = 0; j < coupling->m; j++)
     coupling->start[j + 1] = coupling->start[j] + self->next[j];
   coupling->index = lc_reserve(&self->index, lc_couplings(self), sizeof(int));

@@ -14,6 +14,7 @@ typedef struct {
   double deadline;
   bool expired; /* from then on every loop gives up, and nothing is called */
   const bool *is_cancelled; /* optional: by the host, to the same effect */
+  bool has_tuned_blas;      /* which beats our own loops on large blocks */
   double work; /* of the sparse factorisations so far, in multiplications */
 
   /* Optional: shows that work goes on, at the time `tick_due`. Returns the time

@@ -14,6 +14,7 @@ typedef struct {
   int *column;      /* by place, from 1: nonzero for the atoms that are used */
   lc_buffer places; /* of the rows */
   int count;
+  bool *is_curved; /* NULL, or by output: it is left out, and needs no maxima */
 } form;
 
 /* False if the row has an atom that is no maximum. */
@@ -24,6 +25,11 @@ static bool add_row(form *self, int place) {
   lc_add_affine_row(&self->slopes, place, self->count++, &self->rows);
   for (int k = from; k < self->rows.count; k++) {
     const int atom = self->rows.entry[k].column;
+    if (atom >= self->tape->n && self->is_curved != NULL) {
+      self->is_curved[self->count - 1] = true;
+      self->rows.count = from;
+      return true;
+    }
     if (atom >= self->tape->n &&
         !lc_is_maximum(lc_owner_of(&self->slopes, atom)))
       return false;
@@ -98,13 +104,17 @@ static SEXP pack_form(form *self) {
   lc_keep_affine_constants(tape);
   for (int row = 0; row < self->count; row++)
     constant[row_in_order(self, row)] =
-        tape->value[((int *)self->places.data)[row]];
+        self->is_curved != NULL && self->is_curved[row]
+            ? NA_REAL
+            : tape->value[((int *)self->places.data)[row]];
   UNPROTECT(1);
   return out;
 }
 
-SEXP ffi_affine_form(SEXP handle) {
+SEXP ffi_affine_form(SEXP handle, SEXP by_output) {
   form self = {.tape = lc_tape_of(handle)};
+  if (Rf_asLogical(by_output) == 1)
+    self.is_curved = lc_flags(self.tape->outputs.count);
   self.column = lc_ints(self.tape->places);
   lc_slopes_prepare(&self.slopes, self.tape);
   for (size_t i = 0; i < self.tape->outputs.count; i++) {

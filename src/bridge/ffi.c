@@ -61,11 +61,12 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
           ? prepare(problem, control)
           : update(lc_element(prepared, "handle"), problem, control, goes_on);
   const lc_problem *unpacked = &solver->problem;
-  lc_taped taped = {0};
+  const int hidden = unpacked->hidden + unpacked->lifted;
+  lc_taped taped = {.sign = copysign(1, solver->settings.fnscale)};
   lc_closures *closures = &taped.closures;
   *closures = (lc_closures){
-      .n = unpacked->rows.n - unpacked->hidden,
-      .hidden = unpacked->hidden,
+      .n = unpacked->rows.n - hidden,
+      .hidden = hidden,
       .frame = frame,
       .names = lc_element(hooks, "names"),
       .batch = lc_element(hooks, "batch"),
@@ -79,6 +80,7 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
       .kept = PROTECT(Rf_allocVector(VECSXP, LC_KEPT_LENGTH))};
   lc_host host = {.best = REAL(best)};
   lc_closures_attach(closures, &host);
+  host.watch.has_tuned_blas = Rf_asLogical(lc_element(hooks, "tuned")) == 1;
 
   if (!Rf_isNull(closures->prepare)) lc_blocks_attach(&host.evaluator);
   lc_taped_attach(&taped, lc_element(hooks, "recording"), unpacked, &host);

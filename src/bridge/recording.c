@@ -3,6 +3,7 @@
 #include <R_ext/RS.h>
 
 #include "bridge/marks.h"
+#include "tape/convex.h"
 #include "tape/kinds.h"
 #include "tape/slopes.h"
 #include "tape/sweeps.h"
@@ -94,7 +95,7 @@ static double value_of(const lc_tape *tape, numbers v, int k) {
 static lc_operand operand_of(lc_tape *tape, numbers v, const int *chosen,
                              int count) {
   if (v.length == 1 && count > 1) {
-    return (lc_operand){.start = operand_of(tape, v, NULL, 1).start};
+    return (lc_operand){operand_of(tape, v, NULL, 1).start, 0, count, false};
   }
   int constants = 0, start = 0, stride = 1;
   bool is_even = true;
@@ -105,13 +106,14 @@ static lc_operand operand_of(lc_tape *tape, numbers v, const int *chosen,
     if (k == 1) stride = place - start;
     is_even = is_even && place == start + (int64_t)stride * k;
   }
-  if (constants == 0 && is_even) return (lc_operand){start, stride, false};
+  if (constants == 0 && is_even)
+    return (lc_operand){start, stride, count, false};
 
   int next = lc_tape_add_constants(tape, constants);
   const lc_operand out =
       constants == count
-          ? (lc_operand){next, 1, false}
-          : (lc_operand){lc_tape_add_integers(tape, count), 0, true};
+          ? (lc_operand){next, 1, count, false}
+          : (lc_operand){lc_tape_add_integers(tape, count), 0, count, true};
   for (int k = 0; k < count; k++) {
     const int at = chosen == NULL ? k : chosen[k], place = place_of(v, at);
     if (out.is_listed)
@@ -131,8 +133,10 @@ SEXP ffi_finish_tape(SEXP handle, SEXP y) {
   lc_tape *tape = lc_tape_of(handle);
   const numbers v = numbers_of(tape, y, 0);
   const lc_operand outputs = operand_of(tape, v, NULL, v.length);
+  tape->outputs.count = 0;
   for (int k = 0; k < v.length; k++)
     lc_tape_add_output(tape, lc_place(tape, outputs, k));
+  lc_retire_comparisons(tape);
   lc_tape_finish(tape);
   return Rf_ScalarInteger(tape->branches);
 }
@@ -297,7 +301,11 @@ SEXP ffi_groups(SEXP handle, SEXP terms, SEXP sizes, SEXP weights) {
                 operand_of(tape, numbers_of(tape, weights, 0), NULL, v.length));
   SEXP out = marks(first, count);
   for (int k = 0; k < count; k++) {
-    if (!varies[k]) REAL(out)[k] = tape->value[first + k];
+    if (!varies[k]) {
+      REAL(out)[k] = tape->value[first + k];
+    } else if (Rf_isNull(weights)) {
+      lc_mark(REAL(out) + k, lc_lifted_place(tape, first + k));
+    }
   }
   return out;
 }

@@ -1,6 +1,7 @@
 #include "bridge/replay.h"
 
 #include "bridge/marks.h"
+#include "tape/convex.h"
 #include "tape/sweeps.h"
 #include "tolerances.h"
 
@@ -22,12 +23,34 @@ static void give_up(lc_replay *self, const char *cause) {
   if (cause != NULL &&
       Rf_asLogical(ask(self, "give_up", Rf_mkString(cause))) != 1)
     return;
-  *self->is_abandoned |= self->derivatives > 0;
+  *self->is_abandoned |= self->is_relied_on;
   self->is_refused = true;
 }
 
+static bool has_flag(const lc_replay *self, const char *name) {
+  return Rf_asLogical(Rf_eval(Rf_install(name), self->recording)) == 1;
+}
+
+void lc_replay_open(lc_replay *self) {
+  self->is_refused = Rf_isNull(self->recording);
+  self->is_lifted = !self->is_refused && has_flag(self, "is_lifted");
+  if (self->is_lifted)
+    self->tape = lc_tape_of(Rf_eval(Rf_install("tape"), self->recording));
+  self->n = self->is_lifted ? self->tape->n : self->closures->n;
+}
+
+void lc_replay_seek_kinks(lc_replay *self, double sign) {
+  if (self->is_refused || !self->holds || !lc_has_maxima(self->tape) ||
+      !has_flag(self, "may_lift"))
+    return;
+  bool *is_chosen = lc_flags(self->tape->places);
+  if (lc_find_convex_maxima(self->tape, sign, false, is_chosen) == 0) return;
+  give_up(self, "kinks");
+  *self->is_abandoned = true;
+}
+
 static bool is_at(const lc_replay *self, const double *x) {
-  return memcmp(x, self->x, self->closures->n * sizeof(double)) == 0;
+  return memcmp(x, self->x, self->n * sizeof(double)) == 0;
 }
 
 /* Any R code that has run may have changed the data. */
@@ -40,7 +63,7 @@ static void check_data(lc_replay *self) {
 }
 
 static void move_to(lc_replay *self, const double *x) {
-  const int n = self->closures->n;
+  const int n = self->n;
   if (self->x == NULL) {
     LC_VECTORS(n, &self->x, &self->inside, &self->on_bound);
     LC_VECTORS(self->m, &self->y, &self->weights);
@@ -63,7 +86,7 @@ static void call_here(lc_replay *self, bool is_attempt) {
 /* Only the function can say what a NaN or Inf leads to: a warning, an error or
  * a penalty. */
 static bool is_ordinary(const lc_replay *self) {
-  if (!self->holds || self->tape->has_nan) return false;
+  if (!self->holds || self->is_unchecked || self->tape->has_nan) return false;
   for (int i = 0; i < self->m; i++) {
     if (!isfinite(lc_tape_output(self->tape, i))) return false;
   }
@@ -81,12 +104,17 @@ void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,
   lc_copy(self->m, self->y, y);
 }
 
+/* After a reverse sweep. */
+static double rounding_of(const lc_tape *tape) {
+  return LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(tape);
+}
+
 /* Whether the outputs are the function's values, to their rounding. */
 static bool agrees(lc_replay *self) {
+  if ((int)self->tape->outputs.count != self->m) return false;
   if (!self->is_called) call_here(self, true);
   lc_tape_reverse(self->tape, self->weights);
-  const double rounding =
-      LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(self->tape);
+  const double rounding = rounding_of(self->tape);
   for (int i = 0; i < self->m; i++) {
     const double y = self->y[i], replayed = lc_tape_output(self->tape, i);
     if (y != replayed && !(isnan(y) && isnan(replayed)) &&
@@ -96,26 +124,24 @@ static bool agrees(lc_replay *self) {
   return true;
 }
 
-static bool record_here(lc_replay *self) {
-  SEXP handle =
-      ask(self, "record_at", lc_closures_point(self->closures, self->x));
-  if (Rf_isNull(handle)) {
-    self->tape = NULL;
-    give_up(self, NULL);
-    return false;
-  }
-  self->tape = lc_tape_of(handle);
-  self->holds = true;
+/* Asks R for a tape, which is NULL if there is none. */
+static bool take_tape(lc_replay *self, const char *request) {
+  SEXP handle = ask(self, request, lc_closures_point(self->closures, self->x));
+  self->tape = Rf_isNull(handle) ? NULL : lc_tape_of(handle);
+  self->holds = self->is_unchecked = self->tape != NULL;
   self->is_stale = false;
   self->slopes.tape = NULL;
-  if ((int)self->tape->outputs.count != self->m || !agrees(self)) {
-    self->tape = NULL;
-    self->holds = false;
-    give_up(self, "disagrees");
-    return false;
-  }
-  self->recordings++;
-  return true;
+  self->recordings += self->holds;
+  return self->holds;
+}
+
+static bool passes_check(lc_replay *self) {
+  self->is_unchecked = false;
+  if (agrees(self)) return true;
+  self->tape = NULL;
+  self->holds = false;
+  give_up(self, "disagrees");
+  return false;
 }
 
 static bool is_worth_recording_again(const lc_replay *self) {
@@ -124,17 +150,31 @@ static bool is_worth_recording_again(const lc_replay *self) {
       (double)tape->instructions.count / (tape->places + LC_MEDIUM_PROBLEM);
   const double price = VECTOR_PRICE + LOOP_PRICE * looped;
   return price * self->recordings <=
-         MOST_LOSS + 2.0 * self->closures->n * self->derivatives;
+         MOST_LOSS + 2.0 * self->n * self->derivatives;
 }
 
 static bool sweep_at(lc_replay *self, const double *x) {
   if (self->is_refused) return false;
   move_to(self, x);
   if (!self->holds) {
-    if (self->tape != NULL && !is_worth_recording_again(self))
+    if (self->is_lifted) {
+      give_up(self, "branches");
+    } else if (self->tape != NULL && !is_worth_recording_again(self)) {
       give_up(self, "costly");
-    return !self->is_refused && record_here(self);
+    }
+    if (!self->is_refused && !take_tape(self, "record_at")) give_up(self, NULL);
+    if (self->is_refused) return false;
   }
+  if (self->is_unchecked) return passes_check(self);
+  lc_tape_reverse(self->tape, self->weights);
+  return true;
+}
+
+bool lc_replay_unseen(lc_replay *self, const double *x) {
+  if (self->is_refused) return false;
+  move_to(self, x);
+  if (self->tape == NULL) take_tape(self, "record_unseen");
+  if (!self->holds || (int)self->tape->outputs.count != self->m) return false;
   lc_tape_reverse(self->tape, self->weights);
   return true;
 }
@@ -142,7 +182,7 @@ static bool sweep_at(lc_replay *self, const double *x) {
 /* The nearest point that is on no bound. False if that is x. */
 static bool step_inside(lc_replay *self, const double *x) {
   bool moves = false;
-  for (int j = 0; j < self->closures->n; j++) {
+  for (int j = 0; j < self->n; j++) {
     const double lower = self->problem->lower[j],
                  upper = self->problem->upper[j];
     const int side = (x[j] == lower) - (x[j] == upper);
@@ -161,7 +201,7 @@ static bool is_on_edge(const lc_tape *tape) {
  * their limits from there. Where a pole has met a zero, the product is unknown
  * unless the slope just inside agrees. */
 static bool sweep_from_inside(lc_replay *self) {
-  const int n = self->closures->n;
+  const int n = self->n;
   lc_copy(n, self->x, self->on_bound);
   if (!sweep_at(self, self->inside)) return false;
   lc_tape *tape = self->tape;
@@ -193,8 +233,7 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
   if (!self->is_called) call_here(self, true);
   const double *at_answer = lc_copy_of(self->m, self->y);
   if (!lc_replay_linearise(self, x)) return true; /* it is given up already */
-  const double rounding =
-      LC_ABOVE_NOISE * LC_VALUE_ROUNDING * lc_tape_terms(self->tape);
+  const double rounding = rounding_of(self->tape);
   bool jumps = false;
   for (int i = 0; i < self->m; i++) {
     const double change = fabs(lc_tape_output(self->tape, i) - at_answer[i]);
@@ -206,7 +245,7 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
 
 /* The steps only approach a bound on which a slope is infinite. */
 static bool is_short_of_pole(const lc_replay *self, const lc_result *result) {
-  const int n = self->closures->n;
+  const int n = self->n;
   for (int j = 0; j < n && self->has_met_pole && n <= LC_SMALL_PROBLEM; j++) {
     if ((result->multiplier.lower[j] != 0 && result->slack.lower[j] > 0) ||
         (result->multiplier.upper[j] != 0 && result->slack.upper[j] > 0))
@@ -222,14 +261,16 @@ static bool is_stuck(const lc_replay *self, const lc_result *result) {
          result->status == LC_UNDEFINED_START ||
          ((result->status == LC_STALLED ||
            result->status == LC_LOST_IN_ROUNDING) &&
-          result->is_runaway == NULL && self->closures->n <= LC_SMALL_PROBLEM);
+          result->is_runaway == NULL && self->n <= LC_SMALL_PROBLEM);
 }
 
 void lc_replay_confirm(lc_replay *self, const lc_result *result) {
-  if (self->derivatives == 0 || self->is_refused || isnan(result->value))
-    return;
+  if (!self->is_relied_on || self->is_refused || isnan(result->value)) return;
   move_to(self, result->x);
-  if (self->holds && !agrees(self)) {
+  if (self->is_lifted) {
+    if (!lc_replay_linearise(self, result->x) || !self->is_smooth)
+      give_up(self, "edge");
+  } else if (self->holds && !agrees(self)) {
     give_up(self, "disagrees");
   } else if (is_stuck(self, result)) {
     give_up(self, "stuck");

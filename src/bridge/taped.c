@@ -1,5 +1,7 @@
 #include "bridge/taped.h"
 
+#include "tape/shape.h"
+
 static void call_fn(void *data, int block, const double *x, bool is_attempt,
                     double *y) {
   const lc_taped *self = data;
@@ -8,12 +10,13 @@ static void call_fn(void *data, int block, const double *x, bool is_attempt,
 }
 
 static bool is_in_use(const lc_replay *replay) {
-  return replay->tape != NULL || replay->derivatives > 0;
+  return replay->tape != NULL || replay->is_relied_on;
 }
 
 static double value(void *data, const double *x, bool is_attempt) {
   lc_taped *self = data;
-  if (self->fn.is_refused) return self->plain.value(data, x, is_attempt);
+  if (self->fn.is_refused || self->closures.gradient != LC_ABSENT)
+    return self->plain.value(data, x, is_attempt);
   double f = NAN;
   lc_replay_values(&self->fn, x, is_attempt, &f);
   return f;
@@ -29,14 +32,65 @@ static void values(void *data, int count, const double *points, double *out) {
     out[k] = value(data, points + k * self->problem->rows.n, false);
 }
 
+static bool take_gradient(lc_taped *self, const double *x, double *g) {
+  if (self->plain.gradient(self, x, g)) return true;
+  const bool is_known = lc_replay_linearise(&self->fn, x);
+  self->fn.is_relied_on |= is_known;
+  if (!self->fn.is_relied_on) return false;
+  lc_fill(self->problem->rows.n, is_known ? 0 : NAN, g);
+  if (is_known) lc_copy(self->fn.n, self->fn.tape->adjoint, g);
+  return true;
+}
+
+/* By the first gradient, every function that can be has been recorded. */
 static bool gradient(void *data, const double *x, double *g) {
   lc_taped *self = data;
-  if (self->plain.gradient(data, x, g)) return true;
-  const bool is_known = lc_replay_linearise(&self->fn, x);
-  if (!is_known && self->fn.derivatives == 0) return false;
-  lc_fill(self->problem->rows.n, is_known ? 0 : NAN, g);
-  if (is_known) lc_copy(self->closures.n, self->fn.tape->adjoint, g);
-  return true;
+  const bool is_given = take_gradient(self, x, g);
+  if (self->has_sought_kinks) return is_given;
+  self->has_sought_kinks = true;
+  lc_replay_seek_kinks(&self->fn, self->sign);
+  for (int k = 0; k < self->layout.blocks; k++) {
+    const int sense =
+        self->block[k].m > 0 ? self->layout.sense[self->layout.first[k]] : 0;
+    if (sense != 0) lc_replay_seek_kinks(self->block + k, sense);
+  }
+  return is_given;
+}
+
+static lc_structure structure(void *data, const double *x, bool is_admitted) {
+  lc_taped *self = data;
+  if (!(is_admitted ? lc_replay_linearise : lc_replay_unseen)(&self->fn, x))
+    return (lc_structure){0};
+  if (is_admitted && !self->fn.is_relied_on)
+    lc_replay_seek_kinks(&self->fn, self->sign);
+  lc_tape *tape = self->fn.tape;
+  bool *is_term = lc_reserve(&self->terms, tape->places, sizeof(bool));
+  return (lc_structure){
+      .work = lc_tape_work(tape),
+      .is_quadratic =
+          tape->branches == 0 && lc_tape_degree(tape) < LC_HIGH_DEGREE,
+      .is_squares = lc_find_squares(tape, self->sign, is_term),
+      .has_linear_part = memchr(is_term, true, tape->n) != NULL};
+}
+
+static double exact(void *data, const double *x, lc_exact request) {
+  lc_taped *self = data;
+  lc_replay *fn = &self->fn;
+  if (!(fn->is_unchecked ? lc_replay_unseen : lc_replay_linearise)(fn, x))
+    return INFINITY;
+  bool *is_term = lc_reserve(&self->terms, fn->tape->places, sizeof(bool));
+  lc_gram *gram = &self->second.gram;
+  gram->watch = request.watch;
+  if ((request.is_gauss_newton &&
+       !lc_find_squares(fn->tape, self->sign, is_term)) ||
+      !lc_take_second(&self->second, fn->tape, request.H->coupling.m,
+                      request.is_gauss_newton ? is_term : NULL,
+                      request.most_work) ||
+      !lc_gram_multiply(gram, request.H))
+    return INFINITY;
+  lc_fill(self->problem->rows.n, 0, request.g);
+  lc_copy(fn->tape->n, fn->tape->adjoint, request.g);
+  return gram->work;
 }
 
 static lc_constraint_layout lay_out(void *data, const double *x) {
@@ -44,7 +98,6 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
   lc_constraint_layout layout = self->plain.lay_out(data, x);
   bool *has_jacobian = lc_flags(layout.blocks);
   SEXP recordings = VECTOR_ELT(self->closures.kept, LC_BLOCK_RECORDINGS);
-  self->blocks = layout.blocks;
   self->block = lc_allocate(layout.blocks, sizeof *self->block);
   for (int k = 0; k < layout.blocks; k++) {
     lc_replay *block = self->block + k;
@@ -55,10 +108,13 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
                          .call = self->plain.constraints,
                          .block = k,
                          .is_abandoned = &self->is_abandoned};
-    block->is_refused = Rf_isNull(block->recording);
-    has_jacobian[k] = layout.has_jacobian[k] || lc_replay_linearise(block, x);
+    lc_replay_open(block);
+    block->is_relied_on =
+        !layout.has_jacobian[k] && lc_replay_linearise(block, x);
+    has_jacobian[k] = layout.has_jacobian[k] || block->is_relied_on;
   }
-  self->has_jacobian = layout.has_jacobian = has_jacobian;
+  layout.has_jacobian = has_jacobian;
+  self->layout = layout;
   return layout;
 }
 
@@ -78,7 +134,7 @@ static void jacobian(void *data, int k, int first_row, lc_entries *J) {
   if (!is_in_use(block)) {
     self->plain.jacobian(data, k, first_row, J);
   } else if (lc_replay_linearise(block, block->x)) {
-    for (int j = 0; j < self->closures.n; j++) {
+    for (int j = 0; j < block->n; j++) {
       if (isnan(block->tape->adjoint[j])) lc_entries_add(J, first_row, j, NAN);
     }
     if (block->slopes.tape == NULL)
@@ -99,12 +155,17 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
                          .recording = recording,
                          .m = 1,
                          .call = call_fn,
-                         .is_abandoned = &self->is_abandoned,
-                         .is_refused = Rf_isNull(recording)};
+                         .is_abandoned = &self->is_abandoned};
+  lc_replay_open(&self->fn);
+  if (self->fn.is_lifted)
+    self->closures.gradient = self->closures.hessian = LC_ABSENT;
+  evaluator->gradient = gradient;
   host->watch.is_cancelled = &self->is_abandoned;
   if (!self->fn.is_refused) {
+    evaluator->structure = structure;
+    evaluator->exact = exact;
+    evaluator->has_read_formula = self->closures.gradient != LC_FROM_FUNCTION;
     evaluator->value = value;
-    evaluator->gradient = gradient;
     if (evaluator->values != NULL) evaluator->values = values;
   }
   if (evaluator->lay_out != NULL) {
@@ -117,7 +178,7 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
 static void confirm(lc_replay *replay, const lc_result *result,
                     lc_provenance *found) {
   lc_replay_confirm(replay, result);
-  found->is_recorded |= replay->derivatives > 0;
+  found->is_recorded |= replay->is_relied_on;
 }
 
 lc_provenance lc_taped_confirm(lc_taped *self, const lc_result *result) {
@@ -125,9 +186,9 @@ lc_provenance lc_taped_confirm(lc_taped *self, const lc_result *result) {
                              self->closures.gradient == LC_ABSENT &&
                              self->fn.is_refused};
   confirm(&self->fn, result, &found);
-  for (int k = 0; k < self->blocks; k++) {
+  for (int k = 0; k < self->layout.blocks; k++) {
     confirm(self->block + k, result, &found);
-    found.is_differenced |= !self->has_jacobian[k];
+    found.is_differenced |= !self->layout.has_jacobian[k];
   }
   found.is_abandoned = self->is_abandoned;
   return found;

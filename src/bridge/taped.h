@@ -5,15 +5,19 @@
 
 #include "bridge/pack.h"
 #include "bridge/replay.h"
+#include "tape/second.h"
 
 typedef struct {
   lc_closures closures; /* first, since the two share the evaluator's data */
   lc_evaluator plain;   /* which calls the functions themselves */
   const lc_problem *problem;
   lc_replay fn, *block;
-  int blocks;
-  const bool *has_jacobian; /* blocks */
-  bool is_abandoned;        /* which cancels the run */
+  lc_constraint_layout layout;
+  bool has_sought_kinks;
+  double sign; /* of fnscale, which the caller sets */
+  lc_second second;
+  lc_buffer terms;
+  bool is_abandoned; /* which cancels the run */
 } lc_taped;
 
 /* Puts the tapes ahead of the closures that `host` already calls. `recording`

@@ -82,6 +82,7 @@ lc_problem lc_unpack_limits(SEXP problem, SEXP scale) {
                       .start = copy(par),
                       .scale = copy(scale),
                       .hidden = Rf_length(lc_element(problem, "hidden")),
+                      .lifted = Rf_length(lc_element(problem, "lifted")),
                       .hints =
                           unpack_hints(lc_element(problem, "start_hints"))};
 }

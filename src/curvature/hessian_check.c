@@ -45,3 +45,21 @@ double lc_products_error_of(const lc_products *products,
                 fabs(seen - stated) /
                     lc_max(lc_max(fabs(seen), fabs(stated)), least));
 }
+
+double lc_matrix_error_of(const lc_symmetric *exact, const lc_symmetric *H) {
+  const int n = H->coupling.m;
+  double *q = NULL, *y = NULL, *Hq = NULL, worst = 0;
+  uint32_t random = 1;
+  LC_VECTORS(n, &q, &y, &Hq);
+  for (int j = 0; j < n; j++) {
+    const double size = lc_max(exact->diagonal[j], fabs(H->diagonal[j]));
+    q[j] = size > 0 ? copysign(1 / sqrt(size), lc_uniform(&random) - 0.5) : 0;
+  }
+  lc_symmetric_times(exact, q, y);
+  lc_symmetric_times(H, q, Hq);
+  for (int j = 0; j < n; j++) {
+    const double terms = lc_max(fabs(q[j] * y[j]), fabs(q[j] * Hq[j]));
+    worst = lc_max(fabs(q[j] * (y[j] - Hq[j])) / lc_max(terms, 1), worst);
+  }
+  return worst;
+}

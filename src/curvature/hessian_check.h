@@ -12,4 +12,7 @@ double lc_frame_error_of(const lc_frame *frame, const lc_symmetric *H);
 /* For the last product alone. */
 double lc_products_error_of(const lc_products *products, const lc_symmetric *H);
 
+/* Against an exact Hessian, along one random direction. */
+double lc_matrix_error_of(const lc_symmetric *exact, const lc_symmetric *H);
+
 #endif

@@ -9,6 +9,7 @@
 
 #include "algebra/entries.h"
 #include "algebra/symmetric.h"
+#include "algebra/watch.h"
 #include "projection/region.h"
 
 /* The constraints c_i(x) (sense) rhs_i, in blocks that one call evaluates. */
@@ -20,6 +21,24 @@ typedef struct {
   const int *sense;         /* as in lc_problem */
   lc_entries hidden; /* linear terms in hidden variables, which c_i also has */
 } lc_constraint_layout;
+
+/* What the formula of f shows, wherever it is known. */
+typedef struct {
+  double work; /* of a gradient, in multiplications; 0 if nothing is known */
+  bool is_quadratic; /* or linear, everywhere */
+  /* Its curvature all comes through squares with positive weights, and it may
+   * have a linear part beside them. */
+  bool is_squares, has_linear_part;
+} lc_structure;
+
+/* A request for derivatives that follow from the formula, and so are exact. */
+typedef struct {
+  bool is_gauss_newton; /* the squared terms count as linear */
+  double most_work;
+  lc_symmetric *H;
+  double *g;
+  lc_watch *watch;
+} lc_exact;
 
 /* An attempt is a call at a point that may be absurd. It gives NaN for an
  * error, and no warnings. A sparse derivative declares its pattern by the
@@ -34,6 +53,14 @@ typedef struct {
   /* Optional: the Hessian. With a NULL H it only says whether there is one,
    * which may not be known until `value` has been called. */
   bool (*hessian)(void *data, const double *x, lc_symmetric *H);
+
+  /* Optional, as a pair. The first does not show x to the user's function
+   * unless it `is_admitted`. The second returns its work, or Inf, with nothing
+   * set, if that would be above the most. */
+  lc_structure (*structure)(void *data, const double *x, bool is_admitted);
+  double (*exact)(void *data, const double *x, lc_exact request);
+  bool has_read_formula; /* for the gradient, so the first costs next to nothing
+                          */
 
   /* NULL without constraints. Their sizes are not known until there is a point
    * at which to call them. It gives no blocks if one is not finite there. */

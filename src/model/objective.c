@@ -168,3 +168,25 @@ bool lc_objective_hessian(lc_objective *objective, const double *x,
   if (objective->fnscale != 1) lc_symmetric_scale(H, 1 / objective->fnscale);
   return true;
 }
+
+lc_structure lc_objective_structure(lc_objective *objective, const double *x) {
+  const lc_evaluator *evaluator = &objective->evaluator;
+  if (evaluator->structure == NULL || !may_call(objective, 0))
+    return (lc_structure){0};
+  return evaluator->structure(evaluator->data, x,
+                              lc_objective_admits(objective, x));
+}
+
+double lc_objective_exact(lc_objective *objective, const double *x,
+                          lc_exact request) {
+  const lc_evaluator *evaluator = &objective->evaluator;
+  request.watch = objective->watch;
+  const double work = may_call(objective, 0)
+                          ? evaluator->exact(evaluator->data, x, request)
+                          : INFINITY;
+  if (isfinite(work) && objective->fnscale != 1) {
+    lc_symmetric_scale(request.H, 1 / objective->fnscale);
+    lc_scale(objective->region->n, 1 / objective->fnscale, request.g);
+  }
+  return work;
+}

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   lc_evaluator evaluator;
   const lc_region *region;
-  int hidden;           /* as in lc_problem */
+  int hidden, lifted;   /* as in lc_problem */
   lc_noise known_noise; /* the least that any measurement may find */
   /* Optional: a further condition, without which the value is NaN. */
   bool (*is_defined)(void *domain, const double *x);
@@ -43,8 +43,9 @@ bool lc_objective_may_go_on(lc_objective *objective);
 /* Whether x is finite, within the bounds, and within rounding of the rows. */
 bool lc_objective_admits(const lc_objective *objective, const double *x);
 
+/* Whether the user does not know of variable j. */
 static inline bool lc_is_hidden(const lc_objective *objective, int j) {
-  return j >= objective->region->n - objective->hidden;
+  return j >= objective->region->n - objective->hidden - objective->lifted;
 }
 
 /* Whether a value of fn is a number such as people use for a penalty. */
@@ -74,5 +75,13 @@ bool lc_objective_has_hessian(const lc_objective *objective);
 /* False if it may not be called, or proves unusable. x must be admitted. */
 bool lc_objective_hessian(lc_objective *objective, const double *x,
                           lc_symmetric *H);
+
+/* What f / fnscale is known to be. x need not be admitted. */
+lc_structure lc_objective_structure(lc_objective *objective, const double *x);
+
+/* After that, fills the request and returns its work, or else Inf. x must be
+ * admitted unless f is quadratic. */
+double lc_objective_exact(lc_objective *objective, const double *x,
+                          lc_exact request);
 
 #endif

@@ -74,7 +74,7 @@ bool lc_stencil_direction(lc_stencil *stencil, int j, double *z) {
   const double *extent = stencil->at->extent;
   const lc_region *kept = stencil->kept;
   if (lc_is_fixed(kept != NULL ? kept : &stencil->subspace, j)) return false;
-  if (lc_is_hidden(stencil->model->objective, j)) return false;
+  if (j >= stencil->model->n - stencil->model->objective->hidden) return false;
   lc_fill(n, 0, z);
   z[j] = kept == NULL ? 1 : extent[j];
   if (kept == NULL) return true;

@@ -17,8 +17,9 @@ static void build_rule(lc_sequence *self) {
                            .m = region->m,
                            .region = region,
                            .workspace = &self->workspace};
-  run->newton =
-      run->matrix != NULL ? lc_newton_rule(&self->steps, run->matrix) : NULL;
+  run->newton = run->matrix != NULL
+                    ? lc_newton_rule(&self->steps, run->matrix, LC_DUAL_NEWTON)
+                    : NULL;
   run->walk.rule = run->newton != NULL ? run->newton
                    : self->linearised->is_dense
                        ? lc_metric_rule(&self->steps, NULL)

@@ -1,5 +1,6 @@
 #include "solver/choice.h"
 
+#include "solver/newton_phase.h"
 #include "solver/warm.h"
 #include "steps/band.h"
 
@@ -21,6 +22,14 @@ enum { LARGEST_DENSE = 3000 };
  * many times dearer. */
 static const double HIDDEN_DELAY = 20;
 
+/* The exact Hessian of a quadratic, which is taken only once, is taken at once
+ * if it is worth no more steps than this. */
+static const double CHEAP_QUADRATIC = 100;
+
+/* That of another function is first considered when the steps have cost this
+ * many multiplications, or at a review. */
+static const double COSTLY_RUN = 2e7;
+
 static void replace_rule(lc_run *run, lc_rule *rule) {
   lc_rule *old = run->walk.rule;
   if (old != NULL) rule->restarts = old->restarts + 1;
@@ -35,6 +44,71 @@ static bool is_affordable(const lc_run *run) {
          CHEAP_FACTOR + spent / FACTORS_AHEAD;
 }
 
+/* In multiplications: a gradient, and a few passes over the region. */
+static double step_work(const lc_run *run) {
+  const lc_region *region = run->walk.model.region;
+  return run->structure.work + LC_NODE_COST * ((double)region->n + region->m) +
+         LC_ENTRY_COST * region->rows->start[region->m];
+}
+
+static double work_so_far(const lc_run *run) {
+  return run->watch.work + run->objective.gradient_calls * step_work(run);
+}
+
+static void take_matrix(lc_run *run, lc_matrix *matrix,
+                        lc_projector_kind kind) {
+  run->matrix = matrix;
+  run->newton = matrix != NULL && (kind != LC_ACTIVE_SET ||
+                                   matrix->structure.is_quadratic)
+                    ? lc_newton_rule(&run->walk.model, matrix, kind)
+                    : NULL;
+}
+
+static void read_structure(lc_run *run) {
+  run->structure = lc_objective_structure(&run->objective, run->walk.at.x);
+}
+
+static lc_matrix *exact_matrix(lc_run *run, double most_work) {
+  return lc_exact_matrix(&run->walk.model, &run->walk.at, run->structure, false,
+                         most_work);
+}
+
+static lc_matrix *quadratic_matrix(lc_run *run) {
+  return run->structure.is_quadratic
+             ? exact_matrix(run, CHEAP_QUADRATIC * step_work(run))
+             : NULL;
+}
+
+/* A trust region takes several dense factorisations for each step. */
+static lc_matrix *gauss_newton_matrix(lc_run *run) {
+  const lc_structure structure = run->structure;
+  const bool suits = structure.is_squares && !structure.has_linear_part &&
+                     run->walk.model.n <= LC_SMALL_PROBLEM &&
+                     run->result->projection == LC_ACTIVE_SET &&
+                     !lc_is_hinted(run);
+  return suits ? lc_exact_matrix(&run->walk.model, &run->walk.at, structure,
+                                 true, CHEAP_QUADRATIC * step_work(run))
+               : NULL;
+}
+
+bool lc_choose_programme(lc_run *run) {
+  read_structure(run);
+  take_matrix(run, quadratic_matrix(run), LC_DUAL_NEWTON);
+  return run->newton != NULL && is_affordable(run);
+}
+
+/* A formula that the gradient does not use is not worth reading until the steps
+ * prove dear, as they are from the first in a large region. */
+static lc_matrix *first_matrix(lc_run *run) {
+  lc_model *model = &run->walk.model;
+  if (run->objective.evaluator.has_read_formula ||
+      (run->result->projection != LC_ACTIVE_SET && model->m > 0))
+    read_structure(run);
+  lc_matrix *matrix = quadratic_matrix(run);
+  if (matrix == NULL) matrix = lc_matrix_new(model, NULL, &run->walk.at);
+  return matrix != NULL ? matrix : gauss_newton_matrix(run);
+}
+
 void lc_choose_rule(lc_run *run) {
   const lc_settings *settings = run->settings;
   const lc_projector_kind kind = run->result->projection;
@@ -46,20 +120,22 @@ void lc_choose_rule(lc_run *run) {
                                           run->presolve->problem->scale));
     return;
   }
-  run->matrix = lc_matrix_new(model, NULL, &run->walk.at);
-  run->newton = NULL;
+  if (run->matrix == NULL || run->walk.rule != NULL)
+    take_matrix(run, first_matrix(run), kind);
   run->has_surveyed = false;
+  run->exact_due = work_so_far(run) + COSTLY_RUN;
   run->review_at = run->walk.iterations + FIRST_REVIEW;
-  if (kind == LC_ACTIVE_SET) {
+  if (run->newton != NULL && is_affordable(run)) {
+    replace_rule(run, run->newton);
+  } else if (run->matrix != NULL && run->matrix->is_gauss_newton) {
+    replace_rule(run, lc_squares_rule(model, run->matrix));
+  } else if (kind == LC_ACTIVE_SET) {
     const double *earlier = run->presolve->problem->earlier.metric;
     replace_rule(run, lc_metric_rule(model, run->matrix));
     if (earlier != NULL && run->fresh_starts == 0)
       lc_metric_rule_seed(run->walk.rule, earlier);
   } else {
-    if (run->matrix != NULL) run->newton = lc_newton_rule(model, run->matrix);
-    replace_rule(run, run->newton != NULL && is_affordable(run)
-                          ? run->newton
-                          : lc_limited_memory_rule(model));
+    replace_rule(run, lc_limited_memory_rule(model));
   }
   lc_seed_rule(run);
 }
@@ -88,8 +164,7 @@ static void seek_band(lc_run *run) {
   lc_band *band = lc_band_new(model);
   run->pattern = lc_band_survey(band, &run->walk.at);
   if (run->pattern != LC_BANDED) return;
-  run->matrix = lc_matrix_new(model, band, &run->walk.at);
-  if (run->matrix != NULL) run->newton = lc_newton_rule(model, run->matrix);
+  take_matrix(run, lc_matrix_new(model, band, &run->walk.at), LC_DUAL_NEWTON);
 }
 
 static bool dense_would_pay(const lc_run *run, double remaining) {
@@ -101,20 +176,42 @@ static bool dense_would_pay(const lc_run *run, double remaining) {
          remaining >= LC_METRIC_PRICE + 2 * price;
 }
 
+/* The exact Hessian is bought once it costs no more than a share of the steps
+ * so far. */
+static void seek_exact(lc_run *run) {
+  read_structure(run);
+  run->exact_due = 2 * work_so_far(run);
+  take_matrix(run, exact_matrix(run, work_so_far(run) / FACTORS_AHEAD),
+              run->walk.rule->metric != NULL ? LC_ACTIVE_SET : LC_DUAL_NEWTON);
+  if (run->matrix != NULL && run->newton == NULL)
+    lc_metric_rule_consult(run->walk.rule, run->matrix);
+}
+
 static void review_progress(lc_run *run) {
+  lc_walk *walk = &run->walk;
   const double remaining = steps_to_go(run);
-  run->review_at = run->walk.iterations + run->walk.iterations / 2;
+  run->review_at = walk->iterations + walk->iterations / 2;
   if (remaining <= LC_METRIC_PRICE) return;
-  if (!run->has_surveyed) seek_band(run);
+  if (run->matrix == NULL) seek_exact(run);
+  if (walk->rule->metric != NULL) return;
+  if (run->newton == NULL && !run->has_surveyed) seek_band(run);
   if (run->newton == NULL && dense_would_pay(run, remaining)) {
     run->result->projection = LC_ACTIVE_SET;
-    replace_rule(run, lc_metric_rule(&run->walk.model, NULL));
+    replace_rule(run, lc_metric_rule(&walk->model, NULL));
   }
 }
 
 void lc_review_rule(lc_run *run) {
   lc_walk *walk = &run->walk;
-  if (!walk->rule->accelerated || walk->rule->metric != NULL) return;
+  if (walk->rule->is_spent) {
+    run->newton = NULL;
+    run->matrix = run->matrix->is_gauss_newton
+                      ? exact_matrix(run, CHEAP_QUADRATIC * step_work(run))
+                      : NULL;
+    replace_rule(run, lc_metric_rule(&walk->model, run->matrix));
+  }
+  const bool has_metric = walk->rule->metric != NULL;
+  if (!walk->rule->accelerated || (has_metric && run->matrix != NULL)) return;
   if (run->newton != NULL && lc_matrix_is_discredited(run->matrix)) {
     if (walk->rule == run->newton) {
       replace_rule(run, lc_limited_memory_rule(&walk->model));
@@ -124,6 +221,9 @@ void lc_review_rule(lc_run *run) {
   }
   if (run->newton == NULL && walk->iterations >= run->review_at) {
     review_progress(run);
+  } else if (run->matrix == NULL && walk->iterations > 0 &&
+             work_so_far(run) >= run->exact_due && !lc_is_settled(run)) {
+    seek_exact(run);
   }
   if (run->newton != NULL && walk->rule != run->newton && is_affordable(run)) {
     replace_rule(run, run->newton);

@@ -7,6 +7,7 @@
 #include "solver/history.h"
 #include "solver/newton_phase.h"
 #include "solver/warm.h"
+#include "verdict/certificate.h"
 #include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
@@ -14,12 +15,25 @@
  * multiple. */
 enum { KINK_INTERVAL = 8 };
 
+static bool is_certified(lc_run *run) {
+  const lc_matrix *matrix = run->matrix;
+  return lc_is_programme(matrix) &&
+         lc_certify(run->judge,
+                    (lc_quadratic){&matrix->H, matrix->x, matrix->g},
+                    run->walk.direction.multiplier);
+}
+
+/* A programme's last direction may have brought all that its answer needs. */
 static void find_direction(lc_run *run) {
   lc_walk *walk = &run->walk;
   lc_direction *direction = &walk->direction;
   direction->region = lc_model_step_region(&walk->model, walk->at.x);
   direction->pivots = 0;
-  walk->has_direction = walk->rule->direction(walk->rule, &walk->at, direction);
+  if (!is_certified(run)) {
+    walk->has_direction =
+        walk->rule->direction(walk->rule, &walk->at, direction);
+    is_certified(run);
+  }
   lc_kkt_measure(&walk->kkt, &walk->model, &walk->at, direction->multiplier,
                  run->settings->tol);
   if (walk->step.resolved ||
@@ -96,8 +110,9 @@ lc_status lc_descend(lc_run *run) {
     if (lc_record_iterate(run)) return LC_STOPPED;
 
     const lc_rule *rule = run->walk.rule;
-    lc_review_rule(run);
+    if (!run->judge->is_certified) lc_review_rule(run);
     if (run->walk.rule != rule) find_direction(run);
+    if (run->judge->is_certified) return LC_OPTIMAL;
 
     /* 2. Step, while the rule has somewhere to go. */
     const bool going = run->walk.has_direction && !lc_is_settled(run);

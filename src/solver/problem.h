@@ -28,6 +28,7 @@ typedef struct {
   const double *lower, *upper, *start;
   const double *scale; /* typical sizes of the variables, or NULL to guess */
   int hidden; /* f does not depend on this many of the last variables */
+  int lifted; /* this many before those stand for maxima within f */
 
   lc_hints hints;
   /* From an earlier problem that this one goes on from, or else zero. */

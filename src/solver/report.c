@@ -1,5 +1,6 @@
 #include "solver/report.h"
 
+#include "curvature/hessian_check.h"
 #include "model/gradient.h"
 #include "solver/history.h"
 #include "solver/warm.h"
@@ -116,14 +117,17 @@ static void report_stated_hessian(lc_run *run) {
   unlimited.watch = &watch;
   unlimited.most_calls = INFINITY;
   unlimited.out_of_calls = false;
-  lc_symmetric H = run->matrix != NULL ? run->matrix->H
-                                       : lc_symmetric_new(run->walk.model.n);
+  const lc_matrix *matrix = run->matrix;
+  lc_symmetric H = matrix != NULL && matrix->structure.work == 0
+                       ? matrix->H
+                       : lc_symmetric_new(run->walk.model.n);
   run->result->states_hessian =
       lc_objective_hessian(&unlimited, run->result->x, &H);
   run->result->hessian_error =
-      run->result->status == LC_OPTIMAL
-          ? lc_curvature_error_of(&run->judge->curvature, &H)
-          : NAN;
+      run->result->status != LC_OPTIMAL ? NAN
+      : run->judge->is_certified
+          ? lc_matrix_error_of(&matrix->H, &H)
+          : lc_curvature_error_of(&run->judge->curvature, &H);
 }
 
 void lc_report_run(lc_run *run) {

@@ -183,6 +183,10 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   const bool *was_held = run->is_held;
   run->result->is_flat = NULL;
   if (was_held != NULL) release(run);
+  if (verdict == LC_OPTIMAL && run->judge->is_certified && was_held == NULL) {
+    run->result->is_flat = find_flat(run, verdict).is_flat;
+    return verdict;
+  }
   if (verdict == LC_DIVERGING)
     return lc_grow_scales(run) ? go_on(run) : LC_STALLED;
   if (!rests_on_smoothness(verdict)) return verdict;

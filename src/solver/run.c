@@ -11,6 +11,7 @@ static void allocate(lc_run *run) {
       (lc_objective){.evaluator = run->host->evaluator,
                      .region = region,
                      .hidden = run->presolve->problem->hidden,
+                     .lifted = run->presolve->problem->lifted,
                      .known_noise = run->presolve->problem->earlier.noise,
                      .fnscale = settings->fnscale,
                      .most_calls = settings->most_calls,

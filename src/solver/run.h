@@ -34,11 +34,15 @@ typedef struct {
   bool hinted_is_measured;
 
   /* For the choice of rule. Each pointer may be NULL. */
-  lc_matrix *matrix; /* the stated or measured Hessian */
+  lc_matrix *matrix; /* the stated, measured or exact Hessian */
   lc_rule *newton;   /* its rule, in use or waiting, while it is trusted */
   lc_pattern pattern;
   bool has_surveyed;
   int review_at;
+  lc_structure structure; /* of f, if it has been read */
+  double exact_due;       /* the work at which its Hessian is next considered */
+  double
+      entry_fall; /* of a programme, from the start to where it was entered */
 
   /* Optional, on the objective's domain: whether a nonlinear constraint changes
    * by a real share of itself between two points. */

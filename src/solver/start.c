@@ -2,6 +2,7 @@
 
 #include "model/gradient.h"
 #include "rough/grid.h"
+#include "solver/choice.h"
 #include "solver/entry.h"
 #include "solver/pinned.h"
 #include "solver/scales.h"
@@ -80,7 +81,8 @@ static void move_to_best(lc_run *run, lc_iterate *at) {
 static void begin(lc_run *run) {
   lc_walk *walk = &run->walk;
   lc_iterate_copy(walk->model.n, &walk->at, &walk->start);
-  walk->model.start_f = walk->at.f + run->presolve->problem->earlier.fall;
+  walk->model.start_f =
+      walk->at.f + run->presolve->problem->earlier.fall + run->entry_fall;
   lc_update_binding(&walk->model, walk->at.x, run->binding,
                     &run->binding_count);
   const double tol = run->settings->tol;
@@ -194,10 +196,45 @@ static lc_status project_start(lc_run *run) {
   return LC_RUNNING;
 }
 
+/* To enter a large region costs nearly as much as to minimise a quadratic over
+ * it. So a convex one is entered at its least point, unless that is out of all
+ * proportion, as it is if there is none. */
+static bool enters_at_least_point(lc_run *run) {
+  lc_walk *walk = &run->walk;
+  lc_iterate *at = &walk->at;
+  lc_direction *direction = &walk->direction;
+  const int n = walk->model.n;
+  if (run->settings->method != LC_ACCELERATED ||
+      run->result->projection != LC_DUAL_NEWTON ||
+      run->settings->most_iterations == 0 || run->objective.is_defined != NULL)
+    return false;
+  lc_copy(n, run->presolve->problem->start, at->x);
+  lc_region_clip(walk->model.region, at->x);
+  if (lc_objective_admits(&run->objective, at->x)) return false;
+  lc_model_measure(&walk->model, at);
+  if (!lc_choose_programme(run)) return false;
+  lc_copy(n, run->matrix->g, at->g);
+  lc_matrix_make_metric(run->matrix, at);
+  lc_seed_multipliers(run);
+  if (!lc_is_programme(run->matrix) ||
+      !run->newton->direction(run->newton, at, direction) ||
+      lc_relative_norm(n, direction->d, at->extent) > LC_CANCELLATION) {
+    lc_fill(walk->model.m, 0, direction->multiplier);
+    return false;
+  }
+  lc_symmetric_times(&run->matrix->H, direction->d, walk->y);
+  run->entry_fall = fabs(lc_dot(n, at->g, direction->d)) +
+                    lc_dot(n, walk->y, direction->d) / 2;
+  lc_copy(n, direction->target, run->result->x);
+  lc_rescale_after_projection(run, run->result->x);
+  return true;
+}
+
 lc_status lc_start(lc_run *run) {
-  const lc_status status = lc_enter_by_hints(run) && evaluate_f(run)
-                               ? LC_RUNNING
-                               : project_start(run);
+  const lc_status status =
+      (lc_enter_by_hints(run) || enters_at_least_point(run)) && evaluate_f(run)
+          ? LC_RUNNING
+          : project_start(run);
   if (status != LC_RUNNING) return status;
   if (!evaluate_start(run)) return LC_UNDEFINED_START;
   lc_fill(run->walk.model.n, 0, run->walk.s);

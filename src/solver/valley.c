@@ -116,6 +116,7 @@ static lc_status follow(lc_run *run, const double *way, lc_status status) {
 
 lc_status lc_look_down_valley(lc_run *run, lc_status status) {
   lc_result *result = run->result;
+  if (run->judge->is_certified) return status;
   if (result->is_flat != NULL) {
     double *way = lc_doubles(run->trail.n);
     for (int j = 0; j < run->trail.n; j++)

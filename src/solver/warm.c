@@ -133,13 +133,18 @@ static bool has_collapsed(const lc_model *model) {
   return false;
 }
 
+void lc_seed_multipliers(lc_run *run) {
+  const double *multiplier = run->presolve->problem->hints.multiplier;
+  for (int i = 0; i < run->walk.model.m && multiplier != NULL; i++)
+    run->walk.direction.multiplier[i] =
+        lc_presolve_multiplier(run->presolve, i, multiplier);
+}
+
 void lc_seed_rule(lc_run *run) {
   const lc_hints *hints = &run->presolve->problem->hints;
   lc_walk *walk = &run->walk;
   if (!lc_is_hinted(run)) return;
-  for (int i = 0; i < walk->model.m && hints->multiplier != NULL; i++)
-    walk->direction.multiplier[i] =
-        lc_presolve_multiplier(run->presolve, i, hints->multiplier);
+  if (run->entry_fall == 0) lc_seed_multipliers(run);
   if (run->matrix != NULL || has_collapsed(&walk->model)) return;
   if (run->hinted_is_measured) {
     walk->rule = lc_metric_rule_from(walk->rule, run->hinted);
@@ -155,6 +160,10 @@ void lc_leave_hints(lc_run *run) {
   lc_hints *hints = &run->result->hints;
   const int n = walk->model.n;
   hints->extent = walk->at.extent;
+  if (judge->is_certified) {
+    hints->weight = run->matrix->weight;
+    return;
+  }
   /* A metric that no curvature bears out is a guess, and the run's own is
    * safer. */
   if (judge->newton.target == NULL || judge->newton.doubtful != NULL ||

@@ -23,6 +23,9 @@ static inline bool lc_is_hinted(const lc_run *run) {
          run->fresh_starts == 0 && run->is_pinned == NULL;
 }
 
+/* Gives the walk's direction the hinted multipliers, if there are any. */
+void lc_seed_multipliers(lc_run *run);
+
 /* Gives the run's first rule the hinted metric and multipliers. */
 void lc_seed_rule(lc_run *run);
 

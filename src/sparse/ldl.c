@@ -2,6 +2,7 @@
  * its columns, and is then factored. */
 #include "sparse/ldl.h"
 
+#include "algebra/tiles.h"
 #include "sparse/pivot.h"
 
 /* About a hundredth of a second's work. */
@@ -40,32 +41,6 @@ static void load(lc_ldl *self, const lc_panel *panel, const lc_rows *lower,
       if (i != LC_NONE && lower->value[k] != 0)
         values[self->place[i] + t] = lower->value[k];
     }
-  }
-}
-
-static inline void add_four(double a, const double *restrict x,
-                            double *restrict y) {
-  y[0] += a * x[0];
-  y[1] += a * x[1];
-  y[2] += a * x[2];
-  y[3] += a * x[3];
-}
-
-/* The products of four rows with each group of four that `scaled` interleaves.
- * Sixteen sums in registers run several times faster than the reference
- * BLAS. */
-static void multiply(size_t width, int groups, const double *const *row,
-                     const double *scaled, double *restrict out) {
-  const double *a = row[0], *b = row[1], *c = row[2], *d = row[3];
-  for (int group = 0; group < groups; group++, out += 16) {
-    double sum[16] = {0};
-    for (size_t t = 0; t < width; t++, scaled += 4) {
-      add_four(a[t], scaled, sum);
-      add_four(b[t], scaled, sum + 4);
-      add_four(c[t], scaled, sum + 8);
-      add_four(d[t], scaled, sum + 12);
-    }
-    memcpy(out, sum, sizeof sum);
   }
 }
 
@@ -108,7 +83,7 @@ static void subtract_block(const lc_ldl *self, block from, int first,
     for (int r = 0; r < 4; r++) {
       row[r] = from.values + (k + (r < rows ? r : 0)) * width;
     }
-    multiply(width, (columns + 3) / 4, row, self->scaled, sum);
+    lc_multiply_tiles(width, (columns + 3) / 4, row, self->scaled, sum);
     for (int r = 0; r < rows; r++) {
       double *target = to + self->place[from.rows[k + r]];
       const double *own = sum + (size_t)4 * r;

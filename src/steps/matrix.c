@@ -14,6 +14,9 @@ enum { MOST_DOUBTS = 12 };
 static const double SHIFTS[] = {1e-12, 1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1};
 enum { FIRST_HOLDING_RUNG = 1, LAST_RUNG = sizeof SHIFTS / sizeof *SHIFTS - 1 };
 
+/* Renewals of an exact H may take this many times the work of the last. */
+static const double MOST_GROWTH = 10;
+
 /* A variable on its bound is likely to stay there, and so takes the sure shift
  * at no cost to the step. */
 static bool is_definite(lc_matrix *self, const lc_iterate *at, int rung) {
@@ -25,9 +28,24 @@ static bool is_definite(lc_matrix *self, const lc_iterate *at, int rung) {
     self->shift[j] = SHIFTS[held ? LAST_RUNG : rung] * (own + self->work[j]);
     self->weight[j] = self->work[j] > 0 ? 1 / (own + self->shift[j]) : 0;
   }
-  return rung == LAST_RUNG ||
-         (lc_saddle_factor(self->saddle, self->weight, NULL) &&
-          lc_saddle_is_sound(self->saddle));
+  if (rung == LAST_RUNG || self->is_convex) return true;
+  if (self->saddle == NULL)
+    self->saddle = lc_saddle_new(&self->no_rows, &self->H, NULL,
+                                 self->model->workspace->watch);
+  return lc_saddle_factor(self->saddle, self->weight, NULL) &&
+         lc_saddle_is_sound(self->saddle);
+}
+
+/* Whether each diagonal entry is at least `share` of the rest of its row. */
+static bool dominates(const lc_symmetric *H, double share) {
+  const lc_rows *coupling = &H->coupling;
+  for (int j = 0; j < coupling->m; j++) {
+    double rest = 0;
+    for (int k = coupling->start[j]; k < coupling->start[j + 1]; k++)
+      rest += fabs(coupling->value[k]);
+    if (H->diagonal[j] < share * rest) return false;
+  }
+  return true;
 }
 
 /* Rows are summed in the units that their own diagonals give. */
@@ -35,10 +53,10 @@ static void find_shift(lc_matrix *self, const lc_iterate *at) {
   const lc_symmetric *H = &self->H;
   const int n = self->model->n;
   lc_fill(n, 0, self->shift);
+  self->is_convex =
+      self->is_gauss_newton || dominates(H, 1) ||
+      (self->structure.is_quadratic && self->structure.is_squares);
   if (lc_couplings(H) == 0) return;
-  if (self->saddle == NULL)
-    self->saddle =
-        lc_saddle_new(&self->no_rows, H, NULL, self->model->workspace->watch);
   double *unit = self->weight;
   for (int j = 0; j < n; j++) {
     const double across =
@@ -57,36 +75,71 @@ static void find_shift(lc_matrix *self, const lc_iterate *at) {
   while (!is_definite(self, at, self->rung)) {
     self->rung = self->rung + 1 > last - 2 ? self->rung + 1 : last - 2;
   }
+  self->is_convex |= self->rung == 0 && dominates(H, 0);
 }
 
-void lc_matrix_renew(lc_matrix *self, const lc_iterate *at) {
+/* Sets the price. False if there is no H to be had for this work. */
+static bool take_exact(lc_matrix *self, const lc_iterate *at,
+                       double most_work) {
+  const double work = lc_objective_exact(
+      self->model->objective, at->x,
+      (lc_exact){self->is_gauss_newton, most_work, &self->H, self->g, NULL});
+  lc_copy(self->model->n, at->x, self->x);
+  self->price = 1 + work / self->structure.work;
+  return isfinite(work);
+}
+
+static bool take_inexact(lc_matrix *self, const lc_iterate *at) {
   const bool renewed =
       self->band != NULL
           ? lc_band_measure(self->band, at, &self->H)
           : lc_objective_hessian(self->model->objective, at->x, &self->H);
-  if (!renewed) self->doubts = MOST_DOUBTS;
   /* A dense Hessian of a likelihood costs about n / 4 gradients. */
   self->price = self->band != NULL
                     ? lc_band_price(self->band)
                     : 1 + lc_couplings(&self->H) / (4.0 * self->model->n);
+  return renewed;
+}
+
+void lc_matrix_renew(lc_matrix *self, const lc_iterate *at) {
+  const double work = self->structure.work;
   self->age = 0;
   self->misfit = 0;
+  if (self->structure.is_quadratic) return;
+  if (!(work > 0 ? take_exact(self, at, MOST_GROWTH * self->price * work)
+                 : take_inexact(self, at)))
+    self->doubts = MOST_DOUBTS;
   self->has_shift = false;
   if (self->saddle != NULL) lc_saddle_renew(self->saddle);
 }
 
-lc_matrix *lc_matrix_new(lc_model *model, lc_band *band, const lc_iterate *at) {
-  if (band == NULL && !lc_objective_has_hessian(model->objective)) return NULL;
+static lc_matrix *empty_matrix(lc_model *model) {
   lc_matrix *self = lc_allocate(1, sizeof *self);
   const int n = model->n;
   *self = (lc_matrix){.model = model,
-                      .band = band,
                       .H = lc_symmetric_new(n),
                       .damping = LC_FLATTEST,
                       .no_rows = lc_rows_new(0, n, 0)};
-  LC_VECTORS(n, &self->weight, &self->shift, &self->work);
+  LC_VECTORS(n, &self->weight, &self->shift, &self->work, &self->x, &self->g);
+  return self;
+}
+
+lc_matrix *lc_matrix_new(lc_model *model, lc_band *band, const lc_iterate *at) {
+  if (band == NULL && !lc_objective_has_hessian(model->objective)) return NULL;
+  lc_matrix *self = empty_matrix(model);
+  self->band = band;
   lc_matrix_renew(self, at);
   return lc_matrix_is_discredited(self) ? NULL : self;
+}
+
+lc_matrix *lc_exact_matrix(lc_model *model, const lc_iterate *at,
+                           lc_structure structure, bool is_gauss_newton,
+                           double most_work) {
+  if (structure.work == 0) return NULL;
+  lc_matrix *self = empty_matrix(model);
+  self->structure = structure;
+  self->is_gauss_newton = is_gauss_newton;
+  return take_exact(self, at, most_work) ? self : NULL;
 }
 
 bool lc_matrix_is_stale(const lc_matrix *self) {
@@ -122,7 +175,8 @@ void lc_matrix_make_metric(lc_matrix *self, const lc_iterate *at) {
     const double least =
         diagonal[j] != 0 ? self->damping * fabs(at->g[j]) / extent[j]
                          : self->damping * variation / (extent[j] * extent[j]);
-    self->weight[j] = 1 / (lc_max(fabs(diagonal[j]), least) + self->shift[j]);
+    self->weight[j] = 1 / (lc_max(fabs(diagonal[j]), least) + self->shift[j] +
+                           (self->ridge != NULL ? self->ridge[j] : 0));
   }
 }
 

@@ -1,5 +1,6 @@
-/* The Hessian as a sparse matrix, for the steps alone: no verdict rests on it.
- * The user states it, or band.h measures it. */
+/* The Hessian as a sparse matrix.
+ * The user states it, band.h measures it, or it follows from f's formula. Only
+ * in the last case may a verdict read it. */
 #ifndef LC_MATRIX_H
 #define LC_MATRIX_H
 
@@ -8,19 +9,25 @@
 typedef struct {
   lc_model *model;
   lc_symmetric H;
-  struct lc_band *band; /* NULL if the user states it */
-  double price;         /* of a renewal, in gradients */
-  int age;              /* steps since then */
-  double misfit;        /* the share of the last step's y that H missed */
-  int doubts; /* steps on which a new H was far out, less the others */
+  struct lc_band *band;   /* NULL unless it is measured */
+  lc_structure structure; /* all zero unless it is exact */
+  bool is_gauss_newton;
+  double *x,
+      *g;       /* if it is exact: where it was taken, and the gradient there */
+  double price; /* of a renewal, in gradients */
+  int age;      /* steps since then */
+  double misfit; /* the share of the last step's y that H missed */
+  int doubts;    /* steps on which a new H was far out, less the others */
 
   /* The metric B = diag(1 / weight) + H.coupling, which is positive definite,
    * and H itself wherever that is. */
   double *weight;
   double damping; /* the curvature of a linear variable, beside the slopes */
   double *shift;  /* n: what is added to the diagonal of H for convexity */
-  bool has_shift; /* and it does not depend on the point */
-  int rung;       /* the last of the shifts that were tried */
+  const double *ridge; /* NULL, or n: what a trust region adds to it */
+  bool is_convex;      /* H is known to be positive semidefinite */
+  bool has_shift;      /* and it does not depend on the point */
+  int rung;            /* the last of the shifts that were tried */
   lc_rows no_rows;
   lc_saddle *saddle; /* of H alone, or NULL until it has couplings */
   double *work;
@@ -30,6 +37,16 @@ typedef struct {
  * NULL, the evaluator's. NULL if there is none, or it fails to describe f. */
 lc_matrix *lc_matrix_new(lc_model *model, struct lc_band *band,
                          const lc_iterate *at);
+
+/* The same for a known structure. NULL if it would take more work. */
+lc_matrix *lc_exact_matrix(lc_model *model, const lc_iterate *at,
+                           lc_structure structure, bool is_gauss_newton,
+                           double most_work);
+
+/* Whether f is a quadratic, and by the last metric a convex one. */
+static inline bool lc_is_programme(const lc_matrix *self) {
+  return self != NULL && self->structure.is_quadratic && self->is_convex;
+}
 
 /* Whether H has strayed so far that a renewal would repay its price. */
 bool lc_matrix_is_stale(const lc_matrix *self);

@@ -35,6 +35,7 @@ struct lc_rule {
    * it. */
   bool has_own_test, test_met;
   bool accelerated;
+  bool is_spent; /* it asks to be replaced */
   /* Its steps are still gaining digits, more cheaply than probes would. */
   bool is_converging;
   double last_slope;
@@ -45,7 +46,10 @@ struct lc_rule {
 
 /* `matrix`, which may be NULL, seeds the metric from time to time. */
 lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix);
-lc_rule *lc_newton_rule(lc_model *model, lc_matrix *matrix);
+lc_rule *lc_newton_rule(lc_model *model, lc_matrix *matrix,
+                        lc_projector_kind kind);
+/* `matrix` is that of Gauss and Newton. */
+lc_rule *lc_squares_rule(lc_model *model, lc_matrix *matrix);
 lc_rule *lc_limited_memory_rule(lc_model *model);
 
 /* The cost of one of that rule's largest factorisations. */
@@ -53,6 +57,9 @@ double lc_newton_rule_cost(lc_rule *rule);
 
 /* The metric rule, going on from a measured metric in the place of `rule`. */
 lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric);
+
+/* Gives a metric rule a matrix to seed it from now on. */
+void lc_metric_rule_consult(lc_rule *rule, lc_matrix *matrix);
 
 /* Starts a new metric rule from the metric whose inverse is J J'. */
 void lc_metric_rule_seed(lc_rule *rule, const double *J);

@@ -161,9 +161,9 @@ lc_rule *lc_metric_rule(lc_model *model, lc_matrix *matrix) {
 }
 
 lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric) {
-  metric_rule *self =
-      (metric_rule *)(rule->metric != NULL ? rule
-                                           : lc_metric_rule(rule->model, NULL));
+  metric_rule *self = (metric_rule *)(rule->direction == direction
+                                          ? rule
+                                          : lc_metric_rule(rule->model, NULL));
   lc_active_set_copy(metric, self->projector);
   trust_metric(self);
   self->matrix = NULL; /* what was measured outranks what was stated */
@@ -177,4 +177,10 @@ void lc_metric_rule_seed(lc_rule *rule, const double *J) {
   const int n = rule->model->n;
   lc_copy(n * n, J, lc_active_set_factor(self->projector)->J);
   trust_metric(self);
+}
+
+void lc_metric_rule_consult(lc_rule *rule, lc_matrix *matrix) {
+  metric_rule *self = (metric_rule *)rule;
+  self->matrix = matrix;
+  self->is_seeded = rule->is_measured = false;
 }

@@ -1,6 +1,7 @@
 /* Instructions that apply an operation to each entry of their operands. */
 #include "tape/kinds.h"
 
+#include "algebra/memory.h"
 #include "algebra/vector.h"
 
 /* Entries are taken this many at a time, which keeps them in the cache. */
@@ -125,6 +126,43 @@ static void spread(lc_tape *tape, const lc_instruction *step, int k,
   }
 }
 
+static void couple(lc_tape *tape, const lc_instruction *step, int k,
+                   lc_pair_visitor visitor) {
+  strip_space space;
+  const lc_strip strip = strip_at(tape, step, k, 1, space);
+  for (int j = 0; j < step->operation->arity; j++) {
+    const int b = lc_place(tape, step->operand[j], k);
+    for (int i = 0; i <= j && b >= 0; i++) {
+      const int a = lc_place(tape, step->operand[i], k);
+      double second = 0;
+      if (a >= 0) step->operation->apply(&strip, lc_second_in(i, j), &second);
+      if (second != 0)
+        visitor.visit(visitor.data, a, b, (1 + (a == b && i != j)) * second);
+    }
+  }
+}
+
+static int highest_power(const lc_tape *tape, lc_operand exponent) {
+  int highest = 1;
+  for (int k = 0; k < exponent.count; k++) {
+    const double power = tape->value[lc_place(tape, exponent, k)];
+    if (power != 1 && power != 2) return LC_HIGH_DEGREE;
+    if (power == 2) highest = 2;
+  }
+  return highest;
+}
+
+static int degree(const lc_tape *tape, const lc_instruction *step,
+                  const int *of) {
+  const lc_form form = step->operation->form;
+  if (form == LC_ADDITIVE) return of[0] > of[1] ? of[0] : of[1];
+  if (step->rows < STRIP) return LC_HIGH_DEGREE; /* a recurrence */
+  if (form == LC_BILINEAR) return of[0] + of[1];
+  if (form == LC_POWER && of[1] == 0)
+    return of[0] * highest_power(tape, step->operand[1]);
+  return form == LC_QUOTIENT && of[1] == 0 ? of[0] : LC_HIGH_DEGREE;
+}
+
 static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
   const lc_form form = step->operation->form;
   if (form == LC_ADDITIVE || step->operation->arity != 2)
@@ -186,12 +224,16 @@ static const lc_kind smooth = {.evaluate = evaluate,
                                .pull = pull,
                                .bend = bend,
                                .spread = spread,
+                               .couple = couple,
+                               .degree = degree,
                                .is_affine = is_affine};
 static const lc_kind single = {.evaluate = evaluate_once,
                                .push = push,
                                .pull = pull_once,
                                .bend = bend,
                                .spread = spread,
+                               .couple = couple,
+                               .degree = degree,
                                .is_affine = is_affine};
 static const lc_kind comparison = {
     .evaluate = evaluate, .pull = find_ties, .follow = keep};
@@ -230,4 +272,38 @@ bool lc_absorbs(const lc_operation *f, double constant, double y) {
   if (f->form == LC_COMPARISON) return false;
   return (isinf(constant) || (constant == 0 && f->form != LC_ADDITIVE)) &&
          (y == 0 || isinf(y));
+}
+
+int lc_unguard_comparison(lc_tape *tape, int count) {
+  if (count == 0 || tape->guards.count < (size_t)count) return -1;
+  const lc_instruction *last =
+      lc_tape_steps(tape) + tape->instructions.count - 1;
+  const lc_guard *guard = (lc_guard *)tape->guards.data + tape->guards.count;
+  if (last->kind != &comparison || last->count != count ||
+      guard[-count].place != last->first)
+    return -1;
+  tape->guards.count -= count;
+  tape->branches -= count;
+  return last->first;
+}
+
+void lc_retire_comparisons(lc_tape *tape) {
+  lc_instruction *step = tape->instructions.data;
+  const int steps = (int)tape->instructions.count;
+  int first = 0;
+  while (first < steps && step[first].kind != &comparison) first++;
+  if (first == steps) return;
+  bool *is_used = lc_flags(tape->places);
+  for (size_t i = 0; i < tape->outputs.count; i++) {
+    if (lc_tape_outputs(tape)[i] >= 0) is_used[lc_tape_outputs(tape)[i]] = true;
+  }
+  for (size_t k = 0; k < tape->guards.count; k++)
+    is_used[((lc_guard *)tape->guards.data)[k].place] = true;
+  for (int s = steps - 1; s >= first; s--) {
+    if (lc_has_marked_result(step + s, is_used)) {
+      lc_mark_operands(tape, step + s, is_used);
+    } else if (step[s].kind == &comparison) {
+      step[s].kind = &inert;
+    }
+  }
 }

@@ -67,12 +67,19 @@ static bool always(const lc_tape *tape, const lc_instruction *step, int k) {
   return true;
 }
 
+static int degree_of_terms(const lc_tape *tape, const lc_instruction *step,
+                           const int *of) {
+  (void)tape, (void)step;
+  return of[0];
+}
+
 int lc_record_sums(lc_tape *tape, int count, int offsets, lc_operand terms,
                    lc_operand weights) {
   static const lc_kind sums = {.evaluate = evaluate_sums,
                                .push = push_sums,
                                .pull = pull_sums,
                                .spread = spread_sum,
+                               .degree = degree_of_terms,
                                .is_affine = always};
   const lc_instruction step = {.kind = &sums,
                                .count = count,

@@ -19,6 +19,14 @@ int lc_record_absorbed(lc_tape *tape, const lc_operation *f, int count,
 /* Whether such an operand decides the value y of f. */
 bool lc_absorbs(const lc_operation *f, double constant, double y);
 
+/* If the last instruction is a guarded comparison of `count` entries, drops its
+ * guards and returns its first place. Otherwise -1. */
+int lc_unguard_comparison(lc_tape *tape, int count);
+
+/* Once the outputs are known: stops looking for ties in the comparisons on
+ * which nothing depends. */
+void lc_retire_comparisons(lc_tape *tape);
+
 /* groups.c. Group k has the terms from offset k to offset k + 1, which start at
  * `offsets` in the index. A term may be the result of an earlier group. */
 

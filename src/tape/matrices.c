@@ -5,7 +5,7 @@
 
 /* The work space has room for a matrix of the shape of A, then one of B's. */
 static int size_of(const lc_instruction *step, int i) {
-  return step->inner * (i == 0 ? step->rows : step->columns);
+  return step->operand[i].count;
 }
 
 static double *space_for(const lc_tape *tape, const lc_instruction *step,
@@ -89,6 +89,22 @@ static void spread(lc_tape *tape, const lc_instruction *step, int k,
   }
 }
 
+static void couple(lc_tape *tape, const lc_instruction *step, int k,
+                   lc_pair_visitor visitor) {
+  const int row = k % step->rows, column = k / step->rows;
+  for (int t = 0; t < step->inner; t++) {
+    const int a = lc_place(tape, step->operand[0], row + step->rows * t);
+    const int b = lc_place(tape, step->operand[1], t + step->inner * column);
+    if (a >= 0 && b >= 0) visitor.visit(visitor.data, a, b, 1 + (a == b));
+  }
+}
+
+static int degree(const lc_tape *tape, const lc_instruction *step,
+                  const int *of) {
+  (void)tape, (void)step;
+  return of[0] + of[1];
+}
+
 static bool is_affine(const lc_tape *tape, const lc_instruction *step, int k) {
   (void)tape, (void)k;
   return !varies(step, 0) || !varies(step, 1);
@@ -101,6 +117,8 @@ int lc_record_product(lc_tape *tape, int rows, int inner, int columns,
                                   .pull = pull,
                                   .bend = bend,
                                   .spread = spread,
+                                  .couple = couple,
+                                  .degree = degree,
                                   .is_affine = is_affine};
   const lc_instruction step = {.kind = &product,
                                .count = rows * columns,

@@ -205,3 +205,7 @@ const lc_operation *lc_operation_named(const char *name) {
   }
   return NULL;
 }
+
+bool lc_is_root_or_log(const lc_operation *f) {
+  return f != NULL && (f->apply == sqrt_rule || f->apply == log_rule);
+}

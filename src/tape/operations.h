@@ -32,4 +32,7 @@ typedef struct lc_operation {
 /* NULL if there is none. */
 const lc_operation *lc_operation_named(const char *name);
 
+/* f may be NULL. */
+bool lc_is_root_or_log(const lc_operation *f);
+
 #endif

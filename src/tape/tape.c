@@ -64,7 +64,7 @@ static int add_places(lc_tape *tape, int count) {
 }
 
 void lc_tape_start(lc_tape *tape, int n, const double *x) {
-  tape->places = tape->constants = tape->branches = 0;
+  tape->places = tape->constants = tape->branches = tape->lifted.count = 0;
   tape->instructions.count = tape->guards.count = 0;
   tape->index.count = tape->outputs.count = 0;
   tape->has_nan = false;
@@ -117,6 +117,21 @@ void lc_tape_add_guard(lc_tape *tape, int place) {
 
 void lc_tape_add_output(lc_tape *tape, int place) {
   *(int *)extend(&tape->outputs, 1, sizeof place) = place;
+}
+
+void lc_mark_operands(const lc_tape *tape, const lc_instruction *step,
+                      bool *flag) {
+  for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+    if (lc_is_constant(step->operand[i])) continue;
+    for (int k = 0; k < step->operand[i].count; k++) {
+      const int place = lc_place(tape, step->operand[i], k);
+      if (place >= 0) flag[place] = true;
+    }
+  }
+}
+
+bool lc_has_marked_result(const lc_instruction *step, const bool *flag) {
+  return memchr(flag + step->first, true, step->count) != NULL;
 }
 
 void lc_tape_finish(lc_tape *tape) {

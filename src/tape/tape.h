@@ -14,9 +14,9 @@
 
 #include "tape/partials.h"
 
-/* A vector of places: start + stride k, or a list at `start` in the index. */
+/* `count` places: start + stride k, or a list at `start` in the index. */
 typedef struct {
-  int start, stride;
+  int start, stride, count;
   bool is_listed;
 } lc_operand;
 
@@ -49,6 +49,11 @@ typedef struct {
   double *value; /* from -constants to places - 1 */
   lc_store instructions, guards, index, outputs;
   int branches; /* guards that stand for a choice which the function made */
+  /* The `count` maxima whose places are at `list` in the index. The parameters
+   * from `first` stand for them. */
+  struct {
+    int list, count, first;
+  } lifted;
 
   /* By place, from zero: u' dy/dv, dv/dx p, and the change in the first along
    * p, for weights u on the outputs y and a direction p. */
@@ -69,6 +74,15 @@ typedef struct {
   void *data;
 } lc_visitor;
 
+/* Receives a second derivative of one result, once for each pair of places. */
+typedef struct {
+  void (*visit)(void *data, int a, int b, double curvature);
+  void *data;
+} lc_pair_visitor;
+
+/* The degree of whatever is not a polynomial of at most the second. */
+enum { LC_HIGH_DEGREE = 3 };
+
 /* What a family of instructions does in each sweep. */
 typedef struct lc_kind {
   void (*evaluate)(lc_tape *tape, const lc_instruction *step);
@@ -83,6 +97,11 @@ typedef struct lc_kind {
   /* Optional: the operands of result k alone. */
   void (*spread)(lc_tape *tape, const lc_instruction *step, int k,
                  lc_visitor visitor);
+  /* With both `bend` and `spread`: the second derivatives of result k. */
+  void (*couple)(lc_tape *tape, const lc_instruction *step, int k,
+                 lc_pair_visitor visitor);
+  /* Optional: the degree of its results, given that of each operand. */
+  int (*degree)(const lc_tape *tape, const lc_instruction *step, const int *of);
   /* Optional: whether result k is affine in its operands. */
   bool (*is_affine)(const lc_tape *tape, const lc_instruction *step, int k);
   /* If it makes choices: evaluates it with the ones that it last made. */
@@ -113,6 +132,13 @@ int lc_tape_add(lc_tape *tape, lc_instruction step, size_t work);
 void lc_tape_add_guard(lc_tape *tape, int place);
 
 void lc_tape_add_output(lc_tape *tape, int place);
+
+/* Sets the flag of each of an instruction's operands that is no constant. */
+void lc_mark_operands(const lc_tape *tape, const lc_instruction *step,
+                      bool *flag);
+
+/* Whether any of its results has its flag set. */
+bool lc_has_marked_result(const lc_instruction *step, const bool *flag);
 
 /* Makes room for the derivatives, once the last instruction is in. */
 void lc_tape_finish(lc_tape *tape);

@@ -28,6 +28,7 @@ typedef struct {
   lc_curvature curvature;
   lc_newton newton;
   int measurements;
+  bool is_certified; /* by duality, so that nothing needs to be measured */
 
   /* While the point is close to its start: the fall that a start one extent
    * away in each variable would have had, by the flattest step so far.

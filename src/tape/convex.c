@@ -1,0 +1,151 @@
+#include "tape/convex.h"
+
+#include "algebra/memory.h"
+#include "tape/kinds.h"
+#include "tape/sweeps.h"
+
+/* The ways in which the outputs respond to a place, as bits. */
+enum { RISES = 1, FALLS = 2, IS_UNCLEAR = 4 };
+
+typedef struct {
+  unsigned char *response; /* by place */
+  int passed;              /* that of the result whose operands are visited */
+  int waiting;             /* places that have one and are still to be seen */
+} search;
+
+static void add_response(search *self, int place, int response) {
+  if (place < 0 || response == 0) return;
+  self->waiting += self->response[place] == 0;
+  self->response[place] |= response;
+}
+
+static void pass_on(void *data, int place, double slope) {
+  search *self = data;
+  const int passed = self->passed;
+  const int turned = (passed & IS_UNCLEAR) | (passed & RISES ? FALLS : 0) |
+                     (passed & FALLS ? RISES : 0);
+  add_response(self, place,
+               slope > 0    ? passed
+               : slope < 0  ? turned
+               : slope == 0 ? 0
+                            : IS_UNCLEAR);
+}
+
+static void obscure(void *data, int place, double slope) {
+  (void)slope;
+  add_response(data, place, IS_UNCLEAR);
+}
+
+static void pass_to_terms(search *self, const lc_tape *tape,
+                          const lc_instruction *step, int k, int response) {
+  const int *offset = lc_tape_index(tape, step->integers) + k;
+  for (int t = offset[0]; t < offset[1]; t++)
+    add_response(self, lc_place(tape, step->operand[0], t), response);
+}
+
+static void obscure_operands(search *self, const lc_tape *tape,
+                             const lc_instruction *step) {
+  for (int i = 0; i < LC_MOST_OPERANDS; i++) {
+    for (int k = 0; k < step->operand[i].count; k++)
+      add_response(self, lc_place(tape, step->operand[i], k), IS_UNCLEAR);
+  }
+}
+
+/* A kink shows through a sum, through a numerator, and through a root or log of
+ * the whole. Returns whether result k was one of those. */
+static bool passes_kink(search *self, lc_tape *tape, const lc_instruction *step,
+                        int k) {
+  const lc_kind *kind = step->kind;
+  const bool is_quotient =
+      step->operation != NULL && step->operation->form == LC_QUOTIENT;
+  const bool is_plain =
+      (kind->is_affine != NULL && kind->is_affine(tape, step, k)) ||
+      (self->waiting == 0 && lc_is_root_or_log(step->operation));
+  if (!is_plain && !is_quotient) return false;
+  kind->spread(tape, step, k, (lc_visitor){pass_on, self});
+  if (!is_plain)
+    add_response(self, lc_place(tape, step->operand[1], k), IS_UNCLEAR);
+  return true;
+}
+
+/* Nothing is left to find among the instructions before the first maximum. */
+static int first_maximum(const lc_tape *tape) {
+  int s = 0;
+  while (s < (int)tape->instructions.count &&
+         !lc_is_maximum(lc_tape_steps(tape) + s))
+    s++;
+  return s;
+}
+
+bool lc_has_maxima(const lc_tape *tape) {
+  return first_maximum(tape) < (int)tape->instructions.count;
+}
+
+int lc_find_convex_maxima(lc_tape *tape, double sign, bool is_thorough,
+                          bool *is_chosen) {
+  const void *watermark = vmaxget();
+  search self = {.response = lc_allocate(tape->places, 1)};
+  const int first = first_maximum(tape);
+  int count = 0;
+  for (size_t i = 0; i < tape->outputs.count; i++)
+    add_response(&self, lc_tape_outputs(tape)[i], sign > 0 ? RISES : FALLS);
+  for (int s = (int)tape->instructions.count - 1; s >= first; s--) {
+    const lc_instruction *step = lc_tape_steps(tape) + s;
+    bool is_opaque = false;
+    for (int k = step->count - 1; k >= 0; k--) {
+      const int place = step->first + k;
+      self.passed = self.response[place];
+      if (self.passed == 0) continue;
+      self.waiting--;
+      if (lc_is_maximum(step)) {
+        is_chosen[place] = isfinite(tape->value[place]) &&
+                           (self.passed == RISES ||
+                            (is_thorough && sign * tape->adjoint[place] > 0));
+        count += is_chosen[place];
+        pass_to_terms(&self, tape, step, k,
+                      is_chosen[place] ? RISES : IS_UNCLEAR);
+      } else if (step->kind->spread == NULL) {
+        is_opaque = true;
+      } else if (is_thorough || !passes_kink(&self, tape, step, k)) {
+        step->kind->spread(
+            tape, step, k,
+            (lc_visitor){is_thorough ? pass_on : obscure, &self});
+      }
+    }
+    if (is_opaque) obscure_operands(&self, tape, step);
+  }
+  vmaxset(watermark);
+  return count;
+}
+
+int lc_lifted_place(const lc_tape *tape, int place) {
+  const int *list = lc_tape_index(tape, tape->lifted.list);
+  int low = 0, high = tape->lifted.count;
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (list[middle] == place) return tape->lifted.first + middle;
+    if (list[middle] < place) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return place;
+}
+
+void lc_list_pieces(const lc_tape *tape, lc_entries *pieces) {
+  for (size_t s = 0; s < tape->instructions.count; s++) {
+    const lc_instruction *step = lc_tape_steps(tape) + s;
+    for (int k = 0; k < step->count && lc_is_maximum(step); k++) {
+      const int parameter = lc_lifted_place(tape, step->first + k);
+      const int *offset = lc_tape_index(tape, step->integers) + k;
+      for (int t = offset[0]; t < offset[1] && parameter < tape->n; t++) {
+        const int term = lc_place(tape, step->operand[0], t);
+        if (term >= 0 || tape->value[term] > -INFINITY)
+          lc_entries_add(
+              pieces, parameter,
+              term < step->first ? term : lc_lifted_place(tape, term), 1);
+      }
+    }
+  }
+}

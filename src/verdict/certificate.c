@@ -1,0 +1,88 @@
+#include "verdict/certificate.h"
+
+#include "model/noise.h"
+#include "verdict/stopping.h"
+
+/* u'slack, beyond the rounding that feasibility allows. */
+static double gap_of_rows(const lc_region *region, const double *x,
+                          const double *u) {
+  const double floor_share = lc_region_floor(region, x);
+  double gap = 0;
+  for (int i = 0; i < region->m; i++) {
+    if (u[i] == 0 || region->is_equality[i]) continue;
+    if (!(u[i] > 0)) return INFINITY;
+    const lc_row_state row = lc_row_at(region, i, x, floor_share);
+    gap += u[i] * lc_max(-row.excess - LC_ROW_EXACT * row.rounding, 0);
+  }
+  return gap;
+}
+
+/* The size of the terms of (H x)_j. */
+static double curved_terms(const lc_symmetric *H, int j, const double *x) {
+  return fabs(H->diagonal[j] * x[j]) + lc_row_terms(&H->coupling, j, x);
+}
+
+/* Whether the point's gradient, which may be the user's, is the quadratic's. */
+static bool has_same_slopes(lc_judge *self, lc_quadratic f) {
+  const lc_iterate *at = self->at;
+  const int n = self->model->n;
+  double *move = self->work, *change = self->lower->g;
+  lc_subtract(n, at->x, f.x, move);
+  lc_symmetric_times(f.H, move, change);
+  for (int j = 0; j < n; j++) move[j] = fabs(at->x[j]) + fabs(f.x[j]);
+  for (int j = 0; j < n; j++) {
+    const double terms = fabs(f.g[j]) + curved_terms(f.H, j, move);
+    if (!(fabs(f.g[j] + change[j] - at->g[j]) <= LC_NEGLIGIBLE * terms))
+      return false;
+  }
+  return true;
+}
+
+/* How far variable j may go on gaining at the rate r, if no bound stops it. A
+ * slope that others cancel is rounding, unless the variables are collinear, so
+ * it is charged for a move well beyond x. So is that of a variable which f
+ * ignores. Any other must be held by the least credible curvature. */
+static double reach_of(const lc_judge *self, const lc_symmetric *H, int j,
+                       double r, double row_terms) {
+  const lc_iterate *at = self->at;
+  const double terms = fabs(at->g[j]) + curved_terms(H, j, at->x) + row_terms;
+  if (fabs(r) <= LC_DEPENDENT * terms) return LC_DECADE * fabs(at->x[j]);
+  if (at->g[j] == 0 && H->diagonal[j] == 0) return LC_DECADE * at->extent[j];
+  return fabs(r) / (2 * LC_FLATTEST * LC_FLATTEST * H->diagonal[j]);
+}
+
+static double gap_of_variables(lc_judge *self, const lc_symmetric *H,
+                               const double *u) {
+  const lc_region *region = self->model->region;
+  const double *x = self->at->x;
+  double *r = self->work, *row_terms = self->lower->g, gap = 0;
+  lc_copy(region->n, self->at->g, r);
+  lc_rows_add_combination(region->rows, u, r);
+  lc_fill(region->n, 0, row_terms);
+  lc_rows_add_terms(region->rows, u, row_terms);
+  for (int j = 0; j < region->n && gap < INFINITY; j++) {
+    const double room =
+        r[j] > 0 ? x[j] - region->lower[j] : region->upper[j] - x[j];
+    if (r[j] == 0 || room == 0) continue;
+    gap += fabs(r[j]) * lc_min(room, reach_of(self, H, j, r[j], row_terms[j]));
+  }
+  return gap;
+}
+
+#include <stdio.h>
+#include <stdlib.h>
+bool lc_certify(lc_judge *self, lc_quadratic f, const double *multiplier) {
+  lc_model *model = self->model;
+  const double gap = gap_of_rows(model->region, self->at->x, multiplier) +
+                     gap_of_variables(self, f.H, multiplier);
+  const double tolerated = LC_LOOSE * lc_relative_fall(self);
+  self->is_certified = gap <= tolerated && has_same_slopes(self, f);
+  if (getenv("LCD"))
+    fprintf(stderr, "cert rows %g vars %g tol %g f %g -> %d\n",
+            gap_of_rows(model->region, self->at->x, multiplier),
+            gap_of_variables(self, f.H, multiplier), tolerated, self->at->f,
+            self->is_certified);
+  if (self->is_certified)
+    lc_copy(model->n, f.H->diagonal, model->hessian_diagonal);
+  return self->is_certified;
+}
