@@ -53,7 +53,10 @@ are_joined <- function(one, other, size, settings, frame) {
     is_level(as.vector(attempt(bound_fn(frame)(problem$par))), one)) {
     return(TRUE)
   }
-  at <- which(way != 0)
+  # A plane that slopes along a parameter which fn ignores would meet both.
+  is_ignored <- parameter_labels(way) %in% intersect(one$flat, other$flat) &
+    is.null(problem$flat_is_joint)
+  at <- which(way != 0 & (!is_ignored | all(is_ignored[way != 0])))
   normal <- way[at] / pmax(size, abs(other$par))[at]^2
   problem$Aeq <- append_rows(
     problem$Aeq, triplets(rep(1L, length(at)), at, normal, c(1L, length(way)))

@@ -88,7 +88,9 @@ static bool accept_slope(void *data, int j, const lc_sample *sample) {
   const double h = fabs(sample->plan.h), asked = self->step[j];
   const double change = lc_first_difference(sample, 0, self->at->f);
   if (isnan(change)) {
-    self->step[j] = h / 10;
+    /* A step that is lost in the rounding of x would show no slope. */
+    self->step[j] =
+        lc_max(h / 10, LC_ROW_EXACT * DBL_EPSILON * fabs(self->at->x[j]));
     return false;
   }
   self->at->g[j] = change / sample->plan.h;

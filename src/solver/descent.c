@@ -28,7 +28,6 @@ static void find_direction(lc_run *run) {
   lc_walk *walk = &run->walk;
   lc_direction *direction = &walk->direction;
   direction->region = lc_model_step_region(&walk->model, walk->at.x);
-  direction->pivots = 0;
   if (!is_certified(run)) {
     walk->has_direction =
         walk->rule->direction(walk->rule, &walk->at, direction);

@@ -35,6 +35,7 @@ bool lc_record_iterate(lc_run *run) {
   }
   record->stationarity = run->walk.kkt.stationarity * fabs(fnscale);
   record->pivots += run->walk.direction.pivots;
+  run->walk.direction.pivots = 0;
   if (!is_new) return false;
 
   lc_trail_extend(&run->trail, &run->walk);

@@ -5,8 +5,9 @@
 #include "model/noise.h"
 #include "steps/rule.h"
 
-/* The first radius, over |D x|. */
-static const double FIRST_RADIUS = 1;
+/* The first radius, over |D x|. It doubles within a few cheap steps, and a long
+ * first step often ends on a plateau. */
+static const double FIRST_RADIUS = 0.1;
 
 /* A step that gains less than the first share of its promise shrinks the
  * radius, and one that gains more than the second doubles it. */

@@ -3,16 +3,17 @@
 #include "model/noise.h"
 #include "verdict/stopping.h"
 
-/* u'slack, beyond the rounding that feasibility allows. */
+/* u'slack, and what x gains by breaking a row, beyond the rounding of its own
+ * terms. No guess at a scale excuses either. */
 static double gap_of_rows(const lc_region *region, const double *x,
                           const double *u) {
-  const double floor_share = lc_region_floor(region, x);
   double gap = 0;
   for (int i = 0; i < region->m; i++) {
-    if (u[i] == 0 || region->is_equality[i]) continue;
-    if (!(u[i] > 0)) return INFINITY;
-    const lc_row_state row = lc_row_at(region, i, x, floor_share);
-    gap += u[i] * lc_max(-row.excess - LC_ROW_EXACT * row.rounding, 0);
+    if (u[i] == 0) continue;
+    if (!(u[i] > 0) && !region->is_equality[i]) return INFINITY;
+    const lc_row_state row = lc_row_at(region, i, x, 0);
+    gap +=
+        fabs(u[i]) * lc_max(fabs(row.excess) - LC_ROW_EXACT * row.rounding, 0);
   }
   return gap;
 }
@@ -69,13 +70,24 @@ static double gap_of_variables(lc_judge *self, const lc_symmetric *H,
   return gap;
 }
 
+/* A start that was already good leaves no fall to compare the gap with. It may
+ * then be the rounding that feasibility allows in the terms of f. */
+static double tolerated_gap(const lc_judge *self, const lc_symmetric *H) {
+  const lc_iterate *at = self->at;
+  const int n = self->model->n;
+  const double terms = lc_dot_terms(n, at->g, at->x) +
+                       pow(lc_weighted_length(n, at->x, H->diagonal), 2);
+  return LC_LOOSE * lc_relative_fall(self) +
+         LC_ROW_FEASIBLE * DBL_EPSILON * lc_min(fabs(at->f), terms);
+}
+
 #include <stdio.h>
 #include <stdlib.h>
 bool lc_certify(lc_judge *self, lc_quadratic f, const double *multiplier) {
   lc_model *model = self->model;
   const double gap = gap_of_rows(model->region, self->at->x, multiplier) +
                      gap_of_variables(self, f.H, multiplier);
-  const double tolerated = LC_LOOSE * lc_relative_fall(self);
+  const double tolerated = tolerated_gap(self, f.H);
   self->is_certified = gap <= tolerated && has_same_slopes(self, f);
   if (getenv("LCD"))
     fprintf(stderr, "cert rows %g vars %g tol %g f %g -> %d\n",
