@@ -17,7 +17,7 @@ lift <- function(recordings, x, is_thorough) {
   parts <- list()
   for (k in which(counts > 0L)) {
     run <- lifted_run(
-      recordings[[k]], maxima[[k]]$places + sum(counts), length(x),
+      recordings[[k]], maxima[[k]], length(x),
       before = length(x) + sum(counts[seq_len(k - 1L)])
     )
     made <- lift_one(run, z, counts[k])
@@ -50,12 +50,17 @@ convex_maxima <- function(recording, x, is_thorough) {
 
 # A function of all the variables, which gives the recording's `value`, and the
 # `terms` of its maxima with the variable that each is `of`.
-lifted_run <- function(recording, places, n, before) {
+lifted_run <- function(recording, maxima, n, before) {
   function(z) {
-    x <- z[seq_len(n)]
-    .Call(ffi_lift, recorder$tape, places, before)
-    value <- recording$run(x)
-    c(list(value = value), .Call(ffi_pieces, recorder$tape))
+    # The further parameters move every result along.
+    places <- maxima$places + length(z) - n
+    .Call(ffi_lift, recorder$tape, places, maxima$has_base, before)
+    value <- recording$run(z[seq_len(n)])
+    pieces <- .Call(ffi_pieces, recorder$tape)
+    if (any(maxima$has_base)) {
+      pieces$terms <- operate("subtract", pieces$terms, pieces$bases)
+    }
+    list(value = value, terms = pieces$terms, of = pieces$of)
   }
 }
 

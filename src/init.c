@@ -36,7 +36,7 @@ void attribute_visible R_init_lcoptim(DllInfo *dll) {
                                              ROUTINE(ffi_unguard, 2),
                                              ROUTINE(ffi_hinges, 2),
                                              ROUTINE(ffi_convex_maxima, 4),
-                                             ROUTINE(ffi_lift, 3),
+                                             ROUTINE(ffi_lift, 4),
                                              ROUTINE(ffi_pieces, 1),
                                              ROUTINE(ffi_enclose, 3),
                                              ROUTINE(ffi_holds_code, 1),

@@ -10,6 +10,10 @@ enum { LARGEST_SQUARE = 5000 };
 /* Each entry of the product is sorted and stored twice. */
 static const double STORING_WORK = 4 * LC_SCATTER_WORK;
 
+/* A dense product is about to be stored and factored, in this many times its
+ * own memory. */
+static const double DENSE_COPIES = 8;
+
 static inline void add_row(lc_sum *sum, const lc_rows *rows, int i, double a) {
   for (int k = rows->start[i]; k < rows->start[i + 1]; k++) {
     const int j = rows->index[k];
@@ -43,11 +47,11 @@ static void resize(lc_gram *self, int m, int n, size_t entries) {
   self->own = lc_reserve(&self->diagonal, m, sizeof(double));
 }
 
-void lc_gram_start(lc_gram *self, int n) {
+void lc_gram_start(lc_gram *self, int n, size_t entries) {
   lc_rows *G = &self->G;
   if (self->sum.value == NULL)
     self->sum = (lc_sum){lc_doubles(n), lc_flags(n), lc_ints(n), 0};
-  resize(self, n, n, n);
+  resize(self, n, n, n + entries);
   for (int j = 0; j < n; j++) G->start[j + 1] = (G->index[j] = j) + 1;
   lc_fill(n, 1, G->value);
   lc_fill(n, 0, self->own);
@@ -84,14 +88,13 @@ void lc_gram_weigh(lc_gram *self, int row, int other, double weight) {
 
 /* Whether a row of G and its row of W G are better multiplied as dense. */
 static bool is_long(const lc_gram *self, int i) {
-  const double n = self->G.n, *length = self->lengths.data;
+  const double n = self->order, *length = self->lengths.data;
   return LC_SCATTER_WORK * lc_row_length(&self->G, i) * lc_min(length[i], n) >=
          n * n;
 }
 
 double lc_gram_plan(lc_gram *self) {
   const lc_rows *G = &self->G;
-  const double n = G->n;
   /* The terms in each row of W G. */
   double *length = lc_reserve(&self->lengths, G->m, sizeof(double));
   for (int i = 0; i < G->m; i++)
@@ -101,17 +104,23 @@ double lc_gram_plan(lc_gram *self) {
     length[pair.row] += lc_row_length(G, pair.column);
     length[pair.column] += lc_row_length(G, pair.row);
   }
+  self->order = 0;
+  for (int i = 0; i < G->m; i++) {
+    for (int k = G->start[i]; k < G->start[i + 1] && length[i] > 0; k++) {
+      if (G->index[k] >= self->order) self->order = G->index[k] + 1;
+    }
+  }
+  const double n = self->order;
   double terms = 0, dense = STORING_WORK * n * n / 2;
   for (int i = 0; i < G->m; i++) {
     terms += lc_row_length(G, i) * length[i];
     dense += LC_SCATTER_WORK * length[i] +
-             (is_long(self, i) ? n * n / 2
+             (is_long(self, i) ? lc_dense_work(self->watch, n * n / 2)
                                : LC_SCATTER_WORK * lc_row_length(G, i) *
                                      lc_min(length[i], n));
   }
-  const double sparse =
-      LC_SCATTER_WORK * terms + STORING_WORK * lc_min(terms, n * n);
-  self->is_dense = n <= LARGEST_SQUARE && dense < sparse;
+  const double sparse = LC_SCATTER_WORK * terms + STORING_WORK * G->start[G->m];
+  self->is_dense = n > 0 && n <= LARGEST_SQUARE && dense < sparse;
   return self->work += self->is_dense ? dense : sparse;
 }
 
@@ -174,7 +183,7 @@ static bool multiply_sparsely(lc_gram *self, const lc_rows *W,
  * LC_WIDEST_TILE rows. */
 static bool add_long_rows(const lc_gram *self, double *left, double *right,
                           double *square) {
-  const size_t n = self->G.n;
+  const size_t n = self->order;
   for (size_t j = 0; j < n; j += LC_WIDEST_TILE) {
     const int rest = (int)(n - j);
     lc_add_inner_products(self->watch->has_tuned_blas, LC_WIDEST_TILE, rest,
@@ -189,9 +198,10 @@ static bool add_long_rows(const lc_gram *self, double *left, double *right,
 
 static bool multiply_densely(lc_gram *self, const lc_rows *W, lc_symmetric *H) {
   const lc_rows *G = &self->G;
-  const size_t n = G->n,
+  const size_t n = self->order,
                bytes = n * (n + 2 * (size_t)LC_WIDEST_TILE) * sizeof(double);
   lc_sum *sum = &self->sum;
+  if (self->square.bytes == 0) lc_expect_memory(DENSE_COPIES * bytes);
   double *square = memset(lc_reserve(&self->square, bytes, 1), 0, bytes);
   double *left = square + n * n, *right = left + n * LC_WIDEST_TILE;
   int held = 0;
@@ -214,7 +224,7 @@ static bool multiply_densely(lc_gram *self, const lc_rows *W, lc_symmetric *H) {
     if (held == 0 && !add_long_rows(self, left, right, square)) return false;
   }
   if (held > 0 && !add_long_rows(self, left, right, square)) return false;
-  lc_symmetric_from_dense(H, square);
+  lc_symmetric_from_corner(H, self->order, square);
   return true;
 }
 

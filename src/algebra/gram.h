@@ -29,6 +29,7 @@ typedef struct {
   double *own;      /* the diagonal of W */
   lc_entries pairs; /* its other entries, from either triangle */
   double work;      /* since the start, in dense multiplications */
+  int order;        /* the product is zero beyond this many rows and columns */
   bool is_dense;    /* the product is */
 
   lc_sum sum;
@@ -37,8 +38,9 @@ typedef struct {
   lc_buffer diagonal, lengths, square;
 } lc_gram;
 
-/* Leaves G with only the identity, and W zero. */
-void lc_gram_start(lc_gram *self, int n);
+/* Leaves G with only the identity, and W zero. It may come to have about this
+ * many `entries`. */
+void lc_gram_start(lc_gram *self, int n, size_t entries);
 
 /* Adds a multiple of a row to the next one. */
 void lc_gram_add(lc_gram *self, int row, double multiple);

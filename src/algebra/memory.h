@@ -77,6 +77,14 @@ static inline double *lc_copy_of(size_t count, const double *from) {
   return lc_clone(from, count, sizeof(double));
 }
 
+/* R's heap grows by a fifth at a time, after a full collection each. Asking for
+ * what is about to be needed, untouched, saves all but one of those. */
+static inline void lc_expect_memory(double bytes) {
+  const void *watermark = vmaxget();
+  R_alloc((size_t)bytes, 1);
+  vmaxset(watermark);
+}
+
 /* Space whose need varies. It at least doubles when it grows, so that all the
  * blocks left behind are no larger than the last. */
 typedef struct {

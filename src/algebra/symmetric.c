@@ -6,7 +6,8 @@
 typedef struct {
   const int *start, *row;
   const double *value;
-  int side; /* 1 to read the lower triangle, -1 the upper */
+  int order; /* the columns that it has */
+  int side;  /* 1 to read the lower triangle, -1 the upper */
 } source;
 
 lc_symmetric lc_symmetric_new(int n) {
@@ -39,7 +40,7 @@ static inline bool put(lc_symmetric *self, int i, int j, double value,
 /* Counts each row's couplings in next[], or puts them from next[] on. Either
  * triangle, read by columns, fills every row in increasing order. */
 static bool read_entries(lc_symmetric *self, source from, pass kind) {
-  const int n = self->coupling.m;
+  const int n = from.order;
   for (int j = 0; j < n; j++) {
     const size_t first = from.start ? (size_t)from.start[j] : (size_t)n * j;
     const size_t last = from.start ? (size_t)from.start[j + 1] : first + n;
@@ -59,7 +60,8 @@ static bool read_entries(lc_symmetric *self, source from, pass kind) {
   return true;
 }
 
-static bool has_lower_triangle(source from, int n) {
+static bool has_lower_triangle(source from) {
+  const int n = from.order;
   for (int j = 0; j < n; j++) {
     const size_t first = from.start ? (size_t)from.start[j] : (size_t)n * j;
     const size_t last = from.start ? (size_t)from.start[j + 1] : first + n;
@@ -77,12 +79,10 @@ static bool fill(lc_symmetric *self, source from, pass kind) {
   return read_entries(self, from, kind);
 }
 
-void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
-                               const int *row, const double *value) {
+static void take(lc_symmetric *self, source from) {
   lc_rows *coupling = &self->coupling;
-  source from = {start, row, value, 1};
   lc_fill(coupling->m, 0, self->diagonal);
-  if (!has_lower_triangle(from, coupling->m)) from.side = -1;
+  if (!has_lower_triangle(from)) from.side = -1;
   if (fill(self, from, REFILLING)) return;
 
   memset(self->next, 0, coupling->m * sizeof(int));
@@ -96,8 +96,18 @@ void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
   self->edition++;
 }
 
+void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
+                               const int *row, const double *value) {
+  take(self, (source){start, row, value, self->coupling.m, 1});
+}
+
+void lc_symmetric_from_corner(lc_symmetric *self, int order,
+                              const double *dense) {
+  take(self, (source){NULL, NULL, dense, order, 1});
+}
+
 void lc_symmetric_from_dense(lc_symmetric *self, const double *dense) {
-  lc_symmetric_from_columns(self, NULL, NULL, dense);
+  lc_symmetric_from_corner(self, self->coupling.m, dense);
 }
 
 void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets) {

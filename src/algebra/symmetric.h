@@ -24,6 +24,10 @@ lc_symmetric lc_symmetric_new(int n);
 /* From a column-major square matrix. */
 void lc_symmetric_from_dense(lc_symmetric *self, const double *dense);
 
+/* From one of this order, which is its leading block. The rest is zero. */
+void lc_symmetric_from_corner(lc_symmetric *self, int order,
+                              const double *dense);
+
 /* From compressed columns, whose rows increase within each column. */
 void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
                                const int *row, const double *value);

@@ -37,7 +37,8 @@ static inline void lc_multiply_tiles(size_t width, int groups,
 }
 
 /* C += A'B, for A of `width` by `rows` and B of `width` by `columns`. The
- * columns of C are `stride` apart. Only `rows` may exceed LC_WIDEST_TILE. */
+ * columns of C are `stride` apart. Without a tuned BLAS, only `rows` may exceed
+ * LC_WIDEST_TILE. */
 void lc_add_inner_products(bool has_tuned_blas, int width, int rows,
                            int columns, const double *A, const double *B,
                            double *C, int stride);

@@ -9,6 +9,9 @@
 
 #include <R_ext/Utils.h>
 
+/* A tuned BLAS is about this many times faster than our own loops. */
+#define LC_TUNED_SPEED 4.0
+
 typedef struct {
   double (*clock)(void); /* in seconds */
   double deadline;
@@ -23,6 +26,11 @@ typedef struct {
   double tick_due;
   void *data;
 } lc_watch;
+
+/* What the multiplications of large dense blocks are worth. */
+static inline double lc_dense_work(const lc_watch *watch, double products) {
+  return watch->has_tuned_blas ? products / LC_TUNED_SPEED : products;
+}
 
 /* Whether time remains. */
 static inline bool lc_in_time(lc_watch *watch) {

@@ -68,14 +68,6 @@ static int row_in_order(const form *self, int row) {
   return row < outputs ? row : self->count - 1 - (row - outputs);
 }
 
-static int *put_integers(SEXP list, int at, int count) {
-  return INTEGER(SET_VECTOR_ELT(list, at, Rf_allocVector(INTSXP, count)));
-}
-
-static double *put_numbers(SEXP list, int at, int count) {
-  return REAL(SET_VECTOR_ELT(list, at, Rf_allocVector(REALSXP, count)));
-}
-
 static SEXP pack_form(form *self) {
   lc_tape *tape = self->tape;
   const int n = tape->n, entries = self->rows.count;
@@ -85,11 +77,12 @@ static SEXP pack_form(form *self) {
   }
   const char *fields[] = {"constant", "i", "j", "v", "sizes", "batch", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, fields));
-  double *constant = put_numbers(out, 0, self->count);
-  int *i = put_integers(out, 1, entries), *j = put_integers(out, 2, entries);
-  double *v = put_numbers(out, 3, entries);
-  int *sizes = put_integers(out, 4, columns - n);
-  int *batch = put_integers(out, 5, columns - n);
+  double *constant = lc_put_numbers(out, 0, self->count);
+  int *i = lc_put_integers(out, 1, entries),
+      *j = lc_put_integers(out, 2, entries);
+  double *v = lc_put_numbers(out, 3, entries);
+  int *sizes = lc_put_integers(out, 4, columns - n);
+  int *batch = lc_put_integers(out, 5, columns - n);
   for (int k = 0; k < entries; k++) {
     const lc_entry entry = self->rows.entry[k];
     i[k] = row_in_order(self, entry.row) + 1;

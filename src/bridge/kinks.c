@@ -4,11 +4,8 @@
 #include "tape/convex.h"
 #include "tape/hinges.h"
 #include "tape/kinds.h"
+#include "tape/shape.h"
 #include "tape/sweeps.h"
-
-static double *put_numbers(SEXP list, int at, R_xlen_t count) {
-  return REAL(SET_VECTOR_ELT(list, at, Rf_allocVector(REALSXP, count)));
-}
 
 static void put_place(const lc_tape *tape, int place, double *x) {
   if (place >= 0) {
@@ -51,10 +48,10 @@ SEXP ffi_hinges(SEXP handle, SEXP y) {
     return R_NilValue;
   const char *fields[] = {"a", "b", "sign", "before", "after", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, fields));
-  double *a = put_numbers(out, 0, count), *b = put_numbers(out, 1, count);
-  double *sign = put_numbers(out, 2, count);
-  double *before = put_numbers(out, 3, 3 * count);
-  double *after = put_numbers(out, 4, 3 * count);
+  double *a = lc_put_numbers(out, 0, count), *b = lc_put_numbers(out, 1, count);
+  double *sign = lc_put_numbers(out, 2, count);
+  double *before = lc_put_numbers(out, 3, 3 * count);
+  double *after = lc_put_numbers(out, 4, 3 * count);
   for (R_xlen_t k = 0; k < count && !Rf_isNull(out); k++) {
     const double *entry = REAL_RO(y) + k;
     if (!lc_is_marked(entry)) {
@@ -84,45 +81,63 @@ SEXP ffi_convex_maxima(SEXP handle, SEXP x, SEXP sign, SEXP is_thorough) {
   lc_tape_reverse(tape, ones);
   const int count = lc_find_convex_maxima(
       tape, Rf_asReal(sign), Rf_asLogical(is_thorough) == 1, is_chosen);
-  const char *fields[] = {"places", "values", ""};
+  const char *fields[] = {"places", "has_base", "values", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, fields));
-  int *places = INTEGER(SET_VECTOR_ELT(out, 0, Rf_allocVector(INTSXP, count)));
-  double *values = put_numbers(out, 1, count);
-  for (int place = 0; place < tape->places; place++) {
-    if (!is_chosen[place]) continue;
-    *places++ = place;
-    *values++ = tape->value[place];
+  int *places = lc_put_integers(out, 0, count),
+      *has_base = lc_put_integers(out, 1, count);
+  double *values = lc_put_numbers(out, 2, count);
+  unsigned char *degree = lc_allocate(tape->places, 1);
+  lc_find_degrees(tape, degree);
+  for (size_t s = 0; s < tape->instructions.count; s++) {
+    const lc_instruction *step = lc_tape_steps(tape) + s;
+    for (int k = 0; k < step->count && lc_is_maximum(step); k++) {
+      if (!is_chosen[step->first + k]) continue;
+      *places++ = step->first + k;
+      *has_base = lc_suits_base(tape, step, k, degree);
+      *values++ = lc_least_lifted(tape, step, k, *has_base++);
+    }
   }
   UNPROTECT(1);
   return out;
 }
 
-SEXP ffi_lift(SEXP handle, SEXP places, SEXP first) {
+static int add_list(lc_tape *tape, SEXP integers) {
+  const int count = Rf_length(integers),
+            list = lc_tape_add_integers(tape, count);
+  for (int k = 0; k < count; k++)
+    lc_tape_index(tape, list)[k] = INTEGER(integers)[k];
+  return list;
+}
+
+SEXP ffi_lift(SEXP handle, SEXP places, SEXP has_base, SEXP first) {
   lc_tape *tape = lc_tape_of(handle);
   const int count = Rf_length(places);
-  if (Rf_asInteger(first) < 0 || Rf_asInteger(first) > tape->n - count)
+  if (Rf_length(has_base) != count || Rf_asInteger(first) < 0 ||
+      Rf_asInteger(first) > tape->n - count)
     lc_refuse("the tape has too few parameters for its maxima");
-  tape->lifted.list = lc_tape_add_integers(tape, count);
+  tape->lifted.places = add_list(tape, places);
+  tape->lifted.has_base = add_list(tape, has_base);
   tape->lifted.count = count;
   tape->lifted.first = Rf_asInteger(first);
-  if (count > 0)
-    memcpy(lc_tape_index(tape, tape->lifted.list), INTEGER(places),
-           count * sizeof(int));
   return R_NilValue;
 }
 
 SEXP ffi_pieces(SEXP handle) {
   const lc_tape *tape = lc_tape_of(handle);
-  lc_entries pieces = {0};
-  lc_list_pieces(tape, &pieces);
-  const char *fields[] = {"terms", "of", ""};
+  lc_buffer list = {0};
+  const int count = lc_list_pieces(tape, &list);
+  const char *fields[] = {"terms", "bases", "of", ""};
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, fields));
-  double *terms = put_numbers(out, 0, pieces.count);
-  int *of =
-      INTEGER(SET_VECTOR_ELT(out, 1, Rf_allocVector(INTSXP, pieces.count)));
-  for (int k = 0; k < pieces.count; k++) {
-    put_place(tape, pieces.entry[k].column, terms + k);
-    of[k] = pieces.entry[k].row + 1;
+  double *terms = lc_put_numbers(out, 0, count),
+         *bases = lc_put_numbers(out, 1, count);
+  int *of = lc_put_integers(out, 2, count);
+  for (int k = 0; k < count; k++) {
+    const lc_piece piece = ((const lc_piece *)list.data)[k];
+    terms[k] = bases[k] = 0;
+    of[k] = piece.parameter + 1;
+    if (piece.has_base && piece.term == piece.base) continue;
+    put_place(tape, piece.term, terms + k);
+    if (piece.has_base) put_place(tape, piece.base, bases + k);
   }
   UNPROTECT(1);
   return out;

@@ -13,15 +13,16 @@ SEXP ffi_unguard(SEXP handle, SEXP x);
  * `after`. */
 SEXP ffi_hinges(SEXP handle, SEXP y);
 
-/* The `places` and `values` at x of the maxima of tape/convex.h. */
+/* The maxima of tape/convex.h at x, or NULL if the tape does not hold there:
+ * their `places`, whether each `has_base`, and their variables' `values`. */
 SEXP ffi_convex_maxima(SEXP handle, SEXP x, SEXP sign, SEXP is_thorough);
 
-/* At the start of a recording: the maxima that come to have these places are to
- * be the parameters from number `first`, counted from 0. */
-SEXP ffi_lift(SEXP handle, SEXP places, SEXP first);
+/* At the start of a recording: the parameters from number `first`, counted from
+ * 0, are to stand for the maxima that would have these places. */
+SEXP ffi_lift(SEXP handle, SEXP places, SEXP has_base, SEXP first);
 
-/* At its end: the `terms` of those maxima, and the parameter that each is `of`,
- * counted from 1. */
+/* At its end: the parameter that each piece is `of`, counted from 1, must be at
+ * least its entry of `terms` less that of `bases`. */
 SEXP ffi_pieces(SEXP handle);
 
 #endif

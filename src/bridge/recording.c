@@ -299,13 +299,13 @@ SEXP ffi_groups(SEXP handle, SEXP terms, SEXP sizes, SEXP weights) {
           : lc_record_sums(
                 tape, count, offsets, operand,
                 operand_of(tape, numbers_of(tape, weights, 0), NULL, v.length));
+  int *lifted =
+      Rf_isNull(weights) && tape->lifted.count > 0 ? lc_ints(count) : NULL;
+  if (lifted != NULL) lc_lift_maxima(tape, lifted);
   SEXP out = marks(first, count);
   for (int k = 0; k < count; k++) {
-    if (!varies[k]) {
-      REAL(out)[k] = tape->value[first + k];
-    } else if (Rf_isNull(weights)) {
-      lc_mark(REAL(out) + k, lc_lifted_place(tape, first + k));
-    }
+    if (lifted != NULL) lc_mark(REAL(out) + k, lifted[k]);
+    if (!varies[k]) REAL(out)[k] = tape->value[first + k];
   }
   return out;
 }

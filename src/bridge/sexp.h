@@ -51,6 +51,16 @@ static inline SEXP lc_integer(R_xlen_t n, const int *x) {
   return out;
 }
 
+/* Each makes an element of a list, and returns its data. */
+
+static inline double *lc_put_numbers(SEXP list, int at, R_xlen_t count) {
+  return REAL(SET_VECTOR_ELT(list, at, Rf_allocVector(REALSXP, count)));
+}
+
+static inline int *lc_put_integers(SEXP list, int at, R_xlen_t count) {
+  return INTEGER(SET_VECTOR_ELT(list, at, Rf_allocVector(INTSXP, count)));
+}
+
 /* Evaluates a call, which need not be protected, among the package's own R
  * functions. */
 static inline SEXP lc_call_package(SEXP call) {

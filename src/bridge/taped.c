@@ -67,8 +67,7 @@ static lc_structure structure(void *data, const double *x, bool is_admitted) {
   bool *is_term = lc_reserve(&self->terms, tape->places, sizeof(bool));
   return (lc_structure){
       .work = lc_tape_work(tape),
-      .is_quadratic =
-          tape->branches == 0 && lc_tape_degree(tape) < LC_HIGH_DEGREE,
+      .is_quadratic = lc_is_quadratic(tape),
       .is_squares = lc_find_squares(tape, self->sign, is_term),
       .has_linear_part = memchr(is_term, true, tape->n) != NULL};
 }

@@ -3,6 +3,9 @@
 #include "projection/pairs.h"
 #include "sparse/refinement.h"
 
+#include <stdio.h>                                    //DBG
+#include <stdlib.h>                                   //DBG
+#define ENV(n, d) (getenv(n) ? atof(getenv(n)) : (d)) // DBG
 struct lc_barrier {
   lc_pairs at;
   lc_saddle *saddle;
@@ -300,7 +303,8 @@ static bool meets_rough_task(lc_barrier *self, errors error, lc_estimate out) {
   return true;
 }
 
-/* A start that was too near the boundary makes s u grow, or the steps jam. */
+/* A start that was too near the boundary makes s u grow, or the steps jam. In a
+ * plain projection the forces are as large as the moves. */
 static bool starts_again(lc_barrier *self, double mean) {
   lc_pairs *at = &self->at;
   const bool jams = self->is_warm && self->short_steps > LC_IDLE_STEPS;
@@ -308,8 +312,10 @@ static bool starts_again(lc_barrier *self, double mean) {
   if (self->is_warm) {
     lc_pairs_start_cold(at, self->saddle);
   } else {
-    const double move = LC_DECADE * lc_max(self->move, at->mean / at->force);
-    lc_pairs_centre(at, move, LC_DECADE * lc_max(self->force, move));
+    const double move = LC_STRIDE * lc_max(self->move, at->mean / at->force);
+    lc_pairs_centre(at, move,
+                    LC_STRIDE *
+                        lc_max(self->force, at->task->g == NULL ? move : 0));
   }
   self->is_warm = false;
   self->allowance = self->last_mean = at->mean;
@@ -323,11 +329,20 @@ lc_barrier_outcome lc_barrier_advance(lc_barrier *self, double accuracy,
        self->steps++, ++*steps) {
     const errors error = measure(self);
     const double worst = lc_max(lc_max(error.primal, error.dual), error.gap);
-    if (worst < lc_min(best, ROUGH)) {
+    if (getenv("LCI"))
+      fprintf(stderr,
+              "\n %d p %.0e d %.0e g %.0e mu %.0e len %.2g move %.0e force "
+              "%.0e rel %g",
+              self->steps, error.primal, error.dual, error.gap, error.mean,
+              self->length, self->move, self->force, self->relief); // DBG
+    /* The factor's rounding can hold up the residuals, but not the face. */
+    const bool is_done =
+        error.gap <= accuracy && worst <= accuracy / LC_SLIGHT_TERM;
+    if (is_done || worst < lc_min(best, ROUGH)) {
       best = worst;
       export(self, out);
     }
-    if (worst <= accuracy && self->steps > 0) return LC_ESTIMATED;
+    if (is_done && self->steps > 0) return LC_ESTIMATED;
     if (best < RELIABLE && best < ROUGH * worst) break;
     if (worst < halved / 2) {
       halved = worst;

@@ -31,6 +31,9 @@ static void choose_units(lc_pairs *self) {
     moving++;
   }
   if (moving > 0) fall /= moving;
+  /* At the least point of a quadratic, its curvature gives the size. */
+  for (int j = 0; j < self->n && moving == 0 && task->g != NULL; j++)
+    fall += extent[j] * extent[j] / (task->weight[j] * self->n);
   for (int j = 0; j < self->n; j++) {
     const double diagonal =
         1 / task->weight[j] + fall / (extent[j] * extent[j]);

@@ -6,6 +6,13 @@
 #include "projection/dual_newton.h"
 #include "projection/faces.h"
 
+#include <stdio.h>  //DBG
+#include <stdlib.h> //DBG
+#include <time.h>   //DBG
+#define DBG(what, r)                                                           \
+  if (getenv("LCP"))                                                           \
+  fprintf(stderr, "[%s=%d p%d %.1f] ", what, (int)(r), self->base.pivots,      \
+          clock() % 100000000 / 1e3) // DBG
 typedef struct {
   lc_projector base;
   int n, m;
@@ -19,6 +26,7 @@ typedef struct {
   lc_estimate given; /* what the last solver handed on */
   lc_estimate kept;  /* the best estimate that could be made feasible */
   double *guess;     /* m: the multipliers with which the projection began */
+  bool is_programme; /* its metric is so slight that only faces can be walked */
   bool has_face;     /* the last projection succeeded */
 } sparse;
 
@@ -59,21 +67,35 @@ static void follow_multipliers(sparse *self) {
 }
 
 static lc_outcome finish(sparse *self, double patience) {
-  return lc_dual_newton_run(self->dual, &self->task, self->estimate.v,
-                            patience);
+  const lc_outcome o =
+      lc_dual_newton_run(self->dual, &self->task, self->estimate.v, patience);
+  DBG("dual", o);
+  return o;
+}
+
+static lc_saddle *claim_saddle(sparse *self) {
+  lc_workspace *workspace = self->base.workspace;
+  return self->coupled != NULL ? self->coupled
+                               : lc_workspace_claim(workspace, self);
 }
 
 static bool walk_faces(sparse *self, double share) {
-  if (self->faces == NULL) {
-    self->faces = lc_faces_new(self->task.region, self->coupled);
-  }
-  return lc_faces_run(self->faces, &self->task,
-                      share * lc_saddle_whole_cost(self->coupled),
-                      self->estimate, &self->base.pivots);
+  lc_saddle *saddle = claim_saddle(self);
+  if (self->faces == NULL)
+    self->faces = lc_faces_new(self->task.region, saddle);
+  const bool o = lc_faces_run(self->faces, &self->task,
+                              share * lc_saddle_whole_cost(saddle),
+                              self->estimate, &self->base.pivots);
+  DBG("faces", !o);
+  return o;
+}
+
+static bool walks_faces(const sparse *self) {
+  return self->coupled != NULL || self->is_programme;
 }
 
 static lc_outcome project_warm(sparse *self, double patience) {
-  if (self->coupled == NULL) {
+  if (!walks_faces(self)) {
     follow_multipliers(self);
   } else {
     if (!self->has_face) lc_copy(self->n, self->task.x, self->estimate.v);
@@ -135,11 +157,13 @@ static bool guess_will_do(sparse *self) {
          gap_is_closed(self);
 }
 
-static lc_saddle *claim_saddle(sparse *self) {
+static void make_room_for_barrier(sparse *self) {
   lc_workspace *workspace = self->base.workspace;
-  return self->coupled != NULL
-             ? self->coupled
-             : lc_workspace_claim(workspace, workspace->barrier);
+  if (workspace->barrier == NULL)
+    workspace->barrier = lc_barrier_new(self->task.region);
+  if (self->given.v != NULL) return;
+  self->given = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
+  self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
 }
 
 /* Turns the barrier's estimate into a feasible point. `given` is left holding
@@ -157,9 +181,6 @@ static lc_outcome land(sparse *self, double patience) {
  * that, the answer is the last estimate, made feasible. */
 static lc_outcome project_cold(sparse *self, const double *guess) {
   lc_workspace *workspace = self->base.workspace;
-  if (workspace->barrier == NULL) {
-    workspace->barrier = lc_barrier_new(self->task.region);
-  }
   lc_barrier_start(workspace->barrier, &self->task, claim_saddle(self), guess);
   bool has_kept = false;
   lc_barrier_outcome reached = LC_ESTIMATED;
@@ -167,12 +188,13 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
     claim_saddle(self);
     reached = lc_barrier_advance(workspace->barrier, ACCURACIES[stage],
                                  self->estimate, &self->base.pivots);
+    DBG("barrier", reached);
     if (reached == LC_REFUTED) return LC_EMPTY;
     if (reached == LC_INSIDE) {
       lc_copy(self->n, self->estimate.v, self->base.point);
       return LC_PROJECTED;
     }
-    if (self->coupled != NULL && walk_faces(self, FACES_AFTER)) {
+    if (walks_faces(self) && walk_faces(self, FACES_AFTER)) {
       if (finish(self, LC_IDLE_STEPS) == LC_PROJECTED) return LC_PROJECTED;
       continue;
     }
@@ -182,7 +204,7 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
                                                               : MORE_PATIENCE);
     if (landed == LC_EMPTY && !has_kept) return LC_EMPTY;
     if (landed != LC_PROJECTED) continue;
-    if (self->task.is_rough || self->coupled != NULL) return LC_PROJECTED;
+    if (self->task.is_rough || walks_faces(self)) return LC_PROJECTED;
     /* The barrier's errors are shares of the move, which may be next to
      * none. */
     if (reached != LC_LOST || (self->task.g != NULL && gap_is_closed(self))) {
@@ -196,15 +218,11 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
 
 /* After Newton's steps have failed. */
 static lc_outcome project_again(sparse *self) {
-  if (self->given.v == NULL) {
-    self->given = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-    self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-  }
   bool is_warm = self->has_face;
   for (int i = 0; i < self->m; i++) is_warm = is_warm || self->guess[i] != 0;
   is_warm = is_warm && self->task.g != NULL;
-  if (is_warm && self->coupled == NULL && guess_will_do(self))
-    return LC_PROJECTED;
+  make_room_for_barrier(self);
+  if (is_warm && !walks_faces(self) && guess_will_do(self)) return LC_PROJECTED;
   return project_cold(self, is_warm ? self->guess : NULL);
 }
 
@@ -219,6 +237,7 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
                 self->coupled ? lc_saddle_coupling(self->coupled) : NULL,
                 projector->is_rough};
   projector->pivots = 0;
+  DBG("\nproject", self->coupled != NULL);
   self->estimate.u = projector->multiplier;
   clear_unusable_multipliers(self);
   lc_copy(self->m, projector->multiplier, self->guess);
@@ -230,6 +249,80 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
   self->has_face = outcome == LC_PROJECTED;
   if (outcome == LC_BREAKDOWN) lc_fill(self->m, 0, projector->multiplier);
   return outcome;
+}
+
+/* The diagonal, and `share` of the curvature at which each variable would
+ * change f over its extent as much as the mean one does. */
+static void damp(const lc_task *task, const double *diagonal, double share,
+                 double *weight) {
+  const lc_region *region = task->region;
+  double variation = LC_UNDERFLOWING;
+  for (int j = 0; j < region->n; j++) {
+    const double extent = weight[j] =
+        lc_max(fabs(task->x[j]), region->scale[j]);
+    variation += (fabs(task->g[j]) + diagonal[j] * extent) * extent / region->n;
+  }
+  for (int j = 0; j < region->n; j++) {
+    weight[j] =
+        1 / (diagonal[j] > 0 ? (1 + LC_RIDGE_LEAST * 10) * diagonal[j]
+                             : share * variation / (weight[j] * weight[j]));
+  }
+}
+
+/* Moves the task to the estimate's point, so that the damping holds it there
+ * and no longer pulls it back. */
+static void recentre(sparse *self, const lc_symmetric *H, const lc_task *first,
+                     double *x, double *g) {
+  lc_copy(self->n, self->estimate.v, x);
+  lc_region_clip(first->region, x);
+  lc_subtract(self->n, x, first->x, self->base.point);
+  lc_symmetric_times(H, self->base.point, g);
+  lc_axpy(self->n, 1, first->g, g);
+  self->task =
+      (lc_task){first->region, x, g, self->weight, first->coupling, false};
+}
+
+lc_outcome lc_sparse_minimise(lc_projector *projector, const lc_region *region,
+                              const double *x, const double *g,
+                              const lc_symmetric *H) {
+  sparse *self = (sparse *)projector;
+  double *weight = NULL, *z = NULL, *slope = NULL;
+  LC_VECTORS(self->n, &weight, &z, &slope);
+  const lc_task whole = {
+      region, x, g, weight, self->coupled ? &H->coupling : NULL, false};
+  damp(&whole, H->diagonal, 1e-14, weight);
+  self->task = whole;
+  self->is_programme = true;
+  self->estimate.u = projector->multiplier;
+  projector->pivots = 0;
+  DBG("\nminimise", self->coupled != NULL);
+  make_room_for_barrier(self);
+  lc_barrier *barrier = projector->workspace->barrier;
+  lc_barrier_start(barrier, &whole, claim_saddle(self), NULL);
+  lc_barrier_outcome reached = LC_ESTIMATED;
+  self->has_face = false;
+  for (int stage = 0;
+       stage < STAGES && reached == LC_ESTIMATED && !self->has_face; stage++) {
+    reached = lc_barrier_advance(barrier, ACCURACIES[stage], self->given,
+                                 &projector->pivots);
+    DBG("barrier", reached);
+    if (reached == LC_REFUTED || reached == LC_LOST) return LC_BREAKDOWN;
+    copy_estimate(self, self->given, self->estimate);
+    recentre(self, H, &whole, z, slope);
+    damp(&self->task, H->diagonal, LC_FLATTEST, self->weight);
+    for (int j = 0; j < self->n; j++)
+      self->estimate.v[j] =
+          z[j] + (self->estimate.v[j] - z[j]) * self->weight[j] / weight[j];
+    copy_estimate(self, self->estimate, self->kept);
+    self->has_face = walk_faces(self, FACES_AFTER);
+  }
+  if (self->has_face) {
+    recentre(self, H, &whole, z, slope);
+    walk_faces(self, FACES_AFTER);
+    copy_estimate(self, self->estimate, self->kept);
+  }
+  self->has_face = settle(self, self->kept, MORE_PATIENCE) == LC_PROJECTED;
+  return self->has_face ? LC_PROJECTED : LC_BREAKDOWN;
 }
 
 static bool along_face(lc_projector *projector, const double *q, double *out) {

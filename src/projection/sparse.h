@@ -15,4 +15,10 @@ void lc_sparse_couple(lc_projector *projector, lc_saddle *coupled);
  * bounds. */
 const double *lc_sparse_free_weights(const lc_projector *projector);
 
+/* As a projection, but for a quadratic with the convex Hessian H, whose
+ * couplings the solver has. It needs no metric, and leaves one of its own. */
+lc_outcome lc_sparse_minimise(lc_projector *projector, const lc_region *region,
+                              const double *x, const double *g,
+                              const lc_symmetric *H);
+
 #endif

@@ -1,8 +1,8 @@
 #include "solver/choice.h"
 
-#include "solver/newton_phase.h"
 #include "solver/warm.h"
 #include "steps/band.h"
+#include "verdict/stopping.h"
 
 /* Progress is first reviewed after this many steps, and then whenever they have
  * grown by half. */
@@ -28,20 +28,12 @@ static const double CHEAP_QUADRATIC = 100;
 
 /* That of another function is first considered when the steps have cost this
  * many multiplications, or at a review. */
-static const double COSTLY_RUN = 2e7;
+static const double COSTLY_RUN = 5e6;
 
 static void replace_rule(lc_run *run, lc_rule *rule) {
   lc_rule *old = run->walk.rule;
   if (old != NULL) rule->restarts = old->restarts + 1;
   run->walk.rule = rule;
-}
-
-static bool is_affordable(const lc_run *run) {
-  const double gradients = run->objective.gradient_calls;
-  const double spent = run->watch.work + gradients * LC_ENTRY_COST *
-                                             lc_couplings(&run->matrix->H);
-  return lc_newton_rule_cost(run->newton) <=
-         CHEAP_FACTOR + spent / FACTORS_AHEAD;
 }
 
 /* In multiplications: a gradient, and a few passes over the region. */
@@ -53,6 +45,14 @@ static double step_work(const lc_run *run) {
 
 static double work_so_far(const lc_run *run) {
   return run->watch.work + run->objective.gradient_calls * step_work(run);
+}
+
+static bool is_affordable(const lc_run *run) {
+  const double products = run->objective.gradient_calls * LC_ENTRY_COST *
+                          lc_couplings(&run->matrix->H);
+  const double spent = lc_max(work_so_far(run), run->watch.work + products);
+  return lc_newton_rule_cost(run->newton) <=
+         CHEAP_FACTOR + spent / FACTORS_AHEAD;
 }
 
 static void take_matrix(lc_run *run, lc_matrix *matrix,
@@ -176,12 +176,14 @@ static bool dense_would_pay(const lc_run *run, double remaining) {
          remaining >= LC_METRIC_PRICE + 2 * price;
 }
 
-/* The exact Hessian is bought once it costs no more than a share of the steps
- * so far. */
-static void seek_exact(lc_run *run) {
+/* The exact Hessian is bought if it costs no more than a few steps, or than
+ * this share of those so far. */
+static void seek_exact(lc_run *run, double share) {
   read_structure(run);
   run->exact_due = 2 * work_so_far(run);
-  take_matrix(run, exact_matrix(run, work_so_far(run) / FACTORS_AHEAD),
+  const double most_work =
+      lc_max(share * work_so_far(run), FACTORS_AHEAD * step_work(run));
+  take_matrix(run, exact_matrix(run, most_work),
               run->walk.rule->metric != NULL ? LC_ACTIVE_SET : LC_DUAL_NEWTON);
   if (run->matrix != NULL && run->newton == NULL)
     lc_metric_rule_consult(run->walk.rule, run->matrix);
@@ -192,13 +194,30 @@ static void review_progress(lc_run *run) {
   const double remaining = steps_to_go(run);
   run->review_at = walk->iterations + walk->iterations / 2;
   if (remaining <= LC_METRIC_PRICE) return;
-  if (run->matrix == NULL) seek_exact(run);
+  if (run->matrix == NULL) seek_exact(run, 1);
   if (walk->rule->metric != NULL) return;
   if (run->newton == NULL && !run->has_surveyed) seek_band(run);
   if (run->newton == NULL && dense_would_pay(run, remaining)) {
     run->result->projection = LC_ACTIVE_SET;
     replace_rule(run, lc_metric_rule(&walk->model, NULL));
   }
+}
+
+static void take_up_newton(lc_run *run) {
+  if (run->newton != NULL && run->walk.rule != run->newton &&
+      is_affordable(run))
+    replace_rule(run, run->newton);
+}
+
+void lc_review_cost(lc_run *run) {
+  const lc_walk *walk = &run->walk;
+  const bool is_going =
+      walk->next.f - walk->at.f > LC_FINE_CHANGE * lc_value_scale(run->judge);
+  if (!walk->rule->accelerated || run->matrix != NULL || !is_going ||
+      work_so_far(run) < run->exact_due)
+    return;
+  seek_exact(run, 1 / FACTORS_AHEAD);
+  take_up_newton(run);
 }
 
 void lc_review_rule(lc_run *run) {
@@ -221,11 +240,6 @@ void lc_review_rule(lc_run *run) {
   }
   if (run->newton == NULL && walk->iterations >= run->review_at) {
     review_progress(run);
-  } else if (run->matrix == NULL && walk->iterations > 0 &&
-             work_so_far(run) >= run->exact_due && !lc_is_settled(run)) {
-    seek_exact(run);
   }
-  if (run->newton != NULL && walk->rule != run->newton && is_affordable(run)) {
-    replace_rule(run, run->newton);
-  }
+  take_up_newton(run);
 }

@@ -49,9 +49,11 @@ static bool search(lc_run *run) {
   const int patience =
       walk->model.gradient.is_exact ? LC_LONG_PATIENCE : LC_PATIENCE;
   if (run->idle++ > patience) return false;
-  const lc_step step = lc_line_search(
-      &walk->model, &walk->at, &walk->direction,
-      walk->rule->search(walk->rule, &walk->at, &walk->direction), &walk->next);
+  lc_search how = walk->rule->search(walk->rule, &walk->at, &walk->direction);
+  how.may_fade = run->matrix != NULL && run->matrix->structure.work > 0 &&
+                 run->matrix->age == 0 && !run->matrix->is_gauss_newton;
+  const lc_step step = lc_line_search(&walk->model, &walk->at, &walk->direction,
+                                      how, &walk->next);
   if (step.length > 0) walk->step = step;
   return step.length > 0;
 }
@@ -132,6 +134,7 @@ lc_status lc_descend(lc_run *run) {
     /* 4. Update. */
     advance(run, by_rule);
     status = judge_step(run);
+    if (status == LC_RUNNING) lc_review_cost(run);
   }
   return status;
 }

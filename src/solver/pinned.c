@@ -19,7 +19,8 @@ bool lc_pin_variables(lc_run *run) {
   for (int j = 0; j < region->n; j++) {
     const double rounding = LC_NEGLIGIBLE * at->extent[j];
     const bool is_suspect =
-        has_slopes ? !isfinite(at->g[j]) : fabs(x[j]) <= rounding;
+        (has_slopes ? !isfinite(at->g[j]) : fabs(x[j]) <= rounding) &&
+        fabs(stencil->interior->centre[j] - x[j]) <= rounding;
     is_pinned[j] = !lc_is_fixed(region, j) &&
                    !lc_is_hidden(model->objective, j) &&
                    (lc_is_fixed(&stencil->interior->hull, j) ||

@@ -48,7 +48,8 @@ void lc_polish(lc_run *run) {
   if (lc_region_rows_hold(model->region, x, LC_ROW_EXACT)) return;
   try_solver(run, model->helper);
   if (!lc_region_rows_hold(model->region, x, LC_ROW_EXACT) &&
-      model->kind != LC_ACTIVE_SET && model->n <= LC_MODEST_PROBLEM) {
+      !run->judge->is_certified && model->kind != LC_ACTIVE_SET &&
+      model->n <= LC_MODEST_PROBLEM) {
     try_solver(run, lc_active_set_new(model->region, model->workspace));
   }
 }

@@ -210,6 +210,11 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     const lc_status crossed = review_kink(run, verdict);
     if (crossed != verdict || crossed == LC_NEAR_KINK) return crossed;
   }
+  if (verdict == LC_OPTIMAL && lc_is_programme(run->matrix)) {
+    run->result->is_flat = flat.is_flat;
+    run->result->flat_is_joint = flat.is_joint;
+    return verdict;
+  }
   return flat.count > 0 ? review_flat(run, flat, verdict, was_held != NULL)
                         : verdict;
 }

@@ -212,13 +212,16 @@ static bool enters_at_least_point(lc_run *run) {
   lc_region_clip(walk->model.region, at->x);
   if (lc_objective_admits(&run->objective, at->x)) return false;
   lc_model_measure(&walk->model, at);
+  for (int j = 0; j < n; j++)
+    at->extent[j] = lc_max(at->extent[j], walk->model.region->scale[j]);
   if (!lc_choose_programme(run)) return false;
   lc_copy(n, run->matrix->g, at->g);
   lc_matrix_make_metric(run->matrix, at);
   lc_seed_multipliers(run);
   if (!lc_is_programme(run->matrix) ||
       !run->newton->direction(run->newton, at, direction) ||
-      lc_relative_norm(n, direction->d, at->extent) > LC_CANCELLATION) {
+      lc_relative_norm(n, direction->d, walk->model.region->scale) >
+          LC_PROBE_MOST) {
     lc_fill(walk->model.m, 0, direction->multiplier);
     return false;
   }

@@ -2,20 +2,28 @@
  * its columns, and is then factored. */
 #include "sparse/ldl.h"
 
+#include "algebra/lapack.h"
 #include "algebra/tiles.h"
 #include "sparse/pivot.h"
 
 /* About a hundredth of a second's work. */
 static const double PRODUCTS_PER_POLL = 5e7;
 
+/* A call of the BLAS repays its overhead from this many multiplications. It is
+ * given up to this many rows. */
+static const double LEAST_BLAS_WORK = 2000;
+enum { STRIP_HEIGHT = 256 };
+
 lc_ldl lc_ldl_new(int order, lc_watch *watch) {
-  return (lc_ldl){
-      .watch = watch,
-      .panels = lc_panels_new(order),
-      .pivot = lc_doubles(order),
-      .place = lc_ints(order),
-      .reached = lc_ints(order),
-      .scaled = lc_doubles((size_t)LC_WIDEST_PANEL * (LC_WIDEST_PANEL + 4))};
+  return (lc_ldl){.watch = watch,
+                  .panels = lc_panels_new(order),
+                  .pivot = lc_doubles(order),
+                  .place = lc_ints(order),
+                  .reached = lc_ints(order),
+                  .scaled =
+                      lc_doubles((size_t)LC_WIDEST_PANEL *
+                                 (LC_WIDEST_PANEL +
+                                  (watch->has_tuned_blas ? STRIP_HEIGHT : 4)))};
 }
 
 static inline double *values_of(const lc_ldl *self, const lc_panel *panel) {
@@ -99,6 +107,42 @@ static void subtract_block(const lc_ldl *self, block from, int first,
   }
 }
 
+/* The same on the BLAS, a strip of rows at a time. */
+static void subtract_large_block(const lc_ldl *self, block from, int first,
+                                 double *to) {
+  const size_t width = from.width, inside = from.inside;
+  double *sum = self->scaled + width * inside;
+  for (size_t c = 0; c < inside; c++) {
+    for (size_t t = 0; t < width; t++)
+      self->scaled[c * width + t] = -from.values[c * width + t] * from.pivot[t];
+  }
+  const int column = from.rows[0] - first, *place = self->place;
+  const int stride = self->panels.panel[self->panels.owner[first]].width;
+  const bool is_run = from.rows[inside - 1] - from.rows[0] == from.inside - 1;
+  for (int k = 0; k < from.height; k += STRIP_HEIGHT) {
+    const int rows =
+        from.height - k < STRIP_HEIGHT ? from.height - k : STRIP_HEIGHT;
+    const int *row = from.rows + k;
+    const bool is_in_place =
+        is_run && place[row[rows - 1]] - place[row[0]] == (rows - 1) * stride;
+    if (!is_in_place) lc_fill(rows * from.inside, 0, sum);
+    lc_add_inner_products(true, from.width, from.inside, rows, self->scaled,
+                          from.values + k * width,
+                          is_in_place ? to + place[row[0]] + column : sum,
+                          is_in_place ? stride : from.inside);
+    for (int r = 0; r < rows && !is_in_place; r++) {
+      double *target = to + place[row[r]];
+      const double *own = sum + r * inside;
+      if (is_run) {
+        lc_axpy(from.inside, 1, own, target + column);
+      } else {
+        for (size_t c = 0; c < inside; c++)
+          target[from.rows[c] - first] += own[c];
+      }
+    }
+  }
+}
+
 /* Queues a panel for the next one that it reaches. */
 static inline void pass_on(lc_ldl *self, int s, int reached) {
   lc_panels *panels = &self->panels;
@@ -131,6 +175,9 @@ static double subtract_earlier(lc_ldl *self, int s) {
     }
     if (width == 1) {
       subtract_column(self, from, panel->first, values_of(self, panel));
+    } else if (self->watch->has_tuned_blas &&
+               (double)from.height * from.inside * width >= LEAST_BLAS_WORK) {
+      subtract_large_block(self, from, panel->first, values_of(self, panel));
     } else {
       subtract_block(self, from, panel->first, values_of(self, panel));
     }
@@ -141,11 +188,29 @@ static double subtract_earlier(lc_ldl *self, int s) {
   return products;
 }
 
+/* The rows below a panel's square become B L^-T D^-1. */
+static void divide_on_blas(const lc_panel *panel, const double *pivot,
+                           double *values) {
+  const int width = panel->width;
+  const double one = 1;
+  double *below = values + (size_t)width * width, inverse[LC_WIDEST_PANEL];
+  F77_CALL(dtrsm)
+  ("L", "U", "T", "U", &width, &panel->height, &one, values, &width, below,
+   &width FCONE FCONE FCONE FCONE);
+  for (int t = 0; t < width; t++) inverse[t] = 1 / pivot[t];
+  for (int k = 0; k < panel->height; k++, below += width) {
+    for (int t = 0; t < width; t++) below[t] *= inverse[t];
+  }
+}
+
 /* Column by column, with `scaled` holding that column's row of L D. */
 static void factor_panel(lc_ldl *self, const lc_panel *panel,
                          const double *least) {
   const int width = panel->width, *whole = self->panels.whole + panel->first;
-  const size_t size = (size_t)width * (width + panel->height);
+  const bool is_large =
+      self->watch->has_tuned_blas && width > 4 &&
+      (double)width * width * panel->height >= 2 * LEAST_BLAS_WORK;
+  const size_t size = (size_t)width * (width + (is_large ? 0 : panel->height));
   double *values = values_of(self, panel), *scaled = self->scaled;
   double *pivot = self->pivot + panel->first;
   for (int t = 0; t < width; t++) {
@@ -159,6 +224,7 @@ static void factor_panel(lc_ldl *self, const lc_panel *panel,
           (values[row + t] - lc_dot(t, values + row, scaled)) * inverse;
     }
   }
+  if (is_large) divide_on_blas(panel, pivot, values);
 }
 
 bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal,

@@ -256,7 +256,8 @@ double lc_saddle_cost(const lc_saddle *self) {
   const lc_rows *rows = self->reduced.rows, *L = &self->thin.L;
   const double entries =
       self->is_thin ? L->start[L->m] : (double)panels->entries;
-  return (self->is_thin ? self->thin.products : panels->products) +
+  return (self->is_thin ? self->thin.products
+                        : lc_dense_work(self->watch, panels->products)) +
          LC_ENTRY_COST * entries + LC_NODE_COST * ((double)rows->n + rows->m);
 }
 

@@ -7,6 +7,9 @@
  * poor gain comes with a rise of 0.8. */
 static const double STEEP_RISE = 0.5;
 
+/* After Newton's step on a log, interpolation asks for 1.6 times as much. */
+static const double FADING = 1.5;
+
 typedef struct {
   lc_model *model;
   const lc_iterate *from;
@@ -79,10 +82,12 @@ static double rounding_of_rows(const segment *line, const double *x) {
 /* Follows interpolation from a step that has passed, while f keeps falling. */
 static double improve(const segment *line, lc_search search, double length) {
   lc_iterate *to = line->to;
+  const bool fades =
+      search.may_fade && interpolate(line, length, to->f) > FADING * length;
   double limit = NAN;
   for (int round = 1;; round++) {
     const double growth = round == 1 ? 10 : round == 2 ? 100 : 1000;
-    const double wanted = interpolate(line, length, to->f);
+    const double wanted = fades ? INFINITY : interpolate(line, length, to->f);
     if (wanted >= search.keep_from * length &&
         wanted <= search.keep_to * length) {
       return length;
@@ -163,6 +168,18 @@ static bool retreat(const segment *line, double *length) {
   return *length == first || finish_point(line);
 }
 
+/* A step that ends on a slope out of all proportion has met a pole, which only
+ * rounding has kept finite. False if the point then has no gradient. */
+static bool stop_short_of_pole(const segment *line, double *length) {
+  if (!line->model->gradient.is_exact || !(slope_used(line) > LC_CANCELLATION))
+    return true;
+  const double f = value_at(line, LC_TO_BOUNDARY * *length);
+  if (!(f < line->to->f)) return place(line, *length);
+  line->to->f = f;
+  *length *= LC_TO_BOUNDARY;
+  return finish_point(line);
+}
+
 lc_step lc_line_search(lc_model *model, const lc_iterate *from,
                        const lc_direction *direction, lc_search search,
                        lc_iterate *to) {
@@ -191,6 +208,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
       if (step.halvings == 0) step.length = improve(&line, search, step.length);
       step.resolved = from->f - to->f > blur;
       if (finish_point(&line) &&
+          (search.shrink > 0 || stop_short_of_pole(&line, &step.length)) &&
           (search.shrink > 0 || !has_leapt(&line, step.length) ||
            retreat(&line, &step.length))) {
         return step;

@@ -21,6 +21,9 @@ typedef struct {
   /* A first trial that passes is improved on when interpolation asks for a
    * length outside these multiples of it. */
   double keep_from, keep_to;
+  /* The step is Newton's own, so one that gains clearly more than it promised
+   * shows a curvature that fades, as it does on leaving a pole. */
+  bool may_fade;
 } lc_search;
 
 typedef struct {

@@ -10,7 +10,8 @@ typedef struct {
   lc_projector *projector;
   bool is_dense;     /* the projector */
   lc_saddle *saddle; /* otherwise: NULL until the Hessian has couplings */
-  double *x, *g;     /* of a quadratic, at the end of the last projection */
+  bool has_begun;
+  double *x, *g; /* of a quadratic, at the end of the last projection */
 } newton_rule;
 
 static void take_couplings(newton_rule *self) {
@@ -38,6 +39,22 @@ static bool go_on_to_least(newton_rule *self, const lc_iterate *at,
   return lc_project(projector, out->region, self->x, self->g);
 }
 
+/* Steps from face to face crawl on a linear variable, unless they start near
+ * the answer. */
+static bool is_cold_programme(newton_rule *self, const lc_direction *out) {
+  const lc_region *region = out->region;
+  const bool is_first = !self->has_begun;
+  self->has_begun = true;
+  if (!is_first || self->is_dense || !lc_is_programme(self->matrix) ||
+      lc_norm(region->m, out->multiplier) > 0)
+    return false;
+  for (int j = 0; j < region->n; j++) {
+    if (self->matrix->H.diagonal[j] == 0 && !lc_is_fixed(region, j))
+      return true;
+  }
+  return false;
+}
+
 static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   newton_rule *self = (newton_rule *)base;
   lc_projector *projector = self->projector;
@@ -46,6 +63,13 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     take_couplings(self);
   }
   lc_matrix_make_metric(self->matrix, at);
+  if (is_cold_programme(self, out) &&
+      lc_sparse_minimise(projector, out->region, at->x, at->g,
+                         &self->matrix->H) == LC_PROJECTED) {
+    lc_rule_adopt(base, at, projector, 1, out);
+    base->is_converging = true;
+    return true;
+  }
   if (!self->is_dense) {
     projector->set_metric(projector, self->matrix->weight);
   } else if (!lc_active_set_couple(projector, self->matrix->weight,

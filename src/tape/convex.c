@@ -1,6 +1,8 @@
 #include "tape/convex.h"
 
-#include "algebra/memory.h"
+#include <math.h>
+
+#include "algebra/rows.h"
 #include "tape/kinds.h"
 #include "tape/sweeps.h"
 
@@ -12,6 +14,17 @@ typedef struct {
   int passed;              /* that of the result whose operands are visited */
   int waiting;             /* places that have one and are still to be seen */
 } search;
+
+static int term_of(const lc_tape *tape, const lc_instruction *step, int k,
+                   int t) {
+  return lc_place(tape, step->operand[0],
+                  lc_tape_index(tape, step->integers)[k] + t);
+}
+
+static int size_of(const lc_tape *tape, const lc_instruction *step, int k) {
+  const int *offset = lc_tape_index(tape, step->integers) + k;
+  return offset[1] - offset[0];
+}
 
 static void add_response(search *self, int place, int response) {
   if (place < 0 || response == 0) return;
@@ -38,9 +51,8 @@ static void obscure(void *data, int place, double slope) {
 
 static void pass_to_terms(search *self, const lc_tape *tape,
                           const lc_instruction *step, int k, int response) {
-  const int *offset = lc_tape_index(tape, step->integers) + k;
-  for (int t = offset[0]; t < offset[1]; t++)
-    add_response(self, lc_place(tape, step->operand[0], t), response);
+  for (int t = 0; t < size_of(tape, step, k); t++)
+    add_response(self, term_of(tape, step, k, t), response);
 }
 
 static void obscure_operands(search *self, const lc_tape *tape,
@@ -118,34 +130,95 @@ int lc_find_convex_maxima(lc_tape *tape, double sign, bool is_thorough,
   return count;
 }
 
-int lc_lifted_place(const lc_tape *tape, int place) {
-  const int *list = lc_tape_index(tape, tape->lifted.list);
+bool lc_suits_base(const lc_tape *tape, const lc_instruction *step, int k,
+                   const unsigned char *degree) {
+  bool suits = size_of(tape, step, k) == 2;
+  for (int t = 0; t < 2 && suits; t++) {
+    const int term = term_of(tape, step, k, t);
+    suits = term >= 0 && degree[term] == 1;
+  }
+  return suits;
+}
+
+double lc_least_lifted(const lc_tape *tape, const lc_instruction *step, int k,
+                       bool has_base) {
+  return tape->value[step->first + k] -
+         (has_base ? tape->value[term_of(tape, step, k, 0)] : 0);
+}
+
+/* The number among the lifted of result k, or -1. The instruction's `scratch`
+ * holds the shift that it met. */
+static int lifted_number(const lc_tape *tape, const lc_instruction *step,
+                         int k) {
+  const int *list = lc_tape_index(tape, tape->lifted.places);
+  const int place = step->first + k - step->scratch;
   int low = 0, high = tape->lifted.count;
   while (low < high) {
     const int middle = low + (high - low) / 2;
-    if (list[middle] == place) return tape->lifted.first + middle;
+    if (list[middle] == place) return middle;
     if (list[middle] < place) {
       low = middle + 1;
     } else {
       high = middle;
     }
   }
-  return place;
+  return LC_NONE;
 }
 
-void lc_list_pieces(const lc_tape *tape, lc_entries *pieces) {
+static bool is_based(const lc_tape *tape, int number) {
+  return number >= 0 && lc_tape_index(tape, tape->lifted.has_base)[number];
+}
+
+void lc_lift_maxima(lc_tape *tape, int *places) {
+  lc_instruction *last =
+      (lc_instruction *)tape->instructions.data + tape->instructions.count - 1;
+  last->scratch = tape->lifted.shift;
+  const lc_instruction step = *last;
+  int count = 0;
+  for (int k = 0; k < step.count; k++) {
+    const int number = lifted_number(tape, &step, k);
+    places[k] = number < 0 ? step.first + k : tape->lifted.first + number;
+    count += is_based(tape, number);
+  }
+  if (count == 0) return;
+  const int list = lc_tape_add_integers(tape, 2 * (size_t)count);
+  for (int k = 0, at = 0; k < step.count; k++) {
+    if (places[k] >= tape->n || !is_based(tape, places[k] - tape->lifted.first))
+      continue;
+    lc_tape_index(tape, list)[at] = term_of(tape, &step, k, 0);
+    lc_tape_index(tape, list + count)[at] = places[k];
+    places[k] = tape->places + at++;
+  }
+  const lc_operand operand[] = {{list, 0, count, true},
+                                {list + count, 0, count, true}};
+  lc_record_elementwise(tape, lc_operation_named("add"), count, operand, false);
+  tape->lifted.shift += count;
+}
+
+/* In a running maximum, a term may be an earlier result that is lifted too. */
+static int lifted_term(const lc_tape *tape, const lc_instruction *step,
+                       int term) {
+  const int number = term < step->first
+                         ? LC_NONE
+                         : lifted_number(tape, step, term - step->first);
+  return number < 0 ? term : tape->lifted.first + number;
+}
+
+int lc_list_pieces(const lc_tape *tape, lc_buffer *pieces) {
+  int count = 0;
   for (size_t s = 0; s < tape->instructions.count; s++) {
     const lc_instruction *step = lc_tape_steps(tape) + s;
     for (int k = 0; k < step->count && lc_is_maximum(step); k++) {
-      const int parameter = lc_lifted_place(tape, step->first + k);
-      const int *offset = lc_tape_index(tape, step->integers) + k;
-      for (int t = offset[0]; t < offset[1] && parameter < tape->n; t++) {
-        const int term = lc_place(tape, step->operand[0], t);
-        if (term >= 0 || tape->value[term] > -INFINITY)
-          lc_entries_add(
-              pieces, parameter,
-              term < step->first ? term : lc_lifted_place(tape, term), 1);
+      const int number = lifted_number(tape, step, k);
+      for (int t = 0; number >= 0 && t < size_of(tape, step, k); t++) {
+        const int term = term_of(tape, step, k, t);
+        if (term < 0 && tape->value[term] == -INFINITY) continue;
+        lc_piece *list = lc_reserve(pieces, (size_t)count + 1, sizeof *list);
+        list[count++] = (lc_piece){
+            tape->lifted.first + number, lifted_term(tape, step, term),
+            term_of(tape, step, k, 0), is_based(tape, number)};
       }
     }
   }
+  return count;
 }

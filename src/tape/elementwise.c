@@ -249,10 +249,10 @@ static int record(lc_tape *tape, const lc_kind *kind, const lc_operation *f,
 
 int lc_record_elementwise(lc_tape *tape, const lc_operation *f, int count,
                           const lc_operand *operand, bool is_recursive) {
-  const lc_kind *kind = f->form == LC_COMPARISON ? &comparison
-                        : f->form == LC_PROPERTY ? &inert
-                        : count == 1             ? &single
-                                                 : &smooth;
+  const lc_kind *kind = f->form == LC_COMPARISON              ? &comparison
+                        : f->form == LC_PROPERTY              ? &inert
+                        : count == 1 && !operand[0].is_listed ? &single
+                                                              : &smooth;
   return record(tape, kind, f, count, operand, is_recursive ? 1 : STRIP);
 }
 

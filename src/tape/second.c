@@ -141,7 +141,8 @@ bool lc_take_second(lc_second *self, lc_tape *tape, int n, const bool *only,
       lc_mark_operands(tape, step + s, is_needed);
   }
 
-  lc_gram_start(&self->gram, n);
+  lc_gram_start(&self->gram, n,
+                (size_t)lc_min(tape->constants, most_work / LC_SCATTER_WORK));
   for (int j = 0; j < tape->n; j++) self->row[j] = j;
   lc_fill(tape->n, 1, self->multiple);
   for (int s = 0; s < steps && self->gram.work <= most_work; s++) {

@@ -25,11 +25,8 @@ static int degree_of(const lc_tape *tape, const lc_instruction *step,
   return degree < LC_HIGH_DEGREE ? degree : LC_HIGH_DEGREE;
 }
 
-/* Each instruction gives all its results the degree of the highest. */
-int lc_tape_degree(const lc_tape *tape) {
-  const void *watermark = vmaxget();
+void lc_find_degrees(const lc_tape *tape, unsigned char *degree) {
   const lc_instruction *step = lc_tape_steps(tape);
-  unsigned char *degree = lc_allocate(tape->places, 1);
   memset(degree, 1, tape->n);
   for (size_t s = 0; s < tape->instructions.count; s++) {
     int of[LC_MOST_OPERANDS];
@@ -38,10 +35,17 @@ int lc_tape_degree(const lc_tape *tape) {
     memset(degree + step[s].first, degree_of(tape, step + s, of),
            step[s].count);
   }
+}
+
+bool lc_is_quadratic(const lc_tape *tape) {
   const int output = lc_tape_outputs(tape)[0];
-  const int found = output < 0 ? 0 : degree[output];
+  if (tape->branches > 0) return false;
+  const void *watermark = vmaxget();
+  unsigned char *degree = lc_allocate(tape->places, 1);
+  lc_find_degrees(tape, degree);
+  const bool is_quadratic = output < 0 || degree[output] < LC_HIGH_DEGREE;
   vmaxset(watermark);
-  return found;
+  return is_quadratic;
 }
 
 /* Only instructions on matrices have `columns`, or no `spread`. */

@@ -4,8 +4,12 @@
 
 #include "tape/tape.h"
 
-/* As a polynomial in the parameters, up to LC_HIGH_DEGREE. */
-int lc_tape_degree(const lc_tape *tape);
+/* Sets that of each place, as a polynomial in the parameters, up to
+ * LC_HIGH_DEGREE. The results of an instruction all get the highest. */
+void lc_find_degrees(const lc_tape *tape, unsigned char *degree);
+
+/* Whether the output is of the second degree at most, wherever it is taken. */
+bool lc_is_quadratic(const lc_tape *tape);
 
 /* The multiplications that a replay and a reverse sweep are worth. */
 double lc_tape_work(const lc_tape *tape);

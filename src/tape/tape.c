@@ -64,7 +64,8 @@ static int add_places(lc_tape *tape, int count) {
 }
 
 void lc_tape_start(lc_tape *tape, int n, const double *x) {
-  tape->places = tape->constants = tape->branches = tape->lifted.count = 0;
+  tape->places = tape->constants = tape->branches = tape->lifted.count =
+      tape->lifted.shift = 0;
   tape->instructions.count = tape->guards.count = 0;
   tape->index.count = tape->outputs.count = 0;
   tape->has_nan = false;

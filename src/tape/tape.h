@@ -49,10 +49,11 @@ typedef struct {
   double *value; /* from -constants to places - 1 */
   lc_store instructions, guards, index, outputs;
   int branches; /* guards that stand for a choice which the function made */
-  /* The `count` maxima whose places are at `list` in the index. The parameters
-   * from `first` stand for them. */
+  /* The parameters from `first` stand for `count` maxima, as in convex.h. */
   struct {
-    int list, count, first;
+    int count, first;
+    int places, has_base; /* lists in the index */
+    int shift;            /* the places that their bases have added so far */
   } lifted;
 
   /* By place, from zero: u' dy/dv, dv/dx p, and the change in the first along

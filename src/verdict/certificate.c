@@ -1,7 +1,8 @@
 #include "verdict/certificate.h"
 
-#include "model/noise.h"
 #include "verdict/stopping.h"
+#include <stdio.h>  //DBG
+#include <stdlib.h> //DBG
 
 /* u'slack, and what x gains by breaking a row, beyond the rounding of its own
  * terms. No guess at a scale excuses either. */
@@ -41,14 +42,17 @@ static bool has_same_slopes(lc_judge *self, lc_quadratic f) {
 
 /* How far variable j may go on gaining at the rate r, if no bound stops it. A
  * slope that others cancel is rounding, unless the variables are collinear, so
- * it is charged for a move well beyond x. So is that of a variable which f
- * ignores. Any other must be held by the least credible curvature. */
+ * it is charged for a move well beyond x. A linear variable may cancel less
+ * well, and is then charged for a longer one. Any other must be held by the
+ * least credible curvature. */
 static double reach_of(const lc_judge *self, const lc_symmetric *H, int j,
                        double r, double row_terms) {
   const lc_iterate *at = self->at;
   const double terms = fabs(at->g[j]) + curved_terms(H, j, at->x) + row_terms;
   if (fabs(r) <= LC_DEPENDENT * terms) return LC_DECADE * fabs(at->x[j]);
-  if (at->g[j] == 0 && H->diagonal[j] == 0) return LC_DECADE * at->extent[j];
+  if (H->diagonal[j] == 0 &&
+      (at->g[j] == 0 || fabs(r) <= LC_SLIGHT_TERM * terms))
+    return LC_FAR_BEYOND * at->extent[j];
   return fabs(r) / (2 * LC_FLATTEST * LC_FLATTEST * H->diagonal[j]);
 }
 
@@ -65,6 +69,11 @@ static double gap_of_variables(lc_judge *self, const lc_symmetric *H,
     const double room =
         r[j] > 0 ? x[j] - region->lower[j] : region->upper[j] - x[j];
     if (r[j] == 0 || room == 0) continue;
+    if (getenv("LCV") &&
+        fabs(r[j]) * lc_min(room, reach_of(self, H, j, r[j], row_terms[j])) >
+            atof(getenv("LCV")))
+      fprintf(stderr, "j %d r %g g %g terms %g x %g H %g room %g\n", j, r[j],
+              self->at->g[j], row_terms[j], x[j], H->diagonal[j], room); // DBG
     gap += fabs(r[j]) * lc_min(room, reach_of(self, H, j, r[j], row_terms[j]));
   }
   return gap;
@@ -81,8 +90,6 @@ static double tolerated_gap(const lc_judge *self, const lc_symmetric *H) {
          LC_ROW_FEASIBLE * DBL_EPSILON * lc_min(fabs(at->f), terms);
 }
 
-#include <stdio.h>
-#include <stdlib.h>
 bool lc_certify(lc_judge *self, lc_quadratic f, const double *multiplier) {
   lc_model *model = self->model;
   const double gap = gap_of_rows(model->region, self->at->x, multiplier) +
