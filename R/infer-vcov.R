@@ -84,6 +84,8 @@ vcov.lcoptim <- function(object, ...) {
       "lcoptim_not_definite", unidentified_message(face$flat, fit$par),
       directions = face$flat
     )
+  } else if (isTRUE(object$problem$kinks > 0L)) {
+    warn("lcoptim_no_hessian", kink_hessian_message)
   } else if (isTRUE(object$problem$hessian_is_late)) {
     warn("lcoptim_no_hessian", late_hessian_message)
   } else if (anyNA(face$covariance)) {
@@ -94,6 +96,11 @@ vcov.lcoptim <- function(object, ...) {
   }
   face$covariance
 }
+
+kink_hessian_message <- paste(
+  "The answer lies on a kink, such as abs() or max() makes, where there is no",
+  "Hessian. So the covariance is NA. For standard errors, use the bootstrap."
+)
 
 warn_unless_optimal <- function(fit, what) {
   if (fit$convergence != 0L) {

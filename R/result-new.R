@@ -3,12 +3,12 @@
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
 # `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
-# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints`. Any of them
-# may be absent.
+# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints` and `kinks`.
+# Any of them may be absent.
 result_format <- 3L
 
 # What a solve adds to its problem.
-solve_fields <- c("format", "fnscale", "fn", "curvature", "hints")
+solve_fields <- c("format", "fnscale", "fn", "curvature", "hints", "kinks")
 
 verified <- list(
   convergence = 0L, message = "Converged to a verified Kuhn-Tucker point.",
@@ -47,6 +47,9 @@ add_outcome <- function(result, raw, settings) {
   if (!is.null(raw$stated)) {
     result$hessian <- as_held_hessian(raw$stated, raw$par)
     result$problem$hessian_error <- raw$hessian_error
+  }
+  if (!is.null(raw$hessian)) {
+    result$problem$kinks <- raw$kinks
   }
   if (raw$hessian_is_late) {
     result$problem$hessian_is_late <- TRUE

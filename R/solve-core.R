@@ -41,7 +41,8 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   if (!is.null(problem$start_hints)) {
     problem$start_hints <- fitting_hints(problem)
   }
-  recording <- if (is.null(frame$gr) || length(problem$par) > few_parameters) {
+  recording <- if (is.null(frame$gr) || settings$hessian ||
+ length(problem$par) > few_parameters) {
     fn_recording(frame, settings)
   }
   recordings <- function() {

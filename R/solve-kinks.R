@@ -34,7 +34,9 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
     x <- raw$par[seq_along(x)]
     if (raw$outcome != "optimal") break
   }
-  with_kink_hessian(raw, settings)
+  with_kink_hessian(raw, problem, settings, function(problem, settings) {
+    solve(problem, settings, recordings[[1L]], prepare)
+  })
 }
 
 # Whether a run stopped for kinks, or may have been stopped by one.
@@ -87,13 +89,18 @@ set_aside <- function(first, found, settings, is_feasible) {
 
 # There is a Hessian only if no kink is met at the answer. A run from there, of
 # the problem as it was written, then gives it.
-with_kink_hessian <- function(raw, settings) {
+with_kink_hessian <- function(raw, problem, settings, solve) {
   if (!settings$hessian && is.null(settings[["stated"]])) {
     return(raw)
   }
   if (raw$kinks == 0L && raw$outcome == "optimal") {
-    return(replace(raw, "is_abandoned", TRUE))
+    problem$par[] <- raw$par
+    again <- solve(problem, left_after(raw, settings))
+    if (again$outcome == "optimal" && !again$is_abandoned) {
+      return(after_run(raw, again))
+    }
   }
+  raw$kinks <- max(raw$kinks, 1L)
   n <- length(raw$par)
   labels <- if (!is.null(names(raw$par))) rep(list(names(raw$par)), 2L)
   with_remark(raw, "hessian", if (n <= size_limits[["hessian"]]) {

@@ -43,13 +43,17 @@ SEXP ffi_start_tape(SEXP handle, SEXP x) {
   return out;
 }
 
+static bool has_marks(R_xlen_t count, const double *x) {
+  for (R_xlen_t k = 0; k < count; k++) {
+    if (lc_is_marked(x + k)) return true;
+  }
+  return false;
+}
+
 static bool is_recorded(SEXP x) {
-  if (TYPEOF(x) != REALSXP && TYPEOF(x) != VECSXP) return false;
-  const double *number = TYPEOF(x) == REALSXP ? REAL_RO(x) : NULL;
-  for (R_xlen_t k = 0, count = XLENGTH(x); k < count; k++) {
-    if (number != NULL ? lc_is_marked(number + k)
-                       : is_recorded(VECTOR_ELT(x, k)))
-      return true;
+  if (TYPEOF(x) == REALSXP) return has_marks(XLENGTH(x), REAL_RO(x));
+  for (R_xlen_t k = 0; TYPEOF(x) == VECSXP && k < XLENGTH(x); k++) {
+    if (is_recorded(VECTOR_ELT(x, k))) return true;
   }
   return false;
 }
@@ -96,6 +100,11 @@ static lc_operand operand_of(lc_tape *tape, numbers v, const int *chosen,
                              int count) {
   if (v.length == 1 && count > 1) {
     return (lc_operand){operand_of(tape, v, NULL, 1).start, 0, count, false};
+  }
+  if (chosen == NULL && count == v.length && !has_marks(count, v.x)) {
+    const int first = lc_tape_add_constants(tape, count);
+    lc_copy(count, v.x, tape->value + first);
+    return (lc_operand){first, 1, count, false};
   }
   int constants = 0, start = 0, stride = 1;
   bool is_even = true;

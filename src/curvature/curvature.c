@@ -124,6 +124,8 @@ double lc_curvature_flattest(const lc_curvature *self, const lc_iterate *at,
 }
 
 lc_hessian lc_curvature_hessian(lc_curvature *self, lc_iterate *at) {
+  const lc_hessian exact = lc_exact_hessian(self->model, at);
+  if (exact.H != NULL) return exact;
   lc_measure_noise(self->model, at);
   if (self->basis == NULL) self->basis = lc_basis_new(self->model, at);
   return lc_measure_hessian(self->basis, at);

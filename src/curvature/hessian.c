@@ -110,3 +110,51 @@ lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at) {
   }
   return out;
 }
+
+/* Applies the stencil's projection to both sides of H. */
+static void reduce(lc_model *model, const lc_iterate *at, double *H) {
+  const int n = model->n;
+  lc_stencil *stencil = lc_stencil_new(model, at);
+  double *turned = lc_doubles((size_t)n * n);
+  for (int side = 0; side < 2; side++) {
+    for (int j = 0; j < n; j++) lc_stencil_reduce(stencil, lc_column(H, n, j));
+    for (int j = 0; j < n; j++) {
+      for (int i = 0; i < n; i++)
+        lc_column(turned, n, i)[j] = lc_column(H, n, j)[i];
+    }
+    lc_copy(n * n, turned, H);
+  }
+  for (int j = 0; j < n; j++) {
+    for (int i = 0; i < j; i++) lc_column(H, n, i)[j] = lc_column(H, n, j)[i];
+  }
+}
+
+lc_hessian lc_exact_hessian(lc_model *model, const lc_iterate *at) {
+  const int n = model->n;
+  lc_symmetric exact = lc_symmetric_new(n);
+  const lc_exact request = {
+      .most_work = INFINITY, .H = &exact, .g = lc_doubles(n)};
+  if (lc_objective_structure(model->objective, at->x).work == 0 ||
+      !isfinite(lc_objective_exact(model->objective, at->x, request)))
+    return (lc_hessian){0};
+  lc_hessian out = {.extent = at->extent, .count = n};
+  LC_VECTORS((size_t)n * n, &out.H, &out.directions, &out.coupling);
+  const double *diagonal = exact.diagonal;
+  for (int j = 0; j < n; j++) {
+    double *column = lc_column(out.H, n, j);
+    if (!(diagonal[j] > 0)) return (lc_hessian){0};
+    lc_row_axpy(&exact.coupling, j, 1, column);
+    column[j] = diagonal[j];
+    for (int i = 0; i < n; i++)
+      lc_column(out.directions, n, j)[i] =
+          column[i] / sqrt(diagonal[i]) / sqrt(diagonal[j]);
+    lc_column(out.coupling, n, j)[j] = 1;
+  }
+  if (!lc_inverse_root(n, out.directions, LC_FLATTEST)) return (lc_hessian){0};
+  for (int j = 0; j < n; j++) {
+    for (int i = 0; i <= j; i++)
+      lc_column(out.directions, n, j)[i] /= sqrt(diagonal[i]);
+  }
+  reduce(model, at, out.H);
+  return out;
+}

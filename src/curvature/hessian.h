@@ -22,4 +22,8 @@ static inline void lc_hessian_scale(lc_hessian *self, int n, double factor) {
 
 lc_hessian lc_measure_hessian(lc_basis *basis, lc_iterate *at);
 
+/* The same from the formula of f, with no probes. All NULL if there is none, or
+ * H is not so clearly definite that its inverse keeps half its digits. */
+lc_hessian lc_exact_hessian(lc_model *model, const lc_iterate *at);
+
 #endif

@@ -3,9 +3,6 @@
 #include "projection/pairs.h"
 #include "sparse/refinement.h"
 
-#include <stdio.h>                                    //DBG
-#include <stdlib.h>                                   //DBG
-#define ENV(n, d) (getenv(n) ? atof(getenv(n)) : (d)) // DBG
 struct lc_barrier {
   lc_pairs at;
   lc_saddle *saddle;
@@ -39,8 +36,14 @@ static const double LAG = 1e-2;
  * shows the face. Near the end, full steps should halve them. */
 static const double ROUGH = 1e-3, RELIABLE = 1e-6, NEAR_END = 1e-2;
 
-lc_barrier *lc_barrier_new(const lc_region *region) {
-  lc_barrier *self = lc_allocate(1, sizeof *self);
+/* The first accuracy shows the face unless that is degenerate. The second is
+ * all that the factors allow. */
+static const double ACCURACIES[LC_BARRIER_STAGES] = {1e-9, 1e-13};
+
+lc_barrier *lc_shared_barrier(lc_workspace *workspace,
+                              const lc_region *region) {
+  if (workspace->barrier != NULL) return workspace->barrier;
+  lc_barrier *self = workspace->barrier = lc_allocate(1, sizeof *self);
   const size_t n = region->n, m = region->m;
   *self = (lc_barrier){.at = lc_pairs_new(region),
                        .refinement = lc_refinement_new(region->rows),
@@ -322,22 +325,18 @@ static bool starts_again(lc_barrier *self, double mean) {
   return true;
 }
 
-lc_barrier_outcome lc_barrier_advance(lc_barrier *self, double accuracy,
+lc_barrier_outcome lc_barrier_advance(lc_barrier *self, int stage,
                                       lc_estimate out, int *steps) {
+  const double accuracy = ACCURACIES[stage];
+  /* The factor's rounding can hold up the residuals, but not the face. */
+  const double residual_accuracy =
+      accuracy / (self->at.task->is_for_face ? LC_SLIGHT_TERM : 1);
   double best = INFINITY, halved = INFINITY, last_primal = INFINITY;
   for (int idle = 0; self->steps < MOST_STEPS && idle < MOST_IDLE_STEPS;
        self->steps++, ++*steps) {
     const errors error = measure(self);
     const double worst = lc_max(lc_max(error.primal, error.dual), error.gap);
-    if (getenv("LCI"))
-      fprintf(stderr,
-              "\n %d p %.0e d %.0e g %.0e mu %.0e len %.2g move %.0e force "
-              "%.0e rel %g",
-              self->steps, error.primal, error.dual, error.gap, error.mean,
-              self->length, self->move, self->force, self->relief); // DBG
-    /* The factor's rounding can hold up the residuals, but not the face. */
-    const bool is_done =
-        error.gap <= accuracy && worst <= accuracy / LC_SLIGHT_TERM;
+    const bool is_done = error.gap <= accuracy && worst <= residual_accuracy;
     if (is_done || worst < lc_min(best, ROUGH)) {
       best = worst;
       export(self, out);

@@ -7,7 +7,7 @@
 #define LC_BARRIER_H
 
 #include "projection/task.h"
-#include "sparse/saddle.h"
+#include "projection/workspace.h"
 
 typedef struct lc_barrier lc_barrier;
 
@@ -19,16 +19,19 @@ typedef enum {
   LC_REFUTED    /* the multipliers prove the region empty */
 } lc_barrier_outcome;
 
-lc_barrier *lc_barrier_new(const lc_region *region);
+enum { LC_BARRIER_STAGES = 2 };
+
+/* The one that the projectors of a run share. */
+lc_barrier *lc_shared_barrier(lc_workspace *workspace, const lc_region *region);
 
 /* The task must outlive the steps that follow, which overwrite the factor in
  * `saddle`. `u` is NULL, or multipliers that nearly make x the answer. */
 void lc_barrier_start(lc_barrier *self, const lc_task *task, lc_saddle *saddle,
                       const double *u);
 
-/* Goes on until the residuals and the duality gap are this share of their
- * terms. Adds its steps to `steps`. */
-lc_barrier_outcome lc_barrier_advance(lc_barrier *self, double accuracy,
+/* Goes on until the residuals and the duality gap are as small as the stage
+ * asks. Adds its steps to `steps`. */
+lc_barrier_outcome lc_barrier_advance(lc_barrier *self, int stage,
                                       lc_estimate out, int *steps);
 
 #endif

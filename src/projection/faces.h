@@ -9,6 +9,10 @@
 
 typedef struct lc_faces lc_faces;
 
+/* Its steps may cost this many of the barrier's: in place of it, and after it.
+ */
+enum { LC_FACES_BEFORE = 8, LC_FACES_AFTER = 2 };
+
 /* It overwrites the factor in `saddle`. */
 lc_faces *lc_faces_new(const lc_region *region, lc_saddle *saddle);
 

@@ -6,13 +6,6 @@
 #include "projection/dual_newton.h"
 #include "projection/faces.h"
 
-#include <stdio.h>  //DBG
-#include <stdlib.h> //DBG
-#include <time.h>   //DBG
-#define DBG(what, r)                                                           \
-  if (getenv("LCP"))                                                           \
-  fprintf(stderr, "[%s=%d p%d %.1f] ", what, (int)(r), self->base.pivots,      \
-          clock() % 100000000 / 1e3) // DBG
 typedef struct {
   lc_projector base;
   int n, m;
@@ -33,15 +26,6 @@ typedef struct {
 /* Wasted steps that Newton's method is allowed: before the barrier, once that
  * has no more to offer, and when nothing else is left. */
 enum { WARM_PATIENCE = 5, MORE_PATIENCE = 20, LAST_PATIENCE = 100 };
-
-/* Steps between faces may cost this many of the barrier's: in place of it, and
- * after it. */
-enum { FACES_BEFORE = 8, FACES_AFTER = 2 };
-
-/* The barrier's first accuracy shows the face unless that is degenerate. The
- * second is all that its factors allow. */
-static const double ACCURACIES[] = {1e-9, 1e-13};
-enum { STAGES = sizeof ACCURACIES / sizeof *ACCURACIES };
 
 static void clear_unusable_multipliers(sparse *self) {
   const lc_region *region = self->task.region;
@@ -67,27 +51,23 @@ static void follow_multipliers(sparse *self) {
 }
 
 static lc_outcome finish(sparse *self, double patience) {
-  const lc_outcome o =
-      lc_dual_newton_run(self->dual, &self->task, self->estimate.v, patience);
-  DBG("dual", o);
-  return o;
+  return lc_dual_newton_run(self->dual, &self->task, self->estimate.v,
+                            patience);
 }
 
-static lc_saddle *claim_saddle(sparse *self) {
-  lc_workspace *workspace = self->base.workspace;
+lc_saddle *lc_sparse_claim(lc_projector *projector) {
+  sparse *self = (sparse *)projector;
   return self->coupled != NULL ? self->coupled
-                               : lc_workspace_claim(workspace, self);
+                               : lc_workspace_claim(projector->workspace, self);
 }
 
 static bool walk_faces(sparse *self, double share) {
-  lc_saddle *saddle = claim_saddle(self);
+  lc_saddle *saddle = lc_sparse_claim(&self->base);
   if (self->faces == NULL)
     self->faces = lc_faces_new(self->task.region, saddle);
-  const bool o = lc_faces_run(self->faces, &self->task,
-                              share * lc_saddle_whole_cost(saddle),
-                              self->estimate, &self->base.pivots);
-  DBG("faces", !o);
-  return o;
+  return lc_faces_run(self->faces, &self->task,
+                      share * lc_saddle_whole_cost(saddle), self->estimate,
+                      &self->base.pivots);
 }
 
 static bool walks_faces(const sparse *self) {
@@ -99,7 +79,7 @@ static lc_outcome project_warm(sparse *self, double patience) {
     follow_multipliers(self);
   } else {
     if (!self->has_face) lc_copy(self->n, self->task.x, self->estimate.v);
-    if (!walk_faces(self, FACES_BEFORE)) return LC_BREAKDOWN;
+    if (!walk_faces(self, LC_FACES_BEFORE)) return LC_BREAKDOWN;
   }
   return finish(self, patience);
 }
@@ -157,15 +137,6 @@ static bool guess_will_do(sparse *self) {
          gap_is_closed(self);
 }
 
-static void make_room_for_barrier(sparse *self) {
-  lc_workspace *workspace = self->base.workspace;
-  if (workspace->barrier == NULL)
-    workspace->barrier = lc_barrier_new(self->task.region);
-  if (self->given.v != NULL) return;
-  self->given = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-  self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
-}
-
 /* Turns the barrier's estimate into a feasible point. `given` is left holding
  * an estimate from which that can be done again. */
 static lc_outcome land(sparse *self, double patience) {
@@ -180,21 +151,22 @@ static lc_outcome land(sparse *self, double patience) {
 /* Each stage of the barrier is followed by a try at the exact answer. Failing
  * that, the answer is the last estimate, made feasible. */
 static lc_outcome project_cold(sparse *self, const double *guess) {
-  lc_workspace *workspace = self->base.workspace;
-  lc_barrier_start(workspace->barrier, &self->task, claim_saddle(self), guess);
+  lc_barrier *barrier =
+      lc_shared_barrier(self->base.workspace, self->task.region);
+  lc_barrier_start(barrier, &self->task, lc_sparse_claim(&self->base), guess);
   bool has_kept = false;
   lc_barrier_outcome reached = LC_ESTIMATED;
-  for (int stage = 0; stage < STAGES && reached == LC_ESTIMATED; stage++) {
-    claim_saddle(self);
-    reached = lc_barrier_advance(workspace->barrier, ACCURACIES[stage],
-                                 self->estimate, &self->base.pivots);
-    DBG("barrier", reached);
+  for (int stage = 0; stage < LC_BARRIER_STAGES && reached == LC_ESTIMATED;
+       stage++) {
+    lc_sparse_claim(&self->base);
+    reached =
+        lc_barrier_advance(barrier, stage, self->estimate, &self->base.pivots);
     if (reached == LC_REFUTED) return LC_EMPTY;
     if (reached == LC_INSIDE) {
       lc_copy(self->n, self->estimate.v, self->base.point);
       return LC_PROJECTED;
     }
-    if (walks_faces(self) && walk_faces(self, FACES_AFTER)) {
+    if (walks_faces(self) && walk_faces(self, LC_FACES_AFTER)) {
       if (finish(self, LC_IDLE_STEPS) == LC_PROJECTED) return LC_PROJECTED;
       continue;
     }
@@ -218,10 +190,13 @@ static lc_outcome project_cold(sparse *self, const double *guess) {
 
 /* After Newton's steps have failed. */
 static lc_outcome project_again(sparse *self) {
+  if (self->given.v == NULL) {
+    self->given = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
+    self->kept = (lc_estimate){lc_doubles(self->n), lc_doubles(self->m)};
+  }
   bool is_warm = self->has_face;
   for (int i = 0; i < self->m; i++) is_warm = is_warm || self->guess[i] != 0;
   is_warm = is_warm && self->task.g != NULL;
-  make_room_for_barrier(self);
   if (is_warm && !walks_faces(self) && guess_will_do(self)) return LC_PROJECTED;
   return project_cold(self, is_warm ? self->guess : NULL);
 }
@@ -235,9 +210,9 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
                 g,
                 self->weight,
                 self->coupled ? lc_saddle_coupling(self->coupled) : NULL,
-                projector->is_rough};
+                projector->is_rough,
+                false};
   projector->pivots = 0;
-  DBG("\nproject", self->coupled != NULL);
   self->estimate.u = projector->multiplier;
   clear_unusable_multipliers(self);
   lc_copy(self->m, projector->multiplier, self->guess);
@@ -251,78 +226,14 @@ static lc_outcome project(lc_projector *projector, const lc_region *region,
   return outcome;
 }
 
-/* The diagonal, and `share` of the curvature at which each variable would
- * change f over its extent as much as the mean one does. */
-static void damp(const lc_task *task, const double *diagonal, double share,
-                 double *weight) {
-  const lc_region *region = task->region;
-  double variation = LC_UNDERFLOWING;
-  for (int j = 0; j < region->n; j++) {
-    const double extent = weight[j] =
-        lc_max(fabs(task->x[j]), region->scale[j]);
-    variation += (fabs(task->g[j]) + diagonal[j] * extent) * extent / region->n;
-  }
-  for (int j = 0; j < region->n; j++) {
-    weight[j] =
-        1 / (diagonal[j] > 0 ? (1 + LC_RIDGE_LEAST * 10) * diagonal[j]
-                             : share * variation / (weight[j] * weight[j]));
-  }
-}
-
-/* Moves the task to the estimate's point, so that the damping holds it there
- * and no longer pulls it back. */
-static void recentre(sparse *self, const lc_symmetric *H, const lc_task *first,
-                     double *x, double *g) {
-  lc_copy(self->n, self->estimate.v, x);
-  lc_region_clip(first->region, x);
-  lc_subtract(self->n, x, first->x, self->base.point);
-  lc_symmetric_times(H, self->base.point, g);
-  lc_axpy(self->n, 1, first->g, g);
-  self->task =
-      (lc_task){first->region, x, g, self->weight, first->coupling, false};
-}
-
-lc_outcome lc_sparse_minimise(lc_projector *projector, const lc_region *region,
-                              const double *x, const double *g,
-                              const lc_symmetric *H) {
+bool lc_sparse_adopt(lc_projector *projector, const lc_task *task,
+                     lc_estimate estimate) {
   sparse *self = (sparse *)projector;
-  double *weight = NULL, *z = NULL, *slope = NULL;
-  LC_VECTORS(self->n, &weight, &z, &slope);
-  const lc_task whole = {
-      region, x, g, weight, self->coupled ? &H->coupling : NULL, false};
-  damp(&whole, H->diagonal, 1e-14, weight);
-  self->task = whole;
-  self->is_programme = true;
+  self->task = *task;
   self->estimate.u = projector->multiplier;
-  projector->pivots = 0;
-  DBG("\nminimise", self->coupled != NULL);
-  make_room_for_barrier(self);
-  lc_barrier *barrier = projector->workspace->barrier;
-  lc_barrier_start(barrier, &whole, claim_saddle(self), NULL);
-  lc_barrier_outcome reached = LC_ESTIMATED;
-  self->has_face = false;
-  for (int stage = 0;
-       stage < STAGES && reached == LC_ESTIMATED && !self->has_face; stage++) {
-    reached = lc_barrier_advance(barrier, ACCURACIES[stage], self->given,
-                                 &projector->pivots);
-    DBG("barrier", reached);
-    if (reached == LC_REFUTED || reached == LC_LOST) return LC_BREAKDOWN;
-    copy_estimate(self, self->given, self->estimate);
-    recentre(self, H, &whole, z, slope);
-    damp(&self->task, H->diagonal, LC_FLATTEST, self->weight);
-    for (int j = 0; j < self->n; j++)
-      self->estimate.v[j] =
-          z[j] + (self->estimate.v[j] - z[j]) * self->weight[j] / weight[j];
-    copy_estimate(self, self->estimate, self->kept);
-    self->has_face = walk_faces(self, FACES_AFTER);
-  }
-  if (self->has_face) {
-    recentre(self, H, &whole, z, slope);
-    walk_faces(self, FACES_AFTER);
-    copy_estimate(self, self->estimate, self->kept);
-  }
-  self->has_face = settle(self, self->kept, MORE_PATIENCE) == LC_PROJECTED;
-  return self->has_face ? LC_PROJECTED : LC_BREAKDOWN;
+  self->is_programme = true;
+  self->has_face = settle(self, estimate, MORE_PATIENCE) == LC_PROJECTED;
+  return self->has_face;
 }
 
 static bool along_face(lc_projector *projector, const double *q, double *out) {

@@ -4,6 +4,7 @@
 #define LC_SPARSE_H
 
 #include "projection/projector.h"
+#include "projection/task.h"
 
 lc_projector *lc_sparse_new(const lc_region *region, lc_workspace *workspace);
 
@@ -15,10 +16,12 @@ void lc_sparse_couple(lc_projector *projector, lc_saddle *coupled);
  * bounds. */
 const double *lc_sparse_free_weights(const lc_projector *projector);
 
-/* As a projection, but for a quadratic with the convex Hessian H, whose
- * couplings the solver has. It needs no metric, and leaves one of its own. */
-lc_outcome lc_sparse_minimise(lc_projector *projector, const lc_region *region,
-                              const double *x, const double *g,
-                              const lc_symmetric *H);
+/* For programme.h: the system that it solves, whose factor may be replaced. */
+lc_saddle *lc_sparse_claim(lc_projector *projector);
+
+/* And takes an estimate, made feasible, for its answer to a task. Later
+ * projections walk from that face. False on failure. */
+bool lc_sparse_adopt(lc_projector *projector, const lc_task *task,
+                     lc_estimate estimate);
 
 #endif

@@ -12,7 +12,8 @@ typedef struct {
   /* B = diag(1 / weight) + coupling, which is symmetric or NULL. */
   const double *weight;
   const lc_rows *coupling;
-  bool is_rough; /* as in lc_projector */
+  bool is_rough;    /* as in lc_projector */
+  bool is_for_face; /* an estimate need only show which constraints bind */
 } lc_task;
 
 /* The point is v, clipped to the bounds. Beyond a bound, v stands off by its

@@ -47,10 +47,13 @@ static double work_so_far(const lc_run *run) {
   return run->watch.work + run->objective.gradient_calls * step_work(run);
 }
 
+/* Without the formula, a gradient is taken to cost a product with H. */
 static bool is_affordable(const lc_run *run) {
-  const double products = run->objective.gradient_calls * LC_ENTRY_COST *
-                          lc_couplings(&run->matrix->H);
-  const double spent = lc_max(work_so_far(run), run->watch.work + products);
+  const double spent =
+      run->matrix->structure.work > 0
+          ? work_so_far(run)
+          : run->watch.work + run->objective.gradient_calls * LC_ENTRY_COST *
+                                  lc_couplings(&run->matrix->H);
   return lc_newton_rule_cost(run->newton) <=
          CHEAP_FACTOR + spent / FACTORS_AHEAD;
 }

@@ -20,7 +20,8 @@ bool lc_pin_variables(lc_run *run) {
     const double rounding = LC_NEGLIGIBLE * at->extent[j];
     const bool is_suspect =
         (has_slopes ? !isfinite(at->g[j]) : fabs(x[j]) <= rounding) &&
-        fabs(stencil->interior->centre[j] - x[j]) <= rounding;
+        fabs(stencil->interior->centre[j] - x[j]) <=
+            LC_TINY_MOVE * at->extent[j];
     is_pinned[j] = !lc_is_fixed(region, j) &&
                    !lc_is_hidden(model->objective, j) &&
                    (lc_is_fixed(&stencil->interior->hull, j) ||

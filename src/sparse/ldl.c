@@ -11,7 +11,7 @@ static const double PRODUCTS_PER_POLL = 5e7;
 
 /* A call of the BLAS repays its overhead from this many multiplications. It is
  * given up to this many rows. */
-static const double LEAST_BLAS_WORK = 2000;
+static const double LEAST_BLAS_WORK = 8000;
 enum { STRIP_HEIGHT = 256 };
 
 lc_ldl lc_ldl_new(int order, lc_watch *watch) {

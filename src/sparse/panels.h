@@ -8,7 +8,7 @@
 #include "algebra/rows.h"
 
 /* Two panels of this width fit in the fastest cache. */
-enum { LC_WIDEST_PANEL = 64 };
+enum { LC_WIDEST_PANEL = 32 };
 
 typedef struct {
   int first, width; /* its columns */

@@ -82,11 +82,14 @@ static double rounding_of_rows(const segment *line, const double *x) {
 /* Follows interpolation from a step that has passed, while f keeps falling. */
 static double improve(const segment *line, lc_search search, double length) {
   lc_iterate *to = line->to;
-  const bool fades =
+  const bool may_fade =
       search.may_fade && interpolate(line, length, to->f) > FADING * length;
+  const double extents =
+      lc_relative_norm(line->model->n, line->direction->d, line->from->extent);
   double limit = NAN;
   for (int round = 1;; round++) {
     const double growth = round == 1 ? 10 : round == 2 ? 100 : 1000;
+    const bool fades = may_fade && growth * length * extents <= 1;
     const double wanted = fades ? INFINITY : interpolate(line, length, to->f);
     if (wanted >= search.keep_from * length &&
         wanted <= search.keep_to * length) {

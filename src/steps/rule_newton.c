@@ -1,6 +1,7 @@
 /* Newton's method under the constraints: the direction minimises g'd + d'B d /
  * 2 over the region, for the metric B of a Hessian. */
 #include "projection/active_set.h"
+#include "projection/programme.h"
 #include "projection/sparse.h"
 #include "steps/rule.h"
 
@@ -64,8 +65,8 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   }
   lc_matrix_make_metric(self->matrix, at);
   if (is_cold_programme(self, out) &&
-      lc_sparse_minimise(projector, out->region, at->x, at->g,
-                         &self->matrix->H) == LC_PROJECTED) {
+      lc_solve_programme(projector, out->region, at->x, at->g,
+                         &self->matrix->H)) {
     lc_rule_adopt(base, at, projector, 1, out);
     base->is_converging = true;
     return true;

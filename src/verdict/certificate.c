@@ -1,8 +1,6 @@
 #include "verdict/certificate.h"
 
 #include "verdict/stopping.h"
-#include <stdio.h>  //DBG
-#include <stdlib.h> //DBG
 
 /* u'slack, and what x gains by breaking a row, beyond the rounding of its own
  * terms. No guess at a scale excuses either. */
@@ -69,11 +67,6 @@ static double gap_of_variables(lc_judge *self, const lc_symmetric *H,
     const double room =
         r[j] > 0 ? x[j] - region->lower[j] : region->upper[j] - x[j];
     if (r[j] == 0 || room == 0) continue;
-    if (getenv("LCV") &&
-        fabs(r[j]) * lc_min(room, reach_of(self, H, j, r[j], row_terms[j])) >
-            atof(getenv("LCV")))
-      fprintf(stderr, "j %d r %g g %g terms %g x %g H %g room %g\n", j, r[j],
-              self->at->g[j], row_terms[j], x[j], H->diagonal[j], room); // DBG
     gap += fabs(r[j]) * lc_min(room, reach_of(self, H, j, r[j], row_terms[j]));
   }
   return gap;
@@ -96,11 +89,6 @@ bool lc_certify(lc_judge *self, lc_quadratic f, const double *multiplier) {
                      gap_of_variables(self, f.H, multiplier);
   const double tolerated = tolerated_gap(self, f.H);
   self->is_certified = gap <= tolerated && has_same_slopes(self, f);
-  if (getenv("LCD"))
-    fprintf(stderr, "cert rows %g vars %g tol %g f %g -> %d\n",
-            gap_of_rows(model->region, self->at->x, multiplier),
-            gap_of_variables(self, f.H, multiplier), tolerated, self->at->f,
-            self->is_certified);
   if (self->is_certified)
     lc_copy(model->n, f.H->diagonal, model->hessian_diagonal);
   return self->is_certified;
