@@ -20,7 +20,7 @@ lift <- function(recordings, x, is_thorough) {
       recordings[[k]], maxima[[k]], length(x),
       before = length(x) + sum(counts[seq_len(k - 1L)])
     )
-    made <- lift_one(run, z, counts[k])
+    made <- lift_one(run, z, counts[k], recordings[[k]]$sign)
     if (is.null(made)) {
       return(NULL)
     }
@@ -66,9 +66,9 @@ lifted_run <- function(recording, maxima, n, before) {
 
 # NULL on failure. Otherwise the `recording`, the `rows` piece - variable <= 0
 # for the affine pieces, and a list with any recording of the `curved` ones.
-lift_one <- function(run, z, count) {
+lift_one <- function(run, z, count, sign) {
   found <- NULL
-  recording <- lifted_recording(z, function(z) {
+  recording <- lifted_recording(z, sign = sign, function(z) {
     found <<- run(z)
     found$terms
   })
@@ -81,7 +81,7 @@ lift_one <- function(run, z, count) {
   curved <- if (any(is_curved)) {
     list(lifted_recording(z, function(z) {
       operate("subtract", run(z)$terms[is_curved], z[found$of[is_curved]])
-    }, of = found$of[is_curved]))
+    }, sign = 1, of = found$of[is_curved]))
   }
   pieces <- affine(
     form$constant[!is_curved], cumsum(!is_curved)[form$i], form$j, form$v
@@ -93,8 +93,9 @@ lift_one <- function(run, z, count) {
   }
 }
 
-lifted_recording <- function(z, run, of = NULL) {
-  recording <- new_recording(run, "fn", default_settings, sign = 0)
+lifted_recording <- function(z, run, sign, of = NULL) {
+  recording <- new_recording(run, "fn", default_settings, sign)
+  recording$may_lift <- FALSE
   recording$is_lifted <- TRUE
   recording$of <- of
   if (!is.null(record_quietly(recording, z))) recording

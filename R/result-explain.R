@@ -61,13 +61,21 @@ noise_message <- function(noise) {
 
 flat_message <- function(result) {
   labels <- result[["flat"]]
-  paste0(
+  start <- paste0(
     "`fn` does not respond to ",
     if (!is.null(result$problem$flat_is_joint)) "a combination of ",
-    listing(labels), " at this point, and a wide ",
-    "search of other values found nothing better. So ",
+    listing(labels), " at this point"
+  )
+  arbitrary <- paste(
     if (length(labels) == 1L) "its value is" else "their values are",
-    " arbitrary, and a better point may exist. ",
+    "arbitrary"
+  )
+  if (!is.null(result$problem$is_programme)) {
+    return(paste0(start, ". So ", arbitrary, ", but no point is better."))
+  }
+  paste0(
+    start, ", and a wide search of other values found nothing better. So ",
+    arbitrary, ", and a better point may exist. ",
     if (is.null(result[["runaway"]])) {
       paste(
         "Look for a penalty, a step, an underflow, or a parameter that another",

@@ -3,12 +3,14 @@
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
 # `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
-# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints` and `kinks`.
-# Any of them may be absent.
+# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints`, `kinks` and
+# `is_programme`. Any of them may be absent.
 result_format <- 3L
 
 # What a solve adds to its problem.
-solve_fields <- c("format", "fnscale", "fn", "curvature", "hints", "kinks")
+solve_fields <- c(
+  "format", "fnscale", "fn", "curvature", "hints", "kinks", "is_programme"
+)
 
 verified <- list(
   convergence = 0L, message = "Converged to a verified Kuhn-Tucker point.",
@@ -74,6 +76,7 @@ add_remarks <- function(result, raw) {
   result$problem$flat_is_joint <- if (raw$flat_is_joint && sum(raw$flat) > 1L) {
     TRUE
   }
+  result$problem$is_programme <- if (raw$is_programme) TRUE
   result$relaxed <- raw$relaxed
   result$errors <- raw$errors
   result$message <- paste(collapse = " ", c(

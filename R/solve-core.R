@@ -54,7 +54,8 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   }
   solve <- function(problem, settings) {
     raw <- run(problem, settings, recording, curves$prepare)
-    if ((raw$is_ordinary && !raw$is_abandoned) || !meets_kinks(raw, recordings())) {
+    is_done <- raw$is_ordinary && !raw$is_abandoned
+    if (is_done || !meets_kinks(raw, recordings(), settings)) {
       return(raw)
     }
     if (is.null(recording)) {

@@ -40,10 +40,12 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
 }
 
 # Whether a run stopped for kinks, or may have been stopped by one.
-meets_kinks <- function(raw, recordings) {
+meets_kinks <- function(raw, recordings, settings) {
   causes <- field_of(recordings, "cause")
-  !is.na(raw$value) && ("kinks" %in% causes || raw$outcome %in% kink_outcomes ||
-    (raw$is_abandoned && any(causes %in% kink_causes)))
+  is_stopped <- raw$outcome %in% kink_outcomes ||
+    (raw$is_abandoned && any(causes %in% kink_causes))
+  "kinks" %in% causes ||
+    (is_stopped && !is.na(raw$value) && settings$method == "accelerated")
 }
 
 kink_outcomes <- c("on_kink", "near_kink", "stalled")

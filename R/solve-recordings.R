@@ -11,10 +11,10 @@ few_parameters <- 10L
 # up.
 new_recording <- function(run, label, settings, sign) {
   if (settings$derivatives != "differences") {
-    sign <- sign * (settings$method == "accelerated")
     list2env(parent = emptyenv(), list(
       run = run, label = label, is_required = settings$derivatives == "exact",
-      sign = sign, may_lift = sign != 0, is_lifted = FALSE
+      sign = sign, is_lifted = FALSE,
+      may_lift = sign != 0 && settings$method == "accelerated"
     ))
   }
 }

@@ -62,7 +62,7 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
           : update(lc_element(prepared, "handle"), problem, control, goes_on);
   const lc_problem *unpacked = &solver->problem;
   const int hidden = unpacked->hidden + unpacked->lifted;
-  lc_taped taped = {.sign = copysign(1, solver->settings.fnscale)};
+  lc_taped taped = {0};
   lc_closures *closures = &taped.closures;
   *closures = (lc_closures){
       .n = unpacked->rows.n - hidden,

@@ -286,7 +286,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   const double kkt[] = {result->stationarity, result->infeasibility,
                         result->complementarity};
 
-  builder out = builder_new(30);
+  builder out = builder_new(31);
   PROTECT(out.list);
   /* R takes the first sixteen by their places. */
   named(put(&out, "par", numbers(n, result->x)), names);
@@ -321,6 +321,7 @@ SEXP lc_pack_result(const lc_result *result, const lc_constraint_report *report,
   put(&out, "noise", numbers(1, &result->noise));
   put(&out, "flat", flags(n, result->is_flat));
   put(&out, "flat_is_joint", Rf_ScalarLogical(result->flat_is_joint));
+  put(&out, "is_programme", Rf_ScalarLogical(result->is_programme));
   put(&out, "runaway", flags(n, result->is_runaway));
   const lc_evidence *evidence = &result->evidence;
   named(put(&out, "ray", numbers(n, result->ray)),

@@ -27,24 +27,29 @@ static void give_up(lc_replay *self, const char *cause) {
   self->is_refused = true;
 }
 
+static SEXP field(const lc_replay *self, const char *name) {
+  return Rf_eval(Rf_install(name), self->recording);
+}
+
 static bool has_flag(const lc_replay *self, const char *name) {
-  return Rf_asLogical(Rf_eval(Rf_install(name), self->recording)) == 1;
+  return Rf_asLogical(field(self, name)) == 1;
 }
 
 void lc_replay_open(lc_replay *self) {
   self->is_refused = Rf_isNull(self->recording);
   self->is_lifted = !self->is_refused && has_flag(self, "is_lifted");
-  if (self->is_lifted)
-    self->tape = lc_tape_of(Rf_eval(Rf_install("tape"), self->recording));
+  if (!self->is_refused) self->sign = Rf_asReal(field(self, "sign"));
+  if (self->is_lifted) self->tape = lc_tape_of(field(self, "tape"));
   self->n = self->is_lifted ? self->tape->n : self->closures->n;
 }
 
-void lc_replay_seek_kinks(lc_replay *self, double sign) {
+void lc_replay_seek_kinks(lc_replay *self) {
   if (self->is_refused || !self->holds || !lc_has_maxima(self->tape) ||
       !has_flag(self, "may_lift"))
     return;
   bool *is_chosen = lc_flags(self->tape->places);
-  if (lc_find_convex_maxima(self->tape, sign, false, is_chosen) == 0) return;
+  if (lc_find_convex_maxima(self->tape, self->sign, false, is_chosen) == 0)
+    return;
   give_up(self, "kinks");
   *self->is_abandoned = true;
 }
@@ -243,6 +248,41 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
   return self->is_smooth && !jumps;
 }
 
+/* An answer may miss a concave kink by only rounding. A move of a little more
+ * then shows a slope that has fallen out of all proportion. */
+static bool is_near_ridge(lc_replay *self, const lc_result *result) {
+  lc_tape *tape = self->tape;
+  if (!lc_has_concave_maxima(tape, self->sign)) return false;
+  const int n = self->n;
+  const double *x = result->x, *slope = lc_copy_of(n, tape->adjoint);
+  const double *extent =
+      result->hints.extent != NULL ? result->hints.extent : x;
+  double *near = self->inside;
+  uint32_t random = 1;
+  self->is_replayed = false;
+  for (int trial = 0; trial < LC_FEW_TRIES; trial++) {
+    for (int j = 0; j < n; j++) {
+      const double move = trial % 2 == 1 ? x[j] - near[j]
+                                         : LC_LEAST_MOVE * extent[j] *
+                                               (lc_uniform(&random) - 0.5);
+      near[j] = x[j] + move;
+    }
+    double *inside = self->on_bound, fall = 0, terms = 0;
+    for (int j = 0; j < n; j++)
+      inside[j] =
+          lc_clamp(near[j], self->problem->lower[j], self->problem->upper[j]);
+    if (!lc_tape_replay(tape, inside)) continue;
+    lc_tape_reverse(tape, self->weights);
+    for (int j = 0; j < n; j++) {
+      const double move = inside[j] - x[j];
+      fall -= self->sign * (tape->adjoint[j] - slope[j]) * move;
+      terms += (fabs(tape->adjoint[j]) + fabs(slope[j])) * fabs(move);
+    }
+    if (fall > LC_SLIGHT_TERM * terms) return true;
+  }
+  return false;
+}
+
 /* The steps only approach a bound on which a slope is infinite. */
 static bool is_short_of_pole(const lc_replay *self, const lc_result *result) {
   const int n = self->n;
@@ -267,15 +307,19 @@ static bool is_stuck(const lc_replay *self, const lc_result *result) {
 void lc_replay_confirm(lc_replay *self, const lc_result *result) {
   if (!self->is_relied_on || self->is_refused || isnan(result->value)) return;
   move_to(self, result->x);
+  const bool is_optimal = result->status == LC_OPTIMAL;
   if (self->is_lifted) {
-    if (!lc_replay_linearise(self, result->x) || !self->is_smooth)
+    if (lc_replay_linearise(self, result->x) && is_optimal &&
+        (!self->is_smooth || is_near_ridge(self, result)))
       give_up(self, "edge");
   } else if (self->holds && !agrees(self)) {
     give_up(self, "disagrees");
   } else if (is_stuck(self, result)) {
     give_up(self, "stuck");
-  } else if (result->status == LC_OPTIMAL && (is_short_of_pole(self, result) ||
-                                              !is_smooth_at(self, result->x))) {
+  } else if (is_optimal &&
+             (is_short_of_pole(self, result) ||
+              !is_smooth_at(self, result->x) ||
+              (!self->is_refused && is_near_ridge(self, result)))) {
     give_up(self, "edge");
   }
 }

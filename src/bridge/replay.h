@@ -14,6 +14,7 @@ typedef struct {
   /* Its tape was made beforehand, with further parameters in place of maxima.
    * The function has the same value only where those are least. */
   bool is_lifted;
+  double sign; /* 1 if lower values are better, -1 if higher, else 0 */
   /* Calls the function itself. */
   void (*call)(void *data, int block, const double *x, bool is_attempt,
                double *y);
@@ -35,13 +36,13 @@ typedef struct {
   lc_slopes slopes;
 } lc_replay;
 
-/* Completes a replay whose members up to `is_abandoned` are set, but for n and
- * `is_lifted`. */
+/* Completes a replay whose members up to `is_abandoned` are set, but for n,
+ * `is_lifted` and `sign`. */
 void lc_replay_open(lc_replay *self);
 
 /* Abandons the run if the function is to be solved across the kinks of
  * tape/convex.h, and has any. It must have been linearised. */
-void lc_replay_seek_kinks(lc_replay *self, double sign);
+void lc_replay_seek_kinks(lc_replay *self);
 
 /* Sets the values y at x. */
 void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,

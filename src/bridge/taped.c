@@ -48,12 +48,9 @@ static bool gradient(void *data, const double *x, double *g) {
   const bool is_given = take_gradient(self, x, g);
   if (self->has_sought_kinks) return is_given;
   self->has_sought_kinks = true;
-  lc_replay_seek_kinks(&self->fn, self->sign);
-  for (int k = 0; k < self->layout.blocks; k++) {
-    const int sense =
-        self->block[k].m > 0 ? self->layout.sense[self->layout.first[k]] : 0;
-    if (sense != 0) lc_replay_seek_kinks(self->block + k, sense);
-  }
+  lc_replay_seek_kinks(&self->fn);
+  for (int k = 0; k < self->layout.blocks; k++)
+    lc_replay_seek_kinks(self->block + k);
   return is_given;
 }
 
@@ -61,14 +58,13 @@ static lc_structure structure(void *data, const double *x, bool is_admitted) {
   lc_taped *self = data;
   if (!(is_admitted ? lc_replay_linearise : lc_replay_unseen)(&self->fn, x))
     return (lc_structure){0};
-  if (is_admitted && !self->fn.is_relied_on)
-    lc_replay_seek_kinks(&self->fn, self->sign);
+  if (is_admitted && !self->fn.is_relied_on) lc_replay_seek_kinks(&self->fn);
   lc_tape *tape = self->fn.tape;
   bool *is_term = lc_reserve(&self->terms, tape->places, sizeof(bool));
   return (lc_structure){
       .work = lc_tape_work(tape),
       .is_quadratic = lc_is_quadratic(tape),
-      .is_squares = lc_find_squares(tape, self->sign, is_term),
+      .is_squares = lc_find_squares(tape, self->fn.sign, is_term),
       .has_linear_part = memchr(is_term, true, tape->n) != NULL};
 }
 
@@ -81,7 +77,7 @@ static double exact(void *data, const double *x, lc_exact request) {
   lc_gram *gram = &self->second.gram;
   gram->watch = request.watch;
   if ((request.is_gauss_newton &&
-       !lc_find_squares(fn->tape, self->sign, is_term)) ||
+       !lc_find_squares(fn->tape, self->fn.sign, is_term)) ||
       !lc_take_second(&self->second, fn->tape, request.H->coupling.m,
                       request.is_gauss_newton ? is_term : NULL,
                       request.most_work) ||

@@ -14,7 +14,6 @@ typedef struct {
   lc_replay fn, *block;
   lc_constraint_layout layout;
   bool has_sought_kinks;
-  double sign; /* of fnscale, which the caller sets */
   lc_second second;
   lc_buffer terms;
   bool is_abandoned; /* which cancels the run */

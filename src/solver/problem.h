@@ -98,8 +98,9 @@ typedef struct {
 
   lc_hints hints; /* for the next solve, if this one was verified */
   lc_evidence evidence;
-  double *ray;   /* n, or NULL: along which f has no lower limit */
-  bool *is_flat; /* n, or NULL: the variables to which f does not respond */
+  double *ray;       /* n, or NULL: along which f has no lower limit */
+  bool *is_flat;     /* n, or NULL: the variables to which f does not respond */
+  bool is_programme; /* f is a convex quadratic, so that no point is better */
   bool flat_is_joint; /* only to a combination of them */
   bool *is_runaway;   /* n, or NULL: those that were on their way to infinity */
   double noise; /* the standard deviation of f / fnscale, if it is noisy */

@@ -182,6 +182,8 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
   lc_model *model = &run->walk.model;
   const bool *was_held = run->is_held;
   run->result->is_flat = NULL;
+  run->result->is_programme =
+      verdict == LC_OPTIMAL && lc_is_programme(run->matrix);
   if (was_held != NULL) release(run);
   if (verdict == LC_OPTIMAL && run->judge->is_certified && was_held == NULL) {
     run->result->is_flat = find_flat(run, verdict).is_flat;
@@ -210,7 +212,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     const lc_status crossed = review_kink(run, verdict);
     if (crossed != verdict || crossed == LC_NEAR_KINK) return crossed;
   }
-  if (verdict == LC_OPTIMAL && lc_is_programme(run->matrix)) {
+  if (run->result->is_programme) {
     run->result->is_flat = flat.is_flat;
     run->result->flat_is_joint = flat.is_joint;
     return verdict;

@@ -93,6 +93,16 @@ bool lc_has_maxima(const lc_tape *tape) {
   return first_maximum(tape) < (int)tape->instructions.count;
 }
 
+bool lc_has_concave_maxima(const lc_tape *tape, double sign) {
+  for (size_t s = 0; s < tape->instructions.count; s++) {
+    const lc_instruction *step = lc_tape_steps(tape) + s;
+    for (int k = 0; k < step->count && lc_is_maximum(step); k++) {
+      if (sign * tape->adjoint[step->first + k] < 0) return true;
+    }
+  }
+  return false;
+}
+
 int lc_find_convex_maxima(lc_tape *tape, double sign, bool is_thorough,
                           bool *is_chosen) {
   const void *watermark = vmaxget();

@@ -15,6 +15,10 @@ int lc_find_convex_maxima(lc_tape *tape, double sign, bool is_thorough,
 
 bool lc_has_maxima(const lc_tape *tape);
 
+/* After a reverse sweep: whether `sign` times the sum of the outputs falls with
+ * any of them. */
+bool lc_has_concave_maxima(const lc_tape *tape, double sign);
+
 /* Such a variable replaces the maximum, or else what that adds to its first
  * term, which is then its base. Of two affine terms, that leaves one row and a
  * bound. `degree` is as in shape.h. */

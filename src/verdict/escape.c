@@ -70,6 +70,23 @@ static void scan(lc_judge *self, const lc_region *face, const double *p) {
   }
 }
 
+/* Beside a pole the curvature is so great that Newton's step sees no gain in a
+ * steep slope. It fades within a short way. */
+static void scan_down_steep_slope(lc_judge *self) {
+  const lc_model *model = self->model;
+  const lc_iterate *at = self->at;
+  const double *residual = self->kkt->residual;
+  const double steepest = lc_weighted_norm(model->n, residual, at->extent);
+  if (!model->gradient.is_exact ||
+      !(steepest > LC_FAR_BEYOND * lc_max(fabs(at->f), model->start_f - at->f)))
+    return;
+  for (int j = 0; j < model->n; j++) {
+    self->work[j] = -LC_PROBE_LEAST * residual[j] * at->extent[j] / steepest *
+                    at->extent[j];
+  }
+  scan(self, model->region, self->work);
+}
+
 bool lc_escape(lc_judge *self, bool has_moved) {
   const lc_newton *newton = &self->newton;
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
@@ -78,5 +95,6 @@ bool lc_escape(lc_judge *self, bool has_moved) {
                            1 / LC_STRIDE, self->work)) {
     scan(self, newton->face, self->work);
   }
+  scan_down_steep_slope(self);
   return lc_return_to_best(self);
 }
