@@ -1,5 +1,5 @@
-# Solves the Maros-Meszaros programmes that take under a second, with and
-# without their Hessians. The data belong to others and are not part of this
+# Solves the Maros-Meszaros programmes that take under a second, from fn alone
+# and with their Hessians. The data belong to others and are not part of this
 # project.
 #
 #   Rscript tools/programmes.R <folder with maros-meszaros.rds>
@@ -13,10 +13,14 @@ problems <- programme_problems(commandArgs(trailingOnly = TRUE))
 recorded <- utils::read.csv(file.path("inst", "bench", "results.csv"))
 recorded <- recorded[recorded$set == "programmes" & recorded$seconds < 1, ]
 
-passed <- vapply(c("lcoptim", "lcoptim + Hessian"), function(solver) {
+ways <- list(
+  "lcoptim, fn alone" = function(p) solve_list(p, gr = NULL),
+  "lcoptim + Hessian" = function(p) solve_list(p, hessian = p$he)
+)
+passed <- vapply(names(ways), function(solver) {
   quick <- problems[recorded$problem[recorded$solver %in% solver]]
   solved <- vapply(quick, function(p) {
-    fit <- solve_list(p, hessian = if (solver == "lcoptim") FALSE else p$he)
+    fit <- suppressWarnings(ways[[solver]](p))
     fit$convergence == 0L && relative_error(fit$value, p$value) <= 1e-6
   }, NA)
   cat(solver, "solved", sum(solved), "of", length(solved), "\n")

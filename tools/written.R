@@ -1,14 +1,13 @@
 # Solves the thirty models of inst/bench/written.R from three seeds, with the
-# installed package. Each must be recorded if it can be, warn of nothing but a
-# kink, and do as well as differences. At the first seed it must also reach the
-# known minimum. Needs deSolve and survival.
+# installed package. Each must be recorded if it can be, be verified without a
+# warning, and do as well as differences. At the first seed it must also reach
+# the known minimum. Needs deSolve and survival.
 #
 #   Rscript tools/written.R
 
 library(lcoptim)
 source(file.path("inst", "bench", "written.R"))
 
-kinked <- c("drawdown", "rebalancing")
 has_local_minima <- "trimmed_squares"
 
 check_model <- function(name, seed) {
@@ -35,7 +34,7 @@ cases <- expand.grid(name = names(written_models()), seed = 1:3)
 runs <- do.call(rbind, Map(check_model, as.character(cases$name), cases$seed))
 is_right <- with(runs, {
   excess < 1e-6 & (derivatives == "exact") == traceable &
-    (name %in% kinked | (status == "optimal" & !warned))
+    status == "optimal" & !warned
 })
 if (!all(is_right)) print(runs[!is_right, ], row.names = FALSE)
 cat(

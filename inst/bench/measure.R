@@ -38,7 +38,8 @@ violation <- function(p, x) {
 }
 
 # A run with its calls counted. `value` is NA unless the point is feasible.
-first_run <- function(solver, p) {
+# lcoptim counts its own, since a counter would keep it from recording fn.
+first_run <- function(solver, name, p) {
   calls <- c(fn = 0, gr = 0)
   counted <- function(kind) {
     function(x) {
@@ -47,9 +48,13 @@ first_run <- function(solver, p) {
     }
   }
   counting <- utils::modifyList(p, list(fn = counted("fn"), gr = counted("gr")))
+  given <- if (startsWith(name, "lcoptim")) p else counting
   started <- cpu_seconds()
-  x <- tryCatch(quietly(solver(counting)), error = function(e) NULL)
+  x <- tryCatch(quietly(solver(given)), error = function(e) NULL)
   seconds <- cpu_seconds() - started
+  if (!is.null(attr(x, "calls"))) {
+    calls[] <- attr(x, "calls")
+  }
   feasible <- !is.null(x) && isTRUE(violation(p, x) <= 1e-6)
   value <- if (feasible) p$fn(pmin(pmax(x, p$lower), p$upper)) else NA
   list(x = x, value = value, calls = calls, seconds = seconds)
@@ -82,7 +87,7 @@ time_solvers <- function(chosen, p, runs, rounds, long = 2) {
 # `least` if it is larger.
 compare <- function(chosen, p, set, name, optima = NULL, least = 1,
                     rounds = 5L) {
-  runs <- lapply(chosen, first_run, p)
+  runs <- Map(first_run, chosen, names(chosen), list(p))
   value <- vapply(runs, function(run) as.double(run$value), 0)
   if (is.null(optima)) {
     optima <- min(value, na.rm = TRUE)
@@ -91,7 +96,7 @@ compare <- function(chosen, p, set, name, optima = NULL, least = 1,
     min(abs(v - optima) / pmax(abs(optima), least), Inf, na.rm = TRUE)
   }, 0)
   calls <- vapply(runs, `[[`, c(fn = 0, gr = 0), "calls")
-  x <- as.vector(runs$lcoptim$x)
+  x <- as.vector(runs[[1L]]$x)
   per_call <- vapply(c("fn", "gr"), function(kind) {
     f <- p[[kind]]
     min(replicate(min(rounds, 3L), time_per_call(function() f(x))))

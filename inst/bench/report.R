@@ -16,7 +16,7 @@ paired <- function(results, own = "lcoptim") {
 # taken where both solve.
 peer_table <- function(results, set) {
   results <- results[results$set == set, ]
-  do.call(rbind, lapply(c("lcoptim", "lcoptim + Hessian"), function(own) {
+  do.call(rbind, lapply(c("lcoptim, fn alone", "lcoptim + Hessian"), function(own) {
     pairs <- paired(results, own)
     do.call(rbind, lapply(split(pairs, pairs$solver), function(all) {
       both <- all[all$solved & all$solved_own, ]
@@ -44,8 +44,8 @@ applied_table <- function(results) {
     }
     data.frame(
       family = sub(" .*", "", runs$problem[1L]), n = runs$n[1L],
-      gradients = mean_of("lcoptim", "gradients"),
-      seconds = mean_of("lcoptim", "seconds"),
+      gradients = mean_of("lcoptim, fn alone", "gradients"),
+      seconds = mean_of("lcoptim, fn alone", "seconds"),
       "with Hessian" = mean_of("lcoptim + Hessian", "seconds"),
       "Ipopt with Hessian" = mean_of("Ipopt + Hessian", "seconds"),
       check.names = FALSE

@@ -9,7 +9,7 @@
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
-scripts <- c("run.R", "again.R", "recorded.R")
+scripts <- c("run.R", "again.R", "recorded.R", "specialists.R")
 for (file in setdiff(list.files(folder, "\\.R$"), scripts)) {
   source(file.path(folder, file))
 }
@@ -27,7 +27,7 @@ bench_applied <- function() {
       p$lower_hessian <- lower_hessian(p)
       p$quadprog <- if (p$name == "least_variance") as_quadprog(p)
       chosen <- among(
-        "lcoptim", "lcoptim + Hessian", "Ipopt + Hessian",
+        "lcoptim, fn alone", "lcoptim + Hessian", "Ipopt + Hessian",
         switch(p$name,
           least_variance = "quadprog",
           mixture = "mixsqp"
@@ -39,6 +39,9 @@ bench_applied <- function() {
   }, runs$size, runs$seed))
 }
 
+# PIQP has no time limit, and these need a factor too large for Clarabel's.
+beyond_piqp <- c("BOYD2", "CVXQP1_L", "CVXQP2_L", "CVXQP3_L")
+
 bench_programmes <- function() {
   if (length(data_folder) == 0L) {
     message("The programmes are skipped: give their folder as data=.")
@@ -47,7 +50,10 @@ bench_programmes <- function() {
   lapply(programme_problems(data_folder), function(p) {
     p <- c(prepare_problem(p, dense = FALSE), seconds = 15)
     p$clarabel <- as_clarabel(p)
-    chosen <- among("lcoptim", "lcoptim + Hessian", "Clarabel")
+    chosen <- among(
+      "lcoptim, fn alone", "lcoptim + Hessian", "Clarabel",
+      if (!p$name %in% beyond_piqp) "PIQP"
+    )
     compare(chosen, p, "programmes", p$name, p$value, rounds = 1L)
   })
 }
@@ -157,5 +163,8 @@ if (length(output) > 0L) {
   earlier <- if (file.exists(file)) utils::read.csv(file)
   kept <- earlier[!earlier$set %in% results$set, ]
   utils::write.csv(rbind(kept, results), file, row.names = FALSE)
-  writeLines(describe_machine(), file.path(output, "machine.txt"))
+  # Some peers need a current R, so each version of R has its own description.
+  version <- sub("\\.\\d+$", "", format(getRversion()))
+  file <- file.path(output, paste0("machine-", version, ".txt"))
+  writeLines(describe_machine(), file)
 }

@@ -41,7 +41,8 @@ prepare_nonlinear <- function(p, dense) {
   p
 }
 
-# The point carries the verdict, so that a false one can be counted.
+# The point carries the verdict, so that a false one can be counted, and the
+# calls.
 solve_lcoptim <- function(p, hessian = FALSE, control = NULL) {
   fit <- lcoptim::lcoptim(p$par, p$fn, p$gr,
     A = p[["A"]], b = p[["b"]], Aeq = p$Aeq, beq = p$beq,
@@ -49,7 +50,7 @@ solve_lcoptim <- function(p, hessian = FALSE, control = NULL) {
     constraints = p[["constraints"]],
     control = c(control, if (!is.null(p$seconds)) list(max_time = p$seconds))
   )
-  `attr<-`(fit$par, "claimed", fit$convergence == 0L)
+  structure(fit$par, claimed = fit$convergence == 0L, calls = fit$counts)
 }
 
 solve_slsqp <- function(p) {
@@ -195,6 +196,7 @@ solvers <- list(
   constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
   Ipopt = solve_ipopt,
   "lcoptim + Hessian" = function(p) solve_lcoptim(p, p$he),
+  "lcoptim, fn alone" = function(p) solve_lcoptim(replace(p, "gr", list(NULL))),
   "lcoptim, differences" = function(p) {
     p[c("gr", "constraints")] <- list(NULL, p$differenced)
     solve_lcoptim(p, control = list(derivatives = "differences"))
@@ -203,10 +205,15 @@ solvers <- list(
   "Ipopt + Hessian" = function(p) solve_ipopt(p, 1e-8, p$lower_hessian),
   quadprog = function(p) do.call(quadprog::solve.QP, p$quadprog)$solution,
   mixsqp = solve_mixsqp,
-  Clarabel = function(p) do.call(clarabel::clarabel, p$clarabel)$x
+  Clarabel = function(p) do.call(clarabel::clarabel, p$clarabel)$x,
+  PIQP = function(p) {
+    piqp::solve_piqp(p$H, p[["c"]], p$Aeq, p$beq, p[["A"]],
+      h_u = p[["b"]], x_l = p$lower, x_u = p$upper, backend = "sparse"
+    )$x
+  }
 )
 
 peer_packages <- c(
   SLSQP = "nloptr", Rsolnp = "Rsolnp", quadprog = "quadprog", mixsqp = "mixsqp",
-  Clarabel = "clarabel"
+  Clarabel = "clarabel", PIQP = "piqp"
 )
