@@ -11,7 +11,7 @@ unlifted <- function(raw, lifting, lifted, problem, layout, settings, frame) {
   is_sound <- !raw$is_abandoned && !is.na(raw$value) &&
     (raw$outcome %in% sound_outcomes ||
       (raw$outcome == "stalled" && is.null(raw$curves) && !any(raw$runaway)))
-  terms <- sum(abs(raw$gradient * raw$par), abs(pieces$u * pieces$constant))
+  terms <- lifted_terms(raw, pieces)
   if (is_sound) {
     raw$gradient <- raw$gradient + kink_slopes(pieces, lifting, length(raw$par))
     raw$kinks <- sum(tabulate(pieces$of[pieces$binding & pieces$u != 0]) > 1L)
@@ -31,6 +31,15 @@ unlifted <- function(raw, lifting, lifted, problem, layout, settings, frame) {
     raw <- with_own_value(raw, par, terms, settings, frame)
   }
   raw
+}
+
+# The size of what the lifted value is made of, which its rounding follows.
+lifted_terms <- function(raw, pieces) {
+  sizes <- pmax(abs(raw$par), c(raw$hints$extent, raw$par)[seq_along(raw$par)])
+  sum(
+    abs(raw$gradient) * sizes, abs(pieces$u * pieces$constant),
+    abs(pieces$u[pieces$i] * pieces$v) * sizes[pieces$j]
+  )
 }
 
 # The lifted function has the value of fn only where its variables are least.

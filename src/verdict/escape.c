@@ -20,9 +20,14 @@ static double illusion(lc_judge *self, const double *x) {
       lc_probe_noise(model, self->at, resolution, self->work, 0);
   const double leaning =
       lc_leaning(model->region, self->kkt->row, x, self->at->x);
-  const double share = lc_max(
-      LC_SLIGHT_CHANGE * fabs(self->at->f),
-      LC_NEGLIGIBLE * lc_dot(model->n, model->row_slopes, self->at->size));
+  /* The last probes may have had the multipliers of a point on a pole. */
+  lc_fill(model->n, 0, self->work);
+  lc_rows_add_terms(model->region->rows, self->kkt->row, self->work);
+  const double row_terms =
+      lc_min(lc_dot(model->n, model->row_slopes, self->at->size),
+             lc_dot(model->n, self->work, self->at->size));
+  const double share =
+      lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f), LC_NEGLIGIBLE * row_terms);
   return lc_min(clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
                 lc_max(share, lc_tolerated_fall(self, false)));
 }
