@@ -315,10 +315,11 @@ static bool starts_again(lc_barrier *self, double mean) {
   if (self->is_warm) {
     lc_pairs_start_cold(at, self->saddle);
   } else {
-    const double move = LC_STRIDE * lc_max(self->move, at->mean / at->force);
+    const bool is_plain = at->task->g == NULL;
+    const double growth = is_plain ? LC_DECADE : LC_STRIDE;
+    const double move = growth * lc_max(self->move, at->mean / at->force);
     lc_pairs_centre(at, move,
-                    LC_STRIDE *
-                        lc_max(self->force, at->task->g == NULL ? move : 0));
+                    growth * lc_max(self->force, is_plain ? move : 0));
   }
   self->is_warm = false;
   self->allowance = self->last_mean = at->mean;
