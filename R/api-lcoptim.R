@@ -48,10 +48,11 @@
 #'
 #' @section With a Hessian:
 #' A Hessian saves most of the steps when the parameters are many and strongly
-#' correlated. Give a function as `hessian`, as in [nlminb()], or attach a
-#' `"hessian"` attribute to the value of `fn`, as in [nlm()]. It may be a base
-#' matrix or of any Matrix class, and need not be positive definite. Its lower
-#' triangle is read, or the upper one if the lower is empty.
+#' correlated. The solver works it out if `fn` can be recorded. Otherwise give a
+#' function as `hessian`, as in [nlminb()], or attach a `"hessian"` attribute to
+#' the value of `fn`, as in [nlm()]. It may be a base matrix or of any Matrix
+#' class, and need not be positive definite. Its lower triangle is read, or the
+#' upper one if the lower is empty.
 #'
 #' It is called only at feasible points, and only when the last one no longer
 #' predicts the gradient. The check of the answer never uses it. So a rough or

@@ -25,6 +25,9 @@
 #' parameters, so strongly correlated ones cannot fool it. An exact fit, whose
 #' minimum is zero, goes on until only rounding error is left.
 #'
+#' A recorded convex quadratic needs no such measurement. Its multipliers give a
+#' bound on how far `fn` can still fall, and that must be negligible.
+#'
 #' When no step helps any more, 1,000 times the first term on the right and 10
 #' times the noise are accepted. The same holds beside a bound with differences,
 #' and at the second attempt with more than 120 parameters. `method = "basic"`
@@ -79,8 +82,9 @@
 #' calls, and `noise` is their standard deviation. Fix the random numbers.
 #'
 #' If it says that `par` lies on a kink, such as `abs()` or `max()` makes, it
-#' also says whether that is probably the answer. Kinks are searched across only
-#' with up to 300 parameters.
+#' also says whether that is probably the answer. Convex kinks are verified if
+#' `fn` can be recorded. Others are only searched across, and only with up to
+#' 300 parameters.
 #'
 #' If it says that rounding hides the optimum, it names parameters whose terms
 #' are so large that `fn` has fewer correct digits than `tol` asks for. A

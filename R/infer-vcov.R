@@ -28,6 +28,10 @@
 #' not a minimum, or if the result was stored by version 0.1.0 and its Hessian
 #' is not clearly definite.
 #'
+#' @section An answer on a kink:
+#' A lasso or a quantile regression has no Hessian at its answer. Every entry is
+#' then `NA`, with a warning of class `lcoptim_no_hessian`. Use the bootstrap.
+#'
 #' @section A parameter on its bound:
 #' Every binding inequality is treated as an equality that was known in advance.
 #' A parameter on its bound therefore has a variance of 0, which understates the

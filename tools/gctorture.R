@@ -41,6 +41,7 @@ runs <- alist(
     S <- diag(2) + x^2
     sum(solve(chol(S), 1:2) %*% sort(eigen(S, TRUE)$values)) + det(S)
   }, control = list(maxit = 1)),
+  lcoptim(1, function(x) x^2 + abs(x)),
   lcoptim(capped, fn, gr, A = rows, b = 2),
   lc_sweep(capped, cap = 1:2),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))

@@ -64,3 +64,8 @@ test_that("multipliers that balance nothing excuse nothing after a far start", {
   outcome <- planted_outcome(mapped_problem(3105), control = paths$large)
   expect_identical(outcome, "solved")
 })
+
+test_both_paths("a steep slope beside a pole is not taken for a minimum", {
+  outcome <- planted_outcome(mapped_problem(2453), control = control)
+  expect_identical(outcome, "solved")
+})
