@@ -46,7 +46,7 @@
 #' * **A convex quadratic or linear `fn`** is solved as one programme.
 #' * **A sum of squares** in up to 120 parameters takes Gauss-Newton steps.
 #' * **The exact Hessian** guides the steps once that is cheaper, and gives the
-#'   standard errors. If you give `gr`, a costly run still records `fn` for this.
+#'   standard errors. Even with `gr`, a costly run records `fn` for this.
 #'
 #' @section Why the answer is safe:
 #' A record holds only while each `if` goes the same way, and your data stay the
@@ -56,9 +56,9 @@
 #'
 #' The record is compared with your function when it is made, and at the answer.
 #' If they differ, the run is repeated with differences. The run also goes on by
-#' differences if the answer lies on a branch or on a kink that is not convex, or
-#' if a branch turns at almost every point. With up to 120 parameters it does so
-#' too if it stalls, or ends where a slope is infinite.
+#' differences if the answer lies on a branch or on a kink that is not convex,
+#' or if a branch turns at almost every point. With up to 120 parameters it does
+#' so too if it stalls, or ends where a slope is infinite.
 #'
 #' @section How to help:
 #' * Watch a run with `trace` or `callback` in [lc_control()], not with `cat()`

@@ -25,5 +25,8 @@ as_hinges <- function(y) {
     group_sums(ends, rep(3L, length(y)), weights * rep(hinge$sign, each = 3L))
   })
   top <- group_maxima(rbind(sides$before, sides$after), rep(2L, length(y)))
-  filled(y, if (all(hinge$sign > 0)) top else operate("multiply", hinge$sign, top))
+  if (any(hinge$sign <= 0)) {
+    top <- operate("multiply", hinge$sign, top)
+  }
+  filled(y, top)
 }

@@ -45,7 +45,10 @@ convex_maxima <- function(recording, x, is_thorough) {
     return(NULL)
   }
   found <- if (!is.null(recording$read)) find()
-  if (is.null(found) && !is.null(record_quietly(recording, x))) find() else found
+  if (is.null(found) && !is.null(record_quietly(recording, x))) {
+    found <- find()
+  }
+  found
 }
 
 # A function of all the variables, which gives the recording's `value`, and the
@@ -86,8 +89,9 @@ lift_one <- function(run, z, count, sign) {
   pieces <- affine(
     form$constant[!is_curved], cumsum(!is_curved)[form$i], form$j, form$v
   )
-  rows <- defining_part(list(pieces = pieces, of = found$of[!is_curved], before = 0L))
-  rows$of <- found$of[!is_curved]
+  of <- found$of[!is_curved]
+  rows <- defining_part(list(pieces = pieces, of = of, before = 0L))
+  rows$of <- of
   if (!any(vapply(curved, is.null, NA))) {
     list(recording = recording, rows = rows, curved = curved)
   }

@@ -89,7 +89,9 @@ comparison_rule <- function(real, name) {
 }
 
 number_rule <- function(real, name) {
-  function(x, ...) real(if (is.logical(x)) unguarded(x, substitute(x)) else x, ...)
+  function(x, ...) {
+    real(if (is.logical(x)) unguarded(x, substitute(x)) else x, ...)
+  }
 }
 
 # Whether recorded numbers meet a class whose arithmetic is not that of vectors.

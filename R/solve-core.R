@@ -41,27 +41,22 @@ solve_rows <- function(problem, settings, frame, curves = NULL) {
   if (!is.null(problem$start_hints)) {
     problem$start_hints <- fitting_hints(problem)
   }
-  recording <- if (is.null(frame$gr) || settings$hessian ||
- length(problem$par) > few_parameters) {
-    fn_recording(frame, settings)
-  }
-  recordings <- function() {
-    c(recording, if (!is.null(curves)) curves$recordings())
-  }
+  recording <- useful_recording(problem, settings, frame)
+  of_curves <- function() if (!is.null(curves)) curves$recordings()
+  recordings <- function() c(recording, of_curves())
   on.exit(release(recordings()))
   run <- function(problem, settings, recording, prepare) {
     call_solver(problem, settings, frame, log, prepare, recording)
   }
   solve <- function(problem, settings) {
     raw <- run(problem, settings, recording, curves$prepare)
-    is_done <- raw$is_ordinary && !raw$is_abandoned
-    if (is_done || !meets_kinks(raw, recordings(), settings)) {
+    if (!meets_kinks(raw, recordings(), settings)) {
       return(raw)
     }
     if (is.null(recording)) {
       recording <<- fn_recording(frame, settings)
     }
-    each <- c(list(recording), if (!is.null(curves)) curves$recordings())
+    each <- c(list(recording), of_curves())
     across_kinks(raw, problem, settings, frame, each, curves$prepare, run)
   }
   raw <- solve_until_confirmed(problem, settings, recordings, solve)

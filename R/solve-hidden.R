@@ -54,7 +54,8 @@ with_columns <- function(x, n) {
 }
 
 visible_par <- function(problem) {
-  problem$par[seq_len(length(problem$par) - length(problem$hidden) - length(problem$lifted))]
+  added <- length(problem$hidden) + length(problem$lifted)
+  problem$par[seq_len(length(problem$par) - added)]
 }
 
 # `solved` is a list of `raw` and its `problem`, and `stated` is that problem

@@ -27,7 +27,7 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
     if (is.null(found)) {
       return(first)
     }
-    if (!found$is_sound || (round == 2L && !gains_nothing(raw, found, settings))) {
+    if (!found$is_sound || (round == 2L && gains(raw, found, settings))) {
       return(set_aside(first, found, settings, is.null(prepare)))
     }
     raw <- after_run(raw, found)
@@ -41,6 +41,9 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
 
 # Whether a run stopped for kinks, or may have been stopped by one.
 meets_kinks <- function(raw, recordings, settings) {
+  if (raw$is_ordinary && !raw$is_abandoned) {
+    return(FALSE)
+  }
   causes <- field_of(recordings, "cause")
   is_stopped <- raw$outcome %in% kink_outcomes ||
     (raw$is_abandoned && any(causes %in% kink_causes))
@@ -68,8 +71,8 @@ fits_limits <- function(lifting, problem, settings) {
     (settings$projection != "active_set" || n <= size_limits[["active_set"]])
 }
 
-gains_nothing <- function(before, after, settings) {
-  abs(before$value - after$value) <=
+gains <- function(before, after, settings) {
+  abs(before$value - after$value) >
     settings$tol * kink_agreement * abs(before$value)
 }
 
@@ -80,7 +83,8 @@ kink_agreement <- 1e-3
 # is lower, and sure to be feasible.
 set_aside <- function(first, found, settings, is_feasible) {
   first$counts <- first$counts + found$counts
-  first$statistics$seconds <- first$statistics$seconds + found$statistics$seconds
+  first$statistics$seconds <- first$statistics$seconds +
+    found$statistics$seconds
   is_lower <- isTRUE((first$value - found$value) / settings$fnscale > 0)
   has_run_away <- found$outcome == "unbounded" || any(found$runaway)
   if (first$is_abandoned && is_feasible && is_lower && !has_run_away) {
@@ -142,7 +146,8 @@ lifted_problem <- function(problem, lifting) {
   problem$par <- append(problem$par, lifting$start, n)
   problem$lower <- append(problem$lower, rep(-Inf, count), n)
   problem$upper <- append(problem$upper, rep(Inf, count), n)
-  problem[c("A", "Aeq")] <- lapply(list(problem[["A"]], problem$Aeq), function(x) {
+  rows <- list(A = problem[["A"]], Aeq = problem$Aeq)
+  problem[names(rows)] <- lapply(rows, function(x) {
     if (!is.null(x)) with_columns(past_lifted(as_triplets(x), n, count), width)
   })
   problem$lifted <- n + seq_len(count)

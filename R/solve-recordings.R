@@ -2,13 +2,13 @@
 # needs a derivative that the user has not given, and again after a branch has
 # gone the other way.
 
-# With gr, a problem of up to this many parameters is solved in less time than it
-# takes to record fn for its curvature.
+# With gr, a problem of up to this many parameters is solved in less time than
+# it takes to record fn for its curvature.
 few_parameters <- 10L
 
 # `run` takes the recorded parameters. Lower values are better if the `sign` is
-# 1, and higher ones if it is -1. The `reason` is set once the recording is given
-# up.
+# 1, and higher ones if it is -1. The `reason` is set once the recording is
+# given up.
 new_recording <- function(run, label, settings, sign) {
   if (settings$derivatives != "differences") {
     list2env(parent = emptyenv(), list(
@@ -16,6 +16,14 @@ new_recording <- function(run, label, settings, sign) {
       sign = sign, is_lifted = FALSE,
       may_lift = sign != 0 && settings$method == "accelerated"
     ))
+  }
+}
+
+# The first recording of fn, or NULL if a run would have no use for it.
+useful_recording <- function(problem, settings, frame) {
+  is_small <- length(problem$par) <= few_parameters
+  if (is.null(frame$gr) || settings$hessian || !is_small) {
+    fn_recording(frame, settings)
   }
 }
 

@@ -3,14 +3,18 @@
 # Endings that a lifted run can speak for, whatever the pieces.
 sound_outcomes <- c("optimal", "maxit", "max_calls", "max_time", "stopped")
 
+has_sound_ending <- function(raw) {
+  !raw$is_abandoned && !is.na(raw$value) &&
+    (raw$outcome %in% sound_outcomes ||
+      (raw$outcome == "stalled" && is.null(raw$curves) && !any(raw$runaway)))
+}
+
 # The answer to `problem`, with the number of `kinks` that it lies on, and
 # whether it `is_sound`. `layout` is that of the problem's own curves.
 unlifted <- function(raw, lifting, lifted, problem, layout, settings, frame) {
   is_own <- seq_along(lifted$b) <= length(problem$b)
   pieces <- defining_rows(raw, lifting, is_own, length(layout$rhs))
-  is_sound <- !raw$is_abandoned && !is.na(raw$value) &&
-    (raw$outcome %in% sound_outcomes ||
-      (raw$outcome == "stalled" && is.null(raw$curves) && !any(raw$runaway)))
+  is_sound <- has_sound_ending(raw)
   terms <- lifted_terms(raw, pieces)
   if (is_sound) {
     raw$gradient <- raw$gradient + kink_slopes(pieces, lifting, length(raw$par))
@@ -60,7 +64,8 @@ defining_rows <- function(raw, lifting, is_own, own_curves) {
   rows <- lifting$rows
   pieces <- list(
     constant = -rows$rhs, i = rows$i, j = rows$j, v = rows$v, of = lifting$of,
-    u = unname(raw$multipliers$A[!is_own]), slack = unname(raw$slack$A[!is_own]),
+    u = unname(raw$multipliers$A[!is_own]),
+    slack = unname(raw$slack$A[!is_own]),
     binding = unname(raw$binding$A[!is_own])
   )
   curves <- raw$curves
@@ -168,7 +173,8 @@ with_own_slack <- function(raw, par, lifting, layout, settings) {
     slack <- layout$sense[at] * (layout$rhs[at] - value)
     allowed <- settings$tol * kink_agreement * curves$terms[at]
     is_same <- (abs(slack - curves$slack[at]) <= allowed) %in% TRUE
-    is_spare <- (slack > curves$slack[at] & curves$multipliers[at] == 0) %in% TRUE
+    is_free <- curves$multipliers[at] == 0
+    is_spare <- (slack > curves$slack[at] & is_free) %in% TRUE
     raw$is_sound <- raw$is_sound &&
       (raw$outcome != "optimal" || all(is_same | is_spare | slack == Inf))
     raw$curves$slack[at] <- slack

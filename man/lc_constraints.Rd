@@ -56,7 +56,8 @@ may have up to 50 million nonzero coefficients.
 inequality count as linear, and so do \code{min()} and \code{pmin()} on the larger
 side. An example is \code{sum(abs(w - held)) <= 0.2}. They are rewritten exactly,
 with extra variables that neither \code{fn} nor the result sees. This is also done
-where they are added to a nonlinear term.
+where they are added to a nonlinear term. A maximum of nonlinear terms on the
+smaller side becomes one constraint for each term, if it can be recorded.
 
 On the other side, or in an equality, they are nonlinear constraints with
 kinks. An answer on such a kink may not be verified.

@@ -50,6 +50,21 @@ evaluation. The attempt to record it prints nothing and changes nothing.
 }
 }
 
+\section{What else the record shows}{
+
+\itemize{
+\item \strong{Convex kinks} are rewritten exactly, so the answer is verified and its
+zeros are exact. They are \code{abs()}, \code{max()} and \code{pmax()} where these add to
+\code{fn}, and \code{min()} and \code{pmin()} where they subtract. The quantile loss may
+also be written as \code{e * (tau - (e < 0))}, or with \code{ifelse()}. The terms may
+be nonlinear. The rewriting needs extra variables, which you never see.
+\item \strong{A convex quadratic or linear \code{fn}} is solved as one programme.
+\item \strong{A sum of squares} in up to 120 parameters takes Gauss-Newton steps.
+\item \strong{The exact Hessian} guides the steps once that is cheaper, and gives the
+standard errors. Even with \code{gr}, a costly run records \code{fn} for this.
+}
+}
+
 \section{Why the answer is safe}{
 
 A record holds only while each \code{if} goes the same way, and your data stay the
@@ -59,9 +74,9 @@ warnings, errors and penalties mean what they always do.
 
 The record is compared with your function when it is made, and at the answer.
 If they differ, the run is repeated with differences. The run also goes on by
-differences if the answer lies exactly on a kink or a branch, or if a branch
-turns at almost every point. With up to 120 parameters it does so too if it
-stalls, or ends where a slope is infinite.
+differences if the answer lies on a branch or on a kink that is not convex,
+or if a branch turns at almost every point. With up to 120 parameters it does
+so too if it stalls, or ends where a slope is infinite.
 }
 
 \section{How to help}{

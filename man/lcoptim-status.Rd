@@ -30,6 +30,9 @@ method predicts. It stays the same if you rescale, shift or mix the
 parameters, so strongly correlated ones cannot fool it. An exact fit, whose
 minimum is zero, goes on until only rounding error is left.
 
+A recorded convex quadratic needs no such measurement. Its multipliers give a
+bound on how far \code{fn} can still fall, and that must be negligible.
+
 When no step helps any more, 1,000 times the first term on the right and 10
 times the noise are accepted. The same holds beside a bound with differences,
 and at the second attempt with more than 120 parameters. \code{method = "basic"}
@@ -88,8 +91,9 @@ If it says that \code{fn} is noisy, calls at the same point differed by more tha
 calls, and \code{noise} is their standard deviation. Fix the random numbers.
 
 If it says that \code{par} lies on a kink, such as \code{abs()} or \code{max()} makes, it
-also says whether that is probably the answer. Kinks are searched across only
-with up to 300 parameters.
+also says whether that is probably the answer. Convex kinks are verified if
+\code{fn} can be recorded. Others are only searched across, and only with up to
+300 parameters.
 
 If it says that rounding hides the optimum, it names parameters whose terms
 are so large that \code{fn} has fewer correct digits than \code{tol} asks for. A

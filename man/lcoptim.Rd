@@ -167,10 +167,11 @@ If it cannot, it takes differences, and the result says why. See
 \section{With a Hessian}{
 
 A Hessian saves most of the steps when the parameters are many and strongly
-correlated. Give a function as \code{hessian}, as in \code{\link[=nlminb]{nlminb()}}, or attach a
-\code{"hessian"} attribute to the value of \code{fn}, as in \code{\link[=nlm]{nlm()}}. It may be a base
-matrix or of any Matrix class, and need not be positive definite. Its lower
-triangle is read, or the upper one if the lower is empty.
+correlated. The solver works it out if \code{fn} can be recorded. Otherwise give a
+function as \code{hessian}, as in \code{\link[=nlminb]{nlminb()}}, or attach a \code{"hessian"} attribute to
+the value of \code{fn}, as in \code{\link[=nlm]{nlm()}}. It may be a base matrix or of any Matrix
+class, and need not be positive definite. Its lower triangle is read, or the
+upper one if the lower is empty.
 
 It is called only at feasible points, and only when the last one no longer
 predicts the gradient. The check of the answer never uses it. So a rough or

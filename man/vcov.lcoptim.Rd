@@ -53,6 +53,12 @@ not a minimum, or if the result was stored by version 0.1.0 and its Hessian
 is not clearly definite.
 }
 
+\section{An answer on a kink}{
+
+A lasso or a quantile regression has no Hessian at its answer. Every entry is
+then \code{NA}, with a warning of class \code{lcoptim_no_hessian}. Use the bootstrap.
+}
+
 \section{A parameter on its bound}{
 
 Every binding inequality is treated as an equality that was known in advance.

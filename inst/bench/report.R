@@ -16,7 +16,8 @@ paired <- function(results, own = "lcoptim") {
 # taken where both solve.
 peer_table <- function(results, set) {
   results <- results[results$set == set, ]
-  do.call(rbind, lapply(c("lcoptim, fn alone", "lcoptim + Hessian"), function(own) {
+  ways <- c("lcoptim, fn alone", "lcoptim + Hessian")
+  do.call(rbind, lapply(ways, function(own) {
     pairs <- paired(results, own)
     do.call(rbind, lapply(split(pairs, pairs$solver), function(all) {
       both <- all[all$solved & all$solved_own, ]

@@ -201,7 +201,7 @@ static bool multiply_densely(lc_gram *self, const lc_rows *W, lc_symmetric *H) {
   const size_t n = self->order,
                bytes = n * (n + 2 * (size_t)LC_WIDEST_TILE) * sizeof(double);
   lc_sum *sum = &self->sum;
-  if (self->square.bytes == 0) lc_expect_memory(DENSE_COPIES * bytes);
+  if (self->square.bytes == 0) lc_expect_memory(DENSE_COPIES * (double)bytes);
   double *square = memset(lc_reserve(&self->square, bytes, 1), 0, bytes);
   double *left = square + n * n, *right = left + n * LC_WIDEST_TILE;
   int held = 0;

@@ -49,6 +49,7 @@ static double work_so_far(const lc_run *run) {
 
 /* Without the formula, a gradient is taken to cost a product with H. */
 static bool is_affordable(const lc_run *run) {
+  if (run->newton == NULL || run->matrix == NULL) return false;
   const double spent =
       run->matrix->structure.work > 0
           ? work_so_far(run)
@@ -97,7 +98,7 @@ static lc_matrix *gauss_newton_matrix(lc_run *run) {
 bool lc_choose_programme(lc_run *run) {
   read_structure(run);
   take_matrix(run, quadratic_matrix(run), LC_DUAL_NEWTON);
-  return run->newton != NULL && is_affordable(run);
+  return is_affordable(run);
 }
 
 /* A formula that the gradient does not use is not worth reading until the steps
@@ -128,7 +129,7 @@ void lc_choose_rule(lc_run *run) {
   run->has_surveyed = false;
   run->exact_due = work_so_far(run) + COSTLY_RUN;
   run->review_at = run->walk.iterations + FIRST_REVIEW;
-  if (run->newton != NULL && is_affordable(run)) {
+  if (is_affordable(run)) {
     replace_rule(run, run->newton);
   } else if (run->matrix != NULL && run->matrix->is_gauss_newton) {
     replace_rule(run, lc_squares_rule(model, run->matrix));
@@ -207,8 +208,7 @@ static void review_progress(lc_run *run) {
 }
 
 static void take_up_newton(lc_run *run) {
-  if (run->newton != NULL && run->walk.rule != run->newton &&
-      is_affordable(run))
+  if (run->walk.rule != run->newton && is_affordable(run))
     replace_rule(run, run->newton);
 }
 

@@ -89,7 +89,7 @@ test_that("a kink that enters with the wrong sign is not taken for a minimum", {
 test_that("kinks are lifted under constraints, and in any units", {
   for (unit in c(1e-6, 1, 1e6)) {
     cost <- function(x) sum(abs(x / unit - c(1, 2, 3)) * c(3, 2, 1))
-    fit <- lcoptim(numeric(3), cost, Aeq = c(1, 1, 1), beq = 4 * unit, lower = 0)
+    fit <- lcoptim(numeric(3), cost, Aeq = rep(1, 3), beq = 4 * unit, lower = 0)
     expect_solves(fit, 2)
     expect_equal(fit$par / unit, c(1, 2, 1))
     expect_equal(unname(fit$multipliers$Aeq) * unit, 1)
