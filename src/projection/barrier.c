@@ -214,9 +214,14 @@ static double aim(lc_pairs *at, lengths t, double mean) {
   }
   left /= at->count * mean;
   const double target = mean * lc_min(left * left * left, 1);
+  /* With no curvature to hold it, a predictor can be so long that its
+   * second-order terms would throw the iterate far from the path. */
+  const double trust = at->task->is_for_face
+                           ? lc_min(lc_min(primal, dual) / LC_POOR_GAIN, 1)
+                           : 1;
   for (int k = 0; k < at->count; k++) {
     lc_pair *p = &at->pair[k];
-    p->excess += p->ds * p->du - target;
+    p->excess += trust * p->ds * p->du - target;
   }
   return target;
 }
