@@ -74,4 +74,4 @@ cat(
   sum(solved), "of", nrow(runs), "to four digits,", sum(runs$digits >= 6),
   "to six,", sum(silent), "silently wrong,", sum(runs$calls), "calls\n"
 )
-quit(status = as.integer(sum(solved) < 49L || any(silent, runs$advises_maxit)))
+quit(status = as.integer(sum(solved) < 51L || any(silent, runs$advises_maxit)))

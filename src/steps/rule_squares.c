@@ -20,6 +20,7 @@ typedef struct {
   double *weight, *ridge; /* D^2, and lambda D^2 */
   double *work;
   double radius, lambda;
+  bool is_held_back; /* the radius cut short a step that kept its promise */
   int misled; /* steps in a row on which the model missed the curvature */
 } squares_rule;
 
@@ -80,6 +81,7 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
   squares_rule *self = (squares_rule *)base;
   const double blur = LC_ABOVE_NOISE * lc_least_fall(base->model, at);
   renew(self, at);
+  self->is_held_back = false;
   for (int trial = 0; trial < LC_MOST_TRIALS; trial++) {
     const double length = fit_radius(self, at, out);
     if (isnan(length)) return false;
@@ -88,6 +90,7 @@ static bool direction(lc_rule *base, const lc_iterate *at, lc_direction *out) {
     const double share =
         (at->f - lc_objective_value(base->model->objective, out->target)) /
         promise;
+    self->is_held_back = share > GOOD_SHARE && self->lambda > 0;
     if (!(share >= POOR_SHARE)) {
       self->radius =
           (share > -1 ? 0.5 : LC_POOR_GAIN) * lc_min(self->radius, length);
@@ -115,7 +118,8 @@ static void update(lc_rule *base, const lc_move *move) {
   const double seen = lc_dot(n, move->s, move->y);
   const double modelled = curvature_along(self, move->s);
   const double fall = seen / 2 - lc_dot(n, move->to->g, move->s);
-  const bool is_misled = fall < LC_SLIGHT_GAIN * fabs(move->to->f) &&
+  const bool is_misled = !self->is_held_back &&
+                         fall < LC_SLIGHT_GAIN * fabs(move->to->f) &&
                          fabs(seen - modelled) > LC_CONVERGING * modelled;
   self->misled = is_misled ? self->misled + 1 : 0;
   self->matrix->age++;
