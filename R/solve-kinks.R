@@ -2,8 +2,8 @@
 # The new variables follow the parameters, and come before any hidden ones.
 #
 # A minimum of the lifted problem at which each variable equals its maximum is a
-# minimum of the problem itself. Any other ending leaves the problem to be
-# solved as it was written.
+# minimum of the problem itself. An ending that proves nothing about the
+# problem leaves it to be solved as it was written.
 
 # `first` is a run that has ended, and `recordings` has that of fn, or NULL, and
 # then those of the curves. `solve(problem, settings, recording, prepare)` makes

@@ -3,10 +3,13 @@
 # Endings that a lifted run can speak for, whatever the pieces.
 sound_outcomes <- c("optimal", "maxit", "max_calls", "max_time", "stopped")
 
+# These need linear constraints. The second also needs fn to confirm its value.
+linear_outcomes <- c("stalled", "unbounded")
+
 has_sound_ending <- function(raw) {
+  is_linear <- is.null(raw$curves) && !any(raw$runaway)
   !raw$is_abandoned && !is.na(raw$value) &&
-    (raw$outcome %in% sound_outcomes ||
-      (raw$outcome == "stalled" && is.null(raw$curves) && !any(raw$runaway)))
+    raw$outcome %in% c(sound_outcomes, if (is_linear) linear_outcomes)
 }
 
 # The answer to `problem`, with the number of `kinks` that it lies on, and
@@ -51,8 +54,9 @@ with_own_value <- function(raw, x, terms, settings, frame) {
   value <- attempt(as.double(eval(call("fn", x, quote(...)), frame)))
   allowed <- settings$tol * kink_agreement * abs(value) +
     entry_tolerance * sum(terms, na.rm = TRUE)
+  is_claim <- raw$outcome %in% c("optimal", "unbounded")
   raw$is_sound <- raw$is_sound && is.finite(value) &&
-    (raw$outcome != "optimal" || abs(value - raw$value) <= allowed)
+    (!is_claim || abs(value - raw$value) <= allowed)
   raw$value <- value
   raw$counts[["function"]] <- raw$counts[["function"]] + 1L
   raw

@@ -86,6 +86,21 @@ test_that("a kink that enters with the wrong sign is not taken for a minimum", {
   )
 })
 
+test_both_paths("a valley of kinks that falls for ever is unbounded", {
+  M <- rbind(c(-1, -2, 0, -2), c(0, -2, -2, 2), c(1, 1, 0, 1))
+  fn <- function(x) sum(abs(M %*% x + c(3, 0, 0))) + x[4]
+  for (start in c(0, 1e-8, 1)) {
+    expect_warning(
+      fit <- lcoptim(rep(start, 4), fn, control = control),
+      class = "lcoptim_unbounded"
+    )
+    expect_lt(fn(1e6 * fit$ray / max(abs(fit$ray))), -1e5)
+  }
+  # Here the sign of the kink turns, and the function has a minimum.
+  turning <- function(x) (1 - x[1]) * abs(x[2]) + x[1]^2 - 4 * x[1] + x[2]^2
+  expect_solves(lcoptim(c(0, 1), turning, control = control), -13 / 3)
+})
+
 test_that("kinks are lifted under constraints, and in any units", {
   for (unit in c(1e-6, 1, 1e6)) {
     cost <- function(x) sum(abs(x / unit - c(1, 2, 3)) * c(3, 2, 1))
