@@ -1,5 +1,6 @@
 # Takes each way through the bridge with a garbage collection at every
-# allocation, and compares with the same run without.
+# allocation, or at every fifth in the longest runs, and compares with the same
+# run without.
 
 library(lcoptim)
 invisible(compiler::enableJIT(0L))
@@ -33,25 +34,32 @@ runs <- alist(
   lcoptim(start, sum, function(x) c(1, 1, 1)),
   lcoptim(start, fn, function(x) -gr(x)),
   lcoptim(c(1, 0, 0), fn, gr, constraints = lc_constraints(ball(par) == 1)),
-  lcoptim(1, function(x) x, function(x) 1,
-    constraints = lc_constraints(2 * ball(par) + abs(par) <= 3, exp(par) <= 9)
-  ),
   lcoptim(c(a = 0), function(x) if (x < 1) 2 - x else (x - 2)^2, lower = 0),
-  lcoptim(1, function(x) {
-    S <- diag(2) + x^2
-    sum(solve(chol(S), 1:2) %*% sort(eigen(S, TRUE)$values)) + det(S)
-  }, control = list(maxit = 1)),
   lcoptim(1, function(x) x^2 + abs(x)),
   lcoptim(capped, fn, gr, A = rows, b = 2),
   lc_sweep(capped, cap = 1:2),
   list(par = lc_project(numeric(m + 1L), Aeq = scattered, beq = rep(1, m)))
 )
-for (run in runs) {
+
+# These allocate ten times as often, nearly always in R code.
+long_runs <- alist(
+  lcoptim(1, function(x) x, function(x) 1,
+    constraints = lc_constraints(2 * ball(par) + abs(par) <= 3, exp(par) <= 9)
+  ),
+  lcoptim(1, function(x) {
+    S <- diag(2) + x^2
+    sum(solve(chol(S), 1:2) %*% sort(eigen(S, TRUE)$values)) + det(S)
+  }, control = list(maxit = 1))
+)
+
+torture <- function(run, every) {
   expected <- suppressWarnings(eval(run))
-  gctorture(TRUE)
+  gctorture2(every)
   tortured <- suppressWarnings(eval(run))
-  gctorture(FALSE)
+  gctorture2(0L)
   fields <- setdiff(names(expected), "statistics")
   stopifnot(identical(tortured[fields], expected[fields]))
 }
-cat("gctorture:", length(runs), "runs unchanged\n")
+for (run in runs) torture(run, 1L)
+for (run in long_runs) torture(run, 5L)
+cat("gctorture:", length(c(runs, long_runs)), "runs unchanged\n")

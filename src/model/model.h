@@ -34,6 +34,7 @@ typedef struct {
 
   double noise, noise_f;    /* the measured error of f, and f at that place */
   double *hessian_diagonal; /* n: 0 where it is unknown */
+  bool is_at_wall;    /* fn was undefined at any step that x could still take */
   double *row_slopes; /* n: |A|'|u| at the last probes, or 0 if f dwarfs it */
   double start_f;     /* f where the run began */
   uint32_t random;

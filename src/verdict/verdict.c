@@ -39,6 +39,8 @@ lc_status lc_conclude(lc_judge *self, bool has_moved) {
        lc_gradient_fails(self, self->start, NULL)))
     return LC_BAD_GRADIENT;
   if (lc_escape(self, has_moved)) return LC_RUNNING;
+  /* A difference that is lost in the rounding of x shows no slope. */
+  if (self->model->is_at_wall) return LC_STALLED;
   return lc_rounding_hides(self) ? LC_LOST_IN_ROUNDING : LC_OPTIMAL;
 }
 
