@@ -265,3 +265,11 @@ test_that("a gradient attribute is used ahead of a record", {
   fit <- nearest_under(lc_constraints(squared_norm(par) <= 1), exact = TRUE)
   expect_identical(fit$derivatives, "supplied")
 })
+
+test_that("a point that is pressed against a branch is not a minimum", {
+  fn <- function(x) if (x[1] >= -2) Inf else -x[1] + (x[2] - 1)^2
+  for (start in c(-4, -7)) {
+    fit <- suppressWarnings(lcoptim(c(start, 0), fn))
+    expect_true(fit$convergence != 0 || abs(fit$value - 2) < 1e-6)
+  }
+})
