@@ -160,8 +160,7 @@ without_lifted <- function(J, pieces, lifted) {
   while (any(J$j %in% lifted$lifted)) {
     J <- substituted(J, n, means)
   }
-  J$j <- J$j - count * (J$j > n)
-  merged(J)
+  merged(past_lifted(J, n, -count))
 }
 
 # A lifted curve has its own value only where its variables are least.

@@ -61,11 +61,12 @@ static lc_structure structure(void *data, const double *x, bool is_admitted) {
   if (is_admitted && !self->fn.is_relied_on) lc_replay_seek_kinks(&self->fn);
   lc_tape *tape = self->fn.tape;
   bool *is_term = lc_reserve(&self->terms, tape->places, sizeof(bool));
-  return (lc_structure){
-      .work = lc_tape_work(tape),
-      .is_quadratic = lc_is_quadratic(tape),
-      .is_squares = lc_find_squares(tape, self->fn.sign, is_term),
-      .has_linear_part = memchr(is_term, true, tape->n) != NULL};
+  const bool is_squares = lc_find_squares(tape, self->fn.sign, is_term);
+  return (lc_structure){.work = lc_tape_work(tape),
+                        .is_quadratic = lc_is_quadratic(tape),
+                        .is_squares = is_squares,
+                        .has_linear_part =
+                            memchr(is_term, true, tape->n) != NULL};
 }
 
 static double exact(void *data, const double *x, lc_exact request) {

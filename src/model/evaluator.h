@@ -59,8 +59,7 @@ typedef struct {
    * set, if that would be above the most. */
   lc_structure (*structure)(void *data, const double *x, bool is_admitted);
   double (*exact)(void *data, const double *x, lc_exact request);
-  bool has_read_formula; /* for the gradient, so the first costs next to nothing
-                          */
+  bool has_read_formula; /* for the gradient, so the first is cheap */
 
   /* NULL without constraints. Their sizes are not known until there is a point
    * at which to call them. It gives no blocks if one is not finite there. */

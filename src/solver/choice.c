@@ -51,7 +51,7 @@ static double work_so_far(const lc_run *run) {
 static bool is_affordable(const lc_run *run) {
   if (run->newton == NULL || run->matrix == NULL) return false;
   const double spent =
-      run->matrix->structure.work > 0
+      lc_is_from_formula(run->matrix)
           ? work_so_far(run)
           : run->watch.work + run->objective.gradient_calls * LC_ENTRY_COST *
                                   lc_couplings(&run->matrix->H);

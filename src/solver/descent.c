@@ -50,8 +50,8 @@ static bool search(lc_run *run) {
       walk->model.gradient.is_exact ? LC_LONG_PATIENCE : LC_PATIENCE;
   if (run->idle++ > patience) return false;
   lc_search how = walk->rule->search(walk->rule, &walk->at, &walk->direction);
-  how.may_fade = run->matrix != NULL && run->matrix->structure.work > 0 &&
-                 run->matrix->age == 0 && !run->matrix->is_gauss_newton;
+  how.may_fade = lc_is_from_formula(run->matrix) && run->matrix->age == 0 &&
+                 !run->matrix->is_gauss_newton;
   const lc_step step = lc_line_search(&walk->model, &walk->at, &walk->direction,
                                       how, &walk->next);
   if (step.length > 0) walk->step = step;

@@ -118,7 +118,7 @@ static void report_stated_hessian(lc_run *run) {
   unlimited.most_calls = INFINITY;
   unlimited.out_of_calls = false;
   const lc_matrix *matrix = run->matrix;
-  lc_symmetric H = matrix != NULL && matrix->structure.work == 0
+  lc_symmetric H = matrix != NULL && !lc_is_from_formula(matrix)
                        ? matrix->H
                        : lc_symmetric_new(run->walk.model.n);
   run->result->states_hessian =

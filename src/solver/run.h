@@ -41,8 +41,7 @@ typedef struct {
   int review_at;
   lc_structure structure; /* of f, if it has been read */
   double exact_due;       /* the work at which its Hessian is next considered */
-  double
-      entry_fall; /* of a programme, from the start to where it was entered */
+  double entry_fall;      /* of a programme, from the start to its entry */
 
   /* Optional, on the objective's domain: whether a nonlinear constraint changes
    * by a real share of itself between two points. */

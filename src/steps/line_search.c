@@ -85,7 +85,9 @@ static double improve(const segment *line, lc_search search, double length) {
   const bool may_fade =
       search.may_fade && interpolate(line, length, to->f) > FADING * length;
   const double extents =
-      lc_relative_norm(line->model->n, line->direction->d, line->from->extent);
+      may_fade ? lc_relative_norm(line->model->n, line->direction->d,
+                                  line->from->extent)
+               : 0;
   double limit = NAN;
   for (int round = 1;; round++) {
     const double growth = round == 1 ? 10 : round == 2 ? 100 : 1000;
@@ -183,6 +185,12 @@ static bool stop_short_of_pole(const segment *line, double *length) {
   return finish_point(line);
 }
 
+/* From a pole or a plateau. False if the point then has no gradient. */
+static bool draw_back(const segment *line, double *length) {
+  return stop_short_of_pole(line, length) &&
+         (!has_leapt(line, *length) || retreat(line, length));
+}
+
 lc_step lc_line_search(lc_model *model, const lc_iterate *from,
                        const lc_direction *direction, lc_search search,
                        lc_iterate *to) {
@@ -211,9 +219,7 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
       if (step.halvings == 0) step.length = improve(&line, search, step.length);
       step.resolved = from->f - to->f > blur;
       if (finish_point(&line) &&
-          (search.shrink > 0 || stop_short_of_pole(&line, &step.length)) &&
-          (search.shrink > 0 || !has_leapt(&line, step.length) ||
-           retreat(&line, &step.length))) {
+          (search.shrink > 0 || draw_back(&line, &step.length))) {
         return step;
       }
     } else if (finish_point(&line)) {

@@ -1,6 +1,5 @@
-/* The Hessian as a sparse matrix.
- * The user states it, band.h measures it, or it follows from f's formula. Only
- * in the last case may a verdict read it. */
+/* The Hessian as a sparse matrix. The user states it, band.h measures it, or it
+ * follows from f's formula. Only in the last case may a verdict read it. */
 #ifndef LC_MATRIX_H
 #define LC_MATRIX_H
 
@@ -12,10 +11,9 @@ typedef struct {
   struct lc_band *band;   /* NULL unless it is measured */
   lc_structure structure; /* all zero unless it is exact */
   bool is_gauss_newton;
-  double *x,
-      *g;       /* if it is exact: where it was taken, and the gradient there */
-  double price; /* of a renewal, in gradients */
-  int age;      /* steps since then */
+  double *x, *g; /* where an exact one was taken, and the gradient there */
+  double price;  /* of a renewal, in gradients */
+  int age;       /* steps since then */
   double misfit; /* the share of the last step's y that H missed */
   int doubts;    /* steps on which a new H was far out, less the others */
 
@@ -42,6 +40,11 @@ lc_matrix *lc_matrix_new(lc_model *model, struct lc_band *band,
 lc_matrix *lc_exact_matrix(lc_model *model, const lc_iterate *at,
                            lc_structure structure, bool is_gauss_newton,
                            double most_work);
+
+/* Whether there is one, and it follows from f's formula. */
+static inline bool lc_is_from_formula(const lc_matrix *self) {
+  return self != NULL && self->structure.work > 0;
+}
 
 /* Whether f is a quadratic, and by the last metric a convex one. */
 static inline bool lc_is_programme(const lc_matrix *self) {
