@@ -21,7 +21,8 @@ lc_direction lc_direction_new(const lc_model *model) {
   return (lc_direction){.region = model->region,
                         .target = lc_doubles(model->n),
                         .d = lc_doubles(model->n),
-                        .multiplier = lc_doubles(model->m)};
+                        .multiplier = lc_doubles(model->m),
+                        .kept = lc_doubles(model->n)};
 }
 
 /* Sets to->x. Beyond the target, rounding in d grows and must be mended. */
@@ -40,6 +41,17 @@ static double value_at(const segment *line, double length) {
   return place(line, length)
              ? lc_objective_value(line->model->objective, line->to->x)
              : NAN;
+}
+
+/* The same, in place of a point that has passed. To mend that one again might
+ * give another, so it is kept. */
+static double value_instead(const segment *line, double length) {
+  lc_copy(line->model->n, line->to->x, line->direction->kept);
+  return value_at(line, length);
+}
+
+static void take_back(const segment *line) {
+  lc_copy(line->model->n, line->direction->kept, line->to->x);
 }
 
 /* Minimises the parabola through f and its slope at 0, and f at `length`. */
@@ -100,12 +112,12 @@ static double improve(const segment *line, lc_search search, double length) {
     if (isnan(limit)) limit = longest(line);
     const double next = lc_min(lc_min(wanted, growth * length), limit);
     if (fabs(next - length) <= LC_EXPLORED * length) return length;
-    const double f = value_at(line, next);
+    const double f = value_instead(line, next);
     if (!(f < to->f - LC_ROW_EXACT * rounding_of_rows(line, to->x))) {
       if (isnan(f)) {
         lc_model_mark_singular(line->model, line->from->x, to->x, NULL);
       }
-      place(line, length);
+      take_back(line);
       return length;
     }
     to->f = f;
@@ -161,9 +173,9 @@ static bool retreat(const segment *line, double *length) {
   const double first = *length;
   double least = to->f;
   while (gains_little(line, *length)) {
-    const double f = value_at(line, LC_DEEP_CUT * *length);
+    const double f = value_instead(line, LC_DEEP_CUT * *length);
     if (!(f - least <= LC_SLIGHT_GAIN * (line->from->f - least))) {
-      place(line, *length);
+      take_back(line);
       break;
     }
     least = lc_min(f, least);
@@ -178,8 +190,11 @@ static bool retreat(const segment *line, double *length) {
 static bool stop_short_of_pole(const segment *line, double *length) {
   if (!line->model->gradient.is_exact || !(slope_used(line) > LC_CANCELLATION))
     return true;
-  const double f = value_at(line, LC_TO_BOUNDARY * *length);
-  if (!(f < line->to->f)) return place(line, *length);
+  const double f = value_instead(line, LC_TO_BOUNDARY * *length);
+  if (!(f < line->to->f)) {
+    take_back(line);
+    return true;
+  }
   line->to->f = f;
   *length *= LC_TO_BOUNDARY;
   return finish_point(line);

@@ -9,6 +9,7 @@ typedef struct {
   double *target, *d;      /* n: the projected point, and the way to it */
   double *multiplier;      /* m: the estimates that came with it */
   double slope;            /* g'd, without the rounding of binding rows */
+  double *kept;            /* n: work space for the search */
   int pivots;
 } lc_direction;
 
