@@ -249,39 +249,29 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
 }
 
 /* An answer may miss a concave kink by only rounding. A move of a little more
- * then shows a slope that has fallen out of all proportion. It may miss a
- * branch in the same way, beyond which the tape knows nothing. */
+ * then shows a slope that has fallen out of all proportion. */
 static bool is_near_ridge(lc_replay *self, const lc_result *result) {
   lc_tape *tape = self->tape;
-  const bool doubts_branches =
-      tape->branches > 0 && !self->is_lifted && self->n <= LC_SMALL_PROBLEM;
-  const bool has_ridges = lc_has_concave_maxima(tape, self->sign);
-  if (!doubts_branches && !has_ridges) return false;
+  if (!lc_has_concave_maxima(tape, self->sign)) return false;
   const int n = self->n;
   const double *x = result->x, *slope = lc_copy_of(n, tape->adjoint);
   const double *extent =
       result->hints.extent != NULL ? result->hints.extent : x;
-  /* Probes that cross a branch take its jump for curvature. */
-  const double reach = doubts_branches ? LC_TINY_MOVE : LC_LEAST_MOVE;
   double *near = self->inside;
   uint32_t random = 1;
   self->is_replayed = false;
   for (int trial = 0; trial < LC_FEW_TRIES; trial++) {
     for (int j = 0; j < n; j++) {
-      const double move = trial % 2 == 1
-                              ? x[j] - near[j]
-                              : reach * extent[j] * (lc_uniform(&random) - 0.5);
+      const double move = trial % 2 == 1 ? x[j] - near[j]
+                                         : LC_LEAST_MOVE * extent[j] *
+                                               (lc_uniform(&random) - 0.5);
       near[j] = x[j] + move;
     }
     double *inside = self->on_bound, fall = 0, terms = 0;
     for (int j = 0; j < n; j++)
       inside[j] =
           lc_clamp(near[j], self->problem->lower[j], self->problem->upper[j]);
-    if (!lc_tape_replay(tape, inside)) {
-      if (doubts_branches) return true;
-      continue;
-    }
-    if (!has_ridges) continue;
+    if (!lc_tape_replay(tape, inside)) continue;
     lc_tape_reverse(tape, self->weights);
     for (int j = 0; j < n; j++) {
       const double move = inside[j] - x[j];

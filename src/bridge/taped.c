@@ -69,6 +69,11 @@ static lc_structure structure(void *data, const double *x, bool is_admitted) {
                             memchr(is_term, true, tape->n) != NULL};
 }
 
+static bool has_branches(void *data) {
+  const lc_replay *fn = &((const lc_taped *)data)->fn;
+  return fn->tape != NULL && fn->tape->branches > 0;
+}
+
 static double exact(void *data, const double *x, lc_exact request) {
   lc_taped *self = data;
   lc_replay *fn = &self->fn;
@@ -160,6 +165,7 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
   if (!self->fn.is_refused) {
     evaluator->structure = structure;
     evaluator->exact = exact;
+    evaluator->has_branches = has_branches;
     evaluator->has_read_formula = self->closures.gradient != LC_FROM_FUNCTION;
     evaluator->value = value;
     if (evaluator->values != NULL) evaluator->values = values;

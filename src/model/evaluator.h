@@ -60,6 +60,9 @@ typedef struct {
   lc_structure (*structure)(void *data, const double *x, bool is_admitted);
   double (*exact)(void *data, const double *x, lc_exact request);
   bool has_read_formula; /* for the gradient, so the first is cheap */
+  /* Optional: whether f has been seen to choose between formulas. Exact slopes
+   * then say nothing of the other side. */
+  bool (*has_branches)(void *data);
 
   /* NULL without constraints. Their sizes are not known until there is a point
    * at which to call them. It gives no blocks if one is not finite there. */

@@ -89,8 +89,6 @@ static bool accept_slope(void *data, int j, const lc_sample *sample) {
   const double change = lc_first_difference(sample, 0, self->at->f);
   if (isnan(change)) {
     self->step[j] = h / 10;
-    if (self->step[j] < DBL_EPSILON * fabs(self->at->x[j]))
-      self->model->is_at_wall = true;
     return false;
   }
   self->at->g[j] = change / sample->plan.h;
@@ -169,7 +167,6 @@ static void difference(lc_differences *self, lc_iterate *at) {
   const int n = self->model->n;
   if (!lc_all_finite(n, at->g)) lc_fill(n, 0, at->g);
   self->at = at;
-  self->model->is_at_wall = false;
   self->noise = lc_model_noise(self->model, at);
   const int order = self->precise || self->age >= FIRST_ORDER_RUN ? 2 : 1;
   self->age = order == 2 ? 0 : self->age + 1;

@@ -186,11 +186,9 @@ bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
                               length, step);
 }
 
-bool lc_model_step_within(lc_model *model, const lc_region *region,
-                          const double *x, const double *unit, double length,
-                          double *step) {
-  lc_fill(model->n, 0, step);
-  push_off_rows(model, x, unit, length, step);
+/* Takes the signs from `step`, wherever it is not zero. */
+static bool draw_step(lc_model *model, const lc_region *region, const double *x,
+                      const double *unit, double length, double *step) {
   for (int j = 0; j < model->n; j++) {
     const double draw = 2 * lc_uniform(&model->random) - 1;
     double move = length * unit[j] * (1 + fabs(draw)) / 2;
@@ -203,4 +201,29 @@ bool lc_model_step_within(lc_model *model, const lc_region *region,
   if (lc_project_roughly(projector, region, step) != LC_PROJECTED) return false;
   lc_subtract(model->n, projector->point, x, step);
   return lc_relative_norm(model->n, step, unit) > LC_EXPLORED * length;
+}
+
+/* In a narrow cone the normals nearly cancel, and what is left of them may
+ * point away from it. */
+bool lc_model_step_within(lc_model *model, const lc_region *region,
+                          const double *x, const double *unit, double length,
+                          double *step) {
+  for (int tries = 0; tries < LC_FEW_TRIES; tries++) {
+    lc_fill(model->n, 0, step);
+    if (tries == 0) push_off_rows(model, x, unit, length, step);
+    if (draw_step(model, region, x, unit, length, step)) return true;
+  }
+  return false;
+}
+
+bool lc_model_draw_on_face(lc_model *model, const lc_iterate *at, double reach,
+                           double *d) {
+  const lc_region *region = model->region;
+  lc_region face = lc_region_clone(region);
+  for (int j = 0; j < region->n; j++) d[j] = reach * at->extent[j];
+  lc_region_tangent_space(region, at->x, d, &face);
+  for (int j = 0; j < region->n; j++)
+    d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
+  return lc_project_in_place(model->helper, &face, d) &&
+         lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
 }

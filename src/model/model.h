@@ -34,7 +34,6 @@ typedef struct {
 
   double noise, noise_f;    /* the measured error of f, and f at that place */
   double *hessian_diagonal; /* n: 0 where it is unknown */
-  bool is_at_wall;    /* fn was undefined at any step that x could still take */
   double *row_slopes; /* n: |A|'|u| at the last probes, or 0 if f dwarfs it */
   double start_f;     /* f where the run began */
   uint32_t random;
@@ -99,5 +98,10 @@ bool lc_model_random_step(lc_model *model, const double *x, const double *unit,
 bool lc_model_step_within(lc_model *model, const lc_region *region,
                           const double *x, const double *unit, double length,
                           double *step);
+
+/* A random direction of about an extent, along every constraint that is within
+ * `reach` extents. False if there is none. */
+bool lc_model_draw_on_face(lc_model *model, const lc_iterate *at, double reach,
+                           double *d);
 
 #endif

@@ -169,6 +169,12 @@ bool lc_objective_hessian(lc_objective *objective, const double *x,
   return true;
 }
 
+bool lc_objective_has_branches(const lc_objective *objective) {
+  const lc_evaluator *evaluator = &objective->evaluator;
+  return evaluator->has_branches != NULL &&
+         evaluator->has_branches(evaluator->data);
+}
+
 lc_structure lc_objective_structure(lc_objective *objective, const double *x) {
   const lc_evaluator *evaluator = &objective->evaluator;
   if (evaluator->structure == NULL || !may_call(objective, 0))

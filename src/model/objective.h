@@ -76,6 +76,8 @@ bool lc_objective_has_hessian(const lc_objective *objective);
 bool lc_objective_hessian(lc_objective *objective, const double *x,
                           lc_symmetric *H);
 
+bool lc_objective_has_branches(const lc_objective *objective);
+
 /* What f / fnscale is known to be. x need not be admitted. */
 lc_structure lc_objective_structure(lc_objective *objective, const double *x);
 

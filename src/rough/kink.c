@@ -5,18 +5,6 @@
  * hold to within this factor. */
 static const double RATIO_LATITUDE = 1.5;
 
-/* A random direction that keeps every constraint within reach of the ray. */
-static bool draw_on_face(lc_model *model, const lc_iterate *at, double *d) {
-  const lc_region *region = model->region;
-  lc_region face = lc_region_clone(region);
-  for (int j = 0; j < region->n; j++) d[j] = LC_TINY_MOVE * at->extent[j];
-  lc_region_tangent_space(region, at->x, d, &face);
-  for (int j = 0; j < region->n; j++)
-    d[j] = at->extent[j] * (2 * lc_uniform(&model->random) - 1);
-  return lc_project_in_place(model->helper, &face, d) &&
-         lc_relative_norm(region->n, d, at->extent) > LC_EXPLORED;
-}
-
 static double change_at(lc_model *model, const lc_iterate *at, double t,
                         const double *d, double *x) {
   for (int j = 0; j < model->n; j++) x[j] = at->x[j] + t * d[j];
@@ -25,7 +13,7 @@ static double change_at(lc_model *model, const lc_iterate *at, double t,
 
 bool lc_is_on_kink(lc_model *model, const lc_iterate *at) {
   double *d = lc_doubles(model->n), *x = lc_doubles(model->n), before = NAN;
-  if (!draw_on_face(model, at, d)) return false;
+  if (!lc_model_draw_on_face(model, at, LC_TINY_MOVE, d)) return false;
   /* A kink passes for noise when that is measured, so rounding alone counts. */
   const double noise =
       LC_VALUE_ROUNDING * (fabs(at->f) + lc_dot_terms(model->n, at->g, at->x));

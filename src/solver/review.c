@@ -12,6 +12,7 @@
 #include "solver/scales.h"
 #include "solver/start.h"
 #include "solver/warm.h"
+#include "verdict/wall.h"
 
 static double real_share(const lc_run *run) {
   return LC_LOOSE * LC_DECREASE * run->settings->tol * run->settings->tol;
@@ -149,11 +150,12 @@ static lc_flat find_flat(lc_run *run, lc_status verdict) {
   return flat;
 }
 
-/* An optimum stands unless the finer scales lead to another value. */
+/* An optimum stands unless the finer scales lead to another value. A wall at
+ * zero passes for a fine scale, in which its slope would not show. */
 static bool shrinks_scales(lc_run *run, lc_status verdict) {
   const lc_iterate *at = &run->walk.at;
   const double *finer = lc_find_finer_scales(run);
-  if (finer == NULL) return false;
+  if (finer == NULL || lc_find_wall(run->judge) == LC_AT_WALL) return false;
   if (verdict == LC_OPTIMAL) {
     const lc_aside found = lc_minimise_aside(run, at->x, finer, -1);
     if (!(fabs(found.f - at->f) >

@@ -148,10 +148,11 @@ static const double *consult_f(trial *self, double *size) {
                ? NULL
                : lc_complete_scale(&self->rival, size);
   }
-  /* The start stands for zero, which may itself be better. */
+  /* The start stands for zero, which may itself be better, though not by
+   * leaning on a row. */
   for (int j = 0; j < model->n; j++)
     self->x[j] = self->own[j] > 0 ? 0 : at->x[j];
-  lc_objective_value(model->objective, self->x);
+  lc_restored_value(model, self->x);
   const double fall = at->f - lc_objective_least(model->objective);
   const double *rival = self->rival.scale;
   const bool stands =

@@ -92,14 +92,18 @@ static void scan_down_steep_slope(lc_judge *self) {
   scan(self, model->region, self->work);
 }
 
+static void scan_at_random(lc_judge *self, double extents) {
+  if (lc_model_random_step(self->model, self->at->x, self->at->extent, extents,
+                           self->work))
+    scan(self, self->newton.face, self->work);
+}
+
 bool lc_escape(lc_judge *self, bool has_moved) {
   const lc_newton *newton = &self->newton;
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
-  if (!has_moved && !newton->is_confirmed &&
-      lc_model_random_step(self->model, self->at->x, self->at->extent,
-                           1 / LC_STRIDE, self->work)) {
-    scan(self, newton->face, self->work);
-  }
+  if (!has_moved && !newton->is_confirmed) scan_at_random(self, 1 / LC_STRIDE);
+  if (lc_objective_has_branches(self->model->objective))
+    scan_at_random(self, LC_TINY_MOVE);
   scan_down_steep_slope(self);
   return lc_return_to_best(self);
 }

@@ -10,7 +10,8 @@ bool lc_return_to_best(lc_judge *self);
 
 /* Along the direction that the curvature leaves in doubt: from a saddle, or off
  * a plateau. A start that passes the test is tried in a random direction,
- * unless its probes were random. */
+ * unless its probes were random. So is any point of a function with branches,
+ * since probes go one way only. */
 bool lc_escape(lc_judge *self, bool has_moved);
 
 #endif

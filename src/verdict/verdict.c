@@ -3,6 +3,7 @@
 #include "verdict/diagnose.h"
 #include "verdict/escape.h"
 #include "verdict/stopping.h"
+#include "verdict/wall.h"
 
 lc_judge *lc_judge_new(lc_judge given) {
   given.curvature = lc_curvature_new(given.model);
@@ -38,9 +39,9 @@ lc_status lc_conclude(lc_judge *self, bool has_moved) {
       (has_moved && !self->gradient_agreed &&
        lc_gradient_fails(self, self->start, NULL)))
     return LC_BAD_GRADIENT;
+  const lc_wall wall = lc_find_wall(self);
   if (lc_escape(self, has_moved)) return LC_RUNNING;
-  /* A difference that is lost in the rounding of x shows no slope. */
-  if (self->model->is_at_wall) return LC_STALLED;
+  if (wall == LC_SHORT_OF_WALL || wall == LC_AT_WALL) return LC_STALLED;
   return lc_rounding_hides(self) ? LC_LOST_IN_ROUNDING : LC_OPTIMAL;
 }
 

@@ -69,3 +69,8 @@ test_both_paths("a steep slope beside a pole is not taken for a minimum", {
   outcome <- planted_outcome(mapped_problem(2453), control = control)
   expect_identical(outcome, "solved")
 })
+
+test_both_paths("the noise of fn is measured at the tip of a narrow cone", {
+  outcome <- planted_outcome(mapped_problem(3952), control = control)
+  expect_identical(outcome, "solved")
+})

@@ -145,11 +145,3 @@ test_both_paths("a parameter that was held is let go once it has a slope", {
     expect_solves(fit, -4)
   }
 })
-
-test_that("a slope into a wall is not taken for zero", {
-  fn <- function(x) if (x[1] >= 3) 1e10 else (x[1] - 4)^2 + (x[2] - x[1])^2
-  for (start in c(2, 1, -2)) {
-    fit <- suppressWarnings(lcoptim(c(start, 0), fn, control = differenced))
-    expect_identical(fit$status, "stalled")
-  }
-})

@@ -108,3 +108,13 @@ test_both_paths("a small start for an answer of zero is no plateau", {
   p <- list(par = c(2e-4, 2e-4), fn = function(x) 8 + sum(x^2))
   expect_answer(p, 0, control = control)
 })
+
+test_both_paths("an answer with dust for its zeros is verified again", {
+  p <- dull_problem(410)
+  p$par <- c(
+    3.9999999999928018, -2.6305268641691583e-12, -1.235433050062658e-12,
+    3.0000000000221223, 2.9999999999973679, -10.000000000008425
+  )
+  fit <- solve_list(p, gr = NULL, control = c(control, differenced))
+  expect_solves(fit, p$fn(p$solution))
+})

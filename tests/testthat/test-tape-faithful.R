@@ -266,10 +266,22 @@ test_that("a gradient attribute is used ahead of a record", {
   expect_identical(fit$derivatives, "supplied")
 })
 
-test_that("a point that is pressed against a branch is not a minimum", {
-  fn <- function(x) if (x[1] >= -2) Inf else -x[1] + (x[2] - 1)^2
-  for (start in c(-4, -7)) {
-    fit <- suppressWarnings(lcoptim(c(start, 0), fn))
-    expect_true(fit$convergence != 0 || abs(fit$value - 2) < 1e-6)
+test_that("a function that checks its constraints keeps its record", {
+  for (control in paths) {
+    p <- dull_problem(410)
+    p$par <- numeric(6)
+    fit <- solve_guarded(p, gr = NULL, control = control)
+    expect_solves(fit, p$fn(p$solution))
+    expect_identical(fit$derivatives, "exact")
+  }
+})
+
+test_that("a lower branch within rounding of the answer is found", {
+  fn <- function(x) {
+    sum((x - c(1, 3))^2) + if (x[1] > 1) 2 * (x[1] - 1) - 5 else 0
+  }
+  for (start in list(c(0, 0), c(-2, 1), c(1, 1), c(-1, 2), c(0, 3), c(-2, -2))) {
+    fit <- suppressWarnings(lcoptim(start, fn))
+    expect_true(fit$convergence != 0 || fit$value < -4.999)
   }
 })
