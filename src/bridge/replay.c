@@ -67,12 +67,19 @@ static void check_data(lc_replay *self) {
   self->holds = self->is_called = false;
 }
 
+/* The first is 1. They differ, so that a kink cannot cancel between outputs. */
+static void set_weights(lc_replay *self) {
+  uint32_t random = 1;
+  for (int i = 0; i < self->m; i++)
+    self->weights[i] = i == 0 ? 1 : 1 + lc_uniform(&random);
+}
+
 static void move_to(lc_replay *self, const double *x) {
   const int n = self->n;
   if (self->x == NULL) {
     LC_VECTORS(n, &self->x, &self->inside, &self->on_bound);
     LC_VECTORS(self->m, &self->y, &self->weights);
-    lc_fill(self->m, 1, self->weights);
+    set_weights(self);
   }
   check_data(self);
   if (self->is_replayed && is_at(self, x)) return;
@@ -249,10 +256,14 @@ static bool is_smooth_at(lc_replay *self, const double *x) {
 }
 
 /* An answer may miss a concave kink by only rounding. A move of a little more
- * then shows a slope that has fallen out of all proportion. */
+ * then shows a slope that has fallen out of all proportion. Among several
+ * outputs, a kink that is convex in their sum may be concave in one. */
 static bool is_near_ridge(lc_replay *self, const lc_result *result) {
   lc_tape *tape = self->tape;
-  if (!lc_has_concave_maxima(tape, self->sign)) return false;
+  const bool is_mixed = self->m > 1;
+  if (!(is_mixed ? lc_has_maxima(tape)
+                 : lc_has_concave_maxima(tape, self->sign)))
+    return false;
   const int n = self->n;
   const double *x = result->x, *slope = lc_copy_of(n, tape->adjoint);
   const double *extent =
@@ -278,7 +289,7 @@ static bool is_near_ridge(lc_replay *self, const lc_result *result) {
       fall -= self->sign * (tape->adjoint[j] - slope[j]) * move;
       terms += (fabs(tape->adjoint[j]) + fabs(slope[j])) * fabs(move);
     }
-    if (fall > LC_SLIGHT_TERM * terms) return true;
+    if ((is_mixed ? fabs(fall) : fall) > LC_SLIGHT_TERM * terms) return true;
   }
   return false;
 }

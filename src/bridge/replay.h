@@ -49,7 +49,8 @@ void lc_replay_values(lc_replay *self, const double *x, bool is_attempt,
                       double *y);
 
 /* Readies the tape for derivatives at x, recording it if need be, and leaves
- * the adjoints of the sum of the outputs. False if that cannot be done. */
+ * the adjoints of a weighted sum of the outputs. False if that cannot be done.
+ */
 bool lc_replay_linearise(lc_replay *self, const double *x);
 
 /* The same without a call, and so at any x. It records only a function that

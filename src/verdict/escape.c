@@ -10,8 +10,8 @@ static double clear_fall(const lc_judge *self) {
 
 /* What a point can seem to gain with no real fall: far along a flat direction f
  * is noisier than here, and a binding row can be crossed by its rounding.
- * Beside a singular row the slopes overstate both, so a share of f always
- * counts, unless f is itself lost beside the rows. */
+ * Beside a singular row the slopes overstate both, so a share of f's scale
+ * always counts, unless f is itself lost beside the rows. */
 static double illusion(lc_judge *self, const double *x) {
   const lc_model *model = self->model;
   const lc_resolution resolution = lc_resolution_at(model, self->at, 0);
@@ -26,10 +26,23 @@ static double illusion(lc_judge *self, const double *x) {
   const double row_terms =
       lc_min(lc_dot(model->n, model->row_slopes, self->at->size),
              lc_dot(model->n, self->work, self->at->size));
+  const double scale =
+      lc_max(lc_value_scale(self), LC_FINE_CHANGE * fabs(self->at->f));
   const double share =
-      lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f), LC_NEGLIGIBLE * row_terms);
+      lc_max(LC_SLIGHT_CHANGE * scale, LC_NEGLIGIBLE * row_terms);
   return lc_min(clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
                 lc_max(share, lc_tolerated_fall(self, false)));
+}
+
+/* The lower point may be on a boundary, where f has no slope. */
+static bool stops_short(lc_judge *self, double clear) {
+  lc_model *model = self->model;
+  lc_iterate *lower = self->lower;
+  lc_subtract(model->n, lower->x, self->at->x, self->work);
+  lower->f =
+      lc_value_along(model, self->at->x, LC_TO_BOUNDARY, self->work, lower->x);
+  return lower->f < self->at->f - clear &&
+         lc_complete_point(model, self->at, lower);
 }
 
 bool lc_return_to_best(lc_judge *self) {
@@ -45,8 +58,10 @@ bool lc_return_to_best(lc_judge *self) {
   self->revisited_f = lowest;
   lc_copy(self->model->n, objective->best + 1, self->lower->x);
   self->lower->f = lc_objective_value(self->model->objective, self->lower->x);
-  return self->lower->f < self->at->f - clear &&
-         lc_complete_point(self->model, self->at, self->lower);
+  if (!(self->lower->f < self->at->f - clear)) return false;
+  self->beaten_above = self->lower->f + clear;
+  return lc_complete_point(self->model, self->at, self->lower) ||
+         stops_short(self, clear);
 }
 
 /* Calls fn ever further along +-p, projected onto the face, until it rises. */
@@ -81,10 +96,8 @@ static void scan_down_steep_slope(lc_judge *self) {
   const lc_model *model = self->model;
   const lc_iterate *at = self->at;
   const double *residual = self->kkt->residual;
+  if (!model->gradient.is_exact || !lc_is_steep(self, LC_LEAST_MOVE)) return;
   const double steepest = lc_weighted_norm(model->n, residual, at->extent);
-  if (!model->gradient.is_exact ||
-      !(steepest > LC_FAR_BEYOND * lc_max(fabs(at->f), model->start_f - at->f)))
-    return;
   for (int j = 0; j < model->n; j++) {
     self->work[j] = -LC_PROBE_LEAST * residual[j] * at->extent[j] / steepest *
                     at->extent[j];

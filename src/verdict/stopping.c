@@ -119,6 +119,12 @@ bool lc_passes(const lc_judge *self, bool stuck) {
          !is_all_noise(self);
 }
 
+bool lc_is_steep(const lc_judge *self, double extents) {
+  const double steepest =
+      lc_weighted_norm(self->model->n, self->kkt->residual, self->at->extent);
+  return extents * steepest > LC_ABOVE_NOISE * lc_tolerated_fall(self, true);
+}
+
 bool lc_lands_on_a_bound(const lc_judge *self, const double *target) {
   const lc_region *region = self->model->region;
   for (int j = 0; j < region->n; j++) {

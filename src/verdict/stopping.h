@@ -24,6 +24,10 @@ bool lc_is_exact_fit(const lc_judge *self);
 /* Whether the point passes, by the judge's present measurement. */
 bool lc_passes(const lc_judge *self, bool stuck);
 
+/* Whether the slope that is left would give a clear fall over this many
+ * extents. The point then passes only by its curvature. */
+bool lc_is_steep(const lc_judge *self, double extents);
+
 /* Whether a step to `target` puts a variable on the bound that holds it. Users
  * expect such a variable to equal its bound. */
 bool lc_lands_on_a_bound(const lc_judge *self, const double *target);

@@ -7,7 +7,7 @@
 
 lc_judge *lc_judge_new(lc_judge given) {
   given.curvature = lc_curvature_new(given.model);
-  given.revisited_f = INFINITY;
+  given.revisited_f = given.beaten_above = INFINITY;
   given.work = lc_doubles((size_t)given.model->n + given.model->m);
   given.multiplier = given.work + given.model->n;
   return lc_clone(&given, 1, sizeof given);
@@ -41,7 +41,9 @@ lc_status lc_conclude(lc_judge *self, bool has_moved) {
     return LC_BAD_GRADIENT;
   const lc_wall wall = lc_find_wall(self);
   if (lc_escape(self, has_moved)) return LC_RUNNING;
-  if (wall == LC_SHORT_OF_WALL || wall == LC_AT_WALL) return LC_STALLED;
+  if (wall == LC_SHORT_OF_WALL || wall == LC_AT_WALL ||
+      self->at->f > self->beaten_above)
+    return LC_STALLED;
   return lc_rounding_hides(self) ? LC_LOST_IN_ROUNDING : LC_OPTIMAL;
 }
 

@@ -70,10 +70,7 @@ static lc_wall close_in(lc_judge *self, const double *d, double t) {
 lc_wall lc_find_wall(lc_judge *self) {
   lc_model *model = self->model;
   const lc_iterate *at = self->at;
-  const double change =
-      LC_NEARBY * lc_weighted_norm(model->n, self->kkt->residual, at->extent);
-  if (model->gradient.is_exact &&
-      change <= LC_ABOVE_NOISE * lc_tolerated_fall(self, true))
+  if (model->gradient.is_exact && !lc_is_steep(self, LC_NEARBY))
     return LC_NO_WALL;
   /* A line may be level only because it runs nearly along the wall. */
   double *d = self->work;

@@ -66,8 +66,11 @@ test_that("multipliers that balance nothing excuse nothing after a far start", {
 })
 
 test_both_paths("a steep slope beside a pole is not taken for a minimum", {
-  outcome <- planted_outcome(mapped_problem(2453), control = control)
-  expect_identical(outcome, "solved")
+  # The second adds 1e8 to fn.
+  for (seed in c(2453, 3756)) {
+    outcome <- planted_outcome(mapped_problem(seed), control = control)
+    expect_identical(outcome, "solved")
+  }
 })
 
 test_both_paths("the noise of fn is measured at the tip of a narrow cone", {

@@ -120,3 +120,12 @@ test_that("vcov() has no covariance on a kink, and has one away from it", {
   off <- lcoptim(c(1, 1), nll, z = c(3, -2), hessian = TRUE)
   expect_equal(unname(vcov(off)), diag(2), tolerance = 1e-6)
 })
+
+test_that("a concave kink inside a lifted one is not verified", {
+  # It is level to the right of zero, and falls to the left as far as -1.
+  fn <- function(x) abs(abs(x[1]) - 1) + sum(pmax(x, 0)) - sum(x[-1])
+  for (start in c(0, -1e-8, 1e-12)) {
+    fit <- suppressWarnings(lcoptim(rep(start, 3), fn))
+    expect_true(fit$convergence != 0 || fit$par[1] != 0)
+  }
+})
