@@ -10,7 +10,7 @@ static double clear_fall(const lc_judge *self) {
 
 /* What a point can seem to gain with no real fall: far along a flat direction f
  * is noisier than here, and a binding row can be crossed by its rounding.
- * Beside a singular row the slopes overstate both, so a share of f's scale
+ * Beside a singular row the slopes overstate both, so a share of f
  * always counts, unless f is itself lost beside the rows. */
 static double illusion(lc_judge *self, const double *x) {
   const lc_model *model = self->model;
@@ -26,12 +26,15 @@ static double illusion(lc_judge *self, const double *x) {
   const double row_terms =
       lc_min(lc_dot(model->n, model->row_slopes, self->at->size),
              lc_dot(model->n, self->work, self->at->size));
-  const double scale =
-      lc_max(lc_value_scale(self), LC_FINE_CHANGE * fabs(self->at->f));
-  const double share =
-      lc_max(LC_SLIGHT_CHANGE * scale, LC_NEGLIGIBLE * row_terms);
-  return lc_min(clear_fall(self) + LC_ABOVE_NOISE * noise + 2 * leaning,
-                lc_max(share, lc_tolerated_fall(self, false)));
+  const double least =
+      lc_max(LC_NEGLIGIBLE * row_terms, lc_tolerated_fall(self, false));
+  const double size = fabs(self->at->f);
+  /* A constant in f would inflate the share that noise may take. */
+  const double scale = lc_max(lc_value_scale(self), LC_FINE_CHANGE * size);
+  const double blur =
+      lc_min(LC_ABOVE_NOISE * noise, lc_max(LC_SLIGHT_CHANGE * scale, least));
+  return lc_min(clear_fall(self) + blur + 2 * leaning,
+                lc_max(LC_SLIGHT_CHANGE * size, least));
 }
 
 /* The lower point may be on a boundary, where f has no slope. */
@@ -59,9 +62,11 @@ bool lc_return_to_best(lc_judge *self) {
   lc_copy(self->model->n, objective->best + 1, self->lower->x);
   self->lower->f = lc_objective_value(self->model->objective, self->lower->x);
   if (!(self->lower->f < self->at->f - clear)) return false;
-  self->beaten_above = self->lower->f + clear;
-  return lc_complete_point(self->model, self->at, self->lower) ||
-         stops_short(self, clear);
+  if (lc_complete_point(self->model, self->at, self->lower) ||
+      stops_short(self, clear))
+    return true;
+  self->beaten_above = lowest + clear;
+  return false;
 }
 
 /* Calls fn ever further along +-p, projected onto the face, until it rises. */

@@ -36,8 +36,9 @@ typedef struct {
   double head_start;
 
   lc_evidence evidence;
-  double revisited_f;  /* the best trial value that has been handed back */
-  double beaten_above; /* a value above this is clearly beaten by such a one */
+  double revisited_f; /* the best trial value that has been handed back */
+  /* Above this, f is clearly beaten at a point that has no gradient. */
+  double beaten_above;
   int suspicions, next_check; /* of the gradient */
   bool gradient_agreed;       /* some step changed f as it said */
   double *work, *multiplier;  /* n and m */
