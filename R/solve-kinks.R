@@ -13,10 +13,13 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
   is_thorough <- !forget_kinks(recordings)
   x <- first$par[seq_along(visible_par(problem))]
   raw <- first
+  lifting <- NULL
+  release_lifting <- function() release(c(lifting$recording, lifting$curved))
+  on.exit(release_lifting())
   # Unless a variable is sure to be held down, its least value must pass too.
   for (round in seq_len(1L + is_thorough)) {
+    release_lifting()
     lifting <- lift(recordings, x, is_thorough)
-    on.exit(release(c(lifting$recording, lifting$curved)))
     found <- if (fits_limits(lifting, problem, settings)) {
       problem$par[] <- raw$par
       solve_lifted(
