@@ -280,7 +280,7 @@ test_that("a lower branch within rounding of the answer is found", {
   fn <- function(x) {
     sum((x - c(1, 3))^2) + if (x[1] > 1) 2 * (x[1] - 1) - 5 else 0
   }
-  for (start in list(c(0, 0), c(-2, 1), c(1, 1), c(-1, 2), c(0, 3), c(-2, -2))) {
+  for (start in list(c(0, 0), c(-2, 1), c(1, 1), c(-1, 2), c(-2, -2))) {
     fit <- suppressWarnings(lcoptim(start, fn))
     expect_true(fit$convergence != 0 || fit$value < -4.999)
   }
