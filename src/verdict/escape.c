@@ -10,8 +10,8 @@ static double clear_fall(const lc_judge *self) {
 
 /* What a point can seem to gain with no real fall: far along a flat direction f
  * is noisier than here, and a binding row can be crossed by its rounding.
- * Beside a singular row the slopes overstate both, so a share of f
- * always counts, unless f is itself lost beside the rows. */
+ * Beside a singular row the slopes overstate both, so a share of f always
+ * counts, unless f is itself lost beside the rows. */
 static double illusion(lc_judge *self, const double *x) {
   const lc_model *model = self->model;
   const lc_resolution resolution = lc_resolution_at(model, self->at, 0);
@@ -116,12 +116,20 @@ static void scan_at_random(lc_judge *self, double extents) {
     scan(self, self->newton.face, self->work);
 }
 
+/* The other side may be one on which fn raises an error. */
+static void scan_across_branches(lc_judge *self) {
+  lc_objective *objective = self->model->objective;
+  if (!lc_objective_has_branches(objective)) return;
+  objective->exploring++;
+  scan_at_random(self, LC_TINY_MOVE);
+  objective->exploring--;
+}
+
 bool lc_escape(lc_judge *self, bool has_moved) {
   const lc_newton *newton = &self->newton;
   if (newton->doubtful != NULL) scan(self, newton->face, newton->doubtful);
   if (!has_moved && !newton->is_confirmed) scan_at_random(self, 1 / LC_STRIDE);
-  if (lc_objective_has_branches(self->model->objective))
-    scan_at_random(self, LC_TINY_MOVE);
+  scan_across_branches(self);
   scan_down_steep_slope(self);
   return lc_return_to_best(self);
 }

@@ -77,8 +77,10 @@ lc_wall lc_find_wall(lc_judge *self) {
   lc_wall wall = LC_LEVEL_BY_WALL;
   for (int k = 0; k < LC_FEW_TRIES && wall == LC_LEVEL_BY_WALL; k++) {
     if (!lc_model_draw_on_face(model, at, LC_NEARBY, d)) return LC_NO_WALL;
+    model->objective->exploring++;
     wall = close_in(self, d,
                     LC_NEARBY / lc_relative_norm(model->n, d, at->extent));
+    model->objective->exploring--;
   }
   return wall;
 }

@@ -285,3 +285,8 @@ test_that("a lower branch within rounding of the answer is found", {
     expect_true(fit$convergence != 0 || fit$value < -4.999)
   }
 })
+
+test_that("a look across a branch survives an error there", {
+  fn <- function(x) if (x > 1 + 1e-7) stop("too far") else (x - 1)^2
+  expect_solves(lcoptim(-1, fn), 0)
+})

@@ -63,3 +63,8 @@ test_that("a minimum close to a wall is verified", {
     }
   }
 })
+
+test_that("an error beyond a wall does not end a run that only looks there", {
+  fn <- function(x, near) if (x > 1 + near) stop("too far") else (x - 1)^2
+  expect_solves(lcoptim(-1, fn, near = 5e-5, control = differenced), 0)
+})
