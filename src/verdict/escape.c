@@ -8,16 +8,15 @@ static double clear_fall(const lc_judge *self) {
   return LC_ABOVE_NOISE * lc_tolerated_fall(self, false);
 }
 
-/* What a point can seem to gain with no real fall: far along a flat direction f
- * is noisier than here, and a binding row can be crossed by its rounding.
- * Beside a singular row the slopes overstate both, so a share of f always
- * counts, unless f is itself lost beside the rows. */
-static double illusion(lc_judge *self, const double *x) {
-  const lc_model *model = self->model;
+/* What x, with the value f, can seem to gain with no real fall: far along a
+ * flat direction f is noisier than here, and a binding row can be crossed by
+ * its rounding. Beside a singular row the slopes overstate both, so a share of
+ * f always counts, unless f is itself lost beside the rows. */
+static double illusion(lc_judge *self, const double *x, double f) {
+  lc_model *model = self->model;
   const lc_resolution resolution = lc_resolution_at(model, self->at, 0);
   lc_subtract(model->n, x, self->at->x, self->work);
-  const double noise =
-      lc_probe_noise(model, self->at, resolution, self->work, 0);
+  double noise = lc_probe_noise(model, self->at, resolution, self->work, 0);
   const double leaning =
       lc_leaning(model->region, self->kkt->row, x, self->at->x);
   /* The last probes may have had the multipliers of a point on a pole. */
@@ -26,15 +25,18 @@ static double illusion(lc_judge *self, const double *x) {
   const double row_terms =
       lc_min(lc_dot(model->n, model->row_slopes, self->at->size),
              lc_dot(model->n, self->work, self->at->size));
-  const double least =
-      lc_max(LC_NEGLIGIBLE * row_terms, lc_tolerated_fall(self, false));
-  const double size = fabs(self->at->f);
-  /* A constant in f would inflate the share that noise may take. */
-  const double scale = lc_max(lc_value_scale(self), LC_FINE_CHANGE * size);
-  const double blur =
-      lc_min(LC_ABOVE_NOISE * noise, lc_max(LC_SLIGHT_CHANGE * scale, least));
-  return lc_min(clear_fall(self) + blur + 2 * leaning,
-                lc_max(LC_SLIGHT_CHANGE * size, least));
+  const double share =
+      lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f), LC_NEGLIGIBLE * row_terms);
+  const double sure = clear_fall(self) + 2 * leaning, fall = self->at->f - f;
+  /* That noise is only a bound. It is measured if it would decide. */
+  if (sure < fall && fall <= sure + LC_ABOVE_NOISE * noise) {
+    model->objective->exploring++;
+    noise =
+        lc_min(noise, lc_effect_of_rounding(model, lc_copy_of(model->n, x), f));
+    model->objective->exploring--;
+  }
+  return lc_min(sure + LC_ABOVE_NOISE * noise,
+                lc_max(share, lc_tolerated_fall(self, false)));
 }
 
 /* The lower point may be on a boundary, where f has no slope. */
@@ -54,7 +56,7 @@ bool lc_return_to_best(lc_judge *self) {
   /* A point that is lower only by its rounding is not returned to twice. */
   const double highest = lc_min(self->at->f, self->revisited_f);
   if (!(lowest < highest)) return false;
-  const double clear = illusion(self, objective->best + 1);
+  const double clear = illusion(self, objective->best + 1, lowest);
   if (!(lowest < highest - clear) ||
       lc_dismiss_false_fall(self->model, self->at, objective->best + 1, lowest))
     return false;

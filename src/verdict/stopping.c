@@ -122,7 +122,14 @@ bool lc_passes(const lc_judge *self, bool stuck) {
 bool lc_is_steep(const lc_judge *self, double extents) {
   const double steepest =
       lc_weighted_norm(self->model->n, self->kkt->residual, self->at->extent);
-  return extents * steepest > LC_ABOVE_NOISE * lc_tolerated_fall(self, true);
+  /* An exact fit tolerates next to nothing, and has only its fall for a scale.
+   */
+  const double rounding =
+      lc_is_exact_fit(self)
+          ? LC_VALUE_ROUNDING * (self->model->start_f - self->at->f)
+          : 0;
+  return extents * steepest >
+         LC_ABOVE_NOISE * (lc_tolerated_fall(self, true) + rounding);
 }
 
 bool lc_lands_on_a_bound(const lc_judge *self, const double *target) {

@@ -74,6 +74,8 @@ test_both_paths("a steep slope beside a pole is not taken for a minimum", {
 })
 
 test_both_paths("the noise of fn is measured at the tip of a narrow cone", {
-  outcome <- planted_outcome(mapped_problem(3952), control = control)
-  expect_identical(outcome, "solved")
+  # Unless it is, the start passes for the answer.
+  p <- mapped_problem(3952)
+  fit <- suppressWarnings(solve_guarded(p, control = control))
+  expect_lte(p$error(fit$par), 1)
 })
