@@ -129,6 +129,8 @@ bool lc_discover_noise(lc_model *model, const lc_iterate *at) {
 
 double lc_effect_of_rounding(lc_model *model, const double *x, double f) {
   double *near = lc_doubles(model->n), most = 0;
+  x = lc_copy_of(model->n, x); /* it may be the best point */
+  model->objective->exploring++;
   for (int k = 0; k < LINES; k++) {
     for (int j = 0; j < model->n; j++) {
       const double share = lc_uniform(&model->random) - 0.5;
@@ -137,6 +139,7 @@ double lc_effect_of_rounding(lc_model *model, const double *x, double f) {
     lc_region_clip(model->region, near);
     most = fmax(fabs(lc_objective_value(model->objective, near) - f), most);
   }
+  model->objective->exploring--;
   return most;
 }
 
@@ -144,10 +147,7 @@ bool lc_dismiss_false_fall(lc_model *model, const lc_iterate *at,
                            const double *x, double f) {
   lc_objective *objective = model->objective;
   if (lc_relative_norm(model->n, x, at->extent) < LC_DECADE) return false;
-  x = lc_copy_of(model->n, x); /* it may be the best point */
-  objective->exploring++;
   const bool is_false = at->f - f <= lc_effect_of_rounding(model, x, f);
-  objective->exploring--;
   if (is_false) lc_objective_settle(objective, at->x, at->f);
   return is_false;
 }

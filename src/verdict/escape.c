@@ -29,12 +29,8 @@ static double illusion(lc_judge *self, const double *x, double f) {
       lc_max(LC_SLIGHT_CHANGE * fabs(self->at->f), LC_NEGLIGIBLE * row_terms);
   const double sure = clear_fall(self) + 2 * leaning, fall = self->at->f - f;
   /* That noise is only a bound. It is measured if it would decide. */
-  if (sure < fall && fall <= sure + LC_ABOVE_NOISE * noise) {
-    model->objective->exploring++;
-    noise =
-        lc_min(noise, lc_effect_of_rounding(model, lc_copy_of(model->n, x), f));
-    model->objective->exploring--;
-  }
+  if (sure < fall && fall <= sure + LC_ABOVE_NOISE * noise)
+    noise = lc_min(noise, lc_effect_of_rounding(model, x, f));
   return lc_min(sure + LC_ABOVE_NOISE * noise,
                 lc_max(share, lc_tolerated_fall(self, false)));
 }
