@@ -16,7 +16,7 @@ explain <- function(result, raw, settings) {
     unbounded = explain_unbounded(raw$ray, settings$fnscale),
     bad_gradient = explain_gradient(raw, result$problem),
     stalled = list(message = stalled_message(result, !is.null(raw$curves))),
-    noise = list(message = noise_message(raw$noise), noise = raw$noise),
+    noise = explain_noise(raw, result$problem),
     on_kink = list(message = paste(
       "`par` lies on a kink of", paste0(culprit, ","), "such as abs() or max()",
       "makes, so it cannot be verified. It is probably the answer, since a",
@@ -50,13 +50,21 @@ kink_remedy <- paste(
   "convex, as `vignette(\"difficult\", package = \"lcoptim\")` shows."
 )
 
-noise_message <- function(noise) {
-  paste0(
-    "`fn` is noisy: calls at the same point differ, with a standard deviation ",
-    "of ", format(noise, digits = 2L), ". `par` is near the optimum, but ",
-    "cannot be verified. If `fn` simulates, fix its random numbers: draw them ",
-    "once outside it, or call set.seed() inside it."
-  )
+explain_noise <- function(raw, problem) {
+  noise <- raw$noise
+  culprit <- "`fn`"
+  effect <- raw$curves$noise * abs(c(raw$curves$multipliers, numeric()))
+  if (any(effect > 0)) {
+    noise <- raw$curves$noise[which.max(effect)]
+    row <- raw$curves$rows[which.max(effect)]
+    culprit <- paste("The constraint", row_labels(problem, row))
+  }
+  list(noise = noise, message = paste0(
+    culprit, " is noisy: calls at the same point differ, with a standard ",
+    "deviation of ", format(noise, digits = 2L), ". `par` is near the optimum, ",
+    "but cannot be verified. If it simulates, fix its random numbers: draw ",
+    "them once outside it, or call set.seed() inside it."
+  ))
 }
 
 flat_message <- function(result) {

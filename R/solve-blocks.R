@@ -7,8 +7,17 @@
 new_curves <- function(nonlinear, settings) {
   blocks <- undefined <- NULL
   recordings <- list()
+  longest <- integer(length(nonlinear$curves))
+  resize <- function(value, k) {
+    block <- if (k <= length(blocks)) blocks[[k]]
+    if (!isTRUE(block$may_vary) || is_failure(value)) {
+      return(value)
+    }
+    longest[block$curve] <<- max(length(value), length(block$rhs))
+    most_binding(value, block)
+  }
   prepare <- function(x) {
-    found <- lay_out_curves(nonlinear$curves, nonlinear$scope, x)
+    found <- lay_out_curves(nonlinear$curves, nonlinear$scope, x, longest)
     layout <- list(first = 0L)
     for (block in found) {
       undefined <<- if (!block$is_finite) block$text
@@ -28,6 +37,7 @@ new_curves <- function(nonlinear, settings) {
       recordings <<- lapply(found, block_recording, settings)
     }
     layout$recordings <- lapply(recordings, if_alive)
+    layout$resize <- resize
     layout$hidden <- if (!is.null(nonlinear$pieces)) hidden_terms(found)
     layout
   }
@@ -55,25 +65,49 @@ hidden_terms <- function(blocks) {
 
 # A block for each chosen limit: `evaluate(x)` (sense) `rhs`. Its `sign` is -1
 # if that has the two sides in the other order.
-lay_out_curves <- function(curves, common, x) {
+lay_out_curves <- function(curves, common, x, longest) {
   blocks <- list()
-  for (curve in curves) {
+  for (i in seq_along(curves)) {
+    curve <- curves[[i]]
     scope <- scope_of(curve, common)
     if (!is.null(curve$split)) {
       curve$terms <- curve$split$smooth
     }
     sides <- lapply(curve$terms, read_side, curve$text, scope, x)
-    shape <- sides[[1L]]$value
-    for (side in sides[-1L]) {
-      shape <- with_comparison(curve$text, elementwise(`+`, shape, side$value))
+    values <- lapply(sides, `[[`, "value")
+    is_fixed <- vapply(sides, function(side) is.null(side$expr), NA)
+    curve$may_vary <- all(lengths(values[is_fixed]) == 1L) &&
+      is.null(curve$split)
+    curve$varies <- curve$may_vary &&
+      (longest[i] > 0L || any(lengths(values) == 0L))
+    curve$template <- if (curve$varies) {
+      rep(NA_real_, max(longest[i], lengths(values), 1L))
+    } else {
+      filled(with_comparison(curve$text, Reduce(paired_sum, values)), NA)
     }
-    curve$template <- filled(shape, NA)
     for (k in curve$chosen) {
       block <- new_block(sides[c(1L, k + 1L)], curve$senses[k], curve, scope, x)
-      blocks <- c(blocks, list(block))
+      blocks <- c(blocks, list(c(block, curve = i)))
     }
   }
   blocks
+}
+
+paired_sum <- function(a, b) {
+  elementwise(`+`, a, b)
+}
+
+# The entries of a value whose length varies have no lasting order, as roots do
+# not. So they are sorted, and any that are missing count as met.
+most_binding <- function(value, block) {
+  if (!is.numeric(value) || anyNA(value)) {
+    return(value)
+  }
+  limit <- block$rhs[1L]
+  is_equal <- block$sense == 0L
+  excess <- if (is_equal) abs(value - limit) else block$sense * value
+  met <- if (is_equal) limit else -block$sense * Inf
+  c(value[order(-excess)], rep(met, length(block$rhs)))[seq_along(block$rhs)]
 }
 
 # The `value` of a side at x. If it varies, also its `expr`, the function to
@@ -109,18 +143,22 @@ new_block <- function(sides, sense, curve, scope, x) {
   side <- sides[[1L + (sign < 0L)]]
   other <- sides[[2L - (sign < 0L)]]
   rhs <- rep_len(if (is.null(other$expr)) other$value else 0, m)
-  is_finite <- all(
-    is.finite(rep_len(side$value, m) - rep_len(other$value, m)) |
-      is.infinite(rhs)
-  )
-  if (!is.null(other$expr) || length(side$value) != m) {
-    expr <- side$expr
-    expr <- if (is.null(other$expr)) expr else call("-", expr, other$expr)
+  excess <- sign * sense * (c(side$value) - c(other$value))
+  is_finite <- all(is.finite(excess) | is.infinite(rhs) | excess %in% -Inf)
+  expr <- side$expr
+  if (!is.null(other$expr)) {
+    expr <- call("-", expr, other$expr)
+  }
+  size <- max(length(side$value), if (!is.null(other$expr)) length(other$value))
+  if (!curve$varies && size != m) {
     expr <- call("rep", expr, length.out = m)
+  }
+  if (!identical(expr, side$expr)) {
     side <- list(expr = expr, evaluate = as_function(expr, scope))
   }
   evaluate <- if (is_finite) with_jacobian(side, curve$text, scope, x)
-  list(
+  block <- list(
+    may_vary = curve$may_vary && is.null(evaluate),
     evaluate = if (is.null(evaluate)) side$evaluate else evaluate,
     has_jacobian = !is.null(evaluate), is_finite = is_finite, rhs = rhs,
     sense = sign * sense, sign = sign, block = curve$block,
@@ -129,4 +167,11 @@ new_block <- function(sides, sense, curve, scope, x) {
       recycled(curve$split$hidden, numeric(m), sign)
     }
   )
+  if (curve$varies && block$may_vary) {
+    block$evaluate <- function(x) {
+      value <- side$evaluate(x)
+      if (length(value) > m) value else most_binding(value, block)
+    }
+  }
+  block
 }

@@ -35,8 +35,8 @@ settings_for_hidden <- function(settings, lifted) {
   settings
 }
 
-# The Hessian of fn lacks the curvature of the constraints, so it is measured,
-# or left out where it would be too large.
+# The Hessian of fn lacks the curvature of the constraints, so the result's is
+# measured, or left out where it would be too large.
 settings_for_curves <- function(settings, n) {
   if (settings$method != "accelerated") {
     stop_input(
@@ -46,6 +46,5 @@ settings_for_curves <- function(settings, n) {
   }
   settings$hessian <- settings$hessian ||
     (!is.null(settings[["stated"]]) && n <= size_limits[["hessian"]])
-  settings$stated <- NULL
   settings
 }

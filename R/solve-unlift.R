@@ -135,7 +135,7 @@ unlifted_curves <- function(raw, pieces, lifted, layout) {
   at <- i <= m
   J <- affine(numeric(m), i[at], curves$index[at] + 1L, curves$value[at])
   J <- without_lifted(J, pieces, lifted)
-  own <- c("multipliers", "slack", "binding", "broken")
+  own <- c("multipliers", "slack", "binding", "broken", "noise")
   curves[own] <- lapply(curves[own], `[`, seq_len(m))
   x <- raw$par[-lifted$lifted]
   tangents <- affine_matrix(J, length(x))

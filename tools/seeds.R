@@ -1,7 +1,7 @@
 # Shared by the seeded runs, whose arguments are [count] [first seed].
 
 library(lcoptim)
-for (helper in c("planted", "solve", "warped", "dull")) {
+for (helper in c("planted", "solve", "warped", "dull", "dull-curved")) {
   source(file.path("tests", "testthat", paste0("helper-", helper, ".R")))
 }
 

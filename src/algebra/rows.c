@@ -101,6 +101,36 @@ lc_rows lc_rows_from_triplets(int m, int n, lc_triplets triplets) {
   return lc_rows_transpose(&columns);
 }
 
+lc_rows lc_rows_pattern(int m, int n, const lc_entries *entries) {
+  const int count = entries->count;
+  int *row = lc_ints(count), *column = lc_ints(count);
+  double *ones = lc_doubles(count);
+  for (int k = 0; k < count; k++) {
+    row[k] = entries->entry[k].row;
+    column[k] = entries->entry[k].column;
+    ones[k] = 1;
+  }
+  return lc_rows_from_triplets(m, n,
+                               (lc_triplets){count, 0, row, column, ones});
+}
+
+bool lc_rows_scatter(lc_rows *rows, const lc_entries *entries,
+                     lc_entries *missing) {
+  bool fits = true;
+  memset(rows->value, 0, rows->start[rows->m] * sizeof(double));
+  for (int k = 0; k < entries->count; k++) {
+    const lc_entry entry = entries->entry[k];
+    const int place = lc_row_find(rows, entry.row, entry.column);
+    if (place != LC_NONE) {
+      rows->value[place] += entry.value;
+    } else if (entry.value != 0) {
+      fits = false;
+      if (missing != NULL) lc_entries_add(missing, entry.row, entry.column, 1);
+    }
+  }
+  return fits;
+}
+
 static void place_rows(const lc_rows *part, int first_row, lc_rows *whole) {
   const int offset = whole->start[first_row];
   for (int i = 1; i <= part->m; i++) {

@@ -5,6 +5,8 @@
 #include <limits.h>
 #include <stdbool.h>
 
+#include "algebra/entries.h"
+
 /* The index of nothing. */
 enum { LC_NONE = -1 };
 
@@ -36,6 +38,14 @@ typedef struct {
 /* Entries at the same place are summed. */
 lc_rows lc_rows_from_triplets(int m, int n, lc_triplets triplets);
 
+/* Rows with a positive value at the place of each entry. */
+lc_rows lc_rows_pattern(int m, int n, const lc_entries *entries);
+
+/* Sets the values to the entries. False if one that is not zero has no place,
+ * and then it is added to `missing`, unless that is NULL. */
+bool lc_rows_scatter(lc_rows *rows, const lc_entries *entries,
+                     lc_entries *missing);
+
 /* The transpose, without explicit zeros. */
 lc_rows lc_rows_transpose(const lc_rows *rows);
 
@@ -56,6 +66,21 @@ double lc_row_terms(const lc_rows *rows, int i, const double *x);
 
 static inline int lc_row_length(const lc_rows *rows, int i) {
   return rows->start[i + 1] - rows->start[i];
+}
+
+/* The place of an entry, or LC_NONE. */
+static inline int lc_row_find(const lc_rows *rows, int i, int j) {
+  int low = rows->start[i], high = rows->start[i + 1];
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (rows->index[middle] == j) return middle;
+    if (rows->index[middle] < j) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
+  }
+  return LC_NONE;
 }
 
 static inline double lc_row_dot(const lc_rows *rows, int i, const double *x) {

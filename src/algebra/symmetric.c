@@ -124,6 +124,41 @@ void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets) {
   vmaxset(watermark);
 }
 
+/* False if an entry has no place. */
+static bool sum_in_place(lc_symmetric *self, const lc_entries *lower) {
+  lc_rows *coupling = &self->coupling;
+  lc_fill(coupling->m, 0, self->diagonal);
+  lc_fill(lc_couplings(self), 0, coupling->value);
+  for (int k = 0; k < lower->count; k++) {
+    const lc_entry entry = lower->entry[k];
+    if (entry.value == 0 || !isfinite(entry.value)) continue;
+    if (entry.row == entry.column) {
+      self->diagonal[entry.row] += entry.value;
+      continue;
+    }
+    const int place = lc_row_find(coupling, entry.row, entry.column);
+    if (place == LC_NONE) return false;
+    coupling->value[place] += entry.value;
+    coupling->value[lc_row_find(coupling, entry.column, entry.row)] +=
+        entry.value;
+  }
+  return true;
+}
+
+void lc_symmetric_from_entries(lc_symmetric *self, const lc_entries *lower) {
+  if (sum_in_place(self, lower)) return;
+  const size_t count = lower->count;
+  int *row = lc_reserve(&self->places, 2 * count, sizeof(int));
+  double *value = lc_reserve(&self->terms, count, sizeof(double));
+  for (size_t k = 0; k < count; k++) {
+    row[k] = lower->entry[k].row;
+    row[count + k] = lower->entry[k].column;
+    value[k] = lower->entry[k].value;
+  }
+  lc_symmetric_from_triplets(
+      self, (lc_triplets){lower->count, 0, row, row + count, value});
+}
+
 void lc_symmetric_scale(lc_symmetric *self, double factor) {
   lc_scale(self->coupling.m, factor, self->diagonal);
   lc_scale(lc_couplings(self), factor, self->coupling.value);

@@ -4,7 +4,7 @@
 #ifndef LC_SYMMETRIC_H
 #define LC_SYMMETRIC_H
 
-#include "algebra/memory.h"
+#include "algebra/entries.h"
 #include "algebra/rows.h"
 
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
   int edition;      /* changes whenever their pattern does */
 
   int *next;
-  lc_buffer index, value;
+  lc_buffer index, value, places, terms;
 } lc_symmetric;
 
 lc_symmetric lc_symmetric_new(int n);
@@ -34,6 +34,9 @@ void lc_symmetric_from_columns(lc_symmetric *self, const int *start,
 
 /* From entries in any order. Those at the same place are summed. */
 void lc_symmetric_from_triplets(lc_symmetric *self, lc_triplets triplets);
+
+/* The same, from the lower triangle alone. */
+void lc_symmetric_from_entries(lc_symmetric *self, const lc_entries *lower);
 
 void lc_symmetric_copy(const lc_symmetric *from, lc_symmetric *to);
 

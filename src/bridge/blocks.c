@@ -29,6 +29,7 @@ static lc_constraint_layout lay_out(void *data, const double *x) {
   SET_VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS, functions);
   SET_VECTOR_ELT(self->kept, LC_BLOCK_RECORDINGS,
                  lc_element(found, "recordings"));
+  SET_VECTOR_ELT(self->kept, LC_BLOCK_RESIZE, lc_element(found, "resize"));
   SET_VECTOR_ELT(self->kept, LC_BLOCK_VALUES, Rf_allocVector(VECSXP, blocks));
   bool *has_jacobian = lc_flags(blocks);
   for (int k = 0; k < blocks; k++)
@@ -50,10 +51,18 @@ static void values(void *data, int block, const double *x, bool is_attempt,
   lc_closures *self = data;
   SEXP function = VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_FUNCTIONS), block);
   SEXP call = Rf_lang2(function, lc_closures_point(self, x));
-  SEXP returned = lc_closures_evaluate(self, call, is_attempt);
+  const int m = self->first[block + 1] - self->first[block];
+  SEXP returned = PROTECT(lc_closures_evaluate(self, call, is_attempt));
+  if (Rf_isNumeric(returned) && XLENGTH(returned) != m) {
+    /* A run starts again with room for a longer value. */
+    *self->is_abandoned |= XLENGTH(returned) > m;
+    SEXP resize = VECTOR_ELT(self->kept, LC_BLOCK_RESIZE);
+    returned = lc_call_package(
+        Rf_lang3(resize, returned, Rf_ScalarInteger(block + 1)));
+  }
+  UNPROTECT(1);
   SET_VECTOR_ELT(VECTOR_ELT(self->kept, LC_BLOCK_VALUES), block, returned);
-  lc_read_numbers(returned, "constraint",
-                  self->first[block + 1] - self->first[block], c);
+  lc_read_numbers(returned, "constraint", m, c);
 }
 
 static bool take_dense(SEXP matrix, int m, int n, int first, lc_entries *J) {

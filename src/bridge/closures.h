@@ -20,6 +20,7 @@ typedef enum {
   LC_USED_HESSIAN,
   LC_BLOCK_FUNCTIONS,
   LC_BLOCK_RECORDINGS,
+  LC_BLOCK_RESIZE,
   LC_BLOCK_VALUES, /* the last of each */
   LC_KEPT_LENGTH
 } lc_kept;
@@ -41,6 +42,7 @@ typedef struct {
 
   int calls;          /* of any R function that could change the data */
   int repeated_calls; /* of fn, for its attributes alone */
+  bool *is_abandoned; /* with constraints: set to cancel the run */
 } lc_closures;
 
 /* The user's part of x, as a new R vector. */

@@ -77,6 +77,7 @@ SEXP ffi_solve(SEXP problem, SEXP control, SEXP hooks, SEXP best) {
       .gradient = source(frame, "gr"),
       .hessian = source(frame, "hessian"),
       .prepare = lc_element(hooks, "curves"),
+      .is_abandoned = &taped.is_abandoned,
       .kept = PROTECT(Rf_allocVector(VECSXP, LC_KEPT_LENGTH))};
   lc_host host = {.best = REAL(best)};
   lc_closures_attach(closures, &host);

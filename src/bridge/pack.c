@@ -226,8 +226,9 @@ static SEXP constraints(const lc_constraint_report *report, const double *x) {
   if (report == NULL || report->multiplier == NULL) return R_NilValue;
   const lc_rows *rows = &report->rows;
   const int m = report->m, entries = rows->start[m];
-  builder out = builder_new(9);
+  builder out = builder_new(10);
   PROTECT(out.list);
+  put(&out, "noise", numbers(m, report->noise));
   put(&out, "multipliers", numbers(m, report->multiplier));
   put(&out, "slack", numbers(m, report->slack));
   put(&out, "binding", flags(m, report->binding));

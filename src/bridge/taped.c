@@ -1,6 +1,7 @@
 #include "bridge/taped.h"
 
 #include "tape/shape.h"
+#include "tape/sweeps.h"
 
 static void call_fn(void *data, int block, const double *x, bool is_attempt,
                     double *y) {
@@ -146,6 +147,24 @@ static void jacobian(void *data, int k, int first_row, lc_entries *J) {
   }
 }
 
+static double block_work(void *data, int k) {
+  const lc_replay *block = ((const lc_taped *)data)->block + k;
+  return block->tape != NULL && !block->is_refused ? lc_tape_work(block->tape)
+                                                   : 0;
+}
+
+static bool curvature(void *data, int k, const double *x, const double *u,
+                      lc_exact request) {
+  lc_taped *self = data;
+  lc_replay *block = self->block + k;
+  if (!lc_replay_linearise(block, x)) return false;
+  lc_tape_reverse(block->tape, u);
+  self->second.gram.watch = request.watch;
+  return lc_take_second(&self->second, block->tape, request.H->coupling.m, NULL,
+                        request.most_work) &&
+         lc_gram_multiply(&self->second.gram, request.H);
+}
+
 void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
                      lc_host *host) {
   lc_evaluator *evaluator = &host->evaluator;
@@ -174,6 +193,8 @@ void lc_taped_attach(lc_taped *self, SEXP recording, const lc_problem *problem,
     evaluator->lay_out = lay_out;
     evaluator->constraints = constraints;
     evaluator->jacobian = jacobian;
+    evaluator->block_work = block_work;
+    evaluator->curvature = curvature;
   }
 }
 

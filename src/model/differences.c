@@ -62,7 +62,9 @@ static bool take_batch(lc_differencer *self, const lc_scheme *scheme,
   int planned = 0;
   for (int k = 0; k < count; k++) {
     const int j = queue[k];
-    self->moves[j] = lc_stencil_direction(self->stencil, j, self->p);
+    self->moves[j] = scheme->direction != NULL
+                         ? scheme->direction(scheme->data, j, self->p)
+                         : lc_stencil_direction(self->stencil, j, self->p);
     if (!self->moves[j]) continue;
     const double h = scheme->step(scheme->data, j, self->p, scheme->order);
     const lc_plan plan =

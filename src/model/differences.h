@@ -22,6 +22,9 @@ typedef struct {
   bool (*accept)(void *data, int j, const lc_sample *sample);
   int order, tries;
   bool is_straight; /* a step that has no room is shortened, and not tilted */
+  /* Optional: sets p in place of the stencil's direction j, or returns false.
+   */
+  bool (*direction)(void *data, int j, double *p);
 } lc_scheme;
 
 /* Sets the outputs at the `count` columns of `points`. False if no more calls

@@ -71,6 +71,11 @@ typedef struct {
                       double *c);
   /* Appends the Jacobian that came with the block's last values. */
   void (*jacobian)(void *data, int block, int first_row, lc_entries *J);
+  /* Optional, as a pair: the `work` of a block, as in lc_structure, and as
+   * `exact` for its sum u'c, with no gradient. False if it is not given. */
+  double (*block_work)(void *data, int block);
+  bool (*curvature)(void *data, int block, const double *x, const double *u,
+                    lc_exact request);
 } lc_evaluator;
 
 /* How good a first derivative is. */

@@ -157,7 +157,7 @@ static void correct_along_face(lc_differences *self, lc_iterate *at) {
   lc_stencil_keep_to_face(self->differencer->stencil, reach);
   single_pass pass = {n, at, self->step, 1, self->tilt, self->along};
   if (find_slopes(self->differencer,
-                  (lc_scheme){&pass, fixed_step, accept_any, 2, 1, true},
+                  (lc_scheme){&pass, fixed_step, accept_any, 2, 1, true, NULL},
                   pass.slope))
     lc_axpy(n, 1, pass.slope, at->g);
 }
@@ -174,8 +174,8 @@ static void difference(lc_differences *self, lc_iterate *at) {
   lc_fill(n, 0, self->tilt);
   for (int j = 0; j < n; j++)
     self->step[j] = lc_max(self->step[j], least_step(self, j));
-  const lc_scheme scheme = {self,  choose_step,    accept_slope,
-                            order, LC_MOST_ROUNDS, false};
+  const lc_scheme scheme = {self,           choose_step, accept_slope, order,
+                            LC_MOST_ROUNDS, false,       NULL};
   if (!find_slopes(self->differencer, scheme, at->g)) return;
 
   const double tilt = lc_weighted_norm(n, self->tilt, self->step);
@@ -213,7 +213,7 @@ bool lc_local_gradient(lc_differencer *differencer, lc_iterate *at,
                       at->g,    NULL};
   lc_stencil_place(differencer->stencil, at);
   if (!find_slopes(differencer,
-                   (lc_scheme){&pass, fixed_step, accept_any, 1, 1, true},
+                   (lc_scheme){&pass, fixed_step, accept_any, 1, 1, true, NULL},
                    at->g))
     return false;
   lc_stencil_reduce(differencer->stencil, at->g);

@@ -1,6 +1,6 @@
 #include "nonlinear/findings.h"
 
-#include "nonlinear/sqp.h"
+#include "nonlinear/step.h"
 #include "solver/report.h"
 
 /* The linear constraints are reported for the gradient of the Lagrangian. */
@@ -12,7 +12,7 @@ static void report_linear_part(lc_sequence *self) {
   const double *g = at->g;
   lc_settings plain = *settings;
   plain.hessian = plain.stated_hessian = false;
-  lc_measure_lagrangian(self, self->u, run->walk.y);
+  lc_measure_lagrangian(self);
   at->g = run->walk.y;
   run->settings = &plain;
   lc_objective_settle(&run->objective, at->x, at->f);
@@ -24,7 +24,7 @@ static void report_linear_part(lc_sequence *self) {
   }
 }
 
-/* The subproblem was solved for f / fnscale. */
+/* The verdict was for f / fnscale. */
 static void take_findings(lc_run *run, const lc_result *found) {
   lc_result *result = run->result;
   const int n = run->walk.model.n;
@@ -38,25 +38,29 @@ static void take_findings(lc_run *run, const lc_result *found) {
   if (found->hessian.H != NULL) lc_hessian_scale(&result->hessian, n, fnscale);
 }
 
-static void report_constraints(const lc_sequence *self, lc_rows rows,
+static void report_constraints(const lc_sequence *self,
                                lc_constraint_report *report) {
   const lc_constraints *constraints = &self->constraints;
   const int m = report->m = constraints->m;
   lc_result *result = self->run.result;
   LC_VECTORS(m, &report->multiplier, &report->slack);
+  report->noise = constraints->is_noisy ? constraints->noise : NULL;
   report->binding = lc_flags(m);
   report->is_broken = lc_flags(m);
-  report->rows = rows;
+  const lc_rows rows = report->rows;
   for (int i = 0; i < m; i++) {
     const double sign = lc_constraint_sign(constraints, i);
     const double excess = self->linearised->excess[i];
     const double violation = fabs(lc_violation(constraints, i, excess));
-    const double allowance = LC_LOOSELY_MET * lc_allowance(self->linearised, i);
-    const double u = self->u[i] * self->run.settings->fnscale;
+    const double allowance =
+        LC_LOOSELY_MET * lc_allowance(self->linearised, i) +
+        3 * self->linearised->noise[i];
+    const double u = self->multiplier[i] * self->run.settings->fnscale;
     report->multiplier[i] = u == 0 ? 0 : sign * u;
-    report->slack[i] = sign == 0 ? INFINITY : 0 - excess;
+    report->slack[i] =
+        sign == 0 || self->linearised->is_boundless[i] ? INFINITY : 0 - excess;
     report->is_broken[i] = violation > allowance;
-    report->binding[i] = u != 0 || (sign != 0 && fabs(excess) <= allowance);
+    report->binding[i] = u != 0 || fabs(report->slack[i]) <= allowance;
     lc_scale(lc_row_length(&rows, i), sign, rows.value + rows.start[i]);
     result->binding_count += report->binding[i];
     result->infeasibility = lc_max(violation, result->infeasibility);
@@ -64,14 +68,14 @@ static void report_constraints(const lc_sequence *self, lc_rows rows,
   }
 }
 
-void lc_report_sequence(lc_sequence *self, const lc_subproblem *last,
+void lc_report_sequence(lc_sequence *self, const lc_verdicts *verdicts,
                         lc_constraint_report *report) {
   lc_run *run = &self->run;
   const lc_evidence evidence = run->result->evidence;
-  lc_copy(self->constraints.m, lc_step_multipliers(self), self->u);
   report_linear_part(self);
   if (evidence.faults.count > 0) run->result->evidence.faults = evidence.faults;
-  if (last != NULL) take_findings(run, &last->result);
-  report_constraints(
-      self, last != NULL ? last->rows : lc_kept_rows(self->linearised), report);
+  const bool is_judged = verdicts->last_at == run->walk.iterations;
+  if (is_judged) take_findings(run, &verdicts->last);
+  report->rows = is_judged ? verdicts->tangents : self->linearised->rows;
+  report_constraints(self, report);
 }

@@ -18,9 +18,11 @@ static double value(void *data, const double *x, bool is_attempt) {
   if (!lc_constraints_evaluate(constraints, x)) return NAN;
   /* The limits make the value show the size of its rounding. */
   double sum = 0;
-  for (int i = 0; i < constraints->m; i++)
+  for (int i = 0; i < constraints->m; i++) {
+    if (self->weight[i] == 0) continue;
     sum += self->weight[i] *
            (constraints->excess[i] + lc_limit_size(constraints, i));
+  }
   return sum;
 }
 
@@ -46,7 +48,8 @@ static lc_gradient_faults test_range(mixture *self, int from, int to,
     while (i >= layout->first[block + 1]) block++;
     const bool chosen = i >= from && i < to && layout->has_jacobian[block];
     const double draw = 1 + lc_uniform(&model->random);
-    self->weight[i] = chosen ? draw / self->sequence->linearised->unit[i] : 0;
+    self->weight[i] =
+        chosen ? draw / lc_unit(self->sequence->linearised, i) : 0;
     any |= chosen;
   }
   model->noise = 0;

@@ -1,33 +1,31 @@
-/* The objective of Robinson's subproblem, for the linearisation l of the
- * excess:
+/* The verdict on a point that meets the constraints. For their tangents l, it
+ * is the solver's own verdict on the Lagrangian
  *
- *   f + u'(e - l) + weight sum (violation_i / unit_i)^2 / 2.
+ *   f + u'(e - l) + weight sum (violation_i / unit_i)^2 / 2,
  *
- * Where l meets the constraints, the last term is of fourth order in the step.
- * So it leaves the test of a point alone, and keeps a long step near them. */
+ * over the linear constraints and the tangents. There the last term is of
+ * fourth order, so it leaves the test alone, and keeps a wide search near the
+ * constraints. The verdict's finishing steps end once the tangents show any
+ * error. */
 #ifndef LC_LAGRANGIAN_H
 #define LC_LAGRANGIAN_H
 
 #include "nonlinear/sequence.h"
 
-typedef struct lc_lagrangian {
-  lc_sequence *sequence;
-  double weight;
-  lc_iterate last;  /* x, and f or NaN, of the last value */
-  lc_iterate known; /* a point with f and its gradient, or NaN for f */
-  double *s, *pull; /* work space */
-} lc_lagrangian;
+typedef struct {
+  lc_result last;
+  lc_rows tangents;  /* on which it was found */
+  int last_at;       /* the iteration at which `last` ended, or -1 */
+  int count, doubts; /* the second counts those in a row that did not stand */
+  double least;      /* f at any of them */
+  int futile;        /* those since then which pointed to a lower value */
+} lc_verdicts;
 
-lc_lagrangian *lc_lagrangian_new(lc_sequence *sequence);
+/* Whether the last step promises so little that a verdict is due. */
+bool lc_is_due_for_verdict(const lc_sequence *self);
 
-/* It follows the sequence's multipliers and linearisation as they change. */
-lc_evaluator lc_lagrangian_evaluator(lc_lagrangian *self);
-
-/* The largest error of the linearisation at x that matters, in the constraints'
- * units. */
-double lc_linearisation_error(lc_lagrangian *self, const double *x);
-
-/* Keeps f and its gradient in `known`, if they were last found at x. */
-void lc_lagrangian_remember(lc_lagrangian *self, const double *x);
+/* Returns the run's status if the verdict holds for the problem itself, or else
+ * LC_RUNNING. It moves to any better point that it finds. */
+lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts);
 
 #endif

@@ -1,25 +1,19 @@
 #include "nonlinear/outer.h"
 
+#include "model/gradient.h"
+#include "nonlinear/further.h"
 #include "nonlinear/jacobian_check.h"
-#include "nonlinear/major.h"
-#include "nonlinear/restoration.h"
-#include "nonlinear/sqp.h"
+#include "nonlinear/lagrangian.h"
+#include "nonlinear/step.h"
+#include "nonlinear/trust.h"
 #include "solver/history.h"
 #include "solver/report.h"
-
 #include "solver/start.h"
 #include "verdict/diagnose.h"
 #include "verdict/ray.h"
 
-typedef struct {
-  lc_sequence sequence;
-  lc_major major;
-  lc_restoration restoration;
-  int poor_steps, stepped;
-} outer_run;
-
 static bool constraints_are_defined(void *data, const double *x) {
-  return lc_constraints_linearise(data, x);
+  return lc_constraints_evaluate(data, x);
 }
 
 static bool constraints_respond(void *data, const double *x, const double *z) {
@@ -36,26 +30,58 @@ static bool constraints_respond(void *data, const double *x, const double *z) {
   return false;
 }
 
-/* Where f is not finite, it may be so only outside the nonlinear
- * constraints. */
+/* Where f is not finite, it may be so only outside the nonlinear constraints.
+ * The steps then go on without it, and the run starts again where it is. */
+static void seek_finite_f(lc_sequence *self) {
+  lc_run *run = &self->run;
+  lc_walk *walk = &run->walk;
+  const int n = walk->model.n;
+  lc_copy(n, run->result->x, walk->at.x);
+  lc_model_measure(&walk->model, &walk->at);
+  lc_fill(n, walk->at.f = 0, walk->at.g);
+  lc_fill(n, 0, walk->next.g);
+  self->ignores_f = true;
+  lc_begin_steps(self);
+  for (int k = 0; k < LC_MOST_TRIALS; k++) {
+    lc_find_step(self);
+    if (!lc_try_step(self) ||
+        !isnan(lc_objective_value(&run->objective, walk->at.x)))
+      break;
+  }
+  self->ignores_f = false;
+  self->linearised = NULL;
+  lc_problem *moved = lc_clone(run->presolve->problem, 1, sizeof *moved);
+  moved->start = lc_copy_of(n, walk->at.x);
+  run->presolve->problem = moved;
+}
+
+/* Where a constraint has no slopes, as a root has none at zero, it may have
+ * them just inside the region. */
 static lc_status start(lc_sequence *self) {
   lc_run *run = &self->run;
+  lc_walk *walk = &run->walk;
   run->objective.is_defined = constraints_are_defined;
   run->objective.domain = &self->constraints;
   run->constraints_respond = constraints_respond;
   lc_status status = lc_start(run);
   if (status == LC_UNDEFINED_START &&
-      lc_constraints_evaluate(&self->constraints, run->result->x)) {
-    lc_problem *moved = lc_clone(run->presolve->problem, 1, sizeof *moved);
-    moved->start =
-        lc_minimise_violation(self, run->result->x, 0, LC_SHORT_MOVE).x;
-    run->presolve->problem = moved;
+      lc_constraints_linearise(&self->constraints, run->result->x)) {
+    seek_finite_f(self);
     status = lc_start(run);
   }
   run->objective.is_defined = NULL;
   if (status != LC_RUNNING) return status;
-  if (!lc_constraints_linearise(&self->constraints, run->walk.at.x))
-    return LC_UNDEFINED_START;
+  if (!self->constraints.quality.is_exact)
+    lc_constraints_discover_noise(&self->constraints, walk->at.x);
+  for (int k = 0; !lc_constraints_linearise(&self->constraints, walk->at.x);
+       k++) {
+    if (k == LC_FEW_TRIES ||
+        !lc_model_random_step(&walk->model, walk->start.x, walk->start.extent,
+                              LC_SHORT_MOVE, walk->y))
+      return LC_UNDEFINED_START;
+    lc_region_move(walk->model.region, walk->start.x, 1, walk->y, walk->at.x);
+    if (!lc_evaluate(&walk->model, &walk->at, true)) return LC_UNDEFINED_START;
+  }
   lc_begin_steps(self);
   return LC_RUNNING;
 }
@@ -67,8 +93,7 @@ static bool constraints_are_met(void *data, const double *x) {
   const lc_linearised *linearised = self->linearised;
   if (!lc_constraints_evaluate(&self->constraints, x)) return false;
   for (int i = 0; i < self->constraints.m; i++) {
-    const double terms =
-        lc_row_terms(&linearised->rows, linearised->first + i, x);
+    const double terms = lc_row_terms(&linearised->rows, i, x);
     if (fabs(lc_violation(&self->constraints, i, self->constraints.excess[i])) >
         lc_max(lc_allowance(linearised, i), LC_VALUE_ROUNDING * terms)) {
       return false;
@@ -88,45 +113,66 @@ static bool finds_ray(lc_sequence *self) {
   return run->result->ray != NULL;
 }
 
-/* One step, unless the steps have been getting nowhere. */
-static bool step(outer_run *outer) {
-  lc_sequence *self = &outer->sequence;
+/* On a bound a product can be zero with no slope, and hide every way down. So a
+ * start that shows no slope in some variable is moved a little inside. */
+static bool leaves_degenerate_start(lc_sequence *self) {
   const lc_walk *walk = &self->run.walk;
-  if (outer->poor_steps >= LC_PATIENCE ||
-      outer->stepped++ >= lc_overdue(walk->model.n) || !lc_take_step(self)) {
-    return false;
-  }
-  const bool is_poor = !walk->step.resolved || walk->step.length < LC_EXPLORED;
-  outer->poor_steps = is_poor ? outer->poor_steps + 1 : 0;
-  return true;
+  const int n = walk->model.n;
+  double *slopes = lc_doubles(n), *ones = lc_doubles(self->constraints.m);
+  lc_fill(self->constraints.m, 1, ones);
+  lc_rows_add_terms(&self->linearised->rows, ones, slopes);
+  return self->run.presolve->problem->hints.extent == NULL &&
+         lc_relative_norm(n, walk->at.extent, slopes) == INFINITY &&
+         lc_jump_to(self, self->interior->centre, NULL);
+}
+
+/* A verified point that an earlier one clearly beats is not the answer. */
+static bool returns_to_better(lc_sequence *self) {
+  const double gain = self->run.walk.at.f - self->best.f;
+  return gain >
+             LC_SLIGHT_CHANGE * (lc_sequence_scale(self) + self->variation) &&
+         self->least_violation == 0;
 }
 
 /* The algorithm. */
-static lc_status iterate(outer_run *outer) {
-  lc_sequence *self = &outer->sequence;
+static lc_status iterate(lc_sequence *self, lc_verdicts *verdicts) {
   lc_run *run = &self->run;
+  lc_walk *walk = &run->walk;
+  lc_further further = {0};
   lc_status status = LC_RUNNING;
+  int since = 0;
   while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
-    /* 1. Direction, in the linearised constraints. */
+    /* 1. The step that the model proposes. */
     lc_find_step(self);
     if (lc_record_iterate(run)) return LC_STOPPED;
-    if (run->walk.iterations >= run->settings->most_iterations)
+    if (walk->iterations >= run->settings->most_iterations)
       return LC_ITERATION_LIMIT;
-    const bool is_near = lc_is_nearly_met(self->linearised);
-    const bool diverged = run->walk.at.f <= self->lowest &&
-                          lc_is_diverging(&run->walk.model, &run->walk.at);
+    if (run->result->history_length == 1 && since == 0 &&
+        leaves_degenerate_start(self) && walk->iterations > 0)
+      continue;
+    const bool diverged = lc_is_diverging(&walk->model, &walk->at);
+    const bool is_near = lc_worst_violation(self->linearised) <= LC_NEARLY_MET;
     if (diverged && is_near && finds_ray(self)) return LC_UNBOUNDED;
 
-    /* 2. One step, while there is somewhere to go. */
-    const bool has_direction =
-        run->walk.has_direction && (is_near || !diverged);
-    const bool is_settled = has_direction && lc_steps_have_settled(self);
-    if (has_direction && !is_settled && step(outer)) continue;
+    /* 2. Try it, while there is somewhere to go. */
+    const bool is_going = !lc_is_due_for_verdict(self) &&
+                          !lc_is_at_dead_end(self) &&
+                          since++ < 2 * lc_overdue(walk->model.n);
+    if (is_going && lc_try_step(self)) continue;
 
-    /* 3. Otherwise the solver verifies the point, or lessens the violations. */
-    status = is_near ? lc_major_iteration(self, &outer->major, is_settled)
-                     : lc_restore(self, &outer->restoration);
-    outer->poor_steps = outer->stepped = 0;
+    if (is_going &&
+        lc_constraints_discover_noise(&self->constraints, walk->at.x)) {
+      lc_renew_point(self);
+      continue;
+    }
+
+    /* 3. Otherwise judge the point, or look further for the constraints. */
+    status = lc_worst_violation(self->linearised) <= LC_NEARLY_MET
+                 ? lc_judge_lagrangian(self, verdicts)
+                 : lc_look_further(self, &further);
+    if (status == LC_OPTIMAL && returns_to_better(self))
+      status = lc_look_further(self, &further);
+    since = 1;
   }
   return status;
 }
@@ -150,19 +196,14 @@ static bool needs_audit(lc_status status) {
          status == LC_ON_KINK;
 }
 
-/* A run that fails returns the best point that meets the constraints, if
- * any. */
-static void fall_back(lc_sequence *self, lc_status status) {
-  lc_run *run = &self->run;
-  const bool may_restore = status == LC_STALLED || status == LC_ITERATION_LIMIT;
-  const int iterations = run->walk.iterations;
-  if (may_restore && lc_worst_violation(self->linearised) > LC_LOOSELY_MET)
-    lc_jump_to(self, lc_minimise_violation(self, run->walk.at.x, 0, 0).x);
-  if (!isnan(self->best.f) &&
-      lc_worst_violation(self->linearised) > LC_LOOSELY_MET) {
-    lc_return_to_best_met(self);
-  }
-  run->walk.iterations = iterations;
+/* A run that fails returns its best point. */
+static void fall_back(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  const int iterations = walk->iterations;
+  const bool is_met = lc_worst_violation(self->linearised) <= LC_LOOSELY_MET;
+  if (!is_met || (self->least_violation == 0 && self->best.f < walk->at.f))
+    lc_jump_to(self, self->best.x, &self->best);
+  walk->iterations = iterations;
 }
 
 static bool is_running_away(const lc_sequence *self) {
@@ -172,8 +213,8 @@ static bool is_running_away(const lc_sequence *self) {
          lc_is_diverging(&walk->model, &walk->at);
 }
 
-static lc_status minimise(outer_run *outer, int *faulty) {
-  lc_sequence *self = &outer->sequence;
+static lc_status minimise(lc_sequence *self, lc_verdicts *verdicts,
+                          int *faulty) {
   lc_run *run = &self->run;
   lc_status status = start(self);
   if (status != LC_RUNNING) return status;
@@ -181,33 +222,32 @@ static lc_status minimise(outer_run *outer, int *faulty) {
       audit(self, LC_RUNNING, faulty) == LC_BAD_GRADIENT) {
     return LC_BAD_GRADIENT;
   }
-  status = iterate(outer);
+  status = iterate(self, verdicts);
   if (status != LC_STOPPED) lc_record_iterate(run);
   if (needs_audit(status)) status = audit(self, status, faulty);
   if (status == LC_STALLED && is_running_away(self)) {
     run->result->is_runaway = lc_name_runaways(&run->trail, &run->walk, NULL);
   }
-  if (status != LC_OPTIMAL && status != LC_UNMET) fall_back(self, status);
+  if (status != LC_OPTIMAL) fall_back(self);
   return status;
 }
 
 lc_result lc_solve_nonlinear(lc_solver *solver, const lc_host *host,
                              lc_constraint_report *report) {
   lc_result result = lc_result_new(&solver->problem, &solver->settings);
-  outer_run outer = {.major.last_at = -1};
-  lc_sequence *self = &outer.sequence;
+  lc_verdicts verdicts = {.last_at = -1};
+  lc_sequence *self = lc_allocate(1, sizeof *self);
   lc_run *run = &self->run;
   *report = (lc_constraint_report){.faulty = -1};
   if (lc_open_run(run, solver, host, &result)) {
     self->constraints = (lc_constraints){.model = &run->walk.model};
     /* The host is shown only points that meet every constraint. */
     run->objective.best = lc_copy_of((size_t)run->walk.model.n + 1, host->best);
-    lc_set_status(run, minimise(&outer, &report->faulty));
+    lc_set_status(run, minimise(self, &verdicts, &report->faulty));
     if (self->linearised == NULL) {
       lc_report_run(run);
     } else {
-      const bool has_last = outer.major.last_at == run->walk.iterations;
-      lc_report_sequence(self, has_last ? &outer.major.last : NULL, report);
+      lc_report_sequence(self, &verdicts, report);
     }
   }
   lc_close_run(run);

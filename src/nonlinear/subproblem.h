@@ -1,22 +1,22 @@
-/* The two linearly constrained problems that the solver is given to solve. */
+/* States the step's quadratic programme at the walk's point, and solves it. */
 #ifndef LC_SUBPROBLEM_H
 #define LC_SUBPROBLEM_H
 
 #include "nonlinear/sequence.h"
 
-typedef struct {
-  lc_result result;
-  lc_rows rows; /* the linearised ones that it kept */
-} lc_subproblem;
+/* Takes in the Jacobian, and the Hessian for the multipliers trust.u. */
+void lc_renew_subproblem(lc_sequence *self);
 
-/* Robinson's subproblem at the present point, from `start`. It ends as
- * LC_STOPPED if it goes so far that the linearisation no longer holds. */
-lc_subproblem lc_solve_lagrangian(lc_sequence *sequence, const double *start);
+/* Sets the walk's direction. An estimate only keeps the violations as they are,
+ * so that its multipliers are those of least squares. False on a failure. */
+bool lc_solve_subproblem(lc_sequence *self, bool is_estimate);
 
-/* Minimises the squared violations from `start`, and ends as LC_STOPPED once
- * they have fallen to the share `goal`. The inequalities are first tightened by
- * the share `margin` of their violations. */
-lc_result lc_minimise_violation(lc_sequence *sequence, const double *start,
-                                double goal, double margin);
+/* The second-order correction: the same programme, with each constraint moved
+ * by the error that its linearisation has just shown. */
+bool lc_correct_step(lc_sequence *self);
+
+/* Whether the Lagrangian clearly curves up, every way that keeps the
+ * constraints which clearly bind. */
+bool lc_curves_up_on_face(lc_sequence *self);
 
 #endif

@@ -134,10 +134,7 @@ void lc_choose_rule(lc_run *run) {
   } else if (run->matrix != NULL && run->matrix->is_gauss_newton) {
     replace_rule(run, lc_squares_rule(model, run->matrix));
   } else if (kind == LC_ACTIVE_SET) {
-    const double *earlier = run->presolve->problem->earlier.metric;
     replace_rule(run, lc_metric_rule(model, run->matrix));
-    if (earlier != NULL && run->fresh_starts == 0)
-      lc_metric_rule_seed(run->walk.rule, earlier);
   } else {
     replace_rule(run, lc_limited_memory_rule(model));
   }

@@ -28,7 +28,12 @@ static void find_direction(lc_run *run) {
   lc_walk *walk = &run->walk;
   lc_direction *direction = &walk->direction;
   direction->region = lc_model_step_region(&walk->model, walk->at.x);
-  if (!is_certified(run)) {
+  const double *given = run->presolve->problem->earlier.multiplier;
+  if (given != NULL && run->verdicts == 0) {
+    for (int i = 0; i < walk->model.m; i++)
+      direction->multiplier[i] =
+          lc_presolve_multiplier(run->presolve, i, given);
+  } else if (!is_certified(run)) {
     walk->has_direction =
         walk->rule->direction(walk->rule, &walk->at, direction);
     is_certified(run);

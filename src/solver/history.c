@@ -27,7 +27,8 @@ bool lc_record_iterate(lc_run *run) {
   if (n <= WIDEST_PATH)
     result->path = lc_reserve(&run->path, n * length, sizeof(double));
   lc_record *record = &result->history[k];
-  if (run->walk.rule->restarts > run->counted_restarts) {
+  if (run->walk.rule != NULL &&
+      run->walk.rule->restarts > run->counted_restarts) {
     run->counted_restarts = run->walk.rule->restarts;
     result->restarts += !record->restart;
     record->restart = true;

@@ -35,7 +35,9 @@ typedef struct {
   struct {
     double fall; /* of f */
     lc_noise noise;
-    const double *metric; /* n by n: the J of a dense metric */
+    /* m, or NULL: with which the start is thought to be the answer. The verdict
+     * then comes before any step. */
+    const double *multiplier;
   } earlier;
 } lc_problem;
 

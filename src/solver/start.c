@@ -206,7 +206,8 @@ static bool enters_at_least_point(lc_run *run) {
   const int n = walk->model.n;
   if (run->settings->method != LC_ACCELERATED ||
       run->result->projection != LC_DUAL_NEWTON ||
-      run->settings->most_iterations == 0 || run->objective.is_defined != NULL)
+      run->settings->most_iterations == 0 ||
+      run->objective.evaluator.lay_out != NULL)
     return false;
   lc_copy(n, run->presolve->problem->start, at->x);
   lc_region_clip(walk->model.region, at->x);

@@ -4,7 +4,6 @@
 
 #include "algebra/lapack.h"
 #include "algebra/tiles.h"
-#include "sparse/pivot.h"
 
 /* About a hundredth of a second's work. */
 static const double PRODUCTS_PER_POLL = 5e7;
@@ -217,7 +216,7 @@ static void factor_panel(lc_ldl *self, const lc_panel *panel,
     const double *own = values + (size_t)t * width;
     for (int c = 0; c < t; c++) scaled[c] = own[c] * pivot[c];
     pivot[t] = lc_sound_pivot(own[t] - lc_dot(t, own, scaled), least[whole[t]],
-                              &self->repairs);
+                              &self->pivots);
     const double inverse = 1 / pivot[t];
     for (size_t row = (size_t)(t + 1) * width; row < size; row += width) {
       values[row + t] =
@@ -233,7 +232,7 @@ bool lc_ldl_factor(lc_ldl *self, const lc_rows *lower, const double *diagonal,
   memset(lc_reserve(&self->values, panels->entries, sizeof(double)), 0,
          panels->entries * sizeof(double));
   for (int s = 0; s < panels->count; s++) panels->head[s] = LC_NONE;
-  self->repairs = 0;
+  self->pivots.repairs = self->pivots.negatives = 0;
   double products = 0;
   for (int s = 0; s < panels->count; s++) {
     if (products > PRODUCTS_PER_POLL) {

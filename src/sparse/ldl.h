@@ -6,13 +6,14 @@
 
 #include "algebra/watch.h"
 #include "sparse/panels.h"
+#include "sparse/pivot.h"
 
 typedef struct {
   lc_watch *watch;
   lc_panels panels;
   lc_buffer values;
   double *pivot;
-  int repairs; /* pivots that the last factorisation had to replace */
+  lc_pivots pivots;
 
   int *place, *reached; /* work space */
   double *scaled;

@@ -14,7 +14,7 @@ struct lc_saddle {
 
   /* What the last factor was made from. */
   double *weight, *regularisation;
-  bool is_planned, is_factored;
+  bool is_planned, is_factored, has_any_signs;
 
   lc_watch *watch;
   bool is_thin;
@@ -96,7 +96,7 @@ static void take(lc_saddle *self, int count, const double *from, double *to) {
   if (count == 0 || memcmp(from, to, count * sizeof(double)) == 0) return;
   self->is_factored = false;
   for (int k = 0; k < count && self->is_planned; k++) {
-    self->is_planned = (from[k] > 0) == (to[k] > 0);
+    self->is_planned = (from[k] != 0) == (to[k] != 0);
   }
   lc_copy(count, from, to);
 }
@@ -125,7 +125,7 @@ static const bool *find_filled(lc_saddle *self) {
 static void plan(lc_saddle *self) {
   const lc_reduced *reduced = &self->reduced;
   for (int c = 0; c < reduced->lower.m; c++) {
-    self->used[c] = entry_of(self, reduced->node[c]) > 0;
+    self->used[c] = entry_of(self, reduced->node[c]) != 0;
   }
   self->is_planned = true;
   if (self->is_thin) return;
@@ -151,7 +151,8 @@ static void assemble(lc_saddle *self) {
     const bool is_row = reduced->node[c] >= reduced->rows->n;
     const double entry = entry_of(self, reduced->node[c]);
     self->diagonal[c] = is_row ? -entry : 1 / entry;
-    self->least[c] = (is_row ? 0.5 : LC_RIDGE_LEAST) * self->diagonal[c];
+    self->least[c] = (is_row && !self->has_any_signs ? 0.5 : LC_RIDGE_LEAST) *
+                     self->diagonal[c];
   }
 }
 
@@ -174,6 +175,8 @@ bool lc_saddle_factor(lc_saddle *self, const double *weight,
   if (!self->is_planned) plan(self);
   assemble(self);
   watch->work += lc_saddle_cost(self);
+  self->thin.pivots.has_any_signs = self->has_any_signs;
+  self->ldl.pivots.has_any_signs = self->has_any_signs;
   if (self->is_thin) {
     lc_thin_factor(&self->thin, &self->lower, self->used, self->diagonal,
                    self->least);
@@ -193,7 +196,23 @@ const double *lc_saddle_regularisation(const lc_saddle *self) {
 }
 
 bool lc_saddle_is_sound(const lc_saddle *self) {
-  return (self->is_thin ? self->thin.repairs : self->ldl.repairs) == 0;
+  return (self->is_thin ? self->thin.pivots : self->ldl.pivots).repairs == 0;
+}
+
+void lc_saddle_allow_any_signs(lc_saddle *self) {
+  self->has_any_signs = true;
+}
+
+/* By Sylvester's law, it is so if there is a negative pivot for each row. */
+bool lc_saddle_is_convex(const lc_saddle *self) {
+  const lc_reduced *reduced = &self->reduced;
+  int surplus =
+      (self->is_thin ? self->thin.pivots : self->ldl.pivots).negatives;
+  for (int j = 0; j < reduced->rows->n; j++)
+    surplus += reduced->place[j] < 0 && self->weight[j] < 0;
+  for (int i = 0; i < reduced->rows->m; i++)
+    surplus -= self->regularisation[i] > 0;
+  return surplus <= 0;
 }
 
 /* dual -= A W primal, over the early variables. */

@@ -47,6 +47,12 @@ const double *lc_saddle_regularisation(const lc_saddle *self);
  * should. */
 bool lc_saddle_is_sound(const lc_saddle *self);
 
+/* From now on a weight or regularisation may be negative, and B indefinite. */
+void lc_saddle_allow_any_signs(lc_saddle *self);
+
+/* Then, whether B + A' diag(1 / regularisation) A was positive definite. */
+bool lc_saddle_is_convex(const lc_saddle *self);
+
 /* Overwrites both sides with the solution, which is zero where left out. A NULL
  * `primal` stands for zeros, and saves finding p. */
 void lc_saddle_solve(lc_saddle *self, double *primal, double *dual);

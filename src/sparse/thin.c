@@ -2,8 +2,6 @@
 
 #include <R_ext/Utils.h>
 
-#include "sparse/pivot.h"
-
 /* A thin factor has on average no more entries and products than these in a
  * column. */
 enum { MOST_ENTRIES = 8, MOST_PRODUCTS = 48 };
@@ -94,7 +92,7 @@ void lc_thin_factor(lc_thin *self, const lc_rows *lower, const bool *used,
   const int *target = self->target;
   double *value = L->value;
   memset(value, 0, L->start[L->m] * sizeof(double));
-  self->repairs = 0;
+  self->pivots.repairs = self->pivots.negatives = 0;
   for (int j = 0; j < L->m; j++) {
     const int first = L->start[j], end = L->start[j + 1];
     if (!used[j]) {
@@ -105,8 +103,7 @@ void lc_thin_factor(lc_thin *self, const lc_rows *lower, const bool *used,
       if (used[lower->index[k]]) value[self->source[k]] += lower->value[k];
     }
     const double inverse = value[first] =
-        1 /
-        lc_sound_pivot(value[first] + diagonal[j], least[j], &self->repairs);
+        1 / lc_sound_pivot(value[first] + diagonal[j], least[j], &self->pivots);
     for (int a = first + 1; a < end; a++) {
       const double share = value[a] * inverse;
       for (int b = a; b < end; b++) value[*target++] -= share * value[b];

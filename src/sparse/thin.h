@@ -6,13 +6,14 @@
 
 #include "algebra/memory.h"
 #include "algebra/rows.h"
+#include "sparse/pivot.h"
 
 typedef struct {
   lc_rows L;   /* by columns, each from its diagonal, which holds 1 / pivot */
   int *source; /* where each entry of the matrix is in L */
   int *target; /* where each product of two entries of a column goes */
   double products; /* how many those are */
-  int repairs;     /* as in lc_ldl */
+  lc_pivots pivots;
   lc_buffer integers, values, targets;
 } lc_thin;
 

@@ -151,10 +151,6 @@ bool lc_matrix_is_discredited(const lc_matrix *self) {
   return self->doubts >= MOST_DOUBTS;
 }
 
-bool lc_matrix_is_shifted(const lc_matrix *self) {
-  return self->rung > FIRST_HOLDING_RUNG;
-}
-
 void lc_matrix_suspect(lc_matrix *self) {
   self->doubts += MOST_DOUBTS / 2;
   self->misfit = 1;

@@ -57,9 +57,6 @@ bool lc_matrix_is_stale(const lc_matrix *self);
 /* Whether even a new H keeps failing to describe the steps. */
 bool lc_matrix_is_discredited(const lc_matrix *self);
 
-/* Whether the last metric differed much from H, to make it definite. */
-bool lc_matrix_is_shifted(const lc_matrix *self);
-
 /* Counts against H that a run of its steps ended short of the answer. */
 void lc_matrix_suspect(lc_matrix *self);
 

@@ -61,9 +61,6 @@ lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric);
 /* Gives a metric rule a matrix to seed it from now on. */
 void lc_metric_rule_consult(lc_rule *rule, lc_matrix *matrix);
 
-/* Starts a new metric rule from the metric whose inverse is J J'. */
-void lc_metric_rule_seed(lc_rule *rule, const double *J);
-
 /* Shared by the rules. */
 
 /* Counts a restart and empties the memory. */

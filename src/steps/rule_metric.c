@@ -172,13 +172,6 @@ lc_rule *lc_metric_rule_from(lc_rule *rule, lc_projector *metric) {
   return &self->base;
 }
 
-void lc_metric_rule_seed(lc_rule *rule, const double *J) {
-  metric_rule *self = (metric_rule *)rule;
-  const int n = rule->model->n;
-  lc_copy(n * n, J, lc_active_set_factor(self->projector)->J);
-  trust_metric(self);
-}
-
 void lc_metric_rule_consult(lc_rule *rule, lc_matrix *matrix) {
   metric_rule *self = (metric_rule *)rule;
   self->matrix = matrix;

@@ -1,0 +1,17 @@
+/* Where the steps end short of the constraints, at a local minimum of their
+ * violation or on a plateau of it, the run goes on from somewhere else. */
+#ifndef LC_FURTHER_H
+#define LC_FURTHER_H
+
+#include "nonlinear/sequence.h"
+
+typedef struct {
+  int returns;  /* to a point that met the constraints */
+  int restarts; /* at random */
+} lc_further;
+
+/* LC_RUNNING if it has moved. LC_UNMET only if every try has failed, and well
+ * short of the constraints. */
+lc_status lc_look_further(lc_sequence *self, lc_further *state);
+
+#endif
