@@ -89,7 +89,7 @@ solve_roi <- function(x, control = list()) {
   settings$max_time <- settings$max_time / 1000
   settings$fnscale <- abs(settings$fnscale) * if (ROI::maximum(x)) -1 else 1
   functions <- roi_functions(goal, n)
-  # Under nonlinear constraints it would only have the Lagrangian's measured.
+  # With nonlinear constraints it would have the Lagrangian's measured too.
   settings$stated <- if (is.null(problem$nonlinear)) functions$hessian
   frame <- objective()(functions$fn, functions$gr)
   fit <- present(solve_problem(problem, settings, frame))

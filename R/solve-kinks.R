@@ -31,7 +31,9 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
       return(first)
     }
     if (!found$is_sound || (round == 2L && gains(raw, found, settings))) {
-      return(set_aside(first, found, settings, is.null(prepare)))
+      is_feasible <- is.null(prepare) ||
+        (!is.null(found$curves) && !any(found$curves$broken))
+      return(set_aside(first, found, settings, is_feasible))
     }
     raw <- after_run(raw, found)
     x <- raw$par[seq_along(x)]

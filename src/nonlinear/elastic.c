@@ -28,10 +28,6 @@ typedef struct lc_path {
 
 enum { MOST_STEPS = 100 };
 
-/* A start is pushed no more than this share of the way across its limits, since
- * the rows may leave it little room. */
-static const double PUSH = 1e-4;
-
 /* Shifts begin at the first share, and move by the second factor. */
 static const double LEAST_SHIFT = 1e-8, SHIFT_GROWTH = 6;
 
@@ -137,8 +133,8 @@ static void start(lc_elastic *self, double least) {
     const double width = self->upper[k] - self->lower[k];
     const double wanted =
         k < n
-            ? lc_min(mean / p->force, PUSH * width)
-            : lc_min(mean / lc_max(p->force, PUSH * self->reach[k]), width / 2);
+            ? lc_min(mean / p->force, LC_REAL_PART * width)
+            : lc_min(mean / lc_max(p->force, LC_SLIGHT_TERM * self->reach[k]), width / 2);
     if (p->gap < wanted) path->step[k] = p->sign * (wanted - p->gap);
   }
   for (limit *p = path->limit; p < path->limit + path->count; p++) {

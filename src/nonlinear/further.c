@@ -44,17 +44,17 @@ static bool survey(lc_sequence *self, double *x) {
   return false;
 }
 
-/* Starts are drawn in turn around the first and the best. A large problem gets
- * few, since they seldom help it and cost much. */
+/* Starts are drawn in turn around the first and the best, unless that has run
+ * away. A large problem gets few, since they seldom help it and cost much. */
 static bool start_elsewhere(lc_sequence *self, lc_further *state, double *x) {
   const lc_walk *walk = &self->run.walk;
   const int most = walk->model.n <= LC_SMALL_PROBLEM ? LC_LONG_PATIENCE : 2;
-  if (state->restarts < LC_FEW_TRIES && survey(self, x))
+  const double *best = lc_has_run_away(self->linearised) ? walk->start.x : self->best.x;
+  if (self->least_violation > 0 && state->restarts < LC_FEW_TRIES && survey(self, x))
     return ++state->restarts;
   while (state->restarts++ < most) {
     const double reach = pow(LC_DECADE, state->restarts % 3 / 2.0);
-    if (draw(self, state->restarts % 2 == 0 ? self->best.x : walk->start.x,
-             reach, 0, x) &&
+    if (draw(self, state->restarts % 2 == 0 ? best : walk->start.x, reach, 0, x) &&
         lc_jump_to(self, x, NULL))
       return true;
   }
@@ -73,18 +73,32 @@ static bool is_clearly_unmet(const lc_linearised *linearised) {
   return false;
 }
 
+bool lc_retreat(lc_sequence *self) {
+  const lc_walk *walk = &self->run.walk;
+  const int n = walk->model.n;
+  if (self->least_violation > 0 || !(walk->at.f < self->best.f) || lc_worst_violation(self->linearised) <= 1) return false;
+  double *way = lc_doubles(n), *x = lc_doubles(n);
+  lc_subtract(n, self->best.x, walk->at.x, way);
+  for (int halvings = -ilogb(LC_NEGLIGIBLE); halvings > 0; halvings -= 2) {
+    lc_region_move(walk->model.region, walk->at.x, ldexp(1, -halvings), way, x);
+    if (lc_model_restore(&self->run.walk.model, x) && lc_constraints_evaluate(&self->constraints, x) && lc_total_violation(self->linearised) == 0)
+      return lc_jump_to(self, x, NULL);
+  }
+  return false;
+}
+
 lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   lc_objective *objective = &self->run.objective;
   const bool has_met = self->least_violation == 0;
   if (has_met && ++state->returns > LC_FEW_TRIES) return LC_STALLED;
   objective->exploring++;
   const bool has_moved =
-      !has_met &&
+      (!has_met || lc_has_run_away(self->linearised)) &&
       start_elsewhere(self, state, lc_doubles(self->run.walk.model.n));
   objective->exploring--;
   if (!has_moved && !lc_jump_to(self, self->best.x, &self->best))
     return LC_STALLED;
-  lc_restart_steps(self, state->returns);
+  lc_restart_steps(self, has_moved ? 0 : state->returns);
   if (!has_moved && !has_met) lc_find_step(self);
   return has_moved || has_met                 ? LC_RUNNING
          : is_clearly_unmet(self->linearised) ? LC_UNMET

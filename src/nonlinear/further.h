@@ -10,6 +10,10 @@ typedef struct {
   int restarts; /* at random */
 } lc_further;
 
+/* Steps along a kink in a constraint may never quite meet it. From such a point
+ * this goes toward the best one, only as far as it must. False if it stays. */
+bool lc_retreat(lc_sequence *self);
+
 /* LC_RUNNING if it has moved. LC_UNMET only if every try has failed, and well
  * short of the constraints. */
 lc_status lc_look_further(lc_sequence *self, lc_further *state);

@@ -253,7 +253,7 @@ static bool is_exact_fit(const lc_sequence *self) {
  * differ only if they are not unique. A failure is believed only then. */
 static bool stands(lc_sequence *self, const lc_result *found, const double *u,
                    int doubts, double *change) {
-  const bool is_met = lc_worst_violation(self->linearised) <= LC_LOOSELY_MET;
+  const bool is_met = lc_worst_violation(self->linearised) <= (lc_has_run_away(self->linearised) ? 1 : LC_LOOSELY_MET);
   if (found->status != LC_OPTIMAL) return is_met && doubts > 0;
   const bool has_multipliers =
       adopt_multipliers(self, found->multiplier.row) || explains_gradient(self);
@@ -306,6 +306,17 @@ static bool is_certified(lc_sequence *self) {
          are_moderate(self, self->multiplier) && lc_curves_up_on_face(self);
 }
 
+/* Verdicts have pointed to lower values that the problem itself lacks, as the
+ * Lagrangian does at the apex of a cone. A proximal term keeps the next one
+ * nearby. Once the steps agree, it also outweighs the constraints' bends. */
+static void stiffen(lagrangian *self) {
+  const lc_sequence *sequence = self->sequence;
+  const lc_walk *walk = &sequence->run.walk;
+  double size = sequence->variation;
+  if (fabs(sequence->promise) <= lc_sequence_tolerance(sequence, true)) size += LC_DECADE * lc_dot_terms(sequence->constraints.m, self->u, sequence->linearised->bend);
+  for (int j = 0; j < walk->model.n; j++) self->stiffness[j] = size / pow(walk->at.extent[j], 2);
+}
+
 lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
   lc_walk *walk = &self->run.walk;
   const int n = walk->model.n, m = self->constraints.m;
@@ -330,8 +341,7 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
                           lc_iterate_new(n),
                           lc_doubles(n),
                           lc_doubles(m)};
-  for (int j = 0; j < n && verdicts->futile >= LOOSE_FROM; j++)
-    objective.stiffness[j] = self->variation / pow(walk->at.extent[j], 2);
+  if (verdicts->futile >= LOOSE_FROM) stiffen(&objective);
   const lc_result *found = &verdicts->last;
   const lc_rows turned = lc_rows_transpose(&self->linearised->rows);
   verdicts->tangents = lc_rows_transpose(&turned);
@@ -354,7 +364,8 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
     self->promise = 0;
     lc_find_step(self);
   }
-  return stands(self, found, objective.u, verdicts->doubts++, objective.pull)
+  const int doubts = verdicts->doubts++ + (verdicts->futile >= LOOSE_FROM);
+  return stands(self, found, objective.u, doubts, objective.pull)
              ? found->status
              : LC_RUNNING;
 }

@@ -4,6 +4,9 @@
  * it must also be met to half the digits of the range that it has shown. */
 static const double MET = 1e-10;
 
+/* A violation within this many standard deviations may be only noise. */
+static const double DEVIATIONS = 3;
+
 lc_linearised *lc_linearised_new(const lc_constraints *constraints) {
   lc_linearised *self = lc_allocate(1, sizeof *self);
   const int n = constraints->model->n, m = constraints->m;
@@ -99,10 +102,15 @@ double lc_allowance(const lc_linearised *self, int i) {
                                : allowance;
 }
 
+double lc_sure_breach(const lc_linearised *self, int i) {
+  const double noise = lc_has_run_away(self) ? 0 : self->noise[i];
+  return lc_max(lc_breach(self, i) - DEVIATIONS * noise, 0);
+}
+
 double lc_worst_violation(const lc_linearised *self) {
   double worst = 0;
   for (int i = 0; i < self->constraints->m; i++) {
-    const double breach = lc_breach(self, i) - 3 * self->noise[i];
+    const double breach = lc_sure_breach(self, i);
     if (breach > 0) worst = lc_max(breach / lc_allowance(self, i), worst);
   }
   return worst;

@@ -67,6 +67,10 @@ static inline bool lc_has_run_away(const lc_linearised *self) {
 /* The violation that counts as none, in the constraint's own units. */
 double lc_allowance(const lc_linearised *self, int i);
 
+/* The part of the violation at the base that noise cannot explain. The rounding
+ * of a runaway is no excuse. */
+double lc_sure_breach(const lc_linearised *self, int i);
+
 /* The worst violation at the base, in allowances. */
 double lc_worst_violation(const lc_linearised *self);
 

@@ -123,56 +123,59 @@ static bool leaves_degenerate_start(lc_sequence *self) {
   lc_rows_add_terms(&self->linearised->rows, ones, slopes);
   return self->run.presolve->problem->hints.extent == NULL &&
          lc_relative_norm(n, walk->at.extent, slopes) == INFINITY &&
-         lc_jump_to(self, self->interior->centre, NULL);
+         lc_jump_to(self, self->interior->centre, NULL) && walk->iterations > 0;
 }
 
 /* A verified point that an earlier one clearly beats is not the answer. */
-static bool returns_to_better(lc_sequence *self) {
+static bool is_beaten(lc_sequence *self) {
   const double gain = self->run.walk.at.f - self->best.f;
   return gain >
              LC_SLIGHT_CHANGE * (lc_sequence_scale(self) + self->variation) &&
          self->least_violation == 0;
 }
 
-/* The algorithm. */
-static lc_status iterate(lc_sequence *self, lc_verdicts *verdicts) {
+static bool is_nearly_met(const lc_sequence *self) {
+  return lc_worst_violation(self->linearised) <= LC_NEARLY_MET;
+}
+
+/* Takes steps until a verdict is due or they stop helping. LC_RUNNING then. */
+static lc_status descend(lc_sequence *self) {
   lc_run *run = &self->run;
   lc_walk *walk = &run->walk;
-  lc_further further = {0};
-  lc_status status = LC_RUNNING;
-  int since = 0;
-  while (status == LC_RUNNING && lc_objective_may_go_on(&run->objective)) {
-    /* 1. The step that the model proposes. */
+  for (int tries = 0; lc_objective_may_go_on(&run->objective); tries++) {
     lc_find_step(self);
     if (lc_record_iterate(run)) return LC_STOPPED;
     if (walk->iterations >= run->settings->most_iterations)
       return LC_ITERATION_LIMIT;
-    if (run->result->history_length == 1 && since == 0 &&
-        leaves_degenerate_start(self) && walk->iterations > 0)
-      continue;
-    const bool diverged = lc_is_diverging(&walk->model, &walk->at);
-    const bool is_near = lc_worst_violation(self->linearised) <= LC_NEARLY_MET;
-    if (diverged && is_near && finds_ray(self)) return LC_UNBOUNDED;
+    if (walk->iterations == 0 && tries == 0 && leaves_degenerate_start(self)) continue;
+    if (lc_is_diverging(&walk->model, &walk->at) && is_nearly_met(self) && finds_ray(self)) return LC_UNBOUNDED;
+    if (lc_is_due_for_verdict(self) || lc_is_at_dead_end(self) || tries >= 2 * lc_overdue(walk->model.n)) break;
+    if (lc_try_step(self)) continue;
+    if (!lc_constraints_discover_noise(&self->constraints, walk->at.x)) break;
+    lc_renew_point(self);
+  }
+  return LC_RUNNING;
+}
 
-    /* 2. Try it, while there is somewhere to go. */
-    const bool is_going = !lc_is_due_for_verdict(self) &&
-                          !lc_is_at_dead_end(self) &&
-                          since++ < 2 * lc_overdue(walk->model.n);
-    if (is_going && lc_try_step(self)) continue;
+/* The algorithm. */
+static lc_status iterate(lc_sequence *self, lc_verdicts *verdicts) {
+  lc_objective *objective = &self->run.objective;
+  lc_further further = {0};
+  lc_status status = LC_RUNNING;
+  while (status == LC_RUNNING) {
+    /* 1. Follow the steps. */
+    status = descend(self);
+    if (status != LC_RUNNING || !lc_objective_may_go_on(objective)) break;
 
-    if (is_going &&
-        lc_constraints_discover_noise(&self->constraints, walk->at.x)) {
-      lc_renew_point(self);
-      continue;
-    }
+    /* 2. Judge a point that meets the constraints. */
+    const bool is_judged = lc_retreat(self) || is_nearly_met(self);
+    if (is_judged) status = lc_judge_lagrangian(self, verdicts);
 
-    /* 3. Otherwise judge the point, or look further for the constraints. */
-    status = lc_worst_violation(self->linearised) <= LC_NEARLY_MET
-                 ? lc_judge_lagrangian(self, verdicts)
-                 : lc_look_further(self, &further);
-    if (status == LC_OPTIMAL && returns_to_better(self))
+    /* 3. Look further, unless that is the best that there is to say. */
+    const bool is_lost = status == LC_STALLED && lc_has_run_away(self->linearised);
+    if (is_lost) verdicts->doubts = verdicts->futile = 0;
+    if (!is_judged || is_lost || (status == LC_OPTIMAL && is_beaten(self)))
       status = lc_look_further(self, &further);
-    since = 1;
   }
   return status;
 }
@@ -200,6 +203,7 @@ static bool needs_audit(lc_status status) {
 static void fall_back(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   const int iterations = walk->iterations;
+  lc_retreat(self);
   const bool is_met = lc_worst_violation(self->linearised) <= LC_LOOSELY_MET;
   if (!is_met || (self->least_violation == 0 && self->best.f < walk->at.f))
     lc_jump_to(self, self->best.x, &self->best);

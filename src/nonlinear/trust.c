@@ -39,11 +39,13 @@ static void renew_variation(lc_sequence *self) {
   self->variation = slopes;
 }
 
+/* At the start the constraints have shown no range, so their allowances are far
+ * too strict. */
 static void keep_if_best(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_iterate *at = &run->walk.at;
   const int n = run->walk.model.n;
-  const double violation = lc_worst_violation(self->linearised) > 1
+  const double violation = lc_worst_violation(self->linearised) > (run->walk.iterations == 0 ? LC_NEARLY_MET : 1)
                                ? lc_total_violation(self->linearised)
                                : 0;
   if (violation > self->least_violation ||
