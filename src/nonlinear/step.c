@@ -152,6 +152,6 @@ void lc_measure_lagrangian(lc_sequence *self) {
 bool lc_is_at_dead_end(const lc_sequence *self) {
   const lc_trust *trust = &self->trust;
   return trust->relaxed > 0 && is_penalty_at_most(self) &&
-         self->promise <=
+         fabs(self->promise) <=
              LC_FINE_CHANGE * lc_min(trust->radius, 1) * trust->relaxed;
 }
