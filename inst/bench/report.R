@@ -89,6 +89,23 @@ nonlinear_table <- function(results) {
   )
 }
 
+# lcoptim's speed against Ipopt's, by family. NA where either fails.
+curved_table <- function(runs) {
+  ratio <- function(size, solver) {
+    own <- runs[runs$n == size & runs$solver == solver, ]
+    peer <- runs[runs$n == size & runs$solver == "Ipopt", ]
+    speedup <- ifelse(own$solved & peer$solved, peer$seconds / own$seconds, NA)
+    signif(c(speedup, geometric_mean(speedup[!is.na(speedup)])), 2L)
+  }
+  data.frame(
+    family = c(unique(runs$family), "geometric mean"),
+    "200" = ratio(200, "lcoptim"), "2,000" = ratio(2000, "lcoptim"),
+    "20,000" = ratio(20000, "lcoptim"),
+    "200, differences" = ratio(200, "lcoptim, differences"),
+    check.names = FALSE
+  )
+}
+
 family_table <- function(results, set) {
   pairs <- paired(results[results$set == set, ])
   pairs <- pairs[order(pairs$problem, pairs$solver, pairs$n), ]

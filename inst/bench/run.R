@@ -9,7 +9,7 @@
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
-scripts <- c("run.R", "again.R", "recorded.R", "specialists.R")
+scripts <- c("run.R", "again.R", "curved.R", "recorded.R", "specialists.R")
 for (file in setdiff(list.files(folder, "\\.R$"), scripts)) {
   source(file.path(folder, file))
 }

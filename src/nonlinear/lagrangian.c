@@ -245,7 +245,18 @@ static bool explains_gradient(const lc_sequence *self) {
 static bool is_exact_fit(const lc_sequence *self) {
   const double weight = weigh(self, self->multiplier);
   return fabs(self->run.walk.at.f) <= LC_SLIGHT_CHANGE * weight &&
-         weight <= LC_NEAR_MINIMUM * (self->highest - self->lowest);
+         weight <= LC_FINE_CHANGE * (self->highest - self->lowest);
+}
+
+/* Near a corner of x y = 0 the shortest move can turn a tangent right round. */
+static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents, const double *u) {
+  const lc_walk *walk = &self->run.walk;
+  const int n = walk->model.n;
+  double *turn = lc_doubles(n);
+  lc_rows_add_combination(tangents, u, turn);
+  lc_scale(n, -1, turn);
+  lc_rows_add_combination(&self->linearised->rows, u, turn);
+  return lc_dot_terms(n, turn, walk->at.extent) <= LC_AGREES * self->variation;
 }
 
 /* The point must meet the constraints themselves, with the multipliers u that
@@ -365,7 +376,7 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
     lc_find_step(self);
   }
   const int doubts = verdicts->doubts++ + (verdicts->futile >= LOOSE_FROM);
-  return stands(self, found, objective.u, doubts, objective.pull)
+  return stands(self, found, objective.u, doubts, objective.pull) && (found->status != LC_OPTIMAL || tangents_have_held(self, &verdicts->tangents, objective.u))
              ? found->status
              : LC_RUNNING;
 }

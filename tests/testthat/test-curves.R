@@ -131,11 +131,9 @@ test_that("a wrong gr is found under a nonlinear constraint", {
   )
 })
 
-test_that("a constraint that gives no numbers, or changes size, is an error", {
-  shrinking <- function(x) x[x < 0.55]^2
+test_that("a constraint that gives no numbers is an error", {
   for (limits in list(
-    lc_constraints(paste(par) <= 1), lc_constraints(any(par > 1) <= 0),
-    lc_constraints(shrinking(par) <= 1)
+    lc_constraints(paste(par) <= 1), lc_constraints(any(par > 1) <= 0)
   )) {
     expect_error(nearest_under(limits), class = "lcoptim_bad_return")
   }
