@@ -90,7 +90,11 @@ bool lc_retreat(lc_sequence *self) {
 lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   lc_objective *objective = &self->run.objective;
   const bool has_met = self->least_violation == 0;
-  if (has_met && ++state->returns > LC_FEW_TRIES) return LC_STALLED;
+  if (has_met) {
+    const bool has_gained = self->best.f < state->least - LC_SLIGHT_GAIN * lc_sequence_scale(self);
+    state->least = self->best.f;
+    if (state->returns++ >= (has_gained ? LC_MOST_RESTARTS : LC_FEW_TRIES)) return LC_STALLED;
+  }
   objective->exploring++;
   const bool has_moved =
       (!has_met || lc_has_run_away(self->linearised)) &&
@@ -98,7 +102,7 @@ lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   objective->exploring--;
   if (!has_moved && !lc_jump_to(self, self->best.x, &self->best))
     return LC_STALLED;
-  lc_restart_steps(self, has_moved ? 0 : state->returns);
+  lc_restart_steps(self, has_moved ? 0 : lc_min(state->returns, LC_FEW_TRIES));
   if (!has_moved && !has_met) lc_find_step(self);
   return has_moved || has_met                 ? LC_RUNNING
          : is_clearly_unmet(self->linearised) ? LC_UNMET

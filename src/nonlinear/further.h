@@ -7,6 +7,7 @@
 
 typedef struct {
   int returns;  /* to a point that met the constraints */
+  double least; /* f there, at the last of them */
   int restarts; /* at random */
 } lc_further;
 
