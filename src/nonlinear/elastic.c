@@ -132,9 +132,9 @@ static void start(lc_elastic *self, double least) {
     const int k = p->node;
     const double width = self->upper[k] - self->lower[k];
     const double wanted =
-        k < n
-            ? lc_min(mean / p->force, LC_REAL_PART * width)
-            : lc_min(mean / lc_max(p->force, LC_SLIGHT_TERM * self->reach[k]), width / 2);
+        k < n ? lc_min(mean / p->force, LC_REAL_PART * width)
+              : lc_min(mean / lc_max(p->force, LC_SLIGHT_TERM * self->reach[k]),
+                       width / 2);
     if (p->gap < wanted) path->step[k] = p->sign * (wanted - p->gap);
   }
   for (limit *p = path->limit; p < path->limit + path->count; p++) {

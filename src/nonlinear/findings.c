@@ -52,14 +52,14 @@ static void report_constraints(const lc_sequence *self,
     const double sign = lc_constraint_sign(constraints, i);
     const double excess = self->linearised->excess[i];
     const double violation = fabs(lc_violation(constraints, i, excess));
-    const double allowance =
-        LC_LOOSELY_MET * lc_allowance(self->linearised, i);
+    const double allowance = LC_LOOSELY_MET * lc_allowance(self->linearised, i);
     const double u = self->multiplier[i] * self->run.settings->fnscale;
     report->multiplier[i] = u == 0 ? 0 : sign * u;
     report->slack[i] =
         sign == 0 || self->linearised->is_boundless[i] ? INFINITY : 0 - excess;
     report->is_broken[i] = lc_sure_breach(self->linearised, i) > allowance;
-    report->binding[i] = u != 0 || fabs(report->slack[i]) <= allowance + self->linearised->noise[i];
+    report->binding[i] = u != 0 || fabs(report->slack[i]) <=
+                                       allowance + self->linearised->noise[i];
     lc_scale(lc_row_length(&rows, i), sign, rows.value + rows.start[i]);
     result->binding_count += report->binding[i];
     result->infeasibility = lc_max(violation, result->infeasibility);

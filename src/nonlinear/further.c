@@ -49,12 +49,15 @@ static bool survey(lc_sequence *self, double *x) {
 static bool start_elsewhere(lc_sequence *self, lc_further *state, double *x) {
   const lc_walk *walk = &self->run.walk;
   const int most = walk->model.n <= LC_SMALL_PROBLEM ? LC_LONG_PATIENCE : 2;
-  const double *best = lc_has_run_away(self->linearised) ? walk->start.x : self->best.x;
-  if (self->least_violation > 0 && state->restarts < LC_FEW_TRIES && survey(self, x))
+  const double *best =
+      lc_has_run_away(self->linearised) ? walk->start.x : self->best.x;
+  if (self->least_violation > 0 && state->restarts < LC_FEW_TRIES &&
+      survey(self, x))
     return ++state->restarts;
   while (state->restarts++ < most) {
     const double reach = pow(LC_DECADE, state->restarts % 3 / 2.0);
-    if (draw(self, state->restarts % 2 == 0 ? best : walk->start.x, reach, 0, x) &&
+    if (draw(self, state->restarts % 2 == 0 ? best : walk->start.x, reach, 0,
+             x) &&
         lc_jump_to(self, x, NULL))
       return true;
   }
@@ -76,12 +79,16 @@ static bool is_clearly_unmet(const lc_linearised *linearised) {
 bool lc_retreat(lc_sequence *self) {
   const lc_walk *walk = &self->run.walk;
   const int n = walk->model.n;
-  if (self->least_violation > 0 || !(walk->at.f < self->best.f) || lc_worst_violation(self->linearised) <= 1) return false;
+  if (self->least_violation > 0 || !(walk->at.f < self->best.f) ||
+      lc_worst_violation(self->linearised) <= 1)
+    return false;
   double *way = lc_doubles(n), *x = lc_doubles(n);
   lc_subtract(n, self->best.x, walk->at.x, way);
   for (int halvings = -ilogb(LC_NEGLIGIBLE); halvings > 0; halvings -= 2) {
     lc_region_move(walk->model.region, walk->at.x, ldexp(1, -halvings), way, x);
-    if (lc_model_restore(&self->run.walk.model, x) && lc_constraints_evaluate(&self->constraints, x) && lc_total_violation(self->linearised) == 0)
+    if (lc_model_restore(&self->run.walk.model, x) &&
+        lc_constraints_evaluate(&self->constraints, x) &&
+        lc_total_violation(self->linearised) == 0)
       return lc_jump_to(self, x, NULL);
   }
   return false;
@@ -91,9 +98,11 @@ lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   lc_objective *objective = &self->run.objective;
   const bool has_met = self->least_violation == 0;
   if (has_met) {
-    const bool has_gained = self->best.f < state->least - LC_SLIGHT_GAIN * lc_sequence_scale(self);
+    const bool has_gained =
+        self->best.f < state->least - LC_SLIGHT_GAIN * lc_sequence_scale(self);
     state->least = self->best.f;
-    if (state->returns++ >= (has_gained ? LC_MOST_RESTARTS : LC_FEW_TRIES)) return LC_STALLED;
+    if (state->returns++ >= (has_gained ? LC_MOST_RESTARTS : LC_FEW_TRIES))
+      return LC_STALLED;
   }
   objective->exploring++;
   const bool has_moved =

@@ -232,6 +232,7 @@ static bool explains_gradient(const lc_sequence *self) {
   const lc_iterate *at = &walk->at;
   const int n = walk->model.n;
   const double own = lc_weighted_norm(n, at->g, at->extent);
+  if (own == 0) return true;
   /* At a minimum of zero the gradient is nothing but error. */
   const double error = lc_model_noise(&walk->model, at) / LC_CHECK_STEP +
                        LC_NEGLIGIBLE * (self->highest - self->lowest);
@@ -249,7 +250,8 @@ static bool is_exact_fit(const lc_sequence *self) {
 }
 
 /* Near a corner of x y = 0 the shortest move can turn a tangent right round. */
-static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents, const double *u) {
+static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents,
+                               const double *u) {
   const lc_walk *walk = &self->run.walk;
   const int n = walk->model.n;
   double *turn = lc_doubles(n);
@@ -264,7 +266,8 @@ static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents,
  * differ only if they are not unique. A failure is believed only then. */
 static bool stands(lc_sequence *self, const lc_result *found, const double *u,
                    int doubts, double *change) {
-  const bool is_met = lc_worst_violation(self->linearised) <= (lc_has_run_away(self->linearised) ? 1 : LC_LOOSELY_MET);
+  const bool is_met = lc_worst_violation(self->linearised) <=
+                      (lc_has_run_away(self->linearised) ? 1 : LC_LOOSELY_MET);
   if (found->status != LC_OPTIMAL) return is_met && doubts > 0;
   const bool has_multipliers =
       adopt_multipliers(self, found->multiplier.row) || explains_gradient(self);
@@ -324,8 +327,11 @@ static void stiffen(lagrangian *self) {
   const lc_sequence *sequence = self->sequence;
   const lc_walk *walk = &sequence->run.walk;
   double size = sequence->variation;
-  if (fabs(sequence->promise) <= lc_sequence_tolerance(sequence, true)) size += LC_DECADE * lc_dot_terms(sequence->constraints.m, self->u, sequence->linearised->bend);
-  for (int j = 0; j < walk->model.n; j++) self->stiffness[j] = size / pow(walk->at.extent[j], 2);
+  if (fabs(sequence->promise) <= lc_sequence_tolerance(sequence, true))
+    size += LC_DECADE * lc_dot_terms(sequence->constraints.m, self->u,
+                                     sequence->linearised->bend);
+  for (int j = 0; j < walk->model.n; j++)
+    self->stiffness[j] = size / pow(walk->at.extent[j], 2);
 }
 
 lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
@@ -352,7 +358,8 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
                           lc_iterate_new(n),
                           lc_doubles(n),
                           lc_doubles(m)};
-  if (verdicts->futile >= LOOSE_FROM) stiffen(&objective);
+  if (verdicts->futile >= LOOSE_FROM && !lc_has_run_away(self->linearised))
+    stiffen(&objective);
   const lc_result *found = &verdicts->last;
   const lc_rows turned = lc_rows_transpose(&self->linearised->rows);
   verdicts->tangents = lc_rows_transpose(&turned);
@@ -376,7 +383,9 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
     lc_find_step(self);
   }
   const int doubts = verdicts->doubts++ + (verdicts->futile >= LOOSE_FROM);
-  return stands(self, found, objective.u, doubts, objective.pull) && (found->status != LC_OPTIMAL || tangents_have_held(self, &verdicts->tangents, objective.u))
+  return stands(self, found, objective.u, doubts, objective.pull) &&
+                 (found->status != LC_OPTIMAL ||
+                  tangents_have_held(self, &verdicts->tangents, objective.u))
              ? found->status
              : LC_RUNNING;
 }

@@ -147,9 +147,14 @@ static lc_status descend(lc_sequence *self) {
     if (lc_record_iterate(run)) return LC_STOPPED;
     if (walk->iterations >= run->settings->most_iterations)
       return LC_ITERATION_LIMIT;
-    if (walk->iterations == 0 && tries == 0 && leaves_degenerate_start(self)) continue;
-    if (lc_is_diverging(&walk->model, &walk->at) && is_nearly_met(self) && finds_ray(self)) return LC_UNBOUNDED;
-    if (lc_is_due_for_verdict(self) || lc_is_at_dead_end(self) || tries >= 2 * lc_overdue(walk->model.n)) break;
+    if (walk->iterations == 0 && tries == 0 && leaves_degenerate_start(self))
+      continue;
+    if (lc_is_diverging(&walk->model, &walk->at) && is_nearly_met(self) &&
+        finds_ray(self))
+      return LC_UNBOUNDED;
+    if (lc_is_due_for_verdict(self) || lc_is_at_dead_end(self) ||
+        tries >= 2 * lc_overdue(walk->model.n))
+      break;
     if (lc_try_step(self)) continue;
     if (!lc_constraints_discover_noise(&self->constraints, walk->at.x)) break;
     lc_renew_point(self);
@@ -172,7 +177,8 @@ static lc_status iterate(lc_sequence *self, lc_verdicts *verdicts) {
     if (is_judged) status = lc_judge_lagrangian(self, verdicts);
 
     /* 3. Look further, unless that is the best that there is to say. */
-    const bool is_lost = status == LC_STALLED && lc_has_run_away(self->linearised);
+    const bool is_lost =
+        status == LC_STALLED && lc_has_run_away(self->linearised);
     if (is_lost) verdicts->doubts = verdicts->futile = 0;
     if (!is_judged || is_lost || (status == LC_OPTIMAL && is_beaten(self)))
       status = lc_look_further(self, &further);

@@ -124,8 +124,11 @@ void lc_find_step(lc_sequence *self) {
     if (trust->is_stale)
       lc_copy(self->constraints.m, lc_step_multipliers(self), trust->u);
     if (!trust->is_stale && suffices) break;
-    /* Some multipliers rise with the penalty, so the next solve starts midway. */
-    if (!suffices) lc_scale(self->programme->m, sqrt(LC_STRIDE), self->programme->point + walk->model.n);
+    /* Some multipliers rise with the penalty, so the next solve starts midway.
+     */
+    if (!suffices)
+      lc_scale(self->programme->m, sqrt(LC_STRIDE),
+               self->programme->point + walk->model.n);
   }
   set_promise(self);
   if (self->promise <= LC_FINE_CHANGE * lc_sequence_scale(self) &&

@@ -45,9 +45,11 @@ static void keep_if_best(lc_sequence *self) {
   lc_run *run = &self->run;
   const lc_iterate *at = &run->walk.at;
   const int n = run->walk.model.n;
-  const double violation = lc_worst_violation(self->linearised) > (run->walk.iterations == 0 ? LC_NEARLY_MET : 1)
-                               ? lc_total_violation(self->linearised)
-                               : 0;
+  const double violation =
+      lc_worst_violation(self->linearised) >
+              (run->walk.iterations == 0 ? LC_NEARLY_MET : 1)
+          ? lc_total_violation(self->linearised)
+          : 0;
   if (violation > self->least_violation ||
       (violation == self->least_violation && at->f >= self->best.f))
     return;

@@ -64,6 +64,27 @@ test_that("a local minimum of the violation is not called infeasible", {
   expect_solves(fit, 9)
 })
 
+test_that("a constant fn asks only for a point that meets the constraints", {
+  for (control in both_ways) {
+    fit <- suppressWarnings(lcoptim(c(1, 1), function(x) 0,
+      constraints = lc_constraints(sum(par^2) == 2, prod(par) == 0.5),
+      control = control
+    ))
+    expect_solves(fit, 0)
+    expect_equal(prod(fit$par), 0.5)
+  }
+})
+
+test_that("an asymptote is not called optimal", {
+  expect_warning(
+    fit <- lcoptim(c(x = 1, y = 1), function(p) p[[1]],
+      lower = 0, constraints = lc_constraints(x * y >= 1)
+    ),
+    "y runs away"
+  )
+  expect_identical(fit$status, "stalled")
+})
+
 test_that("a run that is cut short returns a point no worse than its start", {
   for (maxit in 0:4) {
     fit <- suppressWarnings(nearest_under(
