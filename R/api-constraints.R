@@ -42,8 +42,12 @@
 #'
 #' @section Nonlinear constraints:
 #' Any other expression that gives numbers is a nonlinear constraint. It may
-#' give a vector or a matrix, whose size must not change. It should be smooth.
-#' If `par` is a list, `g(par)` passes that list to `g`.
+#' give a vector or a matrix. It should be smooth. If `par` is a list, `g(par)`
+#' passes that list to `g`.
+#'
+#' A value that is infinite on the permitted side meets its constraint. An
+#' inequality with a single limit may change its length, as
+#' `Mod(polyroot(c(1, -a))) >= 1.05` does.
 #'
 #' A nonlinear constraint may be broken on the way to the answer, so `fn` is
 #' also called where it fails. If `fn` or the constraint gives `NaN` there, the
@@ -51,8 +55,9 @@
 #' 1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
 #' do not matter. Only the default `method` takes nonlinear constraints.
 #'
-#' A constraint that cannot be recorded is differenced, at two calls for each
-#' parameter. Beyond about a hundred parameters that is slow. To avoid it, write
+#' A constraint that cannot be recorded is differenced. Parameters that share
+#' none of its values are moved together, so a sparse one needs few calls. Any
+#' other is slow beyond about a hundred parameters. To avoid differences, write
 #' a function whose value has a `"gradient"` attribute, as [deriv()] does. This
 #' is a dense or sparse matrix with a row for each value, and a column for each
 #' entry of the arguments that hold parameters. Named columns are matched to the

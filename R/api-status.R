@@ -48,7 +48,9 @@
 #'
 #' With nonlinear constraints the test is applied to the Lagrangian, which is
 #' `fn` plus each constraint times its multiplier, along their tangents. The
-#' constraints must also be met, as [lc_constraints()] states.
+#' constraints must also be met, as [lc_constraints()] states. With more than
+#' 120 parameters, a recorded Lagrangian that has no branch is tested on its
+#' exact Hessian where it can be.
 #'
 #' If the measurement shows a saddle point, the solver moves on. The result is
 #' still only a local minimum: if the problem is not convex, use
@@ -79,7 +81,8 @@
 #'
 #' If it says that `fn` is noisy, calls at the same point differed by more than
 #' 1e-10 of their value. `par` is near the optimum, `value` is a mean of 20
-#' calls, and `noise` is their standard deviation. Fix the random numbers.
+#' calls, and `noise` is their standard deviation. Fix the random numbers. If
+#' it names a constraint, `noise` is the standard deviation of that.
 #'
 #' If it says that `par` lies on a kink, such as `abs()` or `max()` makes, it
 #' also says whether that is probably the answer. Convex kinks are verified if
@@ -113,9 +116,10 @@
 #' y$lower + y$upper` is zero, while the same combination of `b`, `beq`, `lower`
 #' and `upper` is negative.
 #'
-#' For nonlinear constraints there is no proof. `par` is then the point of least
-#' violation that was found, and `violation` says by how much it breaks each
-#' one. A feasible point may exist elsewhere, so try [lc_multistart()].
+#' For nonlinear constraints there is no proof. The solver has then searched
+#' widely and tried other starts. `par` is the point of least violation that it
+#' found, and `violation` says by how much that breaks each one. A feasible
+#' point may still exist elsewhere, so try [lc_multistart()].
 #'
 #' @section "unbounded" (5):
 #' `fn` falls from `par` along the feasible direction `ray`, without levelling

@@ -61,9 +61,9 @@ explain_noise <- function(raw, problem) {
   }
   list(noise = noise, message = paste0(
     culprit, " is noisy: calls at the same point differ, with a standard ",
-    "deviation of ", format(noise, digits = 2L), ". `par` is near the optimum, ",
-    "but cannot be verified. If it simulates, fix its random numbers: draw ",
-    "them once outside it, or call set.seed() inside it."
+    "deviation of ", format(noise, digits = 2L), ". `par` is near the ",
+    "optimum, but cannot be verified. If it simulates, fix its random ",
+    "numbers: draw them once outside it, or call set.seed() inside it."
   ))
 }
 

@@ -137,6 +137,24 @@ as_constraint_value <- function(value, text) {
   as_part(value, "constraint")
 }
 
+# A side less the `other` if that varies, and recycled to `m` values unless that
+# is NULL.
+less_other_side <- function(side, other, m, scope) {
+  expr <- side$expr
+  size <- length(side$value)
+  if (!is.null(other$expr)) {
+    expr <- call("-", expr, other$expr)
+    size <- max(size, length(other$value))
+  }
+  if (!is.null(m) && size != m) {
+    expr <- call("rep", expr, length.out = m)
+  }
+  if (identical(expr, side$expr)) {
+    return(side)
+  }
+  list(expr = expr, evaluate = as_function(expr, scope))
+}
+
 new_block <- function(sides, sense, curve, scope, x) {
   m <- length(curve$template)
   sign <- if (is.null(sides[[1L]]$expr)) -1L else 1L
@@ -145,17 +163,7 @@ new_block <- function(sides, sense, curve, scope, x) {
   rhs <- rep_len(if (is.null(other$expr)) other$value else 0, m)
   excess <- sign * sense * (c(side$value) - c(other$value))
   is_finite <- all(is.finite(excess) | is.infinite(rhs) | excess %in% -Inf)
-  expr <- side$expr
-  if (!is.null(other$expr)) {
-    expr <- call("-", expr, other$expr)
-  }
-  size <- max(length(side$value), if (!is.null(other$expr)) length(other$value))
-  if (!curve$varies && size != m) {
-    expr <- call("rep", expr, length.out = m)
-  }
-  if (!identical(expr, side$expr)) {
-    side <- list(expr = expr, evaluate = as_function(expr, scope))
-  }
+  side <- less_other_side(side, other, if (!curve$varies) m, scope)
   evaluate <- if (is_finite) with_jacobian(side, curve$text, scope, x)
   block <- list(
     may_vary = curve$may_vary && is.null(evaluate),

@@ -31,9 +31,7 @@ across_kinks <- function(first, problem, settings, frame, recordings, prepare,
       return(first)
     }
     if (!found$is_sound || (round == 2L && gains(raw, found, settings))) {
-      is_feasible <- is.null(prepare) ||
-        (!is.null(found$curves) && !any(found$curves$broken))
-      return(set_aside(first, found, settings, is_feasible))
+      return(set_aside(first, found, settings, meets_curves(found, prepare)))
     }
     raw <- after_run(raw, found)
     x <- raw$par[seq_along(x)]
@@ -83,6 +81,10 @@ gains <- function(before, after, settings) {
 
 # Two values agree if they differ by this share of `tol`.
 kink_agreement <- 1e-3
+
+meets_curves <- function(raw, prepare) {
+  is.null(prepare) || (!is.null(raw$curves) && !any(raw$curves$broken))
+}
 
 # The first run, with the work of one that is of no use. Its point is kept if it
 # is lower, and sure to be feasible.

@@ -66,8 +66,12 @@ kinks. An answer on such a kink may not be verified.
 \section{Nonlinear constraints}{
 
 Any other expression that gives numbers is a nonlinear constraint. It may
-give a vector or a matrix, whose size must not change. It should be smooth.
-If \code{par} is a list, \code{g(par)} passes that list to \code{g}.
+give a vector or a matrix. It should be smooth. If \code{par} is a list, \code{g(par)}
+passes that list to \code{g}.
+
+A value that is infinite on the permitted side meets its constraint. An
+inequality with a single limit may change its length, as
+\code{Mod(polyroot(c(1, -a))) >= 1.05} does.
 
 A nonlinear constraint may be broken on the way to the answer, so \code{fn} is
 also called where it fails. If \code{fn} or the constraint gives \code{NaN} there, the
@@ -75,8 +79,9 @@ solver tries a shorter step. At the answer the constraint is met to about
 1e-10 of the size of its terms, or 1e-8 if its values are inexact. Its units
 do not matter. Only the default \code{method} takes nonlinear constraints.
 
-A constraint that cannot be recorded is differenced, at two calls for each
-parameter. Beyond about a hundred parameters that is slow. To avoid it, write
+A constraint that cannot be recorded is differenced. Parameters that share
+none of its values are moved together, so a sparse one needs few calls. Any
+other is slow beyond about a hundred parameters. To avoid differences, write
 a function whose value has a \code{"gradient"} attribute, as \code{\link[=deriv]{deriv()}} does. This
 is a dense or sparse matrix with a row for each value, and a column for each
 entry of the arguments that hold parameters. Named columns are matched to the

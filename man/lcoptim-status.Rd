@@ -53,7 +53,9 @@ if it has met a very flat one.
 
 With nonlinear constraints the test is applied to the Lagrangian, which is
 \code{fn} plus each constraint times its multiplier, along their tangents. The
-constraints must also be met, as \code{\link[=lc_constraints]{lc_constraints()}} states.
+constraints must also be met, as \code{\link[=lc_constraints]{lc_constraints()}} states. With more than
+120 parameters, a recorded Lagrangian that has no branch is tested on its
+exact Hessian where it can be.
 
 If the measurement shows a saddle point, the solver moves on. The result is
 still only a local minimum: if the problem is not convex, use
@@ -88,7 +90,8 @@ bounds, or simplify the model.
 
 If it says that \code{fn} is noisy, calls at the same point differed by more than
 1e-10 of their value. \code{par} is near the optimum, \code{value} is a mean of 20
-calls, and \code{noise} is their standard deviation. Fix the random numbers.
+calls, and \code{noise} is their standard deviation. Fix the random numbers. If
+it names a constraint, \code{noise} is the standard deviation of that.
 
 If it says that \code{par} lies on a kink, such as \code{abs()} or \code{max()} makes, it
 also says whether that is probably the answer. Convex kinks are verified if
@@ -125,9 +128,10 @@ data can be closed by \code{relax} in \code{\link[=lc_control]{lc_control()}}. \
 a list \code{y} like \code{multipliers} for which \code{t(A) \%*\% y$A + t(Aeq) \%*\% y$Aeq - y$lower + y$upper} is zero, while the same combination of \code{b}, \code{beq}, \code{lower}
 and \code{upper} is negative.
 
-For nonlinear constraints there is no proof. \code{par} is then the point of least
-violation that was found, and \code{violation} says by how much it breaks each
-one. A feasible point may exist elsewhere, so try \code{\link[=lc_multistart]{lc_multistart()}}.
+For nonlinear constraints there is no proof. The solver has then searched
+widely and tried other starts. \code{par} is the point of least violation that it
+found, and \code{violation} says by how much that breaks each one. A feasible
+point may still exist elsewhere, so try \code{\link[=lc_multistart]{lc_multistart()}}.
 }
 
 \section{"unbounded" (5)}{

@@ -176,9 +176,10 @@ upper one if the lower is empty.
 It is called only at feasible points, and only when the last one no longer
 predicts the gradient. The check of the answer never uses it. So a rough or
 wrong Hessian can cost time, but cannot give a false \code{"optimal"}. Only the
-default method uses it for its steps. Under nonlinear constraints it lacks
-their curvature, so an attribute is ignored. A function is then taken to mean
-\code{hessian = TRUE}, or is ignored too beyond the dense limit.
+default method uses it for its steps. Under nonlinear constraints it is
+called at every step, and gives \code{fn}'s part of the curvature. The result's
+Hessian is then the Lagrangian's. For a function it is measured, within the
+dense limit, as for \code{hessian = TRUE}.
 }
 
 \section{Solving again}{

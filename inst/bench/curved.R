@@ -1,8 +1,9 @@
 # The families of coupled.R, against Ipopt on lcoptim's own exact derivatives.
 # With a folder, it records its table there. It compiles the package's tape, so
-# it runs in the source, and needs pkg-config to find Ipopt 3.14.
+# it runs in the source, and needs pkg-config to find Ipopt 3.14. Idle threads
+# would count as Ipopt's time, so it must have only one.
 #
-#   Rscript inst/bench/curved.R [folder]
+#   OMP_NUM_THREADS=1 Rscript inst/bench/curved.R [folder]
 
 library(lcoptim)
 for (file in c("measure.R", "report.R", "coupled.R")) {
@@ -13,6 +14,7 @@ for (file in c("measure.R", "report.R", "coupled.R")) {
 time_limit <- 60
 
 load_peer <- function() {
+  stopifnot(Sys.getenv("OMP_NUM_THREADS") == "1")
   ask <- function(what) system2("pkg-config", c(what, "ipopt"), TRUE)
   file.copy(file.path("src", c("algebra", "tape", "tolerances.h")), tempdir(),
     recursive = TRUE

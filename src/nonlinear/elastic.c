@@ -26,7 +26,8 @@ typedef struct lc_path {
   double shift, last_shift; /* the share of `across` that makes H convex */
 } lc_path;
 
-enum { MOST_STEPS = 100 };
+/* In steps. The point reached by then is tried as it is. */
+enum { LONGEST_PATH = 100 };
 
 /* Shifts begin at the first share, and move by the second factor. */
 static const double LEAST_SHIFT = 1e-8, SHIFT_GROWTH = 6;
@@ -287,7 +288,7 @@ bool lc_elastic_solve(lc_elastic *self, double scale, double least) {
     if (!isfinite(self->gap + promise)) return false;
     if ((self->gap <= goal &&
          lc_max(left.primal, left.dual) <= LC_NEGLIGIBLE) ||
-        self->steps == MOST_STEPS)
+        self->steps == LONGEST_PATH)
       return true;
     factor(self);
     if (path->watch->expired) return false;

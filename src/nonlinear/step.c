@@ -4,7 +4,7 @@
 #include "nonlinear/subproblem.h"
 
 /* In variations of f. An ordinary multiplier is about one. */
-static const double LEAST_PENALTY = 3;
+static const double PENALTY_FLOOR = 3;
 
 static bool is_penalty_at_most(const lc_sequence *self) {
   return self->trust.penalty >= self->variation / LC_NEGLIGIBLE;
@@ -67,7 +67,7 @@ static void review_penalty(lc_sequence *self) {
   }
   const double ample = LC_DECADE * lc_weighted_norm(m, trust->u, trust->unit);
   trust->penalty =
-      lc_max(lc_min(ample, trust->penalty), LEAST_PENALTY * self->variation);
+      lc_max(lc_min(ample, trust->penalty), PENALTY_FLOOR * self->variation);
   for (int i = 0; i < m; i++) {
     const double price = trust->penalty / trust->unit[i];
     trust->u[i] = lc_clamp(trust->u[i], -price, price);

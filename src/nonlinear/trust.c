@@ -3,9 +3,9 @@
 #include "model/gradient.h"
 #include "nonlinear/subproblem.h"
 
-/* The box is this many times a good step, and a rejected one is this many times
- * the box. A step is good if it delivers the third share of its promise. */
-static const double GROWTH = 2.5, CUT = 3, GOOD_GAIN = 0.25;
+/* The box grows to this many times a good step, and is cut to a rejected step
+ * over the second number. A good step delivers this share of its promise. */
+static const double BOX_GROWTH = 2.5, BOX_CUT = 3, GOOD_RATIO = 0.25;
 
 /* A variable that starts at zero has only its scale to move by. Extents keep to
  * that until the steps and the whole point have become small. */
@@ -17,7 +17,7 @@ static void widen_extents(lc_sequence *self, const double *s) {
   if (s != NULL)
     *least = lc_clamp(lc_relative_norm(n, s, scale) +
                           lc_relative_norm(n, at->x, scale) / LC_SIZE_FLOOR,
-                      *least / CUT, 1);
+                      *least / BOX_CUT, 1);
   for (int j = 0; j < n; j++)
     at->extent[j] = lc_max(at->extent[j], *least * scale[j]);
 }
@@ -173,10 +173,10 @@ static bool move_on(lc_sequence *self, bool has_gradient, bool is_step) {
 static double next_radius(double radius, double length, double ratio,
                           double fit) {
   if (ratio < LC_POOR_GAIN && fit < 0.5) return length / 2;
-  if (!(ratio > GOOD_GAIN && fit > 0.5)) return radius;
+  if (!(ratio > GOOD_RATIO && fit > 0.5)) return radius;
   const double kept =
       lc_min(lc_min(radius, 1), lc_max(LC_STRIDE * length, LC_NEARBY));
-  return lc_clamp(GROWTH * length, kept, LC_STRETCH);
+  return lc_clamp(BOX_GROWTH * length, kept, LC_STRETCH);
 }
 
 bool lc_try_step(lc_sequence *self) {
@@ -212,7 +212,7 @@ bool lc_try_step(lc_sequence *self) {
     if (passes || isnan(gain.merit))
       lc_model_mark_singular(&walk->model, walk->at.x, walk->next.x, NULL);
     walk->step = last;
-    trust->radius = (length > 0 ? length : trust->radius) / CUT;
+    trust->radius = (length > 0 ? length : trust->radius) / BOX_CUT;
     trust->poor_steps += fabs(promise) <= blur;
   } else {
     trust->radius = next_radius(trust->radius, length,
