@@ -31,7 +31,10 @@ static bool penalty_suffices(lc_sequence *self) {
     unpaid += price * left;
     if (linearised->span[i] > trust->unit[i] / 2) with_slopes += price * left;
   }
-  const bool is_mending = unpaid <= LC_REAL_PART * trust->penalty &&
+  /* A gain in f may stand in for mending, but not for ever. */
+  const bool is_early = self->run.walk.iterations < lc_overdue(qp->n);
+  const bool is_mending = (mended > 0 || is_early) &&
+                          unpaid <= LC_REAL_PART * trust->penalty &&
                           mended - qp->rise >= LC_DEEP_CUT * owed;
   trust->relaxed =
       (is_mending ? with_slopes : unpaid) <= 2 * qp->gap ? 0 : unpaid;
