@@ -59,16 +59,20 @@ static double error_of(const lc_constraints *constraints, int i) {
              (fabs(constraints->excess[i]) + lc_limit_size(constraints, i));
 }
 
-/* Whether every output is finite and nearly straight over the step. */
-static bool is_short(const lc_jacobian *self, const lc_sample *sample) {
+/* Whether every output is finite and nearly straight over a step of this share
+ * of an extent. Beside a double root, a looser test tilts the tangent enough to
+ * hide the way down. */
+static bool is_short(const lc_jacobian *self, const lc_sample *sample,
+                     double share) {
   for (int i = 0; i < self->constraints->m; i++) {
     const double here = self->constraints->excess[i];
     const double terms =
         self->terms[i] + fabs(here) + lc_limit_size(self->constraints, i);
     const double most =
-        lc_max(LC_AGREES_CLOSELY * fabs(lc_first_difference(sample, i, here)),
-               LC_CONSTANT * terms) +
-        LC_CLEAR_OF_NOISE * self->constraints->noise[i];
+        LC_SLIGHT_TERM *
+            (fabs(lc_first_difference(sample, i, here)) + 2 * share * terms) +
+        LC_CLEAR_OF_NOISE *
+            (self->constraints->noise[i] + LC_VALUE_ROUNDING * terms);
     if (!isinf(here) && !(fabs(lc_second_difference(sample, i, here)) <= most))
       return false;
   }
@@ -119,7 +123,9 @@ static bool accept_column(void *data, int j, const lc_sample *sample) {
   lc_jacobian *self = data;
   const lc_constraints *constraints = self->constraints;
   self->step[j] /= LC_STRIDE;
-  if (!sample->is_last && !is_short(self, sample)) return false;
+  if (!sample->is_last &&
+      !is_short(self, sample, fabs(sample->plan.h) / constraints->at.extent[j]))
+    return false;
   self->tilt[j] = sample->plan.tilt / sample->plan.h;
   add_changes(self, j, sample, 1 / sample->plan.h);
   for (int i = 0; i < constraints->m; i++) {

@@ -115,6 +115,19 @@ test_that("roots may be infinite, and their number may change", {
   expect_solves(nearest(lc_constraints(roots(par) >= 1.25)), value)
 })
 
+test_that("a point just short of a double root is not called optimal", {
+  set.seed(1)
+  series <- stats::filter(stats::rnorm(120), c(1.3, -0.28), "recursive")
+  lags <- stats::embed(as.numeric(series), 4L)
+  fit <- suppressWarnings(lcoptim(
+    numeric(3), function(a) sum((lags[, 1] - lags[, -1] %*% a)^2),
+    constraints = lc_constraints(Mod(polyroot(c(1, -par))) >= 1.02)
+  ))
+  # The minimum is from nlminb() on the partial autocorrelations.
+  within <- if (fit$status == "optimal") 1e-6 else 1e-2
+  expect_equal(fit$value, 121.0596, tolerance = within)
+})
+
 test_that("a noisy constraint is named, and the run gets near the answer", {
   set.seed(1)
   radius <- function(x) sum(x^2) + stats::rnorm(1L, sd = 1e-4)
