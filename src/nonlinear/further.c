@@ -111,7 +111,8 @@ lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   objective->exploring--;
   if (!has_moved && !lc_jump_to(self, self->best.x, &self->best))
     return LC_STALLED;
-  lc_restart_steps(self, has_moved ? 0 : lc_min(state->returns, LC_FEW_TRIES));
+  lc_restart_steps(self,
+                   has_moved ? 0 : (int)lc_min(state->returns, LC_FEW_TRIES));
   if (!has_moved && !has_met) lc_find_step(self);
   return has_moved || has_met                 ? LC_RUNNING
          : is_clearly_unmet(self->linearised) ? LC_UNMET

@@ -60,8 +60,8 @@ static void guess_diagonal(lc_element *element, secant_pair pair) {
   for (int a = 0; a < k; a++) {
     const double own = s[a] != 0 ? y[a] / s[a] / mean : 1;
     if (fabs(y[a]) > pair.error)
-      element->B[a * (k + 1)] = lc_clamp(own, 1 / LC_DECADE, LC_DECADE) * mean /
-                                pow(pair.extent[a], 2);
+      element->B[a + k * a] = lc_clamp(own, 1 / LC_DECADE, LC_DECADE) * mean /
+                              pow(pair.extent[a], 2);
   }
   element->has_learnt = true;
 }

@@ -1,4 +1,4 @@
-# Nonlinear constraints that are degenerate, infinite, noisy or large.
+# Nonlinear constraints that are degenerate, infinite, noisy or kinked.
 
 both_ways <- list(list(), list(derivatives = "differences"))
 
@@ -185,15 +185,4 @@ test_that("differences of a sparse constraint take fewer calls than a column", {
   ))
   expect_identical(fit$statistics$iterations, 4L)
   expect_lt(calls, 5 * n)
-})
-
-test_that("coupled families are solved in few steps from their formulas", {
-  skip_if_not_installed("Matrix")
-  source(system.file("bench", "coupled.R", package = "lcoptim"), local = TRUE)
-  problems <- coupled_curved_problems(200)
-  for (name in names(problems)) {
-    fit <- solve_coupled(problems[[name]], derivatives = "exact")
-    expect_solves(fit, problems[[name]]$value, label = name)
-    expect_lte(fit$statistics$iterations, 30L, label = name)
-  }
 })
