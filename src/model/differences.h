@@ -22,8 +22,7 @@ typedef struct {
   bool (*accept)(void *data, int j, const lc_sample *sample);
   int order, tries;
   bool is_straight; /* a step that has no room is shortened, and not tilted */
-  /* Optional: sets p in place of the stencil's direction j, or returns false.
-   */
+  /* Optional: sets p for the stencil's direction j, or returns false. */
   bool (*direction)(void *data, int j, double *p);
 } lc_scheme;
 

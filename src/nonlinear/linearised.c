@@ -51,6 +51,17 @@ static void measure_bends(lc_linearised *self, const lc_rows *before,
   }
 }
 
+void lc_linearised_take_values(lc_linearised *self) {
+  const lc_constraints *constraints = self->constraints;
+  for (int i = 0; i < constraints->m; i++) {
+    self->is_boundless[i] = lc_is_infinitely_met(constraints, i);
+    self->excess[i] =
+        self->is_boundless[i]
+            ? -lc_max(lc_limit_size(constraints, i), LC_UNDERFLOWING)
+            : constraints->excess[i];
+  }
+}
+
 void lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
   const lc_constraints *constraints = self->constraints;
   lc_rows before = self->rows;
@@ -61,11 +72,9 @@ void lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
     self->rows = lc_rows_pattern(before.m, before.n, &self->places);
   if (self->sound_growth > 0) measure_bends(self, &before, at);
   lc_copy(self->rows.n, at->x, self->x);
+  lc_linearised_take_values(self);
   for (int i = 0; i < constraints->m; i++) {
     const double limit = lc_limit_size(constraints, i);
-    self->is_boundless[i] = lc_is_infinitely_met(constraints, i);
-    self->excess[i] = self->is_boundless[i] ? -lc_max(limit, LC_UNDERFLOWING)
-                                            : constraints->excess[i];
     self->span[i] = lc_row_terms(&self->rows, i, at->extent);
     self->terms[i] = lc_row_terms(&self->rows, i, at->size) + limit;
     self->range[i] = lc_max(fabs(self->excess[i]), self->range[i]);

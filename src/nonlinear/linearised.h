@@ -16,11 +16,10 @@ typedef struct {
   double *terms;  /* the size of what it sums */
   double *noise;  /* its error */
   double *range;  /* the largest |excess| at any base so far */
-  double *
-      bend; /* how much its slopes changed over an extent, when it last moved */
-  lc_entries places; /* of the rows */
-  lc_buffer before;
-  double *first_unit;
+  double *bend;   /* the change in its slopes over an extent, as last seen */
+  double *first_unit; /* m: at the start */
+  lc_entries places;  /* of the rows */
+  lc_buffer before;   /* their values at the last base */
   bool *is_boundless; /* m: its value is infinite, on the permitted side */
   lc_growth growth;   /* of the base */
   /* m: the largest unit at a base with no runaway, and no more growth in what f
@@ -30,6 +29,9 @@ typedef struct {
 } lc_linearised;
 
 lc_linearised *lc_linearised_new(const lc_constraints *constraints);
+
+/* Takes the last values of the constraints alone. */
+void lc_linearised_take_values(lc_linearised *self);
 
 /* Takes the last Jacobian of the constraints, which was at `at`. */
 void lc_linearised_renew(lc_linearised *self, const lc_iterate *at);
@@ -56,7 +58,8 @@ static inline double lc_departure(const lc_linearised *self, int i,
              : excess - self->excess[i] - lc_row_dot(&self->rows, i, d);
 }
 
-/* Whether the last values break no constraint by a unit more than the base. */
+/* Whether the last values break no constraint by many units more than the
+ * base. */
 bool lc_is_within_reach(const lc_linearised *self);
 
 /* Whether the variables have far outgrown those that f feels. */

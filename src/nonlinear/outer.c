@@ -205,6 +205,18 @@ static bool needs_audit(lc_status status) {
          status == LC_ON_KINK;
 }
 
+/* Past the time limit there are no differences, so only the values are
+ * renewed. */
+static void return_to_best(lc_sequence *self) {
+  lc_walk *walk = &self->run.walk;
+  if (lc_jump_to(self, self->best.x, &self->best) ||
+      !lc_constraints_evaluate(&self->constraints, self->best.x))
+    return;
+  lc_iterate_copy(walk->model.n, &self->best, &walk->at);
+  lc_fill(self->constraints.m, 0, self->multiplier);
+  lc_linearised_take_values(self->linearised);
+}
+
 /* A run that fails returns its best point. */
 static void fall_back(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
@@ -212,7 +224,7 @@ static void fall_back(lc_sequence *self) {
   lc_retreat(self);
   const bool is_met = lc_worst_violation(self->linearised) <= LC_LOOSELY_MET;
   if (!is_met || (self->least_violation == 0 && self->best.f < walk->at.f))
-    lc_jump_to(self, self->best.x, &self->best);
+    return_to_best(self);
   walk->iterations = iterations;
 }
 

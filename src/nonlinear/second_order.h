@@ -27,8 +27,7 @@ void lc_second_order_learn(lc_second_order *self, const lc_iterate *at,
                            const double *u, const double *s, bool has_f);
 
 /* Where each constraint that is learnt has few of the variables, learns them
- * afresh from as many random moves, which is far fewer than steps would take.
- */
+ * afresh from that many random moves. Steps would take far more. */
 void lc_second_order_probe(lc_second_order *self, lc_constraints *constraints,
                            const lc_iterate *at);
 

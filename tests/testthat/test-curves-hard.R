@@ -96,6 +96,22 @@ test_that("a run that is cut short returns a point no worse than its start", {
   }
 })
 
+test_that("a run whose time ends among its differences returns its best", {
+  calls <- 0
+  slow <- function(x) {
+    calls <<- calls + 1
+    if (calls == 20) Sys.sleep(1.1)
+    sum(x^2)
+  }
+  fit <- suppressWarnings(nearest_under(
+    lc_constraints(slow(par) <= 1),
+    control = list(max_time = 1)
+  ))
+  expect_identical(fit$status, "limit")
+  expect_lte(sum(fit$par^2), 1 + 1e-8)
+  expect_equal(c(fit$slack$constraints[[1]]), 1 - sum(fit$par^2))
+})
+
 test_that("a run from the answer stays there", {
   disc <- lc_constraints(u^2 + v^2 <= 1)
   again <- nearest_under(disc, nearest_under(disc)$par)
