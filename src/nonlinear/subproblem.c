@@ -134,17 +134,22 @@ bool lc_correct_step(lc_sequence *self) {
   return solve(self);
 }
 
+/* Beside an inflection the curvature is about the root of the slope, so it must
+ * be well above that, as in Kantorovich's theorem. */
 bool lc_curves_up_on_face(lc_sequence *self) {
   const lc_walk *walk = &self->run.walk;
   lc_elastic *qp = self->programme;
   const int n = qp->n, first = walk->model.m;
   const double *extent = walk->at.extent, typical = self->variation / n;
+  const double slope = lc_weighted_norm(n, walk->kkt.residual, extent);
+  const double least =
+      lc_max(LC_SLIGHT_CHANGE * typical, LC_DECADE * sqrt(slope * typical));
   for (int j = 0; j < n; j++) {
     qp->lower[j] = 0;
     qp->upper[j] = fabs(walk->kkt.bound[j]) * extent[j] <= LC_WEAK * typical &&
                    !lc_is_fixed(&self->interior->hull, j);
     qp->reach[j] = qp->upper[j] * extent[j];
-    qp->diagonal[j] = -LC_SLIGHT_CHANGE * typical / (extent[j] * extent[j]);
+    qp->diagonal[j] = -least / (extent[j] * extent[j]);
   }
   for (int i = 0; i < qp->m; i++) {
     const bool is_equality =

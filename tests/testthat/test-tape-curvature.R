@@ -10,3 +10,10 @@ test_that("coupled families are solved in few steps from their formulas", {
     expect_lte(fit$statistics$iterations, 30L, label = name)
   }
 })
+
+test_that("an inflection among many variables is not taken for a minimum", {
+  fit <- lcoptim(c(1, numeric(199)), function(x) sum(x^3),
+    constraints = lc_constraints(par^2 <= 1)
+  )
+  expect_solves(fit, -200)
+})
