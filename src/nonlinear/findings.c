@@ -52,7 +52,8 @@ static void report_constraints(const lc_sequence *self,
     const double sign = lc_constraint_sign(constraints, i);
     const double excess = self->linearised->excess[i];
     const double violation = fabs(lc_violation(constraints, i, excess));
-    const double allowance = LC_LOOSELY_MET * lc_allowance(self->linearised, i);
+    const double allowance =
+        lc_leeway(self->linearised) * lc_allowance(self->linearised, i);
     const double u = self->multiplier[i] * self->run.settings->fnscale;
     report->multiplier[i] = u == 0 ? 0 : sign * u;
     report->slack[i] =

@@ -6,6 +6,14 @@
 /* The survey reaches this many powers of ten beyond the variables' sizes. */
 enum { FURTHEST = 6 };
 
+/* After a runaway, only the variables that took part in it are drawn anew. */
+static bool keeps_place(const lc_sequence *self, int j) {
+  const lc_linearised *linearised = self->linearised;
+  return lc_has_run_away(linearised) &&
+         fabs(linearised->x[j]) <=
+             LC_DECADE * linearised->growth.felt * self->run.trail.unit[j];
+}
+
 /* Sets x to a point of the region about `reach` first sizes from `centre`. The
  * moves all have this sign, or with 0 any. False unless the constraints are
  * finite there. */
@@ -21,6 +29,7 @@ static bool draw(lc_sequence *self, const double *centre, double reach,
     x[j] = sign == 0 ? low + share * (high - low)
                      : centre[j] + (1 + share) / 2 *
                                        ((sign > 0 ? high : low) - centre[j]);
+    if (keeps_place(self, j)) x[j] = centre[j];
   }
   return lc_objective_may_go_on(model->objective) &&
          lc_model_restore(model, x) &&

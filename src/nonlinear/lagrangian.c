@@ -266,15 +266,17 @@ static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents,
  * differ only if they are not unique. A failure is believed only then. */
 static bool stands(lc_sequence *self, const lc_result *found, const double *u,
                    int doubts, double *change) {
-  const bool is_met = lc_worst_violation(self->linearised) <=
-                      (lc_has_run_away(self->linearised) ? 1 : LC_LOOSELY_MET);
+  const bool is_met =
+      lc_worst_violation(self->linearised) <= lc_leeway(self->linearised);
   if (found->status != LC_OPTIMAL) return is_met && doubts > 0;
   const bool has_multipliers =
       adopt_multipliers(self, found->multiplier.row) || explains_gradient(self);
   lc_subtract(self->constraints.m, self->multiplier, u, change);
-  const bool have_held = weigh(self, change) <=
-                         LC_AGREES_CLOSELY * weigh(self, u) +
-                             self->run.settings->tol * lc_sequence_scale(self);
+  const double slight = is_exact_fit(self)
+                            ? LC_NEAR_MINIMUM * (self->highest - self->lowest)
+                            : self->run.settings->tol * lc_sequence_scale(self);
+  const bool have_held =
+      weigh(self, change) <= LC_AGREES_CLOSELY * weigh(self, u) + slight;
   return is_met && has_multipliers && (have_held || doubts > 0) &&
          are_moderate(self, u) &&
          (are_moderate(self, self->multiplier) || is_exact_fit(self)) &&

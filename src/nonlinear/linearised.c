@@ -21,7 +21,7 @@ lc_linearised *lc_linearised_new(const lc_constraints *constraints) {
 
 static void note_sound_units(lc_linearised *self) {
   const lc_growth growth = self->growth;
-  const bool is_back = LC_DECADE * growth.felt < self->sound_growth;
+  const bool is_back = 2 * growth.felt < self->sound_growth;
   for (int i = 0; i < self->constraints->m; i++) {
     const double unit = lc_unit(self, i) + lc_limit_size(self->constraints, i);
     if (self->sound_growth == 0) self->first_unit[i] = unit;
@@ -109,6 +109,13 @@ double lc_allowance(const lc_linearised *self, int i) {
              LC_ROW_EXACT * LC_VALUE_ROUNDING * terms);
   return lc_has_run_away(self) ? lc_min(allowance, MET * self->sound_unit[i])
                                : allowance;
+}
+
+bool lc_is_lost_in_runaway(const lc_linearised *self) {
+  for (int i = 0; i < self->constraints->m && lc_has_run_away(self); i++) {
+    if (self->noise[i] > lc_allowance(self, i)) return true;
+  }
+  return false;
 }
 
 double lc_sure_breach(const lc_linearised *self, int i) {

@@ -67,6 +67,15 @@ static inline bool lc_has_run_away(const lc_linearised *self) {
   return self->growth.all > LC_FAR_BEYOND * self->growth.felt;
 }
 
+/* The allowances by which an answer may miss a constraint. */
+static inline double lc_leeway(const lc_linearised *self) {
+  return lc_has_run_away(self) ? 1 : LC_LOOSELY_MET;
+}
+
+/* Whether a runaway's rounding exceeds an allowance, so that only luck meets
+ * it. */
+bool lc_is_lost_in_runaway(const lc_linearised *self);
+
 /* The violation that counts as none, in the constraint's own units. */
 double lc_allowance(const lc_linearised *self, int i);
 

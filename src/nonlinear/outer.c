@@ -178,7 +178,10 @@ static lc_status iterate(lc_sequence *self, lc_verdicts *verdicts) {
 
     /* 3. Look further, unless that is the best that there is to say. */
     const bool is_lost =
-        status == LC_STALLED && lc_has_run_away(self->linearised);
+        status == LC_OPTIMAL
+            ? further.returns < LC_FEW_TRIES &&
+                  lc_is_lost_in_runaway(self->linearised)
+            : status == LC_STALLED && lc_has_run_away(self->linearised);
     if (is_lost) verdicts->doubts = verdicts->futile = 0;
     if (!is_judged || is_lost || (status == LC_OPTIMAL && is_beaten(self)))
       status = lc_look_further(self, &further);
@@ -222,7 +225,8 @@ static void fall_back(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   const int iterations = walk->iterations;
   lc_retreat(self);
-  const bool is_met = lc_worst_violation(self->linearised) <= LC_LOOSELY_MET;
+  const bool is_met =
+      lc_worst_violation(self->linearised) <= lc_leeway(self->linearised);
   if (!is_met || (self->least_violation == 0 && self->best.f < walk->at.f))
     return_to_best(self);
   walk->iterations = iterations;

@@ -83,7 +83,8 @@ void lc_restart_steps(lc_sequence *self, int setbacks) {
   trust->probed_at = -1;
   trust->is_stale = true;
   self->promise = INFINITY;
-  lc_secant_forget(self->second->secant);
+  lc_secant_forget_own(self->second->secant, self->constraints.m);
+  if (setbacks > 0) lc_secant_forget(self->second->secant);
   lc_fill(self->constraints.m, 0, trust->weight);
 }
 

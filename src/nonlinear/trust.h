@@ -9,8 +9,9 @@
  * linearised. */
 void lc_begin_steps(lc_sequence *self);
 
-/* Starts the box, the penalty and what was learnt afresh. Steps are the more
- * cautious, the more `setbacks` there have been. */
+/* Starts the box, the penalty and the constraints' curvature afresh. Steps are
+ * the more cautious, the more `setbacks` there have been, and after any the
+ * curvature of f is forgotten too. */
 void lc_restart_steps(lc_sequence *self, int setbacks);
 
 /* The same, and takes the Jacobian again. */

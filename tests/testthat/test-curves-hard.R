@@ -105,7 +105,7 @@ test_that("a run whose time ends among its differences returns its best", {
   }
   fit <- suppressWarnings(nearest_under(
     lc_constraints(slow(par) <= 1),
-    control = list(max_time = 1)
+    exact = TRUE, control = list(max_time = 1)
   ))
   expect_identical(fit$status, "limit")
   expect_lte(sum(fit$par^2), 1 + 1e-8)
