@@ -106,6 +106,7 @@ bool lc_retreat(lc_sequence *self) {
 lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   lc_objective *objective = &self->run.objective;
   const bool has_met = self->least_violation == 0;
+  const bool is_runaway = lc_has_run_away(self->linearised);
   if (has_met) {
     const bool has_gained =
         self->best.f < state->least - LC_SLIGHT_GAIN * lc_sequence_scale(self);
@@ -115,11 +116,13 @@ lc_status lc_look_further(lc_sequence *self, lc_further *state) {
   }
   objective->exploring++;
   const bool has_moved =
-      (!has_met || lc_has_run_away(self->linearised)) &&
+      (!has_met || is_runaway) &&
       start_elsewhere(self, state, lc_doubles(self->run.walk.model.n));
   objective->exploring--;
   if (!has_moved && !lc_jump_to(self, self->best.x, &self->best))
     return LC_STALLED;
+  /* What was learnt of f holds after a runaway in variables that it ignores. */
+  if (!is_runaway) lc_secant_forget(self->second->secant);
   lc_restart_steps(self,
                    has_moved ? 0 : (int)lc_min(state->returns, LC_FEW_TRIES));
   if (!has_moved && !has_met) lc_find_step(self);
