@@ -42,6 +42,7 @@ constr_optim <- function(theta, f, grad, ui, ci, mu = 1e-04, control = list(),
   if (!is.function(f) || !(is.null(grad) || is.function(grad))) {
     stop_input("`f` must be a function, and `grad` a function or NULL.")
   }
+  warn_of_maximum(f, ...names())
   theta <- check_finite(as_numbers(theta, "theta"), "theta")
   rows <- as_barrier_rows(ui, ci, theta)
   # constrOptim() hands these on to optim(), unless f takes them itself.

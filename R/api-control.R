@@ -62,6 +62,8 @@
 #'   give. `"auto"` records your function for exact ones, and takes differences
 #'   if it cannot. `"exact"` makes that an error, and `"differences"` never
 #'   records. See [lcoptim-derivatives].
+#' @param maximize Logical: `TRUE` maximises `fn`, whatever the sign of
+#'   `fnscale`.
 #' @param ... Must be empty. An unknown name is an error that suggests the
 #'   nearest one.
 #' @return A list of class `lc_control`.
@@ -69,7 +71,7 @@
 #' # Maximise, and watch the iterations.
 #' lcoptim(c(1, 1), function(x) sum(log(x)),
 #'   A = c(1, 2), b = 4, lower = 0,
-#'   control = lc_control(fnscale = -1, trace = 1)
+#'   control = lc_control(maximize = TRUE, trace = 1)
 #' )
 #' @export
 lc_control <- function(maxit = 10000, tol = 1e-6, fnscale = 1, parscale = NULL,
@@ -81,7 +83,8 @@ lc_control <- function(maxit = 10000, tol = 1e-6, fnscale = 1, parscale = NULL,
                        cl = NULL, alpha = 0.25, beta = 0.5, sigma = 1 / 3,
                        epsilon = 1e-3, restart_tol = 1e-4, stop_tol = 1e-5,
                        on_error = c("stop", "step_back"), relax = 1e-9, ...,
-                       derivatives = c("auto", "exact", "differences")) {
+                       derivatives = c("auto", "exact", "differences"),
+                       maximize = FALSE) {
   check_control_names(names_of_dots(...))
   given <- mget(names(control_checks))
   structure(
@@ -158,7 +161,8 @@ control_checks <- list(
   },
   derivatives = function(x, arg) {
     match_choice(x, c("auto", "exact", "differences"), arg)
-  }
+  },
+  maximize = function(x, arg) as_flag(x, arg)
 )
 
 default_control <- lapply(formals(lc_control)[names(control_checks)], eval)
@@ -176,6 +180,8 @@ check_control_names <- function(names) {
   }
   meant <- if (grepl("tol|factr", unknown[1L]) && !grepl("_", unknown[1L])) {
     "tol"
+  } else if (unknown[1L] %in% c(maximum_names, "max")) {
+    "maximize"
   } else {
     nearest_name(unknown[1L], names(control_checks))
   }
@@ -213,6 +219,9 @@ as_settings <- function(control, method, hessian, problem) {
   settings <- as_control(control)
   settings["callback"] <- list(callback_in_shape(settings$callback, shape))
   settings$method <- method
+  if (settings$maximize) {
+    settings$fnscale <- -abs(settings$fnscale)
+  }
   settings$hessian <- !is.function(hessian) && as_hessian_flag(hessian)
   settings$stated <- if (is.function(hessian)) on_flat(hessian, shape)
   if (!is.null(settings$parscale)) {

@@ -112,6 +112,9 @@
 #'   Hessian. `TRUE` measures the Hessian at the answer, for [vcov.lcoptim()].
 #'   Curvature in directions that break an equality cannot be measured, and is
 #'   reported as 0. Standard errors do not need it.
+#' @param nobs Number or `NULL`: the number of observations, for [BIC()] and
+#'   [nobs()]. If your functions take an argument of that name, or `...`, they
+#'   get it too.
 #' @return A list of class `lcoptim`:
 #' \describe{
 #'   \item{`par`, `value`}{The best feasible point found, and `fn` there.}
@@ -158,6 +161,7 @@
 #'   \item{`noise`, `conflict`, `certificate`, `violation`, `ray`, `runaway`,
 #'     `gradient_check`}{The evidence for a failure, if there is any: see
 #'     [lcoptim-status].}
+#'   \item{`nobs`}{The number of observations, if you gave it.}
 #'   \item{`call`}{The call, for [update()] and [confint.lcoptim()].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
 #'     two parameters it includes `fn`, for [plot.lcoptim()].}
@@ -182,21 +186,25 @@
 lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
                     Aeq = NULL, beq = NULL, lower = -Inf, upper = Inf,
                     method = c("accelerated", "conjugate", "basic"),
-                    control = list(), hessian = FALSE, constraints = NULL) {
+                    control = list(), hessian = FALSE, constraints = NULL,
+                    nobs = NULL) {
   if (missing(par) || missing(fn)) {
     stop_missing(if (missing(par)) "par" else "fn")
   }
   call <- match.call()
-  passed_on <- !missing(constraints) && is_for_fn(constraints, fn)
   check_functions(
     fn, gr, hessian, if (...length() > 0L) names_of_dots(...),
     typed_names(sys.call(), parent.frame())
+  )
+  passed_on <- c(
+    if (!missing(constraints) && is_for_fn(constraints, fn)) "constraints",
+    if (!missing(nobs) && is_nobs_for_fn(nobs, c(fn, gr, hessian))) "nobs"
   )
   if (!is.null(dimnames(A)) || !is.null(dimnames(Aeq))) {
     check_rbind(call, parent.frame())
   }
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
-  if (!is.null(constraints) && !passed_on) {
+  if (!is.null(constraints) && !"constraints" %in% passed_on) {
     problem <- add_constraints(problem, constraints)
   }
   method <- if (missing(method)) {
@@ -205,12 +213,11 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     match_choice(method, method_names, "method")
   }
   settings <- as_settings(control, method, hessian, problem)
-  bind <- if (passed_on) {
-    objective(..., constraints = constraints)
-  } else {
-    objective(...)
-  }
+  bind <- objective_in(environment(), passed_on)
   fit <- solve_problem(problem, settings, bind(fn, gr, problem$shape))
+  if (!missing(nobs)) {
+    fit <- with_nobs(fit, nobs, passed_on)
+  }
   announce(present(fit, kept_call(call, quote(lcoptim))))
 }
 

@@ -43,7 +43,7 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
                           method = c("accelerated", "conjugate", "basic"),
                           control = list(), hessian = FALSE, starts = 20,
                           cl = NULL, seed = NULL, progress = interactive(),
-                          constraints = NULL) {
+                          constraints = NULL, nobs = NULL) {
   if (missing(par) || missing(fn)) {
     stop_missing(if (missing(par)) "par" else "fn")
   }
@@ -53,9 +53,14 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   )
   call <- match.call()
   check_rbind(call, parent.frame())
-  passed_on <- !missing(constraints) && is_for_fn(constraints, fn)
+  passed_on <- c(
+    if (!missing(constraints) && is_for_fn(constraints, fn)) "constraints",
+    if (!missing(nobs) && is_nobs_for_fn(nobs, c(fn, gr, hessian))) "nobs"
+  )
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
-  problem <- add_constraints(problem, if (!passed_on) constraints)
+  if (!"constraints" %in% passed_on) {
+    problem <- add_constraints(problem, constraints)
+  }
   method <- match_choice(method, method_names, "method")
   settings <- as_settings(control, method, hessian, problem)
   starts <- if (length(dim(starts)) == 2L) {
@@ -76,12 +81,7 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   on.exit(line$clear())
 
   list(...) # The workers need the values, not promises to find them.
-  bind <- if (passed_on) {
-    objective(..., constraints = constraints)
-  } else {
-    objective(...)
-  }
-  frame <- bind(fn, gr, problem$shape)
+  frame <- objective_in(environment(), passed_on)(fn, gr, problem$shape)
   jobs <- with_seed(seed, plan_starts(problem, settings, starts))
   runs <- share_jobs(
     jobs, 4L, cl, line, "starts", run_starts, problem, settings, frame
@@ -91,6 +91,9 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
     with_seed(jobs[[1L]]$seed, are_joined(one, other, size, settings, frame))
   }
   best <- best_run(runs, jobs, settings, joined)
+  if (!missing(nobs)) {
+    best <- with_nobs(best, nobs, passed_on)
+  }
   announce(present(best, kept_call(call, quote(lc_multistart))))
 }
 

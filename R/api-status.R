@@ -126,7 +126,8 @@
 #' off. The solver called it there at ever greater distances, until the
 #' parameters passed 1e100, `fn` overflowed, or the rounding of `ray` outweighed
 #' the fall. Look for a missing constraint or a wrong sign; to maximise, set
-#' `fnscale = -1`. A fall along a curve has no ray, and is reported as a valley.
+#' `maximize = TRUE` in `control`. A fall along a curve has no ray, and is
+#' reported as a valley.
 #'
 #' @section "bad_gradient" (6):
 #' `gr` is not the gradient of `fn`. `gradient_check` is a list of the point
@@ -152,7 +153,9 @@
 #'   from [lc_optimizer()] found no feasible point.
 #' * `lcoptim_no_hessian`: [vcov.lcoptim()] needs a Hessian. A warning of this
 #'   class says that `max_time` ran out while one was being measured.
-#' * `lcoptim_no_function`: a profile, test or sweep cannot find the fit's `fn`.
+#' * `lcoptim_no_function`: a profile, test or sweep cannot find the fit's `fn`
+#'   or its nonlinear constraints, or finds that they have changed.
+#' * `lcoptim_no_nobs`: [nobs()] or [BIC()] needs the number of observations.
 #' * `lcoptim_not_nested`: [anova.lcoptim()] cannot compare these fits.
 #' * `lcoptim_host`: another package asked [lc_optimizer()] for something that
 #'   cannot be done correctly.

@@ -9,7 +9,14 @@
 #' | bbmle | `mle2(optimizer = "user", optimfun = )` | The same |
 #' | lme4 | `lmerControl(optimizer = )`, `glmerControl(optimizer = )` | `theta`,
 #' and for `glmer()` the fixed effects too |
-#' | glmmTMB | `glmmTMBControl(optimizer = )` | `beta`, `theta` and so on |
+#' | glmmTMB | `glmmTMBControl(optimizer = )` | `beta`, `theta` and so on, and
+#' the fixed effects |
+#'
+#' A fixed effect has its name in the model matrix, such as `period2` or
+#' `` `(Intercept)` ``. In glmmTMB, those for zero-inflation and dispersion are
+#' like `` `zi~x` `` and `` `disp~x` ``. Fixed effects cannot be constrained in
+#' `lmer()`, in `glmer()` with `nAGQ = 0`, or in glmmTMB with `REML = TRUE`,
+#' since these hide them from the optimiser.
 #'
 #' The host's own bounds also apply, and its controls override `control`. The
 #' methods and tuning of [optim()] are ignored. With `mle()` and `mle2()`, a
@@ -19,7 +26,9 @@
 #' @section What the hosts do not know:
 #' A host does not know about your constraints after the fit. Use the whole
 #' result of [lcoptim()], which `mle()` and `mle2()` keep as
-#' `fit@details$lcoptim`, and glmmTMB as `fit$fit$lcoptim`.
+#' `fit@details$lcoptim`, and glmmTMB as `fit$fit$lcoptim`. That result keeps
+#' the likelihood, so [vcov.lcoptim()] and `confint(method = "profile")` work
+#' on it.
 #' * No host takes equalities off its degrees of freedom, so its AIC is too high
 #'   by 2 for each. `AIC()` of the lcoptim result is right.
 #' * The standard errors of `mle()` respect the constraints. They agree with
@@ -34,7 +43,9 @@
 #' * lme4's `anova()` refits a REML model without the constraints, so you get a
 #'   warning if they bind. Fit with `REML = FALSE` to compare models.
 #' * lme4's profile and `glmmTMBControl(profile = TRUE)` change the parameters,
-#'   so they are refused if there are constraints.
+#'   so they are refused if there are constraints. lme4's
+#'   `confint(method = "boot")` keeps the constraints.
+#' * glmmTMB's own `confint()` ignores the constraints, whatever its method.
 #'
 #' @inheritParams lcoptim
 #' @return A function of `par`, `fn`, `gr`, `lower`, `upper`, `method`,
@@ -64,42 +75,33 @@ lc_optimizer <- function(A = NULL, b = NULL, dir = "<=", Aeq = NULL, beq = NULL,
 }
 
 new_optimizer <- function(carried, own_method, own_control) {
-  list(carried, own_method, own_control) # Forced now, to be stored.
+  own <- list(carried = carried, method = own_method, control = own_control)
   optimizer <- function(par, fn, gr = NULL, ..., lower = -Inf, upper = Inf,
                         method = NULL, control = list(), hessian = FALSE) {
-    par <- as_numbers(par, "par")
-    host <- find_host(fn, par)
-    whole <- with_fixed(stats::setNames(par, host$names), environment(fn))
-    problem <- hosted_problem(
-      carried_into(host, carried), whole, par, host_lower(host, par, lower),
-      upper
-    )
-    control <- without_optim_controls(control)
-    if (!is.null(control[["parscale"]])) {
-      scale <- as_by_parameter(control$parscale, par, "parscale", 1)
-      control$parscale <- replace(rep(1, length(whole$par)), whole$free, scale)
-    }
-    is_whole <- length(par) == length(whole$par)
-    settings <- as_settings(
-      c(own_control, control), translate_method(method, own_method),
-      if (host$name == "bbmle" && is_whole) TRUE else hessian, problem
-    )
-    as_given <- function(f) {
-      if (!is.null(f)) function(x, ...) f(stats::setNames(x, names(par)), ...)
-    }
-    frame <- objective(...)(
-      on_free(as_given(fn), whole$free),
-      if (!is.null(gr)) on_free(as_given(gr), whole$free, TRUE)
-    )
-    result <- hosted_result(solve_problem(problem, settings, frame), whole$free)
-    names(result$par) <- names(par)
-    tell_host(host, result, fn, has_constraints(carried) && is_whole)
-    result
+    run_optimizer(own, list(
+      par = par, fn = fn, gr = gr, extra = list(...), lower = lower,
+      upper = upper, method = method, control = control, hessian = hessian
+    ))
   }
   structure(optimizer, class = c("lc_optimizer", "function"))
 }
 
-# lme4 prints and compares its optimiser as if it were always a name.
+# lme4 prints, compares and indexes its optimiser as if it were always a name.
+# glmer() wants one for each of its two stages, and would otherwise make a list
+# that its bootstrap cannot use.
+
+#' @export
+length.lc_optimizer <- function(x) {
+  1L + identical(topenv(parent.frame()), .getNamespace("lme4"))
+}
+
+#' @export
+`[.lc_optimizer` <- function(x, ...) {
+  x
+}
+
+#' @export
+`[[.lc_optimizer` <- `[.lc_optimizer`
 
 #' @export
 as.character.lc_optimizer <- function(x, ...) {
@@ -119,6 +121,42 @@ print.lc_optimizer <- function(x, ...) {
 
 # Optimisers that users have stored call the functions below by name, so their
 # arguments and results must stay as they are.
+
+# `own` is what lc_optimizer() was given, and `asked` what the host has given.
+run_optimizer <- function(own, asked) {
+  par <- as_numbers(asked$par, "par")
+  host <- find_host(asked$fn, par)
+  whole <- with_fixed(stats::setNames(par, host$names), host$state)
+  carried <- carried_into(host, own$carried)
+  problem <- hosted_problem(
+    carried, whole, par, host_lower(host, par, asked$lower), asked$upper
+  )
+  control <- without_optim_controls(asked$control)
+  if (!is.null(control[["parscale"]])) {
+    scale <- as_by_parameter(control$parscale, par, "parscale", 1)
+    control$parscale <- replace(rep(1, length(whole$par)), whole$free, scale)
+  }
+  control <- c(own$control, control)
+  is_whole <- length(par) == length(whole$par)
+  settings <- as_settings(
+    control, translate_method(asked$method, own$method),
+    if (host$name == "bbmle" && is_whole) TRUE else asked$hessian, problem
+  )
+  fn <- on_free(as_hosted(asked$fn, names(par), asked$extra), whole$free)
+  gr <- if (!is.null(asked$gr)) {
+    on_free(as_hosted(asked$gr, names(par), asked$extra), whole$free, TRUE)
+  }
+  fit <- with_arguments(
+    solve_problem(problem, settings, objective()(fn, gr)),
+    fn = fn, gr = gr, control = control, constraints = carried$constraints
+  )
+  fit$problem$aliases <- host$aliases
+  fit$nobs <- host$nobs
+  result <- hosted_result(fit, whole$free)
+  names(result$par) <- names(par)
+  tell_host(host, result, asked$fn, has_constraints(own$carried) && is_whole)
+  result
+}
 
 # mle() and mle2() hide the fixed parameters from the optimiser, but keep them
 # in the frame that encloses fn. Returns all the parameters in the likelihood's
@@ -148,8 +186,15 @@ with_fixed <- function(par, frame) {
   list(par = whole[place], free = match(seq_along(par), place))
 }
 
+# f as the host would call it, with its own names and arguments.
+as_hosted <- function(f, names, extra) {
+  f <- bind_arguments(f, extra)
+  force(names)
+  function(x) f(stats::setNames(x, names))
+}
+
 on_free <- function(f, free, is_gradient = FALSE) {
-  force(f)
+  list(f, free, is_gradient) # Forced now, to hold no caller's frame.
   function(x, ...) {
     value <- f(x[free], ...)
     if (length(free) == length(x)) {

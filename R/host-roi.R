@@ -76,9 +76,8 @@ solve_roi <- function(x, control = list()) {
     unname(start), if (has_rows) rows$L, if (has_rows) rows$rhs, rows$dir,
     NULL, NULL, bound("lower", 0), bound("upper", Inf)
   )
-  if (!is_linear) {
-    problem <- add_constraints(problem, roi_constraints(rows, n))
-  }
+  curves <- if (!is_linear) roi_constraints(rows, n)
+  problem <- add_constraints(problem, curves)
   method <- translate_method(control[["method"]])
   if (isTRUE(control[["verbosity_level"]] > 0)) {
     control$trace <- 1
@@ -92,7 +91,10 @@ solve_roi <- function(x, control = list()) {
   # With nonlinear constraints it would have the Lagrangian's measured too.
   settings$stated <- if (is.null(problem$nonlinear)) functions$hessian
   frame <- objective()(functions$fn, functions$gr)
-  fit <- present(solve_problem(problem, settings, frame))
+  fit <- with_arguments(
+    present(solve_problem(problem, settings, frame)),
+    fn = functions$fn, gr = functions$gr, constraints = curves
+  )
   ROI::ROI_plugin_canonicalize_solution(
     fit$par, fit$value, fit$convergence, "lcoptim",
     message = fit

@@ -21,10 +21,19 @@
 #' An inequality that both fits share, and that binds in both, is taken as an
 #' equality. Fits with different parameters get the plain chi-square test. That
 #' cannot check that they are nested, and it is refused if an inequality binds.
-#' Only the smallest fit may have nonlinear constraints, and those must be
-#' smooth.
 #'
-#' @param object,... Two or more results of [lcoptim()].
+#' @section Nonlinear constraints:
+#' A limit with `abs()` or `max()` is tested as the linear rows that it stands
+#' for. Any other nonlinear constraint is replaced by its tangent at the
+#' estimate of the smaller fit, so the nesting is checked only near there. One
+#' of either kind is ignored if it is more than five standard errors from
+#' binding at that estimate.
+#'
+#' The test is refused if that estimate lies on a kink of a nonlinear term, or
+#' on more than ten kinks of one sum.
+#'
+#' @param object,... Two or more results of [lcoptim()]. As for [glm()], you may
+#'   add `test = "Chisq"` or `test = "LRT"`, which change nothing.
 #' @return A data frame of class `anova`, with a row for each fit: its free
 #'   parameters `npar`, `logLik` and `AIC`, the statistic `Chisq`, its greatest
 #'   degrees of freedom `Df`, and the p-value. The attribute `weights` is a list
@@ -50,16 +59,26 @@ anova.lcoptim <- function(object, ...) {
   labels <- vapply(as.list(substitute(list(object, ...)))[-1L], function(x) {
     if (is.language(x)) expression_text(x) else "fit"
   }, "")
-  if (length(fits) < 2L || !all(vapply(fits, inherits, NA, "lcoptim"))) {
+  is_fit <- vapply(fits, inherits, NA, "lcoptim")
+  is_test <- c("", names_of_dots(...)) == "test" & !is_fit
+  for (test in fits[is_test]) {
+    if (!is.null(test)) match_choice(test, c("Chisq", "LRT"), "test")
+  }
+  if (sum(is_fit) < 2L || !all(is_fit | is_test)) {
     stop_input(
       "anova() needs two or more results of lcoptim(), and nothing else."
     )
+  }
+  fits <- fits[is_fit]
+  labels <- labels[is_fit]
+  if (length(unique(field_of(fits, "nobs"))) > 1L) {
+    stop_not_nested("The fits have different numbers of observations.")
   }
   likelihoods <- lapply(fits, logLik)
   models <- lapply(lapply(fits, flat_fit), as_model)
   df <- vapply(likelihoods, function(x) as.double(attr(x, "df")), 0)
   inside <- vapply(models, function(one) {
-    sum(vapply(models, is_nested, NA, inner = one))
+    sum(vapply(models, seems_wider, NA, inner = one))
   }, 0)
   sorted <- order(df, -inside)
   caller <- parent.frame()
@@ -72,15 +91,18 @@ anova.lcoptim <- function(object, ...) {
 }
 
 # Twice a difference of log-likelihoods that is only the solver's tolerance.
-no_difference <- 1e-7
+no_gain <- function(likelihood) {
+  1e-7 + 1e-10 * abs(likelihood)
+}
 
 anova_table <- function(likelihood, df, weights, labels) {
   statistic <- 2 * diff(likelihood)
-  zero <- no_difference + 1e-10 * abs(likelihood[-1L])
-  if (any(statistic < -100 * zero)) {
+  zero <- no_gain(likelihood[-1L])
+  is_same_model <- vapply(weights, function(w) all(names(w) == "0"), NA)
+  if (any(statistic < -100 * zero | (is_same_model & statistic > 100 * zero))) {
     warn("lcoptim_not_nested", paste(
-      "A more restricted fit has the higher likelihood. Either the fits are of",
-      "different functions, or the other one is only a local optimum."
+      "The constraints do not explain the difference in likelihood. Either the",
+      "fits are of different functions, or one is only a local optimum."
     ))
   }
   statistic[statistic < zero] <- 0
@@ -88,6 +110,7 @@ anova_table <- function(likelihood, df, weights, labels) {
     tail <- stats::pchisq(x, as.numeric(names(w)), lower.tail = FALSE)
     if (x == 0) 1 else sum(w * tail)
   }, statistic, weights)
+  p[is_same_model] <- ifelse(statistic > 100 * zero, NA, 1)[is_same_model]
   table <- data.frame(
     npar = df, logLik = likelihood, AIC = 2 * (df - likelihood),
     Chisq = c(NA, statistic),

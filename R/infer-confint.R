@@ -19,13 +19,19 @@
 #' `fn`, `gr`, `control` and the extra arguments of the original call again, in
 #' the place from which you call `confint()`. If they cannot be found there,
 #' give them by name in `...`. It is an error if `fn` no longer has the same
-#' value at the estimate.
+#' value at the estimate or, with up to 20 parameters, at the start.
+#'
+#' The constraints are always those of the fit, even if a loop has since changed
+#' a limit. Only a nonlinear one that uses large data, or a function that was
+#' defined inside another, needs those to be found again. It too must have the
+#' same values at the estimate, and can be given as `constraints`.
 #'
 #' @param object A result of [lcoptim()].
 #' @param parm Character or numeric vector: the parameters, by default all. The
 #'   name of an element of a list `par` stands for all its entries.
 #' @param level Number: the confidence level.
-#' @param ... For `"profile"`, replacements for arguments of the original call.
+#' @param ... For `"profile"`, any of `fn`, `gr`, `control`, `constraints` and
+#'   the extra arguments of `fn`, by name.
 #' @param method String: `"wald"` or `"profile"`.
 #' @return A matrix with a row for each parameter.
 #' @examples
@@ -38,9 +44,25 @@
 confint.lcoptim <- function(object, parm, level = 0.95, ...,
                             method = c("wald", "profile")) {
   method <- match_choice(tolower(method), c("wald", "profile"), "method")
+  given <- list(...)
+  check_interval_arguments(given, names_of_dots(...), method)
   intervals(
-    object, if (!missing(parm)) parm, level, method, parent.frame(), list(...)
+    object, if (!missing(parm)) parm, level, method, parent.frame(), given
   )
+}
+
+# An argument that was meant to choose the interval must not pass unnoticed.
+check_interval_arguments <- function(given, names, method) {
+  if (method == "profile" || length(given) == 0L) {
+    return(invisible())
+  }
+  if ("profile" %in% tolower(unlist(Filter(is.character, given)))) {
+    stop_input("For a profile interval, write `method = \"profile\"`.")
+  }
+  warn("lcoptim_unused", paste0(
+    "These are Wald intervals at `level`, which make no use of ",
+    listing(ifelse(nzchar(names), code(names), "an unnamed argument")), "."
+  ))
 }
 
 intervals <- function(object, parm, level, method, caller, given = list()) {
@@ -48,7 +70,9 @@ intervals <- function(object, parm, level, method, caller, given = list()) {
   tail <- (1 - as_fraction(level, "level")) / 2
   probability <- c(tail, 1 - tail)
   labels <- parameter_labels(fit$par)
-  at <- chosen_parameters(parm, labels, fit$problem$shape$places)
+  aliases <- fit$problem[["aliases"]]
+  at <- chosen_parameters(parm, labels, c(fit$problem$shape$places, aliases))
+  labels[aliases] <- as.character(names(aliases))
   limits <- if (method == "profile") {
     warn_unless_optimal(object, "profile")
     profile_limits(fit, at, level, recall(fit, caller, given))

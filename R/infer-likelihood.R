@@ -3,33 +3,66 @@
 #' Takes `fn` to be a negative log-likelihood, or a log-likelihood if you
 #' maximised it. With this method, [AIC()] works on a fit.
 #'
+#' [BIC()] and [nobs()] also need the number of observations. Give it as `nobs`
+#' to [lcoptim()], or set `fit$nobs <- n` afterwards. Without it `nobs()` is an
+#' error, and `BIC()` is `NA` with a warning, both of class `lcoptim_no_nobs`.
+#'
 #' The degrees of freedom are the number of parameters, less the number of
 #' independent equalities. Equal bounds count as equalities, and so do
 #' inequalities that leave no room between them. Other inequalities do not
 #' count, even if they bind.
 #'
 #' @param object A result of [lcoptim()].
-#' @param nobs Number or `NULL`: the number of observations, which [BIC()]
-#'   needs. Use `BIC(logLik(fit, nobs = n))`.
-#' @param ... Ignored.
-#' @return An object of class `logLik`.
+#' @param nobs Number or `NULL`: the number of observations.
+#' @param ... For `BIC()`, more fits. Otherwise ignored.
+#' @return `logLik()` returns an object of class `logLik`.
 #' @examples
 #' eyes <- margin.table(HairEyeColor, "Eye")
 #' nll <- function(p) -dmultinom(eyes, prob = p, log = TRUE)
 #' fit <- lcoptim(rep(0.25, 4), nll,
-#'   constraints = lc_constraints(sum(par) == 1, par >= 0)
+#'   constraints = lc_constraints(sum(par) == 1, par >= 0), nobs = sum(eyes)
 #' )
 #' logLik(fit)
-#' AIC(fit)
+#' c(AIC(fit), BIC(fit))
 #' @importFrom stats logLik
 #' @export
-logLik.lcoptim <- function(object, nobs = NULL, ...) {
+logLik.lcoptim <- function(object, nobs = object[["nobs"]], ...) {
   fit <- flat_fit(object)
   warn_unless_optimal(object, "log-likelihood")
-  structure(-sign(fit$problem$fnscale) * fit$value,
+  structure(log_likelihood(fit),
     df = free_dimensions(fit), nobs = nobs, class = "logLik"
   )
 }
+
+log_likelihood <- function(fit) {
+  -sign(fit$problem$fnscale) * fit$value
+}
+
+#' @rdname logLik.lcoptim
+#' @importFrom stats BIC
+#' @export
+BIC.lcoptim <- function(object, ...) {
+  lacks_nobs <- function(fit) inherits(fit, "lcoptim") && is.null(fit[["nobs"]])
+  if (any(vapply(list(object, ...), lacks_nobs, NA))) {
+    warn("lcoptim_no_nobs", no_nobs_message)
+  }
+  NextMethod()
+}
+
+#' @rdname logLik.lcoptim
+#' @importFrom stats nobs
+#' @export
+nobs.lcoptim <- function(object, ...) {
+  if (is.null(object[["nobs"]]) && !isTRUE(list(...)[["use.fallback"]])) {
+    abort("lcoptim_no_nobs", no_nobs_message)
+  }
+  NextMethod()
+}
+
+no_nobs_message <- paste(
+  "The fit does not know its number of observations. Give `nobs = n` to",
+  "lcoptim(), or set `fit$nobs <- n`."
+)
 
 free_dimensions <- function(fit) {
   held <- true_equalities(fit)

@@ -2,6 +2,8 @@
 # distributed.
 
 # A fit with its `equal` rows, and its inequalities as `rows %*% x <= rhs`.
+# Each inequality has its row of A as `origin`, or NA. `own` holds what is known
+# at the fit's own estimate, which a model about another point keeps.
 as_model <- function(fit) {
   problem <- fit$problem
   held <- true_equalities(fit)
@@ -16,15 +18,20 @@ as_model <- function(fit) {
     normals(problem, replace(chosen, kind, open[kind]))
   }
   sense <- problem$sense[open$A]
-  list(
-    fit = fit, held = held, equal = normals(problem, held),
+  model <- list(
+    fit = fit, equal = normals(problem, held),
     rows = rbind(sense * only("A"), -only("lower"), only("upper")),
     rhs = c(
       sense * problem$b[open$A], -problem$lower[open$lower],
       problem$upper[open$upper]
     ),
+    origin = c(which(open$A), rep(NA, sum(open$lower, open$upper))),
     size = typical_sizes(problem, fit$par, NULL)
   )
+  model$own <- list(fit = fit, held = held)
+  model$binds <- is_tight(model$rows, model$rhs, model)
+  model$is_tangent <- logical(length(model$rhs))
+  model
 }
 
 # A row is met, or can be broken, to within this share of its size.
@@ -67,9 +74,23 @@ same_parameters <- function(one, other) {
 }
 
 is_nested <- function(outer, inner) {
+  keeps_equalities(outer, inner) && !any(can_break(inner, outer))
+}
+
+keeps_equalities <- function(outer, inner) {
   same_parameters(outer, inner) && all(is_constant(outer$equal, inner)) &&
-    all(is_tight(outer$equal, drop(outer$equal %*% outer$fit$par), inner)) &&
-    !any(can_break(inner, outer))
+    all(is_tight(outer$equal, drop(outer$equal %*% outer$fit$par), inner))
+}
+
+# Whether the region of `outer` seems to hold that of `inner`. Tangents at two
+# different estimates cannot be compared, but the wider region fits better.
+seems_wider <- function(outer, inner) {
+  likelihoods <- vapply(list(outer$fit, inner$fit), log_likelihood, 0)
+  gain <- 2 * (likelihoods[1L] - likelihoods[2L])
+  if (are_linear(outer, inner) || abs(gain) < no_gain(likelihoods[1L])) {
+    return(is_nested(outer, inner))
+  }
+  gain > 0
 }
 
 stop_not_nested <- function(...) {
@@ -79,24 +100,19 @@ stop_not_nested <- function(...) {
 # The weights of the chi-bar-square distribution, named by degrees of freedom.
 # `df` is the number of equalities that the null model adds.
 mixture_weights <- function(null, wider, df, caller) {
-  if (!is.null(wider$fit$problem$tangents) || !is.null(null$fit$problem$ties)) {
-    stop_not_nested(
-      "Only the smaller fit may have nonlinear constraints, and those must be ",
-      "smooth. Otherwise the distribution of the test is unknown."
-    )
-  }
   if (!same_parameters(null, wider)) {
     return(plain_weights(null, wider, df))
   }
-  if (!is_nested(wider, null)) {
-    stop_not_nested(
-      "The fits are not nested: each allows values that the other forbids."
-    )
+  if (!are_linear(null, wider)) {
+    local <- tangent_models(null, wider, caller)
+    null <- local$null
+    wider <- local$wider
   }
+  check_nested(null, wider, caller)
   tight <- is_tight(wider$rows, wider$rhs, null)
   closed <- tight & is_constant(wider$rows, null)
-  shared <- tight & !closed & is_tight(wider$rows, wider$rhs, wider)
-  added <- added_inequalities(null, wider)
+  shared <- tight & !closed & wider$binds
+  added <- added_inequalities(null, wider, caller)
   if (any(closed) && nrow(added) > 0L) {
     stop_not_nested(
       "The smaller fit both closes some inequalities and adds others. Put a ",
@@ -113,9 +129,24 @@ mixture_weights <- function(null, wider, df, caller) {
   weights[weights > 0]
 }
 
+# Away from the null's estimate, a tangent says nothing of its curve.
+check_nested <- function(null, wider, caller) {
+  if (!is.null(wider) && keeps_equalities(wider, null)) {
+    broken <- can_break(null, wider)
+    if (isTRUE(null$is_approximate) || isTRUE(wider$is_approximate)) {
+      broken <- broken & is_tight(wider$rows, wider$rhs, null)
+    }
+    if (!any(within_reach(broken, wider, wider, caller))) {
+      return(invisible())
+    }
+  }
+  stop_not_nested(
+    "The fits are not nested: each allows values that the other forbids."
+  )
+}
+
 plain_weights <- function(null, wider, df) {
-  binds <- function(model) any(is_tight(model$rows, model$rhs, model))
-  if (df == 0 || binds(null) || binds(wider)) {
+  if (df == 0 || any(null$binds, wider$binds)) {
     stop_not_nested(
       "The fits have different parameters, so their constraints cannot be ",
       "compared. Give both the same `par`, and state the restriction as a ",
@@ -126,75 +157,12 @@ plain_weights <- function(null, wider, df) {
 }
 
 # The null's own inequalities: all, or those that bind if all cannot at once.
-added_inequalities <- function(null, wider) {
+added_inequalities <- function(null, wider, caller) {
   added <- can_break(wider, null) & !is_constant(null$rows, null)
+  added <- within_reach(added, null, wider, caller)
   rows <- null$rows[added, , drop = FALSE]
   if (any(added) && !admits(null, rows, null$rhs[added], 0L)) {
     added <- added & is_tight(null$rows, null$rhs, null)
   }
   null$rows[added, , drop = FALSE]
-}
-
-# The chances that 0, 1, ... independent rows of a cone bind at the estimate, if
-# the truth is at its apex and the rows `fixed` are held.
-binding_chances <- function(cone, fixed, model, caller) {
-  if (nrow(cone) < 2L) {
-    return(if (nrow(cone) == 0L) 1 else c(0.5, 0.5))
-  }
-  root <- covariance_root(model, caller)
-  rows <- cone %*% root
-  # What the wider model's own equalities hold is zero here, up to rounding.
-  held <- fixed[!is_constant(fixed, model), , drop = FALSE] %*% root
-  if (nrow(held) > 0L) {
-    rows <- t(qr.resid(qr(t(held)), t(rows)))
-  }
-  cone_chances(rows / sqrt(rowSums(rows^2)))
-}
-
-# R with R R' the covariance under the model's equalities alone.
-covariance_root <- function(model, caller) {
-  fit <- model$fit
-  if (!has_covariance(fit)) {
-    solver <- recall(fit, caller)
-    solver$settings$hessian <- TRUE
-    solver$problem$par <- fit$par
-    fit <- solve_problem(solver$problem, solver$settings, solver$frame)
-  }
-  inverse <- inverse_on_face(fit, model$held)
-  if (is.null(inverse) || ncol(inverse$flat) > 0L) {
-    abort(
-      "lcoptim_not_definite", "The Hessian of the larger fit is not definite, ",
-      "so the weights of the test are unknown. Is that model identified?"
-    )
-  }
-  error <- sqrt(diag(inverse$covariance))
-  unit <- replace(error, error == 0, 1)
-  spectrum <- eigen(inverse$covariance / tcrossprod(unit), symmetric = TRUE)
-  error * t(t(spectrum$vectors) * sqrt(pmax(spectrum$values, 0)))
-}
-
-# The same chances for a standard normal point, projected on `rows %*% z <= 0`.
-cone_chances <- function(rows, draws = 1e4) {
-  k <- nrow(rows)
-  decomposed <- svd(rows)
-  kept <- decomposed$d > nesting_tolerance * 10
-  if (k <= 3L && sum(kept) == k) {
-    orthant <- function(covariance) {
-      angles <- asin(stats::cov2cor(covariance)[upper.tri(covariance)])
-      (1 + 2 * sum(angles) / pi) / 2^k
-    }
-    none <- orthant(tcrossprod(rows))
-    all <- orthant(solve(tcrossprod(rows)))
-    # The even terms sum to a half, and so do the odd ones.
-    return(c(none, if (k == 2L) 0.5 else 0.5 - c(all, none), all))
-  }
-  rows <- rows %*% decomposed$v[, kept, drop = FALSE]
-  n <- ncol(rows)
-  cone <- as_problem(numeric(n), rows, numeric(k), "<=", NULL, NULL, -Inf, Inf)
-  binding <- with_seed(1, replicate(draws, {
-    cone$par <- stats::rnorm(n)
-    nearest <- project_problem(cone, "active_set")$par
-    qr(rows[rows %*% nearest > -nesting_tolerance, , drop = FALSE])$rank
-  }))
-  tabulate(binding + 1L, n + 1L) / draws
 }

@@ -3,27 +3,28 @@
 # A limit is found to this share of its distance from the estimate.
 profile_accuracy <- 1e-7
 
-# The search doubles its step this often before it takes a limit to be infinite.
-most_doublings <- 40L
+# A limit is infinite if it is this many times further than the parameter's size
+# and its standard error. Beyond that, rounding passes for a rise.
+profile_horizon <- 1e12
+
+# A step outward is this many times the last, at least and at most.
+profile_growth <- c(2, 16)
 
 # A matrix of limits for the parameters at the places `at` of a flat fit.
 profile_limits <- function(fit, at, level, solver) {
   cutoff <- sqrt(stats::qchisq(level, 1L))
-  error <- if (has_covariance(fit)) {
-    sqrt(diag(face_covariance(fit)$covariance))
-  }
+  sizes <- typical_sizes(fit$problem, fit$par, solver$settings$parscale)
+  steps <- cutoff * free_errors(fit, solver)
+  steps <- ifelse((steps > 0) %in% TRUE, steps, sizes / 10)
   doubts <- NULL
   limits <- vapply(at, function(j) {
-    steps <- c(cutoff * error[j], abs(fit$par[[j]]) / 10, 0.1)
     vapply(c(-1, 1), function(side) {
-      bound <- (if (side < 0) fit$problem$lower else fit$problem$upper)[j]
       with_solver(solver$problem, solver$settings, TRUE, function(settings) {
-        profile <- new_profile(fit, j, solver$problem, settings, solver$frame)
+        solver$settings <- settings
+        profile <- new_profile(fit, j, side, cutoff, solver)
         on.exit(doubts <<- c(doubts, profile$doubts()))
-        profile_limit(
-          profile$root, fit$par[[j]], side * steps[which(steps > 0)[1L]], bound,
-          cutoff
-        )
+        reach <- min(profile$room, profile_horizon * max(steps[j], sizes[j]))
+        profile$value(profile_distance(profile$root, steps[j], reach, cutoff))
       })
     }, 0)
   }, numeric(2L))
@@ -33,60 +34,104 @@ profile_limits <- function(fit, at, level, solver) {
   t(limits)
 }
 
-# `root(value)` is the square root of the deviance with parameter j held at that
-# value, or Inf if no point is left.
-new_profile <- function(fit, j, problem, settings, frame) {
-  doubts <- NULL
-  inside <- fit$par
-  label <- parameter_labels(fit$par, j)
-  root <- function(value) {
-    problem$par <- inside
-    problem$lower[j] <- problem$upper[j] <- value
+# The standard errors, with NA for a parameter that is held or has none.
+free_errors <- function(fit, solver) {
+  if (!has_covariance(fit) && length(fit$par) <= size_limits[["hessian"]]) {
+    fit <- attempt(with_hessian(fit, solver))
+  }
+  if (!inherits(fit, "lcoptim") || !has_covariance(fit)) {
+    return(rep(NA_real_, length(solver$problem$par)))
+  }
+  errors <- sqrt(diag(face_covariance(fit)$covariance))
+  replace(errors, nzchar(held_notes(fit)), NA)
+}
+
+# One side of parameter j, by the distance from its estimate. `value(distance)`
+# stops at the bound, which is `room` away. `root(distance)` is the square root
+# of the deviance with the parameter held there, or Inf if no point is left.
+new_profile <- function(fit, j, side, cutoff, solver) {
+  problem <- solver$problem
+  problem$par <- fit$par
+  bound <- (if (side < 0) problem$lower else problem$upper)[[j]]
+  room <- abs(bound - fit$par[[j]])
+  value <- function(distance) {
+    if (distance >= room) bound else fit$par[[j]] + side * distance
+  }
+  is_beaten <- is_doubtful <- FALSE
+  root <- function(distance) {
+    problem$lower[j] <- problem$upper[j] <- value(distance)
     held <- tryCatch(
-      suppressWarnings(solve_problem(problem, settings, frame)),
+      suppressWarnings(solve_problem(problem, solver$settings, solver$frame)),
       lcoptim_undefined_start = function(e) list(value = NA)
     )
-    if (is.na(held$value) || !is.null(held[["violation"]])) {
+    deviance <- 2 * sign(problem$fnscale) * (held$value - fit$value)
+    if (is.na(deviance) || !is.null(held[["violation"]])) {
+      is_doubtful <<- identical(held$status, "limit")
       return(Inf)
     }
-    deviance <- 2 * sign(problem$fnscale) * (held$value - fit$value)
-    if (deviance < -1e-4) {
-      doubts <<- c(
-        doubts, paste("The profile of", label, "found a better fit.")
-      )
-    }
-    if (deviance < 10) {
-      inside <<- held$par
-      if (held$convergence != 0L) {
-        doubts <<- c(
-          doubts, paste("A fit in the profile of", label, "was not verified.")
-        )
-      }
+    # The last fit sets the limit. One well inside it needs no verifying.
+    is_doubtful <<- held$convergence != 0L && deviance > 0.99 * cutoff^2
+    is_beaten <<- is_beaten || deviance < -1e-4
+    if (deviance <= cutoff^2) {
+      problem$par <<- held$par
     }
     sqrt(max(deviance, 0))
   }
-  list(root = root, doubts = function() doubts)
+  doubts <- function() {
+    sprintf(c(
+      "The profile of %s found a better fit.",
+      "A fit in the profile of %s was not verified."
+    )[c(is_beaten, is_doubtful)], parameter_labels(fit$par, j))
+  }
+  list(root = root, value = value, room = room, doubts = doubts)
 }
 
-profile_limit <- function(root, estimate, step, bound, cutoff) {
-  excess <- function(value) min(root(value), 10 * cutoff) - cutoff
-  near <- list(value = estimate, excess = -cutoff)
-  for (k in seq_len(most_doublings)) {
-    if (near$value == bound) {
-      return(bound)
-    }
-    value <- near$value + step * 2^(k - 1L)
-    value <- if ((value - bound) * step > 0) bound else value
-    far <- list(value = value, excess = excess(value))
-    if (far$excess > 0) {
-      # As a share of the way, so that the tolerance is relative.
-      share <- stats::uniroot(
-        function(t) excess(near$value + t * (value - near$value)), 0:1,
-        f.lower = near$excess, f.upper = far$excess, tol = profile_accuracy
-      )$root
-      return(near$value + share * (value - near$value))
+# The distance at which `root` first passes the cutoff, or Inf if that is beyond
+# `reach`. The root of a quadratic likelihood is linear in the distance.
+profile_distance <- function(root, step, reach, cutoff) {
+  tried <- function(distance) list(distance = distance, root = root(distance))
+  near <- list(distance = 0, root = 0)
+  while (near$distance < reach) {
+    far <- tried(min(step, reach))
+    if (far$root > cutoff) {
+      ends <- narrowed(near, far, tried, cutoff)
+      # A jump may only mean that the fit beyond it started from too far away.
+      far <- if (is.null(ends$crossing)) tried(ends$far$distance)
+      if (is.null(far) || far$root > cutoff) {
+        return(c(ends$crossing, ends$near$distance)[1L])
+      }
     }
     near <- far
+    growth <- max(cutoff / near$root, profile_growth[1L])
+    step <- near$distance * min(growth, profile_growth[2L])
   }
-  bound
+  Inf
+}
+
+# A list of the `crossing` of the cutoff, or else of the ends of a jump past it.
+narrowed <- function(near, far, tried, cutoff) {
+  crossing <- NULL
+  excess <- function(point) {
+    if (abs(point$root - cutoff) <= profile_accuracy * cutoff) {
+      crossing <<- point$distance
+      return(0)
+    }
+    if (point$root > cutoff) far <<- point else near <<- point
+    if (point$root == Inf) cutoff else point$root - cutoff
+  }
+  # A limit that is nearer than this, where no point is left, is the estimate.
+  least <- profile_accuracy^2 * far$distance
+  is_open <- function() {
+    far$distance - near$distance > 2 * profile_accuracy * far$distance &&
+      far$distance > if (far$root == Inf) least else .Machine$double.xmin
+  }
+  while (is.null(crossing) && is_open()) {
+    stats::uniroot(
+      function(distance) excess(tried(distance)),
+      c(near$distance, far$distance),
+      f.lower = excess(near), f.upper = excess(far),
+      tol = profile_accuracy * far$distance
+    )
+  }
+  list(crossing = crossing, near = near, far = far)
 }

@@ -41,7 +41,8 @@
 #' before you use its standard errors.
 #'
 #' @param object A result of [lcoptim()]. `vcov()` needs its Hessian, and has
-#'   the dense limit that is stated there.
+#'   the dense limit that is stated there. For a result from [lc_optimizer()]
+#'   or ROI, it measures one.
 #' @param ... Ignored.
 #' @return `coef()` returns a vector, and `vcov()` a matrix. If `par` is a list
 #'   or a matrix, their names are like `mu[2]` and `P[1,3]`.
@@ -63,6 +64,7 @@
 #' @importFrom stats vcov
 #' @export
 vcov.lcoptim <- function(object, ...) {
+  object <- with_own_hessian(object)
   fit <- flat_fit(object)
   if (is.null(object$hessian)) {
     abort(
@@ -99,6 +101,21 @@ vcov.lcoptim <- function(object, ...) {
     ))
   }
   face$covariance
+}
+
+# The user of an adapter cannot ask for a Hessian, so it is measured on demand.
+with_own_hessian <- function(object) {
+  is_wanted <- !is.null(object$problem[["arguments"]]) &&
+    is.null(object[["hessian"]]) && !is.na(object$value)
+  if (!is_wanted) {
+    return(object)
+  }
+  fit <- flat_fit(object)
+  solver <- recall(fit, globalenv())
+  if (fit$convergence != 0L) {
+    solver$settings$maxit <- 0
+  }
+  present(with_hessian(fit, solver))
 }
 
 kink_hessian_message <- paste(

@@ -14,7 +14,10 @@ add_constraints <- function(problem, constraints, varied = 0L) {
     templates = read$templates, kinds = read$kinds,
     own_rows = length(problem$b), limits = no_limits
   )
-  problem$nonlinear <- read$nonlinear
+  if (!is.null(read$nonlinear)) {
+    problem$nonlinear <- read$nonlinear
+    problem$written$kept <- kept_constraints(constraints, read$kinds)
+  }
   if (length(read$linear) == 0L) {
     return(problem)
   }

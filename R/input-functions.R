@@ -5,8 +5,11 @@ own_arguments <- c(
   "par", "fn", "gr", constraint_arguments, "method", "control", "hessian"
 )
 
-# Names that the first release passed on to fn without a second look.
-later_names <- c("on_error", "relax")
+# What other solvers call `control = list(maximize = )`.
+maximum_names <- c("maximize", "maximise", "maximum")
+
+# Names that an earlier release passed on to fn without a second look.
+later_names <- c("on_error", "relax", "derivatives", maximum_names)
 
 # What other solvers call these arguments.
 foreign_arguments <- c(
@@ -23,6 +26,7 @@ check_functions <- function(fn, gr, hessian, extra, typed) {
   }
   if (length(extra) > 0L || length(formals(fn)) > 1L) {
     check_arguments(fn, "fn", extra, typed)
+    warn_of_maximum(fn, extra)
   }
   if (!is.null(gr) && (length(extra) > 0L || length(formals(gr)) > 1L)) {
     check_arguments(gr, "gr", extra, typed)
@@ -35,6 +39,17 @@ check_functions <- function(fn, gr, hessian, extra, typed) {
 check_arguments <- function(f, arg, extra, typed) {
   check_own_arguments(formals(f)[-1L], arg, extra, typed)
   check_extra_arguments(f, arg, setdiff(extra, ""))
+}
+
+warn_of_maximum <- function(fn, extra) {
+  lost <- setdiff(intersect(extra, maximum_names), names(formals(args(fn))))
+  if (length(lost) > 0L) {
+    warn("lcoptim_unused", paste0(
+      code(lost[1L]), " was only passed to the `...` of your function, and ",
+      "does not make the solver maximise. For that, write ",
+      "`control = list(maximize = TRUE)`."
+    ))
+  }
 }
 
 # The names in `...`, with "" for those that have none.
@@ -130,6 +145,9 @@ meant_argument <- function(name) {
   if (name %in% names(foreign_arguments)) {
     return(foreign_arguments[[name]])
   }
+  if (name %in% maximum_names) {
+    return("control = list(maximize = TRUE)")
+  }
   if (name %in% names(formals(lc_control))) {
     return(paste0("control = list(", name, " = )"))
   }
@@ -200,12 +218,22 @@ bind_arguments <- function(f, extra) {
   function(x) do.call(f, c(list(x), extra), quote = TRUE)
 }
 
-# `constraints` was not an argument of the first release, which passed it to fn.
+# `constraints` and `nobs` were not arguments of the first release, which passed
+# them to fn.
 is_for_fn <- function(constraints, fn) {
-  if (is.primitive(fn)) {
-    fn <- args(fn)
+  takes(fn, "constraints") && !is_written(constraints)
+}
+
+# `functions` may hold other things too. A value that is ours alone is checked.
+is_nobs_for_fn <- function(nobs, functions) {
+  passed_on <- all(vapply(Filter(is.function, functions), takes, NA, "nobs"))
+  if (!passed_on && !is.null(nobs)) {
+    as_positive(nobs, "nobs")
   }
-  accepted <- if (is.function(fn)) names(formals(fn))[-1L]
-  length(accepted) > 0L && !is_written(constraints) &&
-    ("..." %in% accepted || !is.na(pmatch("constraints", accepted)))
+  passed_on
+}
+
+takes <- function(f, name) {
+  accepted <- names(formals(args(f)))[-1L]
+  "..." %in% accepted || !is.na(pmatch(name, accepted))
 }

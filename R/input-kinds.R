@@ -6,18 +6,20 @@ kind_order <- c(linear = "linear", piecewise = "pieces", nonlinear = "curved")
 
 # A list of the comparisons' shapes as `templates`, their `kinds`, the `linear`
 # parts, and `nonlinear`: NULL, or the `scope` with the `pieces` and `curves`.
-read_constraints <- function(problem, constraints) {
+# `blocks` numbers the comparisons.
+read_constraints <- function(problem, constraints,
+                             blocks = seq_along(constraints$comparisons)) {
   comparisons <- constraints$comparisons
   scope <- new_scope(problem$par, problem$shape, constraints$data)
-  check_scope(comparisons, scope)
+  warn_of_ambiguity(unique(unlist(lapply(comparisons, ambiguous_names, scope))))
   hidden <- new_hidden_variables(length(problem$par))
   templates <- comparisons
   parts <- sides <- list()
   kinds <- character(length(comparisons))
-  for (block in seq_along(comparisons)) {
-    read <- read_comparison(comparisons[[block]], block, scope, hidden)
-    templates[[block]] <- read$template
-    kinds[block] <- names(kind_order)[max(match(read$kinds, kind_order))]
+  for (k in seq_along(comparisons)) {
+    read <- read_comparison(comparisons[[k]], blocks[k], scope, hidden)
+    templates[[k]] <- read$template
+    kinds[k] <- names(kind_order)[max(match(read$kinds, kind_order))]
     for (kind in unique.default(read$kinds)) {
       read$sides$chosen <- which(read$kinds == kind)
       parts[[kind]] <- c(parts[[kind]], read$parts[read$sides$chosen])
@@ -38,8 +40,7 @@ read_constraints <- function(problem, constraints) {
   )
 }
 
-check_scope <- function(comparisons, scope) {
-  both <- unique(unlist(lapply(comparisons, ambiguous_names, scope)))
+warn_of_ambiguity <- function(both) {
   if (length(both) > 0L) {
     warn("lcoptim_names", paste0(
       "In the constraints, ", listing(code(both)), " could mean a parameter ",

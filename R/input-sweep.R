@@ -35,6 +35,11 @@ swept_argument <- function(fit, given) {
 
 # The fit's call as a `problem`, `settings` and the `values` of its arguments.
 pose_sweep <- function(fit, name, given, caller) {
+  if (is.null(fit$call)) {
+    stop_input(
+      "`fit` has no call, so it cannot be swept. Make it with `lcoptim()`."
+    )
+  }
   ours <- solver_arguments(fit)
   is_argument <- swept_kind(fit$problem, name) == "argument"
   posed <- c("A", "b", "dir", "Aeq", "beq", "lower", "upper", "control")

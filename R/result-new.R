@@ -3,13 +3,15 @@
 # The version of the layout of `problem` in a result. Methods must keep reading
 # every earlier one, since users store results. Format 2 added `curvature`,
 # `hessian_error`, `hessian_is_late`, `shape`, `written`, `flat`, `tangents`,
-# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints`, `kinks` and
-# `is_programme`. Any of them may be absent.
+# `flat_is_joint`, `ties` and `nonlinear`. Format 3 added `hints`, `kinks`,
+# `is_programme`, `arguments`, `aliases`, `took_nobs` and `written$kept`. Any of
+# them may be absent.
 result_format <- 3L
 
 # What a solve adds to its problem.
 solve_fields <- c(
-  "format", "fnscale", "fn", "curvature", "hints", "kinks", "is_programme"
+  "format", "fnscale", "fn", "curvature", "hints", "kinks", "is_programme",
+  "arguments"
 )
 
 verified <- list(
@@ -50,9 +52,7 @@ add_outcome <- function(result, raw, settings) {
     result$hessian <- as_held_hessian(raw$stated, raw$par)
     result$problem$hessian_error <- raw$hessian_error
   }
-  if (!is.null(raw$hessian)) {
-    result$problem$kinks <- raw$kinks
-  }
+  result$problem$kinks <- raw$kinks
   if (raw$hessian_is_late) {
     result$problem$hessian_is_late <- TRUE
   }
@@ -91,6 +91,17 @@ add_remarks <- function(result, raw) {
     }
   ))
   result
+}
+
+# A value that also went to fn may mean something else there.
+with_nobs <- function(fit, nobs, passed_on) {
+  if (!"nobs" %in% passed_on) {
+    fit$problem$took_nobs <- TRUE
+  }
+  if (is.numeric(nobs) && length(nobs) == 1L && isTRUE(nobs > 0)) {
+    fit$nobs <- as.vector(nobs)
+  }
+  fit
 }
 
 parameter_labels <- function(par, at = seq_along(par)) {

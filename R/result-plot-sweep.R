@@ -21,9 +21,7 @@ plot.lcoptim_sweep <- function(x, which = c("value", "par"), ...) {
   extra <- list(...)
   is_titled <- length(which) > 1L && !is.null(extra$main)
   if (length(which) > 1L) {
-    old <- graphics::par(
-      mfrow = c(1L, 2L), mar = c(4, 4, 2, 1), oma = c(0, 0, 2 * is_titled, 0)
-    )
+    old <- open_two_panels(is_titled)
     on.exit(graphics::par(old))
   }
   shown <- if (is.numeric(x[[1L]])) x[order(x[[1L]]), ] else x

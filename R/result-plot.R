@@ -41,12 +41,19 @@ open_plot <- function(extra, ...) {
   do.call(graphics::plot.default, utils::modifyList(list(las = 1, ...), extra))
 }
 
+# Returns the settings to restore. Setting `mfrow` resets the sizes, so those
+# come after it.
+open_two_panels <- function(is_titled) {
+  old <- graphics::par("mfrow", "cex", "mex", "mar", "oma")
+  graphics::par(
+    mfrow = c(1L, 2L), mar = c(4, 4, 2, 1), oma = c(0, 0, 2 * is_titled, 0)
+  )
+  old
+}
+
 plot_convergence <- function(fit, extra) {
   history <- fit$history
-  old <- graphics::par(
-    mfrow = c(1L, 2L), mar = c(4, 4, 2, 1),
-    oma = c(0, 0, 2 * !is.null(extra$main), 0)
-  )
+  old <- open_two_panels(!is.null(extra$main))
   on.exit(graphics::par(old))
   # A log scale has no zero, so exact zeros sit at the rounding of `size`.
   panel <- function(y, size, label) {
@@ -65,7 +72,7 @@ plot_convergence <- function(fit, extra) {
     )
   }
   panel(
-    abs(history$value - fit$value), abs(fit$value), "fn less its final value"
+    abs(history$value - fit$value), abs(fit$value), "gap to the final value"
   )
   if (any(history$restart)) {
     graphics::legend(
@@ -85,9 +92,10 @@ plot_multipliers <- function(fit, extra, most = 20L) {
     table[order(abs(table$multiplier), na.last = FALSE), ], most
   )
   width <- max(graphics::strwidth(c("", table$name), "inches"))
-  old <- graphics::par(mai = replace(
-    graphics::par("mai"), 2L, min(width + 0.4, graphics::par("fin")[1L] / 2)
-  ))
+  # A margin that is set in inches would stay in inches for later plots.
+  inches <- min(width + 0.4, graphics::par("fin")[1L] / 2)
+  line <- graphics::par("csi") * graphics::par("mex")
+  old <- graphics::par(mar = replace(graphics::par("mar"), 2L, inches / line))
   on.exit(graphics::par(old))
   at <- seq_len(nrow(table))
   open_plot(extra,

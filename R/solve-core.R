@@ -11,6 +11,12 @@ objective <- function(...) {
   }
 }
 
+# objective() of the `...` in a frame, and of its arguments that are `named`.
+objective_in <- function(frame, named) {
+  more <- if (!is.null(named)) mget(named, frame)
+  eval(as.call(c(objective, quote(...), lapply(more, enquote))), frame)
+}
+
 # Returns body(settings), where those settings hold a solver that is prepared
 # for the problem's rows. Until then they serve for any limits and start. With
 # `goes_on`, each solve takes its hints from the last one that was verified.

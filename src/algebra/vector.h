@@ -25,6 +25,11 @@ static inline void lc_copy(int n, const double *from, double *to) {
   if (n > 0) memcpy(to, from, (size_t)n * sizeof(double));
 }
 
+/* Bit for bit. */
+static inline bool lc_is_same(int n, const double *x, const double *y) {
+  return n == 0 || memcmp(x, y, (size_t)n * sizeof(double)) == 0;
+}
+
 static inline void lc_fill(int n, double value, double *x) {
   for (int j = 0; j < n; j++) x[j] = value;
 }

@@ -89,7 +89,7 @@ static double value(void *data, const double *x, bool is_attempt) {
 }
 
 static void renew_attributes(lc_closures *self, const double *x) {
-  if (memcmp(x, self->cached_x, self->n * sizeof(double)) == 0) return;
+  if (lc_is_same(self->n, x, self->cached_x)) return;
   self->repeated_calls++;
   value(self, x, false);
 }

@@ -55,7 +55,7 @@ void lc_replay_seek_kinks(lc_replay *self) {
 }
 
 static bool is_at(const lc_replay *self, const double *x) {
-  return memcmp(x, self->x, self->n * sizeof(double)) == 0;
+  return lc_is_same(self->n, x, self->x);
 }
 
 /* Any R code that has run may have changed the data. */

@@ -37,7 +37,7 @@ static void call(const lc_constraints *self, int block, const double *x,
 
 bool lc_constraints_evaluate(lc_constraints *self, const double *x) {
   const int n = self->model->n;
-  if (self->excess != NULL && memcmp(x, self->at.x, n * sizeof(double)) == 0)
+  if (self->excess != NULL && lc_is_same(n, x, self->at.x))
     return self->is_defined;
   if (!lc_objective_admits(self->model->objective, x)) return false;
   if (self->excess == NULL && !lay_out(self, x)) return false;

@@ -78,6 +78,11 @@ static inline double lc_violation(const lc_constraints *self, int i,
   return lc_constraint_is_equality(self, i) ? excess : lc_max(excess, 0);
 }
 
+/* The same where the constraints were last evaluated. */
+static inline double lc_last_violation(const lc_constraints *self, int i) {
+  return lc_violation(self, i, self->excess[i]);
+}
+
 static inline double lc_limit_size(const lc_constraints *self, int i) {
   return isinf(self->layout.rhs[i]) ? 0 : fabs(self->layout.rhs[i]);
 }

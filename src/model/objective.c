@@ -24,8 +24,8 @@ static bool may_call(lc_objective *objective, int count) {
 static bool differs_only_in_hidden(const lc_objective *objective,
                                    const double *x, const double *known) {
   const size_t n = objective->region->n, visible = n - objective->hidden;
-  return visible < n && memcmp(x, known, visible * sizeof(double)) == 0 &&
-         memcmp(x, known, n * sizeof(double)) != 0;
+  return visible < n && lc_is_same(visible, x, known) &&
+         !lc_is_same(n, x, known);
 }
 
 static double call(lc_objective *objective, const double *x) {
@@ -62,8 +62,7 @@ static bool is_penalty(lc_objective *objective, const double *x, double value) {
   double *nearby = objective->nearby;
   for (int j = 0; j < n; j++)
     nearby[j] = x[j] + LC_NEARBY * (objective->best[j + 1] - x[j]);
-  if (memcmp(nearby, x, n * sizeof(double)) == 0 ||
-      call(objective, nearby) != value) {
+  if (lc_is_same(n, nearby, x) || call(objective, nearby) != value) {
     return false;
   }
   objective->penalty = value;
@@ -125,7 +124,7 @@ static void keep_anchor(lc_objective *objective, const double *x,
   const int n = objective->region->n;
   const size_t visible = n - objective->hidden;
   if (objective->hidden == 0 || isnan(objective->best[0]) ||
-      memcmp(x, objective->best + 1, visible * sizeof(double)) != 0) {
+      !lc_is_same(visible, x, objective->best + 1)) {
     return;
   }
   if (objective->anchor == NULL) objective->anchor = lc_doubles(2 * (size_t)n);

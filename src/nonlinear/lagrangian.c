@@ -21,10 +21,6 @@ typedef struct {
   double *s, *pull;  /* work space */
 } lagrangian;
 
-static bool is_at(int n, const double *x, const lc_iterate *point) {
-  return memcmp(x, point->x, n * sizeof(double)) == 0;
-}
-
 static bool evaluate_constraints(lagrangian *self, const double *x) {
   lc_sequence *sequence = self->sequence;
   lc_subtract(sequence->run.walk.model.n, x, sequence->linearised->x, self->s);
@@ -33,8 +29,7 @@ static bool evaluate_constraints(lagrangian *self, const double *x) {
 
 /* In units, among the last values. */
 static double breach(const lc_sequence *sequence, int i) {
-  return lc_violation(&sequence->constraints, i,
-                      sequence->constraints.excess[i]) /
+  return lc_last_violation(&sequence->constraints, i) /
          lc_unit(sequence->linearised, i);
 }
 
@@ -75,7 +70,7 @@ static bool gradient(void *data, const double *x, double *g) {
     return true;
   }
   lc_objective_gradient(&sequence->run.objective, x, g);
-  if (is_at(n, x, &self->last)) lc_copy(n, g, self->last.g);
+  if (lc_is_same(n, x, self->last.x)) lc_copy(n, g, self->last.g);
   for (int i = 0; i < m; i++)
     self->pull[i] = self->u[i] + sequence->variation * breach(sequence, i) /
                                      lc_unit(linearised, i);
@@ -97,7 +92,7 @@ static bool has_strayed(void *data, const lc_record *record,
   lagrangian *self = data;
   const lc_sequence *sequence = self->sequence;
   const int n = sequence->run.walk.model.n;
-  if (is_at(n, at->x, &self->last) && !isnan(self->last.g[0]))
+  if (lc_is_same(n, at->x, self->last.x) && !isnan(self->last.g[0]))
     lc_iterate_copy(n, &self->last, &self->known);
   if (record->iteration == 0) return false;
   if (!evaluate_constraints(self, at->x)) return true;
@@ -264,8 +259,9 @@ static bool tangents_have_held(const lc_sequence *self, const lc_rows *tangents,
 /* The point must meet the constraints themselves, with the multipliers u that
  * the verdict was given. On a second try those came from the same point, and
  * differ only if they are not unique. A failure is believed only then. */
-static bool stands(lc_sequence *self, const lc_result *found, const double *u,
-                   int doubts, double *change) {
+static bool stands(lc_sequence *self, const lc_verdicts *verdicts,
+                   const double *u, int doubts, double *change) {
+  const lc_result *found = &verdicts->last;
   const bool is_met =
       lc_worst_violation(self->linearised) <= lc_leeway(self->linearised);
   if (found->status != LC_OPTIMAL) return is_met && doubts > 0;
@@ -281,11 +277,12 @@ static bool stands(lc_sequence *self, const lc_result *found, const double *u,
          are_moderate(self, u) &&
          (are_moderate(self, self->multiplier) || is_exact_fit(self)) &&
          are_harmless(self, u, doubts >= LOOSE_FROM) &&
-         are_harmless(self, self->multiplier, doubts >= LOOSE_FROM);
+         are_harmless(self, self->multiplier, doubts >= LOOSE_FROM) &&
+         tangents_have_held(self, &verdicts->tangents, u);
 }
 
 /* Puts the variables on the bounds that hold them. */
-static bool lands(lc_sequence *self) {
+static bool land_on_bounds(lc_sequence *self) {
   lc_walk *walk = &self->run.walk;
   const lc_region *region = walk->model.region;
   double *x = lc_copy_of(region->n, walk->direction.target);
@@ -299,18 +296,21 @@ static bool lands(lc_sequence *self) {
 }
 
 /* Probes cover only a part of a large face, and each costs a projection. With
- * formulas for everything, the sufficient conditions are tested as they stand:
- * the slopes that the multipliers leave gain nothing within the extents, which
- * rules out a pole, and the Lagrangian curves up on the whole face. */
+ * formulas for everything, none are needed. */
+static bool may_be_certified(const lc_sequence *self) {
+  const lc_run *run = &self->run;
+  return run->walk.model.n > LC_SMALL_PROBLEM && !run->settings->hessian &&
+         run->objective.evaluator.has_read_formula &&
+         !lc_objective_has_branches(&run->objective) &&
+         lc_second_order_is_exact(self->second) && lc_is_due_for_verdict(self);
+}
+
+/* The sufficient conditions as they stand: the slopes that the multipliers
+ * leave gain nothing within the extents, which rules out a pole, and the
+ * Lagrangian curves up on the whole face. */
 static bool is_certified(lc_sequence *self) {
-  lc_run *run = &self->run;
+  const lc_run *run = &self->run;
   const lc_walk *walk = &run->walk;
-  if (walk->model.n <= LC_SMALL_PROBLEM || run->settings->hessian ||
-      !run->objective.evaluator.has_read_formula ||
-      lc_objective_has_branches(&run->objective) ||
-      !lc_second_order_is_exact(self->second) || !lc_is_due_for_verdict(self) ||
-      !lands(self))
-    return false;
   lc_measure_lagrangian(self);
   const double gap =
       walk->kkt.gap + lc_dot_terms(self->constraints.m, self->multiplier,
@@ -350,7 +350,8 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
     return LC_STALLED;
   if (lc_dot_terms(m, self->multiplier, self->constraints.noise) > 0)
     return LC_NOISY;
-  if (is_certified(self)) return LC_OPTIMAL;
+  if (may_be_certified(self) && land_on_bounds(self) && is_certified(self))
+    return LC_OPTIMAL;
   if (verdicts->doubts > 0 && is_exact_fit(self))
     lc_fill(m, 0, self->multiplier);
   lagrangian objective = {self,
@@ -363,13 +364,14 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
   if (verdicts->futile >= LOOSE_FROM && !lc_has_run_away(self->linearised))
     stiffen(&objective);
   const lc_result *found = &verdicts->last;
+  /* A copy that is sorted by column, and has no explicit zeros. */
   const lc_rows turned = lc_rows_transpose(&self->linearised->rows);
   verdicts->tangents = lc_rows_transpose(&turned);
   verdicts->last = judge(&objective, &verdicts->tangents);
   if (lc_is_a_limit(found->status)) return found->status;
   /* The tangents allow rays that the constraints do not. */
   const bool is_known =
-      !isnan(objective.known.f) && is_at(n, found->x, &objective.known);
+      !isnan(objective.known.f) && lc_is_same(n, found->x, objective.known.x);
   if (found->status == LC_UNBOUNDED || isnan(found->value) ||
       !lc_jump_to(self, found->x, is_known ? &objective.known : NULL))
     return LC_STALLED;
@@ -385,9 +387,7 @@ lc_status lc_judge_lagrangian(lc_sequence *self, lc_verdicts *verdicts) {
     lc_find_step(self);
   }
   const int doubts = verdicts->doubts++ + (verdicts->futile >= LOOSE_FROM);
-  return stands(self, found, objective.u, doubts, objective.pull) &&
-                 (found->status != LC_OPTIMAL ||
-                  tangents_have_held(self, &verdicts->tangents, objective.u))
+  return stands(self, verdicts, objective.u, doubts, objective.pull)
              ? found->status
              : LC_RUNNING;
 }

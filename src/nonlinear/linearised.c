@@ -86,13 +86,9 @@ void lc_linearised_renew(lc_linearised *self, const lc_iterate *at) {
   note_sound_units(self);
 }
 
-static double last_breach(const lc_constraints *constraints, int i) {
-  return fabs(lc_violation(constraints, i, constraints->excess[i]));
-}
-
 bool lc_is_within_reach(const lc_linearised *self) {
   for (int i = 0; i < self->constraints->m; i++) {
-    if (last_breach(self->constraints, i) >
+    if (fabs(lc_last_violation(self->constraints, i)) >
         lc_breach(self, i) +
             LC_DECADE * lc_max(lc_unit(self, i), self->first_unit[i]))
       return false;
@@ -135,6 +131,6 @@ double lc_worst_violation(const lc_linearised *self) {
 double lc_total_violation(const lc_linearised *self) {
   double sum = 0;
   for (int i = 0; i < self->constraints->m; i++)
-    sum += last_breach(self->constraints, i) / self->first_unit[i];
+    sum += fabs(lc_last_violation(self->constraints, i)) / self->first_unit[i];
   return sum;
 }

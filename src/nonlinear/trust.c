@@ -143,8 +143,7 @@ static gains try_target(lc_sequence *self) {
   for (int i = 0; i < constraints->m; i++) {
     const double before = lc_breach(self->linearised, i),
                  linear = lc_breach_after_step(self, i);
-    const double after =
-        fabs(lc_violation(constraints, i, constraints->excess[i]));
+    const double after = fabs(lc_last_violation(constraints, i));
     gain.merit += weight[i] * (before - after);
     gain.lagrangian +=
         weight[i] * (before - linear) -
@@ -230,7 +229,7 @@ bool lc_try_step(lc_sequence *self) {
 bool lc_jump_to(lc_sequence *self, const double *x, const lc_iterate *known) {
   lc_walk *walk = &self->run.walk;
   const int n = walk->model.n;
-  if (memcmp(x, walk->at.x, n * sizeof(double)) == 0) return true;
+  if (lc_is_same(n, x, walk->at.x)) return true;
   if (!lc_constraints_evaluate(&self->constraints, x)) return false;
   if (known != NULL) {
     lc_iterate_copy(n, known, &walk->next);

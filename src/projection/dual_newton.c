@@ -100,8 +100,7 @@ static bool factor_is_current(const lc_dual_newton *dual) {
          dual->ridge == dual->factored_ridge &&
          memcmp(dual->working, dual->factored_rows, dual->m * sizeof(bool)) ==
              0 &&
-         memcmp(dual->free_weight, dual->factored_weight,
-                dual->n * sizeof(double)) == 0;
+         lc_is_same(dual->n, dual->free_weight, dual->factored_weight);
 }
 
 static bool factor(lc_dual_newton *dual) {

@@ -18,8 +18,7 @@ static bool move_inside(lc_run *run) {
     const double depth = LC_SHORT_MOVE * pow(LC_DECADE, move);
     if (!lc_interior_find(interior, boundary->x, boundary->extent, depth))
       break;
-    if (memcmp(interior->centre, at->x, model->n * sizeof(double)) == 0)
-      continue;
+    if (lc_is_same(model->n, interior->centre, at->x)) continue;
     lc_copy(model->n, interior->centre, at->x);
     if (lc_evaluate(model, at, true)) return true;
   }

@@ -93,7 +93,7 @@ double lc_saddle_ridge(const lc_saddle *self, int i, const double *weight,
 
 /* Copies a diagonal, and notes whether it or its zeros have changed. */
 static void take(lc_saddle *self, int count, const double *from, double *to) {
-  if (count == 0 || memcmp(from, to, count * sizeof(double)) == 0) return;
+  if (count == 0 || lc_is_same(count, from, to)) return;
   self->is_factored = false;
   for (int k = 0; k < count && self->is_planned; k++) {
     self->is_planned = (from[k] != 0) == (to[k] != 0);

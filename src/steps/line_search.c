@@ -211,14 +211,13 @@ lc_step lc_line_search(lc_model *model, const lc_iterate *from,
                        lc_iterate *to) {
   const segment line = {model, from, direction, to};
   const double blur = LC_ABOVE_NOISE * lc_model_noise(model, from);
-  const size_t bytes = model->n * sizeof(double);
   lc_step step = {lc_min(search.first, diverging_length(&line)), 0, false};
   bool rose = false;
 
   for (int trial = 0; trial < LC_MOST_TRIALS && direction->slope < 0; trial++) {
     if (!lc_objective_may_go_on(model->objective)) break;
     const bool placed = place(&line, step.length);
-    if (memcmp(to->x, from->x, bytes) == 0) break;
+    if (lc_is_same(model->n, to->x, from->x)) break;
     to->f = placed ? lc_objective_value(model->objective, to->x) : NAN;
     const double fall = from->f - to->f;
     const bool blurred = -step.length * direction->slope <= blur;

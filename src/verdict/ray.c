@@ -71,7 +71,7 @@ static bool falls_for_ever(search *self, double distance) {
       continue;
     }
     if (is_far) return true;
-    if (memcmp(self->ray, self->beside, n * sizeof(double)) != 0 &&
+    if (!lc_is_same(n, self->ray, self->beside) &&
         value_at(self, reach - distance, self->beside) - f > most) {
       return true;
     }

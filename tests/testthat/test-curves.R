@@ -178,7 +178,9 @@ test_that("a profile and a test keep a nonlinear constraint", {
     ignore_attr = TRUE, tolerance = 1e-6
   )
   less <- update(fit, lower = c(-Inf, -Inf, 0), upper = c(Inf, Inf, 0))
-  expect_error(anova(less, fit), "smaller fit", class = "lcoptim_not_nested")
+  expect_equal(anova(less, fit)[2, c("Chisq", "Df")], list(0, 1),
+    ignore_attr = TRUE
+  )
 })
 
 test_that("a result does not hold the data of its constraints", {

@@ -119,6 +119,107 @@ test_that("glmer() takes constraints on its fixed effects by name", {
   expect_equal(c(logLik(tied)), c(logLik(pooled)), tolerance = 1e-6)
 })
 
+test_that("lme4's bootstrap keeps the constraints", {
+  skip_if_not_installed("lme4")
+  resampled <- function(fit, statistic) {
+    suppressMessages(lme4::bootMer(fit, statistic, nsim = 2, seed = 1))$t
+  }
+  capped <- dyestuff(lc_optimizer(lower = 3))
+  expect_equal(c(resampled(capped, function(fit) fit@theta)), c(3, 3))
+  tied <- lc_optimizer(constraints = lc_constraints(period2 == period3))
+  glmer <- function(...) {
+    do.call(lme4::glmer, list(
+      cbind(incidence, size - incidence) ~ period + (1 | herd), lme4::cbpp,
+      stats::binomial, ...,
+      control = lme4::glmerControl(optimizer = tied, calc.derivs = FALSE)
+    ))
+  }
+  effects <- resampled(glmer(), lme4::fixef)
+  expect_equal(effects[, 2], effects[, 3])
+  expect_gt(abs(diff(effects[, 2])), 0)
+  expect_length(tied, 1)
+  expect_error(glmer(nAGQ = 0), "hide from", class = "lcoptim_host")
+})
+
+salamanders <- function(constraints, ...) {
+  optimizer <- lc_optimizer(constraints = constraints)
+  glmmTMB::glmmTMB(count ~ mined + cover, glmmTMB::Salamanders, stats::poisson,
+    control = glmmTMB::glmmTMBControl(optimizer = optimizer), ...
+  )
+}
+
+test_that("glmmTMB takes constraints on its fixed effects by name", {
+  skip_if_not_installed("glmmTMB")
+  effects <- function(...) unlist(glmmTMB::fixef(salamanders(...)))
+  named <- lc_constraints(cover >= 1, `zi~minedno` == -minedno)
+  found <- effects(named, ziformula = ~mined)
+  expect_equal(found[["cond.cover"]], 1)
+  expect_equal(found[["zi.minedno"]], -found[["cond.minedno"]])
+  steep <- lc_constraints(cover >= 1)
+  found <- effects(steep, map = list(beta = factor(c(NA, 1, 2))))
+  expect_equal(unname(found[c(1, 3)]), c(0, 1))
+  expect_error(
+    effects(steep, map = list(beta = factor(c(1, 2, NA)))), "`map` has fixed"
+  )
+  for (hidden in list(steep, lc_constraints(beta[3] >= 1))) {
+    expect_error(
+      effects(hidden, REML = TRUE, dispformula = ~1, ziformula = ~ (1 | site)),
+      "REML hides",
+      class = "lcoptim_host"
+    )
+  }
+  expect_error(effects(lc_constraints(covr >= 1)), "Did you mean `cover`")
+  cover <- 2
+  expect_equal(effects(lc_constraints(beta[3] >= cover))[[3]], 2)
+  expect_warning(effects(lc_constraints(cover >= 1)), class = "lcoptim_names")
+})
+
+test_that("the result that glmmTMB keeps has glm()'s inference", {
+  skip_if_not_installed("glmmTMB")
+  fit <- salamanders(lc_constraints(cover <= 5))
+  kept <- fit$fit$lcoptim
+  fitted <- stats::fitted(fit)
+  glm <- function(formula) {
+    stats::glm(formula, stats::poisson, glmmTMB::Salamanders, epsilon = 1e-12)
+  }
+  model <- glm(count ~ mined + cover)
+  expect_equal(vcov(kept), vcov(model), tolerance = 1e-4, ignore_attr = TRUE)
+  expect_equal(BIC(kept), BIC(model))
+  for (slope in confint(kept, "cover", method = "profile")) {
+    held <- glm(count ~ mined + offset(slope * cover))
+    expect_equal(
+      held$deviance - model$deviance, stats::qchisq(0.95, 1),
+      tolerance = 1e-5
+    )
+  }
+  expect_identical(stats::fitted(fit), fitted)
+})
+
+test_that("so do those of mle(), bbmle and ROI", {
+  skip_if_not_installed("bbmle")
+  skip_if_not_installed("ROI")
+  nll <- function(u = 0, v = 0, w = 0) (u - 2)^2 + (v - w)^2
+  disc <- lc_optimizer(constraints = lc_constraints(u^2 <= 1))
+  programme <- ROI::OP(
+    ROI::Q_objective(diag(2, 2), c(-4, 0)),
+    bounds = ROI::V_bound(ui = 1, ub = 1, ld = -Inf, nobj = 2)
+  )
+  for (kept in list(
+    stats4::mle(nll, optim = disc, fixed = list(w = 0))@details$lcoptim,
+    bbmle::mle2(nll, list(u = 0, v = 0),
+      fixed = list(w = 0), optimizer = "user", optimfun = disc
+    )@details$lcoptim,
+    ROI::ROI_solve(programme, "lcoptim")$message
+  )) {
+    expect_equal(
+      c(confint(kept, 1, method = "profile")),
+      c(2 - sqrt(1 + stats::qchisq(0.95, 1) / 2), 1),
+      tolerance = 1e-6
+    )
+    expect_equal(vcov(kept)[2, 2], 0.5, tolerance = 1e-4)
+  }
+})
+
 test_that("constr_optim() obeys optim()'s bounds, and warns of controls", {
   solve <- function(...) {
     constr_optim(c(0.5, 0.5), function(x, ...) sum((x - 3)^2), NULL,

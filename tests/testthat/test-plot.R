@@ -16,7 +16,7 @@ drawn_text <- function(code) {
 test_that("the convergence plot has both panels and marks restarts", {
   fit <- solve_list(lc_problem("p17"), method = "basic")
   text <- drawn_text(plot(fit, main = "Shell"))
-  panels <- c("fn less its final value", "unexplained gradient")
+  panels <- c("gap to the final value", "unexplained gradient")
   expect_true(all(c(panels, "restart", "Shell") %in% text))
 })
 
@@ -69,4 +69,18 @@ test_that("the path is drawn with curves, and fn is kept inside the pieces", {
   asked <- 0
   expect_true(all(c("u", "v", "end") %in% drawn_text(plot(fit, "path"))))
   expect_gt(asked, 1000)
+})
+
+test_that("later plots have the margins and sizes that they would have had", {
+  fit <- solve_list(lc_problem("p01"))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  graphics::par(cex = 1.2)
+  for (which in c("multipliers", "convergence", "path")) {
+    plot(fit, which)
+  }
+  expect_equal(graphics::par("cex"), 1.2)
+  graphics::par(mfrow = c(3, 3))
+  plot(1)
+  expect_equal(graphics::par("mar"), c(5.1, 4.1, 4.1, 2.1))
 })
