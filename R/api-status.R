@@ -79,6 +79,10 @@
 #' optimum, or the start may have led the wrong way. Start somewhere else, add
 #' bounds, or simplify the model.
 #'
+#' If it says that `fn` keeps improving towards a bound or a constraint, it has
+#' a pole there, as `log(x)` has at 0. Move that limit inward. A pole on a row
+#' of `A` can go unnoticed, and the status is then wrongly `"optimal"`.
+#'
 #' If it says that `fn` is noisy, calls at the same point differed by more than
 #' 1e-10 of their value. `par` is near the optimum, `value` is a mean of 20
 #' calls, and `noise` is their standard deviation. Fix the random numbers. If
@@ -186,8 +190,9 @@ outcome_status <- c(
   optimal = "optimal", maxit = "limit", max_calls = "limit",
   max_time = "limit", stalled = "stalled", projection_failed = "stalled",
   noise = "stalled", on_kink = "stalled", near_kink = "stalled",
-  rounding = "stalled", stopped = "stopped", infeasible = "infeasible",
-  unmet = "infeasible", unbounded = "unbounded", bad_gradient = "bad_gradient"
+  rounding = "stalled", pole = "stalled", stopped = "stopped",
+  infeasible = "infeasible", unmet = "infeasible", unbounded = "unbounded",
+  bad_gradient = "bad_gradient"
 )
 
 announce <- function(result) {

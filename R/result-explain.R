@@ -27,6 +27,7 @@ explain <- function(result, raw, settings) {
       "stopped the run, perhaps short of the answer.", kink_remedy
     )),
     rounding = list(message = rounding_message(raw$rounding, result$par)),
+    pole = list(message = pole_message(result)),
     projection_failed = list(message = projection_message),
     stopped = list(message = "The callback stopped the run."),
     list(message = paste0(
@@ -138,17 +139,26 @@ rounding_message <- function(terms, par) {
   )
 }
 
-stalled_message <- function(result, is_curved) {
-  # Only a bound at which fn is not finite is ever approached this closely.
+# Only a bound at which fn is not finite is approached to this share of a size
+# and then not reached.
+singular_bounds <- function(result, share) {
   gap <- pmin(result$slack$lower, result$slack$upper)
-  singular <- which(gap > 0 & gap < 1e-30 * abs(result$problem$par))
+  which(gap > 0 & gap < share * pmax(abs(result$problem$par), abs(result$par)))
+}
+
+pole_message <- function(result, at = singular_bounds(result, 1e-10)) {
+  paste0(
+    "`fn` keeps improving as ",
+    if (length(at) > 0L) listing(parameter_labels(result$par, at)) else "`par`",
+    " nears a ", if (length(at) > 0L) "bound" else "constraint",
+    " where it is not finite. It may have no optimum: move that limit inward."
+  )
+}
+
+stalled_message <- function(result, is_curved) {
+  singular <- singular_bounds(result, 1e-30)
   if (length(singular) > 0L) {
-    return(paste0(
-      "`fn` keeps improving as ",
-      listing(parameter_labels(result$par, singular)),
-      " nears a bound where it is not finite. It may have no optimum: move ",
-      "that bound inward."
-    ))
+    return(pole_message(result, singular))
   }
   paste0(
     "No step improves `fn`, but the point does not pass the Kuhn-Tucker test.",

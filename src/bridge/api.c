@@ -152,6 +152,7 @@ static lcoptim_status announce(lc_status status, const char **message) {
       [LC_NEAR_KINK] = {LCOPTIM_STALLED, "a kink of fn stopped the run"},
       [LC_LOST_IN_ROUNDING] =
           {LCOPTIM_STALLED, "rounding hides the minimum: centre or rescale x"},
+      [LC_AT_POLE] = {LCOPTIM_STALLED, "fn falls to -Inf at a constraint"},
       [LC_PROJECTION_FAILED] = {LCOPTIM_STALLED,
                                 "the rows are ill-conditioned"},
       [LC_INFEASIBLE] = {LCOPTIM_INFEASIBLE, "the constraints conflict"},

@@ -256,6 +256,7 @@ static const char *status_name(lc_status status) {
                                       [LC_ON_KINK] = "on_kink",
                                       [LC_NEAR_KINK] = "near_kink",
                                       [LC_LOST_IN_ROUNDING] = "rounding",
+                                      [LC_AT_POLE] = "pole",
                                       [LC_PROJECTION_FAILED] =
                                           "projection_failed",
                                       [LC_STOPPED] = "stopped",

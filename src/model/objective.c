@@ -75,6 +75,10 @@ void lc_objective_settle(lc_objective *objective, const double *x, double f) {
 }
 
 static double record(lc_objective *objective, const double *x, double value) {
+  if (!isfinite(value) && lc_objective_admits(objective, x)) {
+    objective->may_have_pole = true;
+    objective->has_pole |= value / objective->fnscale == -INFINITY;
+  }
   if (!isfinite(value) || is_penalty(objective, x, value)) return NAN;
   const double f = value / objective->fnscale;
   if (!(lc_objective_least(objective) <= f)) {

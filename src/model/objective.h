@@ -25,6 +25,8 @@ typedef struct {
 
   int value_calls, gradient_calls;
   bool out_of_calls;
+  bool has_pole;      /* f has been -Inf */
+  bool may_have_pole; /* f has been undefined, or has fallen ever faster */
   double *best;   /* n + 1: the user's value, NaN at first, then the point */
   bool *is_blank; /* n, or NULL: fixed, with a slope that was not finite */
   double *anchor; /* 2 n, or NULL: a point, and the gradient there */

@@ -128,6 +128,7 @@ lc_status lc_descend(lc_run *run) {
 
     /* 3. Otherwise measure the curvature: stop, take its step, or restart. */
     if (!by_rule) {
+      if (lc_nears_pole(run->judge)) return LC_AT_POLE;
       if (is_caught_on_kink(run)) return LC_NEAR_KINK;
       bool moved = false;
       status = lc_newton_phase(run, &moved);

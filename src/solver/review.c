@@ -177,7 +177,8 @@ static bool is_best_far(lc_run *run) {
 static bool rests_on_smoothness(lc_status verdict) {
   return verdict == LC_OPTIMAL || verdict == LC_STALLED ||
          verdict == LC_NEAR_KINK || verdict == LC_BAD_GRADIENT ||
-         verdict == LC_LOST_IN_ROUNDING || verdict == LC_PROJECTION_FAILED;
+         verdict == LC_LOST_IN_ROUNDING || verdict == LC_PROJECTION_FAILED ||
+         verdict == LC_AT_POLE;
 }
 
 lc_status lc_review(lc_run *run, lc_status verdict) {
@@ -202,6 +203,7 @@ lc_status lc_review(lc_run *run, lc_status verdict) {
     run->objective.exploring--;
     return LC_NOISY;
   }
+  if (verdict == LC_AT_POLE) return verdict;
   if (shrinks_scales(run, verdict)) return go_on(run);
   const double least = lc_objective_least(&run->objective);
   const lc_flat flat = find_flat(run, verdict);

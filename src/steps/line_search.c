@@ -188,8 +188,10 @@ static bool retreat(const segment *line, double *length) {
 /* A step that ends on a slope out of all proportion has met a pole, which only
  * rounding has kept finite. False if the point then has no gradient. */
 static bool stop_short_of_pole(const segment *line, double *length) {
-  if (!line->model->gradient.is_exact || !(slope_used(line) > LC_CANCELLATION))
-    return true;
+  if (!line->model->gradient.is_exact) return true;
+  const double used = slope_used(line);
+  line->model->objective->may_have_pole |= used < -LC_CANCELLATION;
+  if (!(used > LC_CANCELLATION)) return true;
   const double f = value_instead(line, LC_TO_BOUNDARY * *length);
   if (!(f < line->to->f)) {
     take_back(line);

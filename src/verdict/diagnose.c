@@ -81,3 +81,30 @@ bool lc_rounding_hides(lc_judge *self) {
   }
   return true;
 }
+
+static double size_or_fall(const lc_judge *self) {
+  return lc_max(fabs(self->at->f), self->first_f - self->at->f);
+}
+
+/* The last of the slack is still worth a real part of f. */
+bool lc_nears_pole(const lc_judge *self) {
+  const lc_iterate *at = self->at;
+  const int n = self->model->n;
+  if (!self->model->objective->has_pole) return false;
+  const double worth =
+      self->kkt->gap + LC_VALUE_ROUNDING * lc_dot_terms(n, at->g, at->x);
+  return worth > self->tol * size_or_fall(self) &&
+         worth <= LC_NEGLIGIBLE * lc_dot_terms(n, at->g, at->extent);
+}
+
+/* Rounding alone is worth a real part of f, by more than the slopes can be
+ * trusted to show. In a start that was an exact fit, it is worth far more than
+ * f. */
+bool lc_is_on_pole(lc_judge *self) {
+  lc_model *model = self->model;
+  const lc_iterate *at = self->at;
+  if (!model->objective->may_have_pole || model->m == 0) return false;
+  const double effect = lc_effect_of_rounding(model, at->x, at->f);
+  return effect > LC_SLIGHT_CHANGE * size_or_fall(self) &&
+         effect < LC_DECADE * size_or_fall(self);
+}

@@ -23,4 +23,10 @@ bool lc_step_exposes_gradient(lc_judge *self, const lc_iterate *from,
 /* Whether the rounding of the variables changes f by more than `tol`. */
 bool lc_rounding_hides(lc_judge *self);
 
+/* Whether f falls without limit towards a constraint, which only rounding keeps
+ * the point from reaching. The first judges by the slopes, and the second, for
+ * rows, by calling fn. Neither leaves evidence. */
+bool lc_nears_pole(const lc_judge *self);
+bool lc_is_on_pole(lc_judge *self);
+
 #endif

@@ -14,6 +14,7 @@ typedef enum {
   LC_ON_KINK, /* and no way down could be found across it */
   LC_NEAR_KINK,
   LC_LOST_IN_ROUNDING,
+  LC_AT_POLE, /* f falls without limit towards a constraint */
   LC_PROJECTION_FAILED,
   LC_STOPPED,
   LC_INFEASIBLE,

@@ -41,6 +41,7 @@ lc_status lc_conclude(lc_judge *self, bool has_moved) {
     return LC_BAD_GRADIENT;
   const lc_wall wall = lc_find_wall(self);
   if (lc_escape(self, has_moved)) return LC_RUNNING;
+  if (lc_nears_pole(self) || lc_is_on_pole(self)) return LC_AT_POLE;
   if (wall == LC_SHORT_OF_WALL || wall == LC_AT_WALL ||
       self->at->f > self->beaten_above)
     return LC_STALLED;

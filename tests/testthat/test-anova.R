@@ -157,9 +157,9 @@ test_that("what cannot give a p-value does not give one", {
     lcoptim_not_nested = function(e) NA
   )
   expect_true(is.na(p))
-  wells <- function(x) (x^2 - 1)^2 + x
+  other <- lcoptim(y, function(mu) 1 + sum((mu - y)^2) / 2)
   expect_warning(
-    expect_true(is.na(p_value(lcoptim(2, wells), lcoptim(-2, wells)))),
+    expect_true(is.na(p_value(other, means_fit(y)))),
     class = "lcoptim_not_nested"
   )
   fits <- Map(`[[<-`, list(under(a == 0), under()), "nobs", c(10, 11))

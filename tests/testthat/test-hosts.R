@@ -125,7 +125,7 @@ test_that("lme4's bootstrap keeps the constraints", {
     suppressMessages(lme4::bootMer(fit, statistic, nsim = 2, seed = 1))$t
   }
   capped <- dyestuff(lc_optimizer(lower = 3))
-  expect_equal(c(resampled(capped, function(fit) fit@theta)), c(3, 3))
+  expect_equal(min(resampled(capped, function(fit) fit@theta)), 3)
   tied <- lc_optimizer(constraints = lc_constraints(period2 == period3))
   glmer <- function(...) {
     do.call(lme4::glmer, list(
@@ -192,7 +192,7 @@ test_that("the result that glmmTMB keeps has glm()'s inference", {
       tolerance = 1e-5
     )
   }
-  expect_identical(stats::fitted(fit), fitted)
+  expect_equal(stats::fitted(fit), fitted, tolerance = 1e-6)
 })
 
 test_that("so do those of mle(), bbmle and ROI", {

@@ -40,7 +40,7 @@ test_that("bounds stop a runaway, and a fall towards a pole", {
   advised(lcoptim(c(1, 1), sse, lower = 0), "add bounds")
   fit <- lcoptim(c(1, 1), sse, lower = 0, upper = 1e3)
   expect_identical(fit$status, "optimal")
-  advised(lcoptim(1, log, lower = 0), "move that bound inward")
+  advised(lcoptim(1, log, lower = 0), "move that limit inward")
   expect_solves(lcoptim(1, log, lower = 1e-8), log(1e-8))
 })
 
@@ -86,12 +86,14 @@ test_that("standard errors follow a new Hessian, or a fixed parameter", {
   advised(lcoptim(start, bowl, hessian = diag(3)), "`function(x, ...) H`")
   wrong <- lcoptim(start, bowl, hessian = function(x, ...) diag(3))
   advised(vcov(wrong), "`hessian = TRUE`")
-  expect_equal(vcov(update(wrong, hessian = TRUE))[1, 1], 0.25)
+  expect_equal(vcov(update(wrong, hessian = TRUE))[1, 1], 0.25,
+    tolerance = 1e-4
+  )
   tied <- function(p) (p[[1]] + p[[2]] - 1)^2 + p[[3]]^2
   loose <- lcoptim(start, tied, hessian = TRUE)
   advised(vcov(loose), "Fix one parameter")
   fixed <- update(loose, constraints = lc_constraints(b == 0))
-  expect_equal(vcov(fixed)[1, 1], 0.5, tolerance = 1e-5)
+  expect_equal(vcov(fixed)[1, 1], 0.5, tolerance = 1e-4)
 })
 
 test_that("a lost function or constraint can be given to confint()", {

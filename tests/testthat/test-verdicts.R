@@ -118,3 +118,30 @@ test_both_paths("a function that falls for ever at a bound is not optimal", {
     class = "lcoptim_stalled"
   )
 })
+
+test_that("nor is one whose pole is at any other bound, or on a row", {
+  poles <- list(
+    list(par = 1, fn = log, lower = 0),
+    list(par = 2, fn = function(x) log(x - 1), lower = 1),
+    list(par = 0.6, fn = function(x) log(1 - x) / 2 - log(x), upper = 1),
+    list(
+      par = c(2, 1), fn = function(x) log(sum(x) - 1) + x[2]^2,
+      A = rbind(c(-1, -1)), b = -1
+    ),
+    list(
+      par = c(1, 1), fn = function(x) x[2]^2 - 1 / (x[1] - x[2] + 1),
+      A = rbind(c(-1, 1)), b = 1
+    )
+  )
+  for (p in poles) {
+    for (derivatives in c("auto", "differences")) {
+      control <- list(derivatives = derivatives)
+      fit <- suppressWarnings(solve_list(p, control = control))
+      expect_identical(fit$status, "stalled")
+      expect_match(fit$message, "keeps improving")
+    }
+  }
+  dip <- function(x) log(x) + (x - 5)^2
+  best <- (5 + sqrt(23)) / 2
+  expect_solves(lcoptim(9, dip, lower = 0), dip(best))
+})
