@@ -8,7 +8,8 @@
 #' A name stands for the element of the list `par`, or the entry of the vector
 #' `par`, that has that name. The name `par` stands for all the parameters. Any
 #' other name is your own data or function, with the value that it has when you
-#' call `lc_constraints()`. If a name is both a parameter and your data, the
+#' call `lc_constraints()`. A function of yours still reads its own global
+#' variables when it runs. If a name is both a parameter and your data, the
 #' parameter is used, with a warning of class `lcoptim_names`.
 #'
 #' @section What you can write:
@@ -95,6 +96,18 @@
 #'   constraints = lc_constraints(volume = pi * r^2 * h == 1000, par >= 0)
 #' )
 #' can$par
+#'
+#' # Sets that are made in a loop each keep their own `k`.
+#' caps <- lapply(1:3, function(k) lc_constraints(sum(par[1:k]) <= k^2))
+#' lc_project(c(5, 5, 5), constraints = caps)
+#'
+#' # Quoted comparisons work too, and keep their names.
+#' quoted <- list(low = quote(par[1] >= 1), high = bquote(par[2] <= .(2 + 2)))
+#' lc_project(c(0, 9), constraints = do.call(lc_constraints, quoted))
+#'
+#' # A constraint with its own derivatives.
+#' size <- function(x) structure(sum(x^2), gradient = 2 * x)
+#' lcoptim(c(1, 0), sum, constraints = lc_constraints(size(par) <= 2))$par
 #' @export
 lc_constraints <- function(...) {
   given <- eval(substitute(alist(...)))

@@ -17,7 +17,7 @@
 #' use `control = list(on_error = "step_back")`.
 #'
 #' The result is a local minimum. If there may be several, use
-#' [lc_multistart()].
+#' [lc_multistart()]. To maximise, use `control = list(maximize = TRUE)`.
 #'
 #' @section Shapes:
 #' `par` may be a vector, a matrix, an array or a named list of these. `fn` and
@@ -164,14 +164,14 @@
 #'   \item{`nobs`}{The number of observations, if you gave it.}
 #'   \item{`call`}{The call, for [update()] and [confint.lcoptim()].}
 #'   \item{`problem`}{Private: what the methods need, in a versioned format. For
-#'     two parameters it includes `fn`, for [plot.lcoptim()].}
+#'     two parameters it includes `fn`, for [plot.lcoptim()]. It also has any
+#'     small data that nonlinear constraints use, for [confint.lcoptim()].}
 #' }
 #' @seealso [lc_constraints()], [summary.lcoptim()], [confint.lcoptim()],
 #'   [plot.lcoptim()], [lc_sweep()]
 #' @examples
 #' # The die with a mean of 4.5 that has the greatest entropy.
 #' fit <- lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
-#'   gr = function(p) log(p) + 1,
 #'   constraints = lc_constraints(
 #'     total = sum(par) == 1, mean = sum(1:6 * par) == 4.5, par >= 0
 #'   )
@@ -196,10 +196,7 @@ lcoptim <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL, dir = "<=",
     fn, gr, hessian, if (...length() > 0L) names_of_dots(...),
     typed_names(sys.call(), parent.frame())
   )
-  passed_on <- c(
-    if (!missing(constraints) && is_for_fn(constraints, fn)) "constraints",
-    if (!missing(nobs) && is_nobs_for_fn(nobs, c(fn, gr, hessian))) "nobs"
-  )
+  passed_on <- arguments_for_fn(call, constraints, nobs, fn, gr, hessian)
   if (!is.null(dimnames(A)) || !is.null(dimnames(Aeq))) {
     check_rbind(call, parent.frame())
   }

@@ -53,10 +53,7 @@ lc_multistart <- function(par, fn, gr = NULL, ..., A = NULL, b = NULL,
   )
   call <- match.call()
   check_rbind(call, parent.frame())
-  passed_on <- c(
-    if (!missing(constraints) && is_for_fn(constraints, fn)) "constraints",
-    if (!missing(nobs) && is_nobs_for_fn(nobs, c(fn, gr, hessian))) "nobs"
-  )
+  passed_on <- arguments_for_fn(call, constraints, nobs, fn, gr, hessian)
   problem <- as_problem(par, A, b, dir, Aeq, beq, lower, upper)
   if (!"constraints" %in% passed_on) {
     problem <- add_constraints(problem, constraints)

@@ -30,7 +30,8 @@
 #' binding at that estimate.
 #'
 #' The test is refused if that estimate lies on a kink of a nonlinear term, or
-#' on more than ten kinks of one sum.
+#' on more than ten kinks of one sum. A constraint must have a slope where it
+#' binds, which is not checked. So write `x == 0`, not `sum(x^2) <= 0`.
 #'
 #' @param object,... Two or more results of [lcoptim()]. As for [glm()], you may
 #'   add `test = "Chisq"` or `test = "LRT"`, which change nothing.

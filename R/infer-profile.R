@@ -10,6 +10,9 @@ profile_horizon <- 1e12
 # A step outward is this many times the last, at least and at most.
 profile_growth <- c(2, 16)
 
+# Each costs some two dozen fits, and may gain next to no ground.
+most_false_jumps <- 20L
+
 # A matrix of limits for the parameters at the places `at` of a flat fit.
 profile_limits <- function(fit, at, level, solver) {
   cutoff <- sqrt(stats::qchisq(level, 1L))
@@ -28,6 +31,13 @@ profile_limits <- function(fit, at, level, solver) {
       })
     }, 0)
   }, numeric(2L))
+  if (anyNA(limits)) {
+    lost <- parameter_labels(fit$par, at[colSums(is.na(limits)) > 0L])
+    doubts <- c(doubts, paste(
+      "The fits kept failing in the profile of", listing(lost),
+      "and a limit is NA."
+    ))
+  }
   if (length(doubts) > 0L) {
     warn("lcoptim_profile", paste(unique(doubts), collapse = " "))
   }
@@ -55,15 +65,14 @@ new_profile <- function(fit, j, side, cutoff, solver) {
   bound <- (if (side < 0) problem$lower else problem$upper)[[j]]
   room <- abs(bound - fit$par[[j]])
   value <- function(distance) {
-    if (distance >= room) bound else fit$par[[j]] + side * distance
+    if (isTRUE(distance >= room)) bound else fit$par[[j]] + side * distance
   }
   is_beaten <- is_doubtful <- FALSE
+  trend <- 0 * fit$par
   root <- function(distance) {
     problem$lower[j] <- problem$upper[j] <- value(distance)
-    held <- tryCatch(
-      suppressWarnings(solve_problem(problem, solver$settings, solver$frame)),
-      lcoptim_undefined_start = function(e) list(value = NA)
-    )
+    move <- trend * (value(distance) - problem$par[[j]])
+    held <- fit_held(problem, move, solver)
     deviance <- 2 * sign(problem$fnscale) * (held$value - fit$value)
     if (is.na(deviance) || !is.null(held[["violation"]])) {
       is_doubtful <<- identical(held$status, "limit")
@@ -72,7 +81,8 @@ new_profile <- function(fit, j, side, cutoff, solver) {
     # The last fit sets the limit. One well inside it needs no verifying.
     is_doubtful <<- held$convergence != 0L && deviance > 0.99 * cutoff^2
     is_beaten <<- is_beaten || deviance < -1e-4
-    if (deviance <= cutoff^2) {
+    if (deviance <= cutoff^2 && held$par[j] != problem$par[j]) {
+      trend <<- (held$par - problem$par) / (held$par[[j]] - problem$par[[j]])
       problem$par <<- held$par
     }
     sqrt(max(deviance, 0))
@@ -86,12 +96,29 @@ new_profile <- function(fit, j, side, cutoff, solver) {
   list(root = root, value = value, room = room, doubts = doubts)
 }
 
-# The distance at which `root` first passes the cutoff, or Inf if that is beyond
-# `reach`. The root of a quadratic likelihood is linear in the distance.
+# From the last fit or, if fn is undefined there, from where its trend leads.
+fit_held <- function(problem, move, solver) {
+  for (start in unique(list(problem$par, problem$par + move))) {
+    problem$par <- start
+    held <- tryCatch(
+      suppressWarnings(solve_problem(problem, solver$settings, solver$frame)),
+      lcoptim_undefined_start = function(e) NULL
+    )
+    if (!is.null(held)) {
+      return(held)
+    }
+  }
+  list(value = NA)
+}
+
+# The distance at which `root` first passes the cutoff, Inf if that is beyond
+# `reach`, or NA if the fits keep failing on the way. The root of a quadratic
+# likelihood is linear in the distance.
 profile_distance <- function(root, step, reach, cutoff) {
   tried <- function(distance) list(distance = distance, root = root(distance))
   near <- list(distance = 0, root = 0)
-  while (near$distance < reach) {
+  false_jumps <- 0L
+  while (near$distance < reach && false_jumps < most_false_jumps) {
     far <- tried(min(step, reach))
     if (far$root > cutoff) {
       ends <- narrowed(near, far, tried, cutoff)
@@ -100,12 +127,13 @@ profile_distance <- function(root, step, reach, cutoff) {
       if (is.null(far) || far$root > cutoff) {
         return(c(ends$crossing, ends$near$distance)[1L])
       }
+      false_jumps <- false_jumps + 1L
     }
     near <- far
     growth <- max(cutoff / near$root, profile_growth[1L])
     step <- near$distance * min(growth, profile_growth[2L])
   }
-  Inf
+  if (near$distance < reach) NA_real_ else Inf
 }
 
 # A list of the `crossing` of the cutoff, or else of the ends of a jump past it.

@@ -218,19 +218,23 @@ bind_arguments <- function(f, extra) {
   function(x) do.call(f, c(list(x), extra), quote = TRUE)
 }
 
-# `constraints` and `nobs` were not arguments of the first release, which passed
-# them to fn.
-is_for_fn <- function(constraints, fn) {
-  takes(fn, "constraints") && !is_written(constraints)
+# The first release had no `constraints` or `nobs`, and passed them to fn. These
+# are the ones in a call that still go there.
+arguments_for_fn <- function(call, constraints, nobs, fn, gr, hessian) {
+  given <- names(call)
+  is_theirs <- "constraints" %in% given && takes(fn, "constraints") &&
+    !is_written(constraints)
+  is_shared <- "nobs" %in% given && shares_nobs(nobs, c(fn, gr, hessian))
+  c("constraints", "nobs")[c(is_theirs, is_shared)]
 }
 
 # `functions` may hold other things too. A value that is ours alone is checked.
-is_nobs_for_fn <- function(nobs, functions) {
-  passed_on <- all(vapply(Filter(is.function, functions), takes, NA, "nobs"))
-  if (!passed_on && !is.null(nobs)) {
+shares_nobs <- function(nobs, functions) {
+  is_shared <- all(vapply(Filter(is.function, functions), takes, NA, "nobs"))
+  if (!is_shared && !is.null(nobs)) {
     as_positive(nobs, "nobs")
   }
-  passed_on
+  is_shared
 }
 
 takes <- function(f, name) {

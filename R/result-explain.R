@@ -47,8 +47,8 @@ explain <- function(result, raw, settings) {
 }
 
 kink_remedy <- paste(
-  "To get a verified answer, rewrite the kink with linear constraints if it is",
-  "convex, as `vignette(\"difficult\", package = \"lcoptim\")` shows."
+  "To get a verified answer, rewrite the kink as a constraint if it is convex,",
+  "as `vignette(\"difficult\", package = \"lcoptim\")` shows."
 )
 
 explain_noise <- function(raw, problem) {

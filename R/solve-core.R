@@ -13,8 +13,8 @@ objective <- function(...) {
 
 # objective() of the `...` in a frame, and of its arguments that are `named`.
 objective_in <- function(frame, named) {
-  more <- if (!is.null(named)) mget(named, frame)
-  eval(as.call(c(objective, quote(...), lapply(more, enquote))), frame)
+  more <- if (length(named) > 0L) lapply(mget(named, frame), enquote)
+  eval(as.call(c(objective, quote(...), more)), frame)
 }
 
 # Returns body(settings), where those settings hold a solver that is prepared

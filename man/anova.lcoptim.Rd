@@ -7,7 +7,8 @@
 \method{anova}{lcoptim}(object, ...)
 }
 \arguments{
-\item{object, ...}{Two or more results of \code{\link[=lcoptim]{lcoptim()}}.}
+\item{object, ...}{Two or more results of \code{\link[=lcoptim]{lcoptim()}}. As for \code{\link[=glm]{glm()}}, you may
+add \code{test = "Chisq"} or \code{test = "LRT"}, which change nothing.}
 }
 \value{
 A data frame of class \code{anova}, with a row for each fit: its free
@@ -40,9 +41,19 @@ call is evaluated again, as in \code{\link[=confint.lcoptim]{confint.lcoptim()}}
 An inequality that both fits share, and that binds in both, is taken as an
 equality. Fits with different parameters get the plain chi-square test. That
 cannot check that they are nested, and it is refused if an inequality binds.
-Only the smallest fit may have nonlinear constraints, and those must be
-smooth.
 }
+\section{Nonlinear constraints}{
+
+A limit with \code{abs()} or \code{max()} is tested as the linear rows that it stands
+for. Any other nonlinear constraint is replaced by its tangent at the
+estimate of the smaller fit, so the nesting is checked only near there. One
+of either kind is ignored if it is more than five standard errors from
+binding at that estimate.
+
+The test is refused if that estimate lies on a kink of a nonlinear term, or
+on more than ten kinks of one sum.
+}
+
 \examples{
 # Do plants grow more under each treatment in turn?
 group <- factor(PlantGrowth$group, c("trt1", "ctrl", "trt2"))

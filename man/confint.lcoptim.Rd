@@ -14,7 +14,8 @@ name of an element of a list \code{par} stands for all its entries.}
 
 \item{level}{Number: the confidence level.}
 
-\item{...}{For \code{"profile"}, replacements for arguments of the original call.}
+\item{...}{For \code{"profile"}, any of \code{fn}, \code{gr}, \code{control}, \code{constraints} and
+the extra arguments of \code{fn}, by name.}
 
 \item{method}{String: \code{"wald"} or \code{"profile"}.}
 }
@@ -43,7 +44,12 @@ A result does not store your data. Like \code{\link[=update]{update()}}, the pro
 \code{fn}, \code{gr}, \code{control} and the extra arguments of the original call again, in
 the place from which you call \code{confint()}. If they cannot be found there,
 give them by name in \code{...}. It is an error if \code{fn} no longer has the same
-value at the estimate.
+value at the estimate or, with up to 20 parameters, at the start.
+
+The constraints are always those of the fit, even if a loop has since changed
+a limit. Only a nonlinear one that uses large data, or a function that was
+defined inside another, needs those to be found again. It too must have the
+same values at the estimate, and can be given as \code{constraints}.
 }
 
 \examples{

@@ -26,7 +26,8 @@ apply together with any \code{A}, \code{Aeq}, \code{lower} and \code{upper}.
 A name stands for the element of the list \code{par}, or the entry of the vector
 \code{par}, that has that name. The name \code{par} stands for all the parameters. Any
 other name is your own data or function, with the value that it has when you
-call \code{lc_constraints()}. If a name is both a parameter and your data, the
+call \code{lc_constraints()}. A function of yours still reads its own global
+variables when it runs. If a name is both a parameter and your data, the
 parameter is used, with a warning of class \code{lcoptim_names}.
 }
 
@@ -119,4 +120,16 @@ can <- lcoptim(c(r = 1, h = 1), function(x) 2 * pi * x[1] * sum(x),
   constraints = lc_constraints(volume = pi * r^2 * h == 1000, par >= 0)
 )
 can$par
+
+# Sets that are made in a loop each keep their own `k`.
+caps <- lapply(1:3, function(k) lc_constraints(sum(par[1:k]) <= k^2))
+lc_project(c(5, 5, 5), constraints = caps)
+
+# Quoted comparisons work too, and keep their names.
+quoted <- list(low = quote(par[1] >= 1), high = bquote(par[2] <= .(2 + 2)))
+lc_project(c(0, 9), constraints = do.call(lc_constraints, quoted))
+
+# A constraint with its own derivatives.
+size <- function(x) structure(sum(x^2), gradient = 2 * x)
+lcoptim(c(1, 0), sum, constraints = lc_constraints(size(par) <= 2))$par
 }

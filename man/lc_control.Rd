@@ -25,7 +25,8 @@ lc_control(
   on_error = c("stop", "step_back"),
   relax = 1e-09,
   ...,
-  derivatives = c("auto", "exact", "differences")
+  derivatives = c("auto", "exact", "differences"),
+  maximize = FALSE
 )
 }
 \arguments{
@@ -107,6 +108,9 @@ nearest one.}
 give. \code{"auto"} records your function for exact ones, and takes differences
 if it cannot. \code{"exact"} makes that an error, and \code{"differences"} never
 records. See \link{lcoptim-derivatives}.}
+
+\item{maximize}{Logical: \code{TRUE} maximises \code{fn}, whatever the sign of
+\code{fnscale}.}
 }
 \value{
 A list of class \code{lc_control}.
@@ -119,6 +123,6 @@ plain list of the same names, as \code{control} to \code{\link[=lcoptim]{lcoptim
 # Maximise, and watch the iterations.
 lcoptim(c(1, 1), function(x) sum(log(x)),
   A = c(1, 2), b = 4, lower = 0,
-  control = lc_control(fnscale = -1, trace = 1)
+  control = lc_control(maximize = TRUE, trace = 1)
 )
 }

@@ -23,7 +23,8 @@ lc_multistart(
   cl = NULL,
   seed = NULL,
   progress = interactive(),
-  constraints = NULL
+  constraints = NULL,
+  nobs = NULL
 )
 }
 \arguments{
@@ -75,6 +76,10 @@ gives the same result with any cluster or none.}
 
 \item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
 \code{NULL}.}
+
+\item{nobs}{Number or \code{NULL}: the number of observations, for \code{\link[=BIC]{BIC()}} and
+\code{\link[=nobs]{nobs()}}. If your functions take an argument of that name, or \code{...}, they
+get it too.}
 }
 \value{
 The best result of \code{\link[=lcoptim]{lcoptim()}}, with two more data frames. \code{minima}

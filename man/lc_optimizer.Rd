@@ -56,9 +56,16 @@ Returns an optimiser that carries your constraints into another package, the
    bbmle \tab \code{mle2(optimizer = "user", optimfun = )} \tab The same \cr
    lme4 \tab \code{lmerControl(optimizer = )}, \code{glmerControl(optimizer = )} \tab \code{theta}, \cr
    and for \code{glmer()} the fixed effects too \tab  \tab  \cr
-   glmmTMB \tab \code{glmmTMBControl(optimizer = )} \tab \code{beta}, \code{theta} and so on \cr
+   glmmTMB \tab \code{glmmTMBControl(optimizer = )} \tab \code{beta}, \code{theta} and so on, and \cr
+   the fixed effects \tab  \tab  \cr
 }
 
+
+A fixed effect has its name in the model matrix, such as \code{period2} or
+\code{`(Intercept)`}. In glmmTMB, those for zero-inflation and dispersion are
+like \code{`zi~x`} and \code{`disp~x`}. Fixed effects cannot be constrained in
+\code{lmer()}, in \code{glmer()} with \code{nAGQ = 0}, or in glmmTMB with \code{REML = TRUE},
+since these hide them from the optimiser.
 
 The host's own bounds also apply, and its controls override \code{control}. The
 methods and tuning of \code{\link[=optim]{optim()}} are ignored. With \code{mle()} and \code{mle2()}, a
@@ -69,7 +76,9 @@ constraints.
 
 A host does not know about your constraints after the fit. Use the whole
 result of \code{\link[=lcoptim]{lcoptim()}}, which \code{mle()} and \code{mle2()} keep as
-\code{fit@details$lcoptim}, and glmmTMB as \code{fit$fit$lcoptim}.
+\code{fit@details$lcoptim}, and glmmTMB as \code{fit$fit$lcoptim}. That result keeps
+the likelihood, so \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} and \code{confint(method = "profile")} work
+on it.
 \itemize{
 \item No host takes equalities off its degrees of freedom, so its AIC is too high
 by 2 for each. \code{AIC()} of the lcoptim result is right.
@@ -85,7 +94,9 @@ get a warning, and \code{vcov()} of the lcoptim result is right.
 \item lme4's \code{anova()} refits a REML model without the constraints, so you get a
 warning if they bind. Fit with \code{REML = FALSE} to compare models.
 \item lme4's profile and \code{glmmTMBControl(profile = TRUE)} change the parameters,
-so they are refused if there are constraints.
+so they are refused if there are constraints. lme4's
+\code{confint(method = "boot")} keeps the constraints.
+\item glmmTMB's own \code{confint()} ignores the constraints, whatever its method.
 }
 }
 

@@ -88,6 +88,10 @@ grew far beyond their start, and nothing stopped them. The model may have no
 optimum, or the start may have led the wrong way. Start somewhere else, add
 bounds, or simplify the model.
 
+If it says that \code{fn} keeps improving towards a bound or a constraint, it has
+a pole there, as \code{log(x)} has at 0. Move that limit inward. A pole on a row
+of \code{A} can go unnoticed, and the status is then wrongly \code{"optimal"}.
+
 If it says that \code{fn} is noisy, calls at the same point differed by more than
 1e-10 of their value. \code{par} is near the optimum, \code{value} is a mean of 20
 calls, and \code{noise} is their standard deviation. Fix the random numbers. If
@@ -140,7 +144,8 @@ point may still exist elsewhere, so try \code{\link[=lc_multistart]{lc_multistar
 off. The solver called it there at ever greater distances, until the
 parameters passed 1e100, \code{fn} overflowed, or the rounding of \code{ray} outweighed
 the fall. Look for a missing constraint or a wrong sign; to maximise, set
-\code{fnscale = -1}. A fall along a curve has no ray, and is reported as a valley.
+\code{maximize = TRUE} in \code{control}. A fall along a curve has no ray, and is
+reported as a valley.
 }
 
 \section{"bad_gradient" (6)}{
@@ -171,7 +176,9 @@ a constraint cannot be recorded.
 from \code{\link[=lc_optimizer]{lc_optimizer()}} found no feasible point.
 \item \code{lcoptim_no_hessian}: \code{\link[=vcov.lcoptim]{vcov.lcoptim()}} needs a Hessian. A warning of this
 class says that \code{max_time} ran out while one was being measured.
-\item \code{lcoptim_no_function}: a profile, test or sweep cannot find the fit's \code{fn}.
+\item \code{lcoptim_no_function}: a profile, test or sweep cannot find the fit's \code{fn}
+or its nonlinear constraints, or finds that they have changed.
+\item \code{lcoptim_no_nobs}: \code{\link[=nobs]{nobs()}} or \code{\link[=BIC]{BIC()}} needs the number of observations.
 \item \code{lcoptim_not_nested}: \code{\link[=anova.lcoptim]{anova.lcoptim()}} cannot compare these fits.
 \item \code{lcoptim_host}: another package asked \code{\link[=lc_optimizer]{lc_optimizer()}} for something that
 cannot be done correctly.

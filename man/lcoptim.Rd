@@ -19,7 +19,8 @@ lcoptim(
   method = c("accelerated", "conjugate", "basic"),
   control = list(),
   hessian = FALSE,
-  constraints = NULL
+  constraints = NULL,
+  nobs = NULL
 )
 }
 \arguments{
@@ -59,6 +60,10 @@ reported as 0. Standard errors do not need it.}
 
 \item{constraints}{The result of \code{\link[=lc_constraints]{lc_constraints()}}, a list of those, or
 \code{NULL}.}
+
+\item{nobs}{Number or \code{NULL}: the number of observations, for \code{\link[=BIC]{BIC()}} and
+\code{\link[=nobs]{nobs()}}. If your functions take an argument of that name, or \code{...}, they
+get it too.}
 }
 \value{
 A list of class \code{lcoptim}:
@@ -106,9 +111,11 @@ errors and the \code{last} one.}
 \item{\code{noise}, \code{conflict}, \code{certificate}, \code{violation}, \code{ray}, \code{runaway},
 \code{gradient_check}}{The evidence for a failure, if there is any: see
 \link{lcoptim-status}.}
+\item{\code{nobs}}{The number of observations, if you gave it.}
 \item{\code{call}}{The call, for \code{\link[=update]{update()}} and \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
 \item{\code{problem}}{Private: what the methods need, in a versioned format. For
-two parameters it includes \code{fn}, for \code{\link[=plot.lcoptim]{plot.lcoptim()}}.}
+two parameters it includes \code{fn}, for \code{\link[=plot.lcoptim]{plot.lcoptim()}}. It also has any
+small data that nonlinear constraints use, for \code{\link[=confint.lcoptim]{confint.lcoptim()}}.}
 }
 }
 \description{
@@ -130,7 +137,7 @@ If \code{fn} returns \code{NA}, \code{NaN}, an infinite value or a large constan
 use \code{control = list(on_error = "step_back")}.
 
 The result is a local minimum. If there may be several, use
-\code{\link[=lc_multistart]{lc_multistart()}}.
+\code{\link[=lc_multistart]{lc_multistart()}}. To maximise, use \code{control = list(maximize = TRUE)}.
 }
 \section{Shapes}{
 
@@ -213,7 +220,6 @@ takes over a second only beyond about 1,000 parameters.
 \examples{
 # The die with a mean of 4.5 that has the greatest entropy.
 fit <- lcoptim(rep(1 / 6, 6), function(p) sum(p * log(p)),
-  gr = function(p) log(p) + 1,
   constraints = lc_constraints(
     total = sum(par) == 1, mean = sum(1:6 * par) == 4.5, par >= 0
   )

@@ -2,26 +2,35 @@
 % Please edit documentation in R/infer-likelihood.R
 \name{logLik.lcoptim}
 \alias{logLik.lcoptim}
+\alias{BIC.lcoptim}
+\alias{nobs.lcoptim}
 \title{The log-likelihood of a fit}
 \usage{
-\method{logLik}{lcoptim}(object, nobs = NULL, ...)
+\method{logLik}{lcoptim}(object, nobs = object[["nobs"]], ...)
+
+\method{BIC}{lcoptim}(object, ...)
+
+\method{nobs}{lcoptim}(object, ...)
 }
 \arguments{
 \item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}.}
 
-\item{nobs}{Number or \code{NULL}: the number of observations, which \code{\link[=BIC]{BIC()}}
-needs. Use \code{BIC(logLik(fit, nobs = n))}.}
+\item{nobs}{Number or \code{NULL}: the number of observations.}
 
-\item{...}{Ignored.}
+\item{...}{For \code{BIC()}, more fits. Otherwise ignored.}
 }
 \value{
-An object of class \code{logLik}.
+\code{logLik()} returns an object of class \code{logLik}.
 }
 \description{
 Takes \code{fn} to be a negative log-likelihood, or a log-likelihood if you
 maximised it. With this method, \code{\link[=AIC]{AIC()}} works on a fit.
 }
 \details{
+\code{\link[=BIC]{BIC()}} and \code{\link[=nobs]{nobs()}} also need the number of observations. Give it as \code{nobs}
+to \code{\link[=lcoptim]{lcoptim()}}, or set \code{fit$nobs <- n} afterwards. Without it \code{nobs()} is an
+error, and \code{BIC()} is \code{NA} with a warning, both of class \code{lcoptim_no_nobs}.
+
 The degrees of freedom are the number of parameters, less the number of
 independent equalities. Equal bounds count as equalities, and so do
 inequalities that leave no room between them. Other inequalities do not
@@ -31,8 +40,8 @@ count, even if they bind.
 eyes <- margin.table(HairEyeColor, "Eye")
 nll <- function(p) -dmultinom(eyes, prob = p, log = TRUE)
 fit <- lcoptim(rep(0.25, 4), nll,
-  constraints = lc_constraints(sum(par) == 1, par >= 0)
+  constraints = lc_constraints(sum(par) == 1, par >= 0), nobs = sum(eyes)
 )
 logLik(fit)
-AIC(fit)
+c(AIC(fit), BIC(fit))
 }

@@ -11,7 +11,8 @@
 }
 \arguments{
 \item{object}{A result of \code{\link[=lcoptim]{lcoptim()}}. \code{vcov()} needs its Hessian, and has
-the dense limit that is stated there.}
+the dense limit that is stated there. For a result from \code{\link[=lc_optimizer]{lc_optimizer()}}
+or ROI, it measures one.}
 
 \item{...}{Ignored.}
 }

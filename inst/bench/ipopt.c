@@ -1,8 +1,7 @@
 /* Runs Ipopt on R functions, for the benchmark only. The rows are triplets
  * counted from 1, with two-sided limits. `lower_hessian` is a list of the rows
  * and columns of the Hessian's lower triangle and a function for its entries,
- * or NULL for limited memory. If the rows are not linear, `curves` is a list of
- * two functions: for their values, and for their entries. */
+ * or NULL for limited memory. */
 #define R_NO_REMAP
 #include <Rinternals.h>
 
@@ -11,7 +10,7 @@
 #include <string.h>
 
 typedef struct {
-  SEXP fn, gr, lower_hessian, curves;
+  SEXP fn, gr, lower_hessian;
   int entries;
   const int *row, *column;
   const double *value;
@@ -45,8 +44,6 @@ static Bool gradient(Index n, Number *x, Bool is_new, Number *g, void *data) {
 static Bool rows(Index n, Number *x, Bool is_new, Index m, Number *out,
                  void *data) {
   const model *self = data;
-  if (!Rf_isNull(self->curves))
-    return call_r(VECTOR_ELT(self->curves, 0), n, x, m, out);
   memset(out, 0, m * sizeof(double));
   for (int k = 0; k < self->entries; k++) {
     out[self->row[k] - 1] += self->value[k] * x[self->column[k] - 1];
@@ -57,8 +54,6 @@ static Bool rows(Index n, Number *x, Bool is_new, Index m, Number *out,
 static Bool jacobian(Index n, Number *x, Bool is_new, Index m, Index entries,
                      Index *row, Index *column, Number *value, void *data) {
   const model *self = data;
-  if (value != NULL && !Rf_isNull(self->curves))
-    return call_r(VECTOR_ELT(self->curves, 1), n, x, entries, value);
   if (value != NULL) {
     memcpy(value, self->value, entries * sizeof(double));
   } else {
@@ -85,13 +80,12 @@ static Bool hessian(Index n, Number *x, Bool is_new, Number factor, Index m,
 
 SEXP run_ipopt(SEXP start, SEXP fn, SEXP gr, SEXP lower, SEXP upper, SEXP row,
                SEXP column, SEXP value, SEXP row_lower, SEXP row_upper,
-               SEXP tol, SEXP seconds, SEXP lower_hessian, SEXP curves) {
+               SEXP tol, SEXP seconds, SEXP lower_hessian) {
   const int curved =
       Rf_isNull(lower_hessian) ? 0 : Rf_length(VECTOR_ELT(lower_hessian, 0));
   model data = {fn,
                 gr,
                 lower_hessian,
-                curves,
                 Rf_length(value),
                 INTEGER(row),
                 INTEGER(column),
@@ -104,10 +98,8 @@ SEXP run_ipopt(SEXP start, SEXP fn, SEXP gr, SEXP lower, SEXP upper, SEXP row,
       gradient, jacobian, hessian);
   AddIpoptStrOption(problem, "hessian_approximation",
                     curved > 0 ? "exact" : "limited-memory");
-  AddIpoptStrOption(problem, "jac_c_constant",
-                    Rf_isNull(curves) ? "yes" : "no");
-  AddIpoptStrOption(problem, "jac_d_constant",
-                    Rf_isNull(curves) ? "yes" : "no");
+  AddIpoptStrOption(problem, "jac_c_constant", "yes");
+  AddIpoptStrOption(problem, "jac_d_constant", "yes");
   AddIpoptStrOption(problem, "sb", "yes");
   AddIpoptIntOption(problem, "print_level", 0);
   /* Relaxed bounds would leave the domain of the logs and roots. */

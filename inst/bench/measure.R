@@ -138,7 +138,7 @@ peak_megabytes <- function(folder, name, n) {
   writeLines(deparse(bquote({
     source(.(file.path(folder, "scalable.R")))
     p <- .(as.name(paste0(name, "_problem")))(.(n))
-    do.call(lcoptim::lcoptim, p[names(p) != "name"])$value
+    do.call(lcoptim::lcoptim, p[!names(p) %in% c("name", "he")])$value
     cat(grep("VmHWM", readLines("/proc/self/status"), value = TRUE))
   })), script)
   line <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), TRUE)

@@ -1,11 +1,11 @@
 # The benchmark of functions that bring no gradient. With a folder, it records
-# its tables there.
+# its table there.
 #
 #   Rscript inst/bench/recorded.R [folder]
 
 library(lcoptim)
 script <- grep("^--file=", commandArgs(), value = TRUE)
-for (file in c("measure.R", "written.R", "applied.R", "scalable.R")) {
+for (file in c("measure.R", "written.R")) {
   source(file.path(dirname(sub("^--file=", "", script)), file))
 }
 
@@ -109,31 +109,8 @@ bench_written <- function(name) {
   }))
 }
 
-bench_alone <- function(p) {
-  args <- p[names(p) %in% names(formals(lcoptim))]
-  given <- timed(function() do.call(lcoptim, args)[c("value", "convergence")])
-  args$gr <- NULL
-  alone <- timed(function() do.call(lcoptim, args)[c("value", "convergence")])
-  data.frame(
-    family = p$name, n = length(p$par),
-    solved = alone$value$convergence == 0L &&
-      abs(alone$value$value / given$value$value - 1) <= 1e-6,
-    with_gr = given$seconds, alone = alone$seconds
-  )
-}
-
-larger <- c(
-  applied_problems(1, 2), applied_problems(4, 2),
-  unlist(lapply(c(1e3, 1e4, 1e5), scalable_problems), recursive = FALSE)
-)
-tables <- list(
-  written = do.call(rbind, lapply(names(written_models()), bench_written)),
-  alone = do.call(rbind, lapply(unname(larger), bench_alone))
-)
-for (name in names(tables)) {
-  print(tables[[name]], row.names = FALSE)
-  for (folder in commandArgs(trailingOnly = TRUE)) {
-    file <- file.path(folder, paste0(name, ".csv"))
-    utils::write.csv(tables[[name]], file, row.names = FALSE)
-  }
+table <- do.call(rbind, lapply(names(written_models()), bench_written))
+print(table, row.names = FALSE)
+for (folder in commandArgs(trailingOnly = TRUE)) {
+  utils::write.csv(table, file.path(folder, "written.csv"), row.names = FALSE)
 }

@@ -128,8 +128,7 @@ share_in_functions <- function(rows, suffix = "") {
 
 huge_table <- function(results) {
   huge <- results[results$set == "huge", ]
-  own <- results[results$set == "sparse" & results$solver == "lcoptim", ]
-  smaller <- own[round(own$n, -3L) == 1e4, ]
+  smaller <- results[results$set == "sparse" & results$solver == "lcoptim", ]
   before <- smaller$seconds[match(huge$problem, smaller$problem)]
   data.frame(
     family = huge$problem, n = huge$n, solved = huge$solved,
@@ -170,11 +169,9 @@ benchmark_tables <- function(results) {
     applied_peers = if (has_peers("applied")) peer_table(results, "applied"),
     programmes = if (has_peers("programmes")) peer_table(results, "programmes"),
     thesis = if (has_peers("thesis")) thesis_table(results),
-    dense = if (has_peers("dense")) family_table(results, "dense"),
     sparse = if (has_peers("sparse")) family_table(results, "sparse"),
     huge = if (any(results$set == "huge")) huge_table(results),
-    nonlinear = if (has_peers("nonlinear")) nonlinear_table(results),
-    chains = if (has_peers("chains")) family_table(results, "chains")
+    nonlinear = if (has_peers("nonlinear")) nonlinear_table(results)
   ))
 }
 

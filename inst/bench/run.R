@@ -2,10 +2,9 @@
 #
 #   Rscript inst/bench/run.R [output folder] [parts] [data=folder]
 #
-# The parts are applied, programmes, thesis, dense, sparse, huge, nonlinear and
-# chains, and by default all. Each replaces its own rows in the output. `data`
-# is the folder that programmes.R reads. A peer that is not installed is skipped
-# with a note. The whole takes about half an hour, most of it in the peers.
+# The parts are applied, programmes, thesis, sparse, huge and nonlinear, and by
+# default all. Each replaces its own rows in the output. `data` is the folder
+# that programmes.R reads. A peer that is not installed is skipped with a note.
 
 script <- grep("^--file=", commandArgs(), value = TRUE)
 folder <- dirname(sub("^--file=", "", script))
@@ -39,7 +38,7 @@ bench_applied <- function() {
   }, runs$size, runs$seed))
 }
 
-# PIQP has no time limit, and these need a factor too large for Clarabel's.
+# PIQP has no time limit, and these need a very large factor.
 beyond_piqp <- c("BOYD2", "CVXQP1_L", "CVXQP2_L", "CVXQP3_L")
 
 bench_programmes <- function() {
@@ -49,9 +48,8 @@ bench_programmes <- function() {
   }
   lapply(programme_problems(data_folder), function(p) {
     p <- c(prepare_problem(p, dense = FALSE), seconds = 15)
-    p$clarabel <- as_clarabel(p)
     chosen <- among(
-      "lcoptim, fn alone", "lcoptim + Hessian", "Clarabel",
+      "lcoptim, fn alone", "lcoptim + Hessian",
       if (!p$name %in% beyond_piqp) "PIQP"
     )
     compare(chosen, p, "programmes", p$name, p$value, rounds = 1L)
@@ -63,25 +61,29 @@ bench_thesis <- function() {
   lapply(seq_len(nrow(known)), function(k) {
     p <- prepare_problem(lcoptim::lc_problem(k), dense = TRUE)
     p$interior <- tryCatch(interior_start(p), lcoptim_error = function(e) p$par)
-    chosen <- among("lcoptim", "SLSQP", "Rsolnp", "constrOptim", "Ipopt")
+    chosen <- among("lcoptim", "SLSQP", "Rsolnp", "constrOptim")
     optima <- c(known$value[k], known$other_value[k])
     compare(chosen, p, "thesis", known$name[k], optima)
   })
 }
 
-bench_families <- function(set, sizes, peers) {
-  problems <- unlist(lapply(sizes, scalable_problems), recursive = FALSE)
-  lapply(problems, function(p) {
-    bounds_only <- p$name == "obstacle"
-    chosen <- among("lcoptim", peers, if (bounds_only) "L-BFGS-B")
-    compare(chosen, prepare_problem(p, set == "dense"), set, p$name)
+# The portfolio's Hessian is dense, so Ipopt learns it from the gradients.
+bench_sparse <- function() {
+  lapply(scalable_problems(1e4), function(p) {
+    p <- prepare_problem(p, dense = FALSE)
+    p$lower_hessian <- if (!is.null(p$he)) lower_hessian(p)
+    chosen <- among(
+      "lcoptim", if (is.null(p$he)) "Ipopt" else "Ipopt + Hessian",
+      if (p$name == "obstacle") "L-BFGS-B"
+    )
+    compare(chosen, p, "sparse", p$name)
   })
 }
 
 bench_huge <- function() {
   hard <- list(convex_fit_problem(1e5), positive_spline_problem(5000))
   lapply(c(scalable_problems(1e5), hard), function(p) {
-    fit <- do.call(lcoptim::lcoptim, p[names(p) != "name"])
+    fit <- do.call(lcoptim::lcoptim, p[!names(p) %in% c("name", "he")])
     row <- compare(
       solvers["lcoptim"], prepare_problem(p, FALSE), "huge", p$name
     )
@@ -99,25 +101,8 @@ bench_nonlinear <- function() {
     chosen <- among("lcoptim", "lcoptim, differences", "SLSQP")
     optima <- c(p$value, p$other_values)
     compare(
-      chosen, prepare_nonlinear(p, TRUE), "nonlinear", p$name, optima,
+      chosen, prepare_nonlinear(p), "nonlinear", p$name, optima,
       least = 1e6 * p$tol
-    )
-  })
-}
-
-bench_chains <- function() {
-  problems <- unlist(lapply(c(1000, 10000), nonlinear_scalable), FALSE)
-  lapply(problems, function(p) {
-    chosen <- among("lcoptim", "Ipopt")
-    if (!is.null(chosen$Ipopt)) {
-      # At 1e-6 it stops short of six digits.
-      chosen$Ipopt <- function(p) solve_ipopt(p, 1e-9)
-    }
-    known <- if (!is.na(p$value)) p$value
-    compare(
-      chosen, prepare_nonlinear(p, FALSE), "chains", p$name,
-      known,
-      rounds = 2L
     )
   })
 }
@@ -126,11 +111,9 @@ parts <- list(
   applied = bench_applied,
   programmes = bench_programmes,
   thesis = bench_thesis,
-  dense = function() bench_families("dense", c(200, 500), "SLSQP"),
-  sparse = function() bench_families("sparse", c(2500, 10000), "Ipopt"),
+  sparse = bench_sparse,
   huge = bench_huge,
-  nonlinear = bench_nonlinear,
-  chains = bench_chains
+  nonlinear = bench_nonlinear
 )
 
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -161,10 +144,7 @@ for (table in benchmark_tables(results)) {
 if (length(output) > 0L) {
   file <- file.path(output, "results.csv")
   earlier <- if (file.exists(file)) utils::read.csv(file)
-  kept <- earlier[!earlier$set %in% results$set, ]
+  kept <- earlier[earlier$set %in% setdiff(names(parts), results$set), ]
   utils::write.csv(rbind(kept, results), file, row.names = FALSE)
-  # Some peers need a current R, so each version of R has its own description.
-  version <- sub("\\.\\d+$", "", format(getRversion()))
-  file <- file.path(output, paste0("machine-", version, ".txt"))
-  writeLines(describe_machine(), file)
+  writeLines(describe_machine(), file.path(output, "machine.txt"))
 }

@@ -20,24 +20,10 @@ prepare_problem <- function(p, dense) {
   p
 }
 
-# Ipopt gets the nonlinear equalities after the linear ones, with a fixed
-# pattern.
-prepare_nonlinear <- function(p, dense) {
-  p <- prepare_problem(p, dense)
+prepare_nonlinear <- function(p) {
+  p <- prepare_problem(p, dense = TRUE)
   p$constraints <- nonlinear_constraints(p)
   p$differenced <- nonlinear_constraints(p, FALSE)
-  if (dense) {
-    return(p)
-  }
-  linear <- p$entries
-  pattern <- Matrix::mat2triplet(p$eq_jac(p$par))
-  pattern$i <- pattern$i + length(p$beq)
-  p$entries <- Map(c, linear, pattern)
-  p$zeros <- 0 * p[["eq"]](p$par)
-  p$curves <- list(
-    function(x) c(if (length(p$beq) > 0L) as.vector(p$Aeq %*% x), p[["eq"]](x)),
-    function(x) c(linear$x, p$eq_jac(x)@x)
-  )
   p
 }
 
@@ -119,8 +105,8 @@ solve_ipopt <- function(p, tol = 1e-6, hessian = NULL) {
   .Call("run_ipopt",
     as.double(p$par), p$fn, p$gr, p$lower, p$upper,
     p$entries$i, p$entries$j, as.double(p$entries$x),
-    c(rep(-Inf, length(p[["b"]])), p$beq, p$zeros),
-    as.double(c(p[["b"]], p$beq, p$zeros)), tol, time_limit, hessian, p$curves,
+    c(rep(-Inf, length(p[["b"]])), p$beq),
+    as.double(c(p[["b"]], p$beq)), tol, time_limit, hessian,
     PACKAGE = "ipopt"
   )
 }
@@ -153,22 +139,6 @@ solve_mixsqp <- function(p) {
   mixsqp::mixsqp(p$likelihood, control = list(verbose = FALSE))$x
 }
 
-as_clarabel <- function(p) {
-  axes <- Matrix::Diagonal(length(p$par))
-  rows <- rbind(p$Aeq, p[["A"]], -axes, axes)
-  rhs <- c(p$beq, p[["b"]], -p$lower, p$upper)
-  kept <- is.finite(rhs)
-  cones <- list(z = length(p$beq), l = sum(kept) - length(p$beq))
-  list(
-    A = as_compressed(rows[kept, , drop = FALSE]), b = rhs[kept], q = p[["c"]],
-    P = Matrix::forceSymmetric(p$H, "U"), cones = cones[cones > 0L],
-    control = list(
-      verbose = FALSE, time_limit = p$seconds,
-      tol_gap_abs = 1e-10, tol_gap_rel = 1e-10, tol_feas = 1e-10
-    )
-  )
-}
-
 # Compiles and loads the shim. FALSE if Ipopt is not installed.
 load_ipopt <- function(folder) {
   ask <- function(what) {
@@ -179,7 +149,7 @@ load_ipopt <- function(folder) {
   }
   source <- file.path(tempdir(), "ipopt.c")
   file.copy(file.path(folder, "ipopt.c"), source, overwrite = TRUE)
-  Sys.setenv(PKG_CPPFLAGS = ask("--cflags"), PKG_LIBS = "-lipopt")
+  Sys.setenv(PKG_CPPFLAGS = ask("--cflags"), PKG_LIBS = ask("--libs"))
   r <- file.path(R.home("bin"), "R")
   if (system2(r, c("CMD", "SHLIB", shQuote(source)), FALSE, FALSE) != 0L) {
     return(FALSE)
@@ -205,7 +175,6 @@ solvers <- list(
   "Ipopt + Hessian" = function(p) solve_ipopt(p, 1e-8, p$lower_hessian),
   quadprog = function(p) do.call(quadprog::solve.QP, p$quadprog)$solution,
   mixsqp = solve_mixsqp,
-  Clarabel = function(p) do.call(clarabel::clarabel, p$clarabel)$x,
   PIQP = function(p) {
     piqp::solve_piqp(p$H, p[["c"]], p$Aeq, p$beq, p[["A"]],
       h_u = p[["b"]], x_l = p$lower, x_u = p$upper, backend = "sparse"
@@ -215,5 +184,5 @@ solvers <- list(
 
 peer_packages <- c(
   SLSQP = "nloptr", Rsolnp = "Rsolnp", quadprog = "quadprog", mixsqp = "mixsqp",
-  Clarabel = "clarabel", PIQP = "piqp"
+  PIQP = "piqp"
 )

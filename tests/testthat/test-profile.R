@@ -129,6 +129,15 @@ test_that("a profile goes past a point that only its start made undefined", {
   expect_equal(c(confint(fit, 1, method = "profile")), z, tolerance = 1e-6)
 })
 
+test_that("a profile follows a likelihood that overflows beside its path", {
+  sign <- c(-1, -1, 1, 1)
+  nll <- function(p) sum(log1p(exp(-sign * (p[1] + p[2] * c(-2, -1, 1, 2)))))
+  separated <- suppressWarnings(lcoptim(c(0, 0), nll))
+  limits <- suppressWarnings(confint(separated, method = "profile"))
+  expect_identical(c(limits)[-2], c(-Inf, Inf, Inf))
+  expect_equal(2 * nll(c(0, limits[2])), z[1]^2, tolerance = 1e-6)
+})
+
 test_that("a profile has the fit's own limits, after a loop has moved on", {
   big <- matrix(1 / 3000, 3000, 3)
   forms <- alist(
@@ -159,7 +168,8 @@ test_that("a change is noticed in what a function reads", {
   over <- function(x) sum(x^2) - cap
   for (n in 2:3) {
     nll <- function(p) weight * sum((p - 0.5)^2)
-    fit <- lcoptim(numeric(n), nll, constraints = lc_constraints(over(par) <= 0))
+    inside <- lc_constraints(over(par) <= 0)
+    fit <- lcoptim(numeric(n), nll, constraints = inside)
     for (name in c("cap", "weight")) {
       assign(name, 2)
       expect_error(
