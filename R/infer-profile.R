@@ -10,8 +10,12 @@ profile_horizon <- 1e12
 # A step outward is this many times the last, at least and at most.
 profile_growth <- c(2, 16)
 
-# Each costs some two dozen fits, and may gain next to no ground.
+# A jump past the cutoff may prove to be only a fit that failed. Each costs some
+# two dozen fits, and may gain next to no ground.
 most_false_jumps <- 20L
+
+# With up to this many parameters, a Hessian costs less than a profile.
+most_for_errors <- 300L
 
 # A matrix of limits for the parameters at the places `at` of a flat fit.
 profile_limits <- function(fit, at, level, solver) {
@@ -46,7 +50,7 @@ profile_limits <- function(fit, at, level, solver) {
 
 # The standard errors, with NA for a parameter that is held or has none.
 free_errors <- function(fit, solver) {
-  if (!has_covariance(fit) && length(fit$par) <= size_limits[["hessian"]]) {
+  if (!has_covariance(fit) && length(fit$par) <= most_for_errors) {
     fit <- attempt(with_hessian(fit, solver))
   }
   if (!inherits(fit, "lcoptim") || !has_covariance(fit)) {

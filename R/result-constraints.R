@@ -83,20 +83,16 @@ with_other_data <- function(kept, other) {
 
 # A constraint may vary in length, so its values are compared in sorted order.
 check_same_slack <- function(fit, problem) {
-  now <- tangents_at(fit$par, problem, solve_nonlinear)
+  now <- tangents_at(fit$par, problem, solve_nonlinear)$raw
   late <- function(x) x[seq_along(x) > length(problem$b)]
+  size <- recall_tolerance * typical_sizes(problem, fit$par, NULL)
   before <- late(fit$slack$A)
-  sizes <- late(row_sizes(
-    as_triplets(fit$problem$A), typical_sizes(problem, fit$par, NULL)
-  ))
-  sorted <- order(before)[seq_len(sum(is.finite(before)))]
-  after <- sort(Filter(is.finite, late(now$raw$slack$A)))
-  moved <- c(now$raw$par - fit$par)
-  allowed <- recall_tolerance * (sizes + abs(before))[sorted]
-  if (length(after) != length(sorted) ||
-    any(abs(after - before[sorted]) > allowed) ||
-    any(abs(moved) > recall_tolerance * typical_sizes(problem, fit$par, NULL))
-  ) {
+  allowed <- late(row_sizes(as_triplets(fit$problem$A), size)) +
+    recall_tolerance * abs(before)
+  sorted <- Filter(function(i) is.finite(before[i]), order(before))
+  after <- sort(Filter(is.finite, late(now$slack$A)))
+  if (length(after) != length(sorted) || any(abs(now$par - fit$par) > size) ||
+    any(abs(after - before[sorted]) > allowed[sorted])) {
     stop("They no longer have the same values at `par`.")
   }
 }
