@@ -2,7 +2,7 @@
 #'
 #' [lcoptim()] is the solver. It calls your function only where the linear
 #' constraints hold, and reports success only when it has checked the answer.
-#' Start with `vignette("lcoptim")`.
+#' Start with `vignette("lcoptim")`, or `vignette("gallery", "lcoptim")`.
 #'
 #' @section Other ways in:
 #' * [lc_constraints()] lets you write constraints as expressions.

@@ -119,8 +119,8 @@ print.lc_optimizer <- function(x, ...) {
   invisible(x)
 }
 
-# Optimisers that users have stored call the functions below by name, so their
-# arguments and results must stay as they are.
+# Optimisers that users have stored call the functions below by name, and those
+# of host-packages.R. Their arguments and results must stay as they are.
 
 # `own` is what lc_optimizer() was given, and `asked` what the host has given.
 run_optimizer <- function(own, asked) {

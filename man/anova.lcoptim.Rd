@@ -51,7 +51,8 @@ of either kind is ignored if it is more than five standard errors from
 binding at that estimate.
 
 The test is refused if that estimate lies on a kink of a nonlinear term, or
-on more than ten kinks of one sum.
+on more than ten kinks of one sum. A constraint must have a slope where it
+binds, which is not checked. So write \code{x == 0}, not \code{sum(x^2) <= 0}.
 }
 
 \examples{

@@ -36,7 +36,8 @@ A profile interval holds the values of a parameter that a likelihood-ratio
 test would not reject, with the other parameters fitted again under all the
 constraints. It stays inside them, and is the one to use on or near a bound.
 It uses the chi-square cutoff, so at a bound it errs on the wide side. A
-limit is infinite if the likelihood never falls far enough.
+limit is infinite if the likelihood never falls far enough. A warning of
+class \code{lcoptim_profile} says if a limit is in doubt.
 }
 \section{Where the profile finds your function}{
 

@@ -7,7 +7,7 @@
 \description{
 \code{\link[=lcoptim]{lcoptim()}} is the solver. It calls your function only where the linear
 constraints hold, and reports success only when it has checked the answer.
-Start with \code{vignette("lcoptim")}.
+Start with \code{vignette("lcoptim")}, or \code{vignette("gallery", "lcoptim")}.
 }
 \section{Other ways in}{
 

@@ -61,7 +61,7 @@ bench_thesis <- function() {
   lapply(seq_len(nrow(known)), function(k) {
     p <- prepare_problem(lcoptim::lc_problem(k), dense = TRUE)
     p$interior <- tryCatch(interior_start(p), lcoptim_error = function(e) p$par)
-    chosen <- among("lcoptim", "SLSQP", "Rsolnp", "constrOptim")
+    chosen <- among("lcoptim", "SLSQP", "constrOptim")
     optima <- c(known$value[k], known$other_value[k])
     compare(chosen, p, "thesis", known$name[k], optima)
   })

@@ -63,17 +63,6 @@ solve_slsqp <- function(p) {
   )$solution
 }
 
-solve_rsolnp <- function(p) {
-  m <- length(p[["b"]])
-  far <- 1e6
-  Rsolnp::solnp(p$inside, p$fn,
-    eqfun = if (length(p$beq) > 0L) function(x) drop(p$Aeq %*% x), eqB = p$beq,
-    ineqfun = if (m > 0L) function(x) drop(p$A %*% x),
-    ineqLB = if (m > 0L) p$b - far, ineqUB = p[["b"]],
-    LB = pmax(p$lower, -far), UB = pmin(p$upper, far), control = list(trace = 0)
-  )$pars
-}
-
 # constrOptim takes no equalities and needs a start strictly inside. It is given
 # one, outside the timing, by `interior_start()`.
 solve_constroptim <- function(p) {
@@ -162,9 +151,8 @@ load_ipopt <- function(folder) {
 time_limit <- 60
 
 solvers <- list(
-  lcoptim = solve_lcoptim, SLSQP = solve_slsqp, Rsolnp = solve_rsolnp,
-  constrOptim = solve_constroptim, "L-BFGS-B" = solve_lbfgsb,
-  Ipopt = solve_ipopt,
+  lcoptim = solve_lcoptim, SLSQP = solve_slsqp, constrOptim = solve_constroptim,
+  "L-BFGS-B" = solve_lbfgsb, Ipopt = solve_ipopt,
   "lcoptim + Hessian" = function(p) solve_lcoptim(p, p$he),
   "lcoptim, fn alone" = function(p) solve_lcoptim(replace(p, "gr", list(NULL))),
   "lcoptim, differences" = function(p) {
@@ -183,6 +171,5 @@ solvers <- list(
 )
 
 peer_packages <- c(
-  SLSQP = "nloptr", Rsolnp = "Rsolnp", quadprog = "quadprog", mixsqp = "mixsqp",
-  PIQP = "piqp"
+  SLSQP = "nloptr", quadprog = "quadprog", mixsqp = "mixsqp", PIQP = "piqp"
 )
