@@ -79,8 +79,9 @@ new_optimizer <- function(carried, own_method, own_control) {
   optimizer <- function(par, fn, gr = NULL, ..., lower = -Inf, upper = Inf,
                         method = NULL, control = list(), hessian = FALSE) {
     run_optimizer(own, list(
-      par = par, fn = fn, gr = gr, extra = list(...), lower = lower,
-      upper = upper, method = method, control = control, hessian = hessian
+      par = par, fn = fn, gr = gr, lower = lower, upper = upper,
+      method = method, control = control, hessian = hessian,
+      call_at = function(f, x) f(x, ...)
     ))
   }
   structure(optimizer, class = c("lc_optimizer", "function"))
@@ -142,9 +143,9 @@ run_optimizer <- function(own, asked) {
     control, translate_method(asked$method, own$method),
     if (host$name == "bbmle" && is_whole) TRUE else asked$hessian, problem
   )
-  fn <- on_free(as_hosted(asked$fn, names(par), asked$extra), whole$free)
+  fn <- on_free(as_hosted(asked$fn, names(par), asked$call_at), whole$free)
   gr <- if (!is.null(asked$gr)) {
-    on_free(as_hosted(asked$gr, names(par), asked$extra), whole$free, TRUE)
+    on_free(as_hosted(asked$gr, names(par), asked$call_at), whole$free, TRUE)
   }
   fit <- with_arguments(
     solve_problem(problem, settings, objective()(fn, gr)),
@@ -187,10 +188,9 @@ with_fixed <- function(par, frame) {
 }
 
 # f as the host would call it, with its own names and arguments.
-as_hosted <- function(f, names, extra) {
-  f <- bind_arguments(f, extra)
-  force(names)
-  function(x) f(stats::setNames(x, names))
+as_hosted <- function(f, names, call_at) {
+  list(f, names, call_at) # Forced now, to hold no caller's frame.
+  function(x) call_at(f, stats::setNames(x, names))
 }
 
 on_free <- function(f, free, is_gradient = FALSE) {

@@ -93,11 +93,12 @@ add_remarks <- function(result, raw) {
   result
 }
 
-# A value that also went to fn may mean something else there.
+# A value that also went to fn may mean something else there, or be unused.
 with_nobs <- function(fit, nobs, passed_on) {
   if (!"nobs" %in% passed_on) {
     fit$problem$took_nobs <- TRUE
   }
+  nobs <- attempt(nobs)
   if (is.numeric(nobs) && length(nobs) == 1L && isTRUE(nobs > 0)) {
     fit$nobs <- as.vector(nobs)
   }

@@ -13,7 +13,7 @@ objective <- function(...) {
 
 # objective() of the `...` in a frame, and of its arguments that are `named`.
 objective_in <- function(frame, named) {
-  more <- if (length(named) > 0L) lapply(mget(named, frame), enquote)
+  more <- if (length(named) > 0L) sapply(named, as.name, simplify = FALSE)
   eval(as.call(c(objective, quote(...), more)), frame)
 }
 

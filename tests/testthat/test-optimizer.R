@@ -108,3 +108,9 @@ test_that("glmmTMB reaches its own optimum, and obeys an equality", {
   tolerance = 1e-8
   )
 })
+
+test_that("extra arguments reach fn, and only when it uses them", {
+  fn <- function(x, centre, unused) (x - centre)^2
+  fit <- lc_optimizer(upper = 5)(0, fn, centre = 3, unused = stop("forced"))
+  expect_equal(fit$par, 3)
+})

@@ -223,4 +223,5 @@ test_that("`nobs` still goes to a function that takes it", {
     expect_equal(c(vcov(groups)), 1 / 16, tolerance = 1e-6)
     expect_null(groups$nobs)
   }
+  expect_solves(lcoptim(1, function(p, ...) p^2, nobs = stop("unused")), 0)
 })
