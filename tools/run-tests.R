@@ -1,6 +1,6 @@
 # Runs the tests on the installed package. A skip or a warning counts as a
-# failure, so that nothing goes untested unnoticed. With LCOPTIM_TEST_SEEDED set,
-# the long tests in tools/seeded join the others.
+# failure, so that nothing goes untested unnoticed. With LCOPTIM_TEST_SEEDED
+# set, the long tests in tools/seeded join the others.
 
 Sys.setenv(NOT_CRAN = "true")
 filter <- commandArgs(trailingOnly = TRUE)
