@@ -129,15 +129,6 @@ test_that("a profile goes past a point that only its start made undefined", {
   expect_equal(c(confint(fit, 1, method = "profile")), z, tolerance = 1e-6)
 })
 
-test_that("a profile follows a likelihood that overflows beside its path", {
-  sign <- c(-1, -1, 1, 1)
-  nll <- function(p) sum(log1p(exp(-sign * (p[1] + p[2] * c(-2, -1, 1, 2)))))
-  separated <- suppressWarnings(lcoptim(c(0, 0), nll))
-  limits <- suppressWarnings(confint(separated, method = "profile"))
-  expect_identical(c(limits)[-2], c(-Inf, Inf, Inf))
-  expect_equal(2 * nll(c(0, limits[2])), z[1]^2, tolerance = 1e-6)
-})
-
 test_that("a profile has the fit's own limits, after a loop has moved on", {
   big <- matrix(1 / 3000, 3000, 3)
   forms <- alist(

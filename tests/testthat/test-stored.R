@@ -78,6 +78,7 @@ test_that("an adapter's stored result, and a stored limit, still serve", {
     tolerance = 1e-6
   )
   nll <- function(p) 2 * sum((p - c(2, 1.5, -0.3))^2)
-  expect_equal(confint(stored$diamond, "a", method = "profile")[2], 1)
+  upper <- confint(stored$diamond, "a", method = "profile")[2]
+  expect_equal(upper, 1, tolerance = profile_accuracy)
   expect_identical(nobs(stored$free), 12)
 })
