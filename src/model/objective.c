@@ -23,7 +23,7 @@ static bool may_call(lc_objective *objective, int count) {
 
 static bool differs_only_in_hidden(const lc_objective *objective,
                                    const double *x, const double *known) {
-  const size_t n = objective->region->n, visible = n - objective->hidden;
+  const int n = objective->region->n, visible = n - objective->hidden;
   return visible < n && lc_is_same(visible, x, known) &&
          !lc_is_same(n, x, known);
 }
@@ -126,7 +126,7 @@ static void excuse_fixed(lc_objective *objective, double *g) {
 static void keep_anchor(lc_objective *objective, const double *x,
                         const double *g) {
   const int n = objective->region->n;
-  const size_t visible = n - objective->hidden;
+  const int visible = n - objective->hidden;
   if (objective->hidden == 0 || isnan(objective->best[0]) ||
       !lc_is_same(visible, x, objective->best + 1)) {
     return;

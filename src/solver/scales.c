@@ -22,7 +22,7 @@ bool lc_adopt_scales(lc_run *run, const double *scale) {
   const lc_region before = run->presolve->region;
   double *x = lc_copy_of(n, objective->best + 1);
   if (!lc_set_scales(run, scale, x)) return false;
-  if (lc_is_same(n, x, objective->best + 1)) return true;
+  if (lc_is_same((int)n, x, objective->best + 1)) return true;
   const double f = lc_objective_value(objective, x);
   if (isnan(f)) {
     run->presolve->region = before;
